@@ -1,0 +1,1 @@
+"""Offline speech to intent."""

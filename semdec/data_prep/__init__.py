@@ -1,0 +1,1 @@
+"""Corpora and the text that goes into them."""

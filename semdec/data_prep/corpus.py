@@ -1,0 +1,81 @@
+"""The one corpus type behind every format of labelled text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from semdec.errors import Place
+
+
+class Role(StrEnum):
+    """What words do in a case frame."""
+
+    NULL = "null"
+    CONCEPT = "concept"
+    MARKER = "marker"
+    VALUE = "value"
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of a sentence under one label, as the user wrote it. A value is one segment."""
+
+    text: str
+    role: Role = Role.NULL
+    name: str = ""
+    """The concept, or the slot that the words mark or fill."""
+    entity: str = ""
+    """A value's type, where the format states one."""
+    value: str | None = None
+    """A value's canonical form, where the sentence states one."""
+
+    @property
+    def slot_type(self) -> str:
+        """Slots of one type share their values: ``fromloc.city`` and ``toloc.city`` do."""
+        return self.entity or self.name.rpartition(".")[2]
+
+
+@dataclass(frozen=True)
+class Sentence:
+    segments: tuple[Segment, ...]
+    intent: str | None
+    place: Place = field(compare=False)
+
+    @property
+    def text(self) -> str:
+        return " ".join(segment.text for segment in self.segments)
+
+
+@dataclass(frozen=True)
+class LookupEntry:
+    """One way to say a value of a slot type."""
+
+    slot_type: str
+    text: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Synonym:
+    """Another way to say `value`, in whichever slot can have that value."""
+
+    text: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Corpus:
+    sentences: tuple[Sentence, ...] = ()
+    lookups: tuple[LookupEntry, ...] = ()
+    synonyms: tuple[Synonym, ...] = ()
+
+
+def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:
+    parts = list(corpora)
+    return Corpus(
+        tuple(sentence for part in parts for sentence in part.sentences),
+        tuple(entry for part in parts for entry in part.lookups),
+        tuple(synonym for part in parts for synonym in part.synonyms),
+    )

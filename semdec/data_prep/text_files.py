@@ -1,0 +1,81 @@
+"""The one place where bytes become text, however the file was saved."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from semdec.errors import InputError, Place, os_cause
+
+MAX_TEXT_BYTES = 512 * 2**20
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_GZIP_MAGIC = b"\x1f\x8b"
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: Path) -> str:
+    """The text of a plain or gzipped file, with ``\\n`` line ends."""
+    try:
+        with path.open("rb") as file:
+            is_gzip = file.peek(2).startswith(_GZIP_MAGIC)
+            data = (gzip.GzipFile(fileobj=file) if is_gzip else file).read(MAX_TEXT_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(Place(path), "damaged gzip file") from error
+    except OSError as error:
+        raise InputError(Place(path), os_cause(error)) from error
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(Place(path), f"more than {MAX_TEXT_BYTES >> 20} MB of text")
+    return decode_text(data, str(path))
+
+
+def decode_text(data: bytes, file: str) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    encoding = _encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding).count("\n") + 1
+        cause = f"not valid {encoding.upper()} text; save it as UTF-8"
+        raise InputError(Place(file, line), cause) from error
+    # Files joined with `cat` have byte-order marks in the middle.
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removesuffix(_DOS_END_OF_FILE)
+    if control := _CONTROL_CHARACTER.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(Place(file, line), f"not text: it holds the character {control[0]!r}")
+    return text
+
+
+def numbered_lines(text: str, file: str | Path) -> Iterator[tuple[Place, str]]:
+    """Each line that is not blank, trimmed, with its place."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if trimmed := line.strip():
+            yield Place(file, number), trimmed
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In unmarked UTF-16, every second byte of Latin text is zero.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    # One valid multi-byte character marks the file as UTF-8, so that damage is reported.
+    if data.isascii() or not data.decode("utf-8", errors="ignore").isascii():
+        return "utf-8"
+    return "windows-1252"

@@ -1,0 +1,1 @@
+"""Viterbi search, and frames from the labels on its best path."""

@@ -1,0 +1,1 @@
+"""G, L, C and H, their composition, and the flat arrays that are searched."""

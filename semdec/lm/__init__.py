@@ -1,0 +1,1 @@
+"""Estimation of language and intent models."""
