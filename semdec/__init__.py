@@ -1,1 +1,32 @@
-"""Offline speech to intent."""
+"""Offline speech to intent: words, intent and slots in one pass.
+
+The names in ``__all__`` are the public API. Every submodule is internal.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+from semdec.decode.options import SearchOptions
+from semdec.errors import SemdecError
+from semdec.results import Result, Slot, Word
+
+if TYPE_CHECKING:
+    from semdec.building import build
+    from semdec.model import Model, load
+
+__all__ = ["Model", "Result", "SearchOptions", "SemdecError", "Slot", "Word", "build", "load"]
+
+# These load numpy and numba, which `semdec --help` should not wait for.
+_LATE = {"build": "semdec.building", "load": "semdec.model", "Model": "semdec.model"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATE:
+        raise AttributeError(f"module 'semdec' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LATE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -10,6 +10,10 @@ class SemdecError(Exception):
     """Something the user can put right. The message says what."""
 
 
+class UsageError(SemdecError, ValueError):
+    """An argument or option that makes no sense."""
+
+
 @dataclass(frozen=True)
 class Place:
     """A file and, where it has lines, a line counted from 1."""

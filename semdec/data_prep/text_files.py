@@ -8,6 +8,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from semdec.errors import InputError, Place, os_cause
 
@@ -41,20 +42,39 @@ def read_text(path: Path) -> str:
     return decode_text(data, str(path))
 
 
-def decode_text(data: bytes, file: str) -> str:
+def starts_with(path: Path, magic: bytes) -> bool:
+    """Whether a regular file starts with `magic`. Pipes are left unread."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(magic)) == magic
+    except OSError as error:
+        raise InputError(Place(path), os_cause(error)) from error
+
+
+def stream_lines(stream: BinaryIO, name: str) -> Iterator[str]:
+    """Each line as soon as it arrives, unless wide characters force reading to the end."""
+    for number, data in enumerate(stream, start=1):
+        is_wide = number == 1 and _encoding_of(data).startswith(("utf-16", "utf-32"))
+        text = decode_text(data + stream.read() if is_wide else data, name, first_line=number)
+        yield from text.removesuffix("\n").split("\n")
+
+
+def decode_text(data: bytes, file: str, first_line: int = 1) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
     encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding).count("\n") + 1
+        line = data[: error.start].decode(encoding).count("\n") + first_line
         cause = f"not valid {encoding.upper()} text; save it as UTF-8"
         raise InputError(Place(file, line), cause) from error
     # Files joined with `cat` have byte-order marks in the middle.
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     text = text.removesuffix(_DOS_END_OF_FILE)
     if control := _CONTROL_CHARACTER.search(text):
-        line = text.count("\n", 0, control.start()) + 1
+        line = text.count("\n", 0, control.start()) + first_line
         raise InputError(Place(file, line), f"not text: it holds the character {control[0]!r}")
     return text
 

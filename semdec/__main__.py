@@ -1,0 +1,5 @@
+import sys
+
+from semdec.cli.main import main
+
+sys.exit(main())

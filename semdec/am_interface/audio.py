@@ -1,0 +1,105 @@
+"""Audio files and arrays, as mono samples at the model's rate."""
+
+from __future__ import annotations
+
+import io
+import logging
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.typing import ArrayLike, NDArray
+
+from semdec.am_interface.acoustic_model import Samples
+from semdec.errors import InputError, Place, SemdecError, os_cause
+
+log = logging.getLogger(__name__)
+
+_SAMPLE_RATES = range(4_000, 768_001)
+_MOST_CHANNELS = 64
+_BLOCK_FRAMES = 2**18
+
+
+def read_audio(path: Path, sample_rate: int) -> Samples:
+    try:
+        with path.open("rb") as file, soundfile.SoundFile(_with_usable_header(file)) as sound:
+            # In blocks, because a header may claim any length.
+            blocks = [np.empty((0, sound.channels), np.float32)]
+            while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
+                blocks.append(block)
+            return _converted(np.concatenate(blocks), sound.samplerate, sample_rate)
+    except OSError as error:
+        raise InputError(Place(path), os_cause(error)) from error
+    except soundfile.LibsndfileError as error:
+        cause = error.error_string.removeprefix("Error : ").rstrip(".").lower()
+        raise InputError(Place(path), f"not readable as audio: {cause}") from error
+    except SemdecError as error:
+        raise InputError(Place(path), str(error)) from error
+
+
+def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Samples:
+    """`audio` is floats or integers, shaped ``(samples,)`` or ``(samples, channels)``."""
+    array = np.asarray(audio)
+    if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
+        raise SemdecError(
+            "audio must be a path, or numbers shaped (samples,) or (samples, channels)"
+        )
+    if array.ndim == 2 and not 1 <= array.shape[1] <= _MOST_CHANNELS:
+        raise SemdecError(f"audio shaped {array.shape} is not (samples, channels)")
+    samples = array.astype(np.float32)
+    if array.dtype.kind != "f":
+        half_range = 2.0 ** (8 * array.itemsize - 1)
+        samples = samples / half_range - (array.dtype.kind == "u")
+    return _converted(samples[:, None] if array.ndim == 1 else samples, from_rate, to_rate)
+
+
+def _with_usable_header(file: BinaryIO) -> BinaryIO:
+    """Recorders that write to a pipe leave a WAV's length at 0. Make that "to the end"."""
+    if not file.seekable():
+        file = io.BytesIO(file.read())
+    head = file.read(4096)
+    file.seek(0)
+    empty_chunk = head.find(b"data\0\0\0\0")
+    position = 12
+    while 0 < position < empty_chunk:
+        size = int.from_bytes(head[position + 4 : position + 8], "little")
+        position += 8 + size + size % 2
+    if not head.startswith(b"RIFF") or position != empty_chunk:
+        return file
+    data = bytearray(file.read())
+    data[4:8] = data[position + 4 : position + 8] = b"\xff" * 4
+    return io.BytesIO(data)
+
+
+def _converted(channels: NDArray[np.float32], from_rate: int, to_rate: int) -> Samples:
+    if not _SAMPLE_RATES.start <= from_rate < _SAMPLE_RATES.stop:
+        raise SemdecError(f"a sample rate of {from_rate} Hz is out of range")
+    if not np.isfinite(channels).all():
+        raise SemdecError("the audio holds NaN or infinite samples")
+    samples = _downmixed(channels)
+    if from_rate < to_rate:
+        _warn_of_narrow_band(from_rate, to_rate)
+    return (
+        samples if from_rate == to_rate else np.asarray(soxr.resample(samples, from_rate, to_rate))
+    )
+
+
+def _downmixed(channels: NDArray[np.float32]) -> Samples:
+    """The mean of the channels, with any that oppose the loudest turned over first."""
+    if channels.shape[1] == 1 or len(channels) < 2:
+        return channels[:, 0]
+    covariance = np.cov(channels, rowvar=False)
+    signs = np.where(covariance[np.argmax(np.diag(covariance))] < 0, -1, 1)
+    return channels @ (signs / len(signs)).astype(np.float32)
+
+
+@cache  # once for each rate, not for each file
+def _warn_of_narrow_band(from_rate: int, to_rate: int) -> None:
+    log.warning(
+        "audio at %d Hz is narrower than the model's %d Hz, so expect more errors",
+        from_rate,
+        to_rate,
+    )

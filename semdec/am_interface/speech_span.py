@@ -1,0 +1,54 @@
+"""Finding the speech in a whole recording."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import Samples
+from semdec.results import Seconds
+
+_PEAK = 0.5
+_SMOOTHING: Seconds = 0.15
+_MARGIN: Seconds = 0.3
+_LEAST_CONTRAST_DB = 4.0
+# Thresholds, as shares of the way from the background's level to the loudest, in decibels.
+_AUDIBLE, _LOUD = 0.3, 0.5
+
+
+class Speech(NamedTuple):
+    span: slice
+    """The frames to search: from before the first sound to after the last."""
+    is_loud: NDArray[np.bool_]
+    """The frames to take a mean over."""
+
+
+def levelled(samples: Samples) -> tuple[Samples, int]:
+    """Without outer digital silence or DC offset, at a fixed peak; and how much was cut first."""
+    changes = samples[1:] != samples[:-1]
+    if not changes.any():
+        return samples[:0], 0
+    first = int(changes.argmax())
+    sound = samples[first : len(samples) - int(changes[::-1].argmax())]
+    sound = sound / np.abs(sound).max()
+    sound -= sound.mean()
+    sound *= _PEAK / np.abs(sound).max()
+    return sound, first
+
+
+def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech | None:
+    """From each frame's filter-bank energies. None if the level hardly changes."""
+    width = round(_SMOOTHING / frame_shift) | 1
+    if len(energies) < width:
+        return None
+    decibels = 10 * np.log10(energies.sum(axis=1) + 1)
+    level = np.convolve(np.pad(decibels, width // 2, "edge"), np.full(width, 1 / width), "valid")
+    floor, peak = np.percentile(level, 5), level.max()
+    if peak - floor < _LEAST_CONTRAST_DB:
+        return None
+    sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
+    margin = round(_MARGIN / frame_shift)
+    loud = level > floor + _LOUD * (peak - floor)
+    return Speech(slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin), loud)

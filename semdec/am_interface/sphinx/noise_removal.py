@@ -1,0 +1,49 @@
+"""The noise removal that Sphinx models are trained with, on mel energies at int16 scale."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.kernels import kernel
+
+_POWER_MEMORY = 0.7
+_RISING_MEMORY, _FALLING_MEMORY = 0.995, 0.5
+_PEAK_DECAY = 0.85
+_MASKED_SHARE = 0.2
+_MAX_GAIN = 20.0
+_NEIGHBOURS = 4
+
+
+@kernel
+def remove_noise(energies: NDArray[np.float32]) -> None:
+    """In place. Each channel's noise is the lower envelope of its smoothed power."""
+    frames, channels = energies.shape
+    power, noise, floor = np.empty(channels), np.empty(channels), np.empty(channels)
+    peak, gain = np.zeros(channels), np.empty(channels)
+    for t in range(frames):
+        for c in range(channels):
+            if t == 0:
+                power[c] = energies[t, c]
+                noise[c] = floor[c] = energies[t, c] / _MAX_GAIN
+            power[c] = _POWER_MEMORY * power[c] + (1 - _POWER_MEMORY) * energies[t, c]
+            noise[c] = _lower_envelope(noise[c], power[c])
+            signal = max(power[c] - noise[c], 1.0)
+            floor[c] = _lower_envelope(floor[c], signal)
+            # Sound well below a recent peak is taken for its echo.
+            peak[c] *= _PEAK_DECAY
+            masked = _MASKED_SHARE * peak[c] if signal < _PEAK_DECAY * peak[c] else signal
+            peak[c] = max(peak[c], signal)
+            gain[c] = min(max(max(masked, floor[c]) / power[c], 1 / _MAX_GAIN), _MAX_GAIN)
+        for c in range(channels):
+            low, high = max(c - _NEIGHBOURS, 0), min(c + _NEIGHBOURS + 1, channels)
+            total = 0.0
+            for neighbour in range(low, high):
+                total += gain[neighbour]
+            energies[t, c] *= total / (high - low)
+
+
+@kernel
+def _lower_envelope(envelope: float, value: float) -> float:
+    memory = _RISING_MEMORY if value >= envelope else _FALLING_MEMORY
+    return memory * envelope + (1 - memory) * value

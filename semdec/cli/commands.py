@@ -1,0 +1,91 @@
+"""One function for each command. Each returns the exit status."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import semdec
+from semdec.cli import output
+from semdec.data_prep.audio_inputs import audio_files
+from semdec.data_prep.text_files import read_text, stream_lines
+from semdec.errors import InputError, UsageError
+from semdec.results import Result
+
+log = logging.getLogger(__name__)
+
+
+def build(arguments: Namespace) -> int:
+    inputs = [*arguments.sources, arguments.lexicon]
+    if arguments.output.resolve() in [path.resolve() for path in inputs if path]:
+        raise UsageError(f"the model would overwrite its own source, {arguments.output}")
+    with output.step_bar(total=2 if arguments.text_only else 4) as start_step:
+        model = semdec.build(
+            arguments.sources,
+            kind=arguments.kind,
+            order=arguments.order,
+            variant=arguments.variant,
+            classes=arguments.classes,
+            lexicon=arguments.lexicon,
+            text_only=arguments.text_only,
+            progress=start_step,
+        )
+    model.save(arguments.output)
+    log.info("wrote %s: %s", arguments.output, output.model_summary(model.info()))
+    return 0
+
+
+def decode(arguments: Namespace) -> int:
+    names = [field.name for field in fields(semdec.SearchOptions)]
+    options = semdec.SearchOptions(**{name: getattr(arguments, name) for name in names})
+    model = semdec.load(arguments.model)
+
+    def results() -> Iterator[Result]:
+        for file in output.with_bar(audio_files(arguments.inputs), unit="file"):
+            if isinstance(file, InputError):
+                yield Result(Path(file.place.file).stem, "error", error=str(file))
+            else:
+                yield model.decode(file, options=options)
+
+    return _print_results(results(), arguments.json)
+
+
+def parse(arguments: Namespace) -> int:
+    model = semdec.load(arguments.model)
+    lines: Iterable[str]
+    if arguments.file in (None, Path("-")):
+        lines = stream_lines(sys.stdin.buffer, "standard input")
+    else:
+        text = read_text(arguments.file).rstrip()
+        lines = output.with_bar(text.split("\n") if text else [], unit="line")
+    results = (model.parse(line, id=str(number)) for number, line in enumerate(lines, start=1))
+    return _print_results(results, arguments.json)
+
+
+def info(arguments: Namespace) -> int:
+    output.print_table(semdec.load(arguments.model).info(), arguments.json)
+    return 0
+
+
+def score(arguments: Namespace) -> int:
+    from semdec.evaluate.measures import measure, pair_up
+    from semdec.evaluate.references import read_utterances
+
+    pairs = pair_up(read_utterances(arguments.labels), read_utterances(arguments.results))
+    output.print_table(asdict(measure(pairs)), arguments.json)
+    return 0
+
+
+def _print_results(results: Iterable[Result], as_json: bool) -> int:
+    failed = False
+    for result in results:
+        output.print_result(result, as_json)
+        if result.status == "error":
+            failed = True
+            if as_json or not sys.stdout.isatty():
+                log.error("%s", result.error)
+    return int(failed)

@@ -1,0 +1,48 @@
+"""The ``semdec`` command."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from semdec.cli.arguments import argument_parser
+from semdec.errors import SemdecError, UsageError, os_cause
+
+FAILED, WRONG_USAGE = 1, 2
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = argument_parser().parse_args(argv)
+    # The matrices are small: more BLAS threads burn processor time and save none.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("semdec")
+    try:
+        from semdec.cli import commands, output
+
+        with output.messages_on_stderr(log, verbose=arguments.verbose):
+            status: int = getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except SemdecError as error:
+        print(f"semdec: error: {error}", file=sys.stderr)
+        return WRONG_USAGE if isinstance(error, UsageError) else FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except MemoryError:
+        print("semdec: error: out of memory", file=sys.stderr)
+        return FAILED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # `| head` is no fault
+            where = f"{error.filename}: " if error.filename else ""
+            print(f"semdec: error: {where}{os_cause(error)}", file=sys.stderr)
+        # Python would fail again as it flushes on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    return status

@@ -1,0 +1,119 @@
+"""Results on standard output; progress and messages on standard error."""
+
+from __future__ import annotations
+
+import json
+import logging
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from semdec.results import Result, Slot
+
+T = TypeVar("T")
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def print_result(result: Result, as_json: bool) -> None:
+    _print(json.dumps(result.to_dict()) if as_json else _readable(result))
+
+
+def print_table(table: Mapping[str, Any], as_json: bool) -> None:
+    if as_json:
+        _print(json.dumps(table))
+        return
+    rows = {
+        name.replace("_", " "): value for name, value in table.items() if value not in (None, [])
+    }
+    width = max(map(len, rows))
+    _print("\n".join(f"{name:{width}}  {_cell(value)}" for name, value in rows.items()))
+
+
+def model_summary(info: Mapping[str, Any]) -> str:
+    counts = {"intent": len(info["intents"]), "slot": len(info["slots"]), "word": info["words"]}
+    return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+
+
+def with_bar(items: Sequence[T], unit: str) -> Iterable[T]:
+    """The bar shows only on a terminal."""
+    bar: Iterable[T] = tqdm(items, unit=unit, leave=False, disable=None if len(items) > 1 else True)
+    return bar
+
+
+@contextmanager
+def step_bar(total: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call as each step starts."""
+    layout = "{desc:12} {bar:24} {n}/{total} {elapsed}"
+    with tqdm(total=total, leave=False, disable=None, bar_format=layout, mininterval=0) as bar:
+
+        def start_step(name: str) -> None:
+            bar.set_description_str(name, refresh=False)
+            bar.update()
+
+        yield start_step
+
+
+@contextmanager
+def messages_on_stderr(log: logging.Logger, verbose: bool) -> Iterator[None]:
+    handler, level = _AboveBarHandler(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.DEBUG if verbose else logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+class _AboveBarHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        tqdm.write(_inert(f"semdec: {level}{record.getMessage()}"), file=sys.stderr)
+
+
+def _print(text: str) -> None:
+    tqdm.write(_inert(text), file=sys.stdout)
+    sys.stdout.flush()
+
+
+def _inert(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def _readable(result: Result) -> str:
+    if result.status != "ok":
+        detail = result.error or result.text
+        return f"{result.id}: {result.status.replace('_', ' ')}" + (
+            f" ({detail})" if detail else ""
+        )
+    rows = [("intent", result.intent)] if result.intent else []
+    rows += [(slot.name, _readable_slot(slot)) for slot in result.slots]
+    width = max((len(name) for name, _ in rows), default=0)
+    return "\n".join(
+        [f"{result.id}: {result.text}", *(f"  {name:{width}}  {cell}" for name, cell in rows)]
+    )
+
+
+def _readable_slot(slot: Slot) -> str:
+    notes = [] if slot.text == slot.value else [f'"{slot.text}"']
+    if slot.start is not None:
+        notes.append(f"{slot.start:.2f}-{slot.end:.2f} s")
+    return f"{slot.value}  ({', '.join(notes)})" if notes else str(slot.value)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.2%}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{name.replace('_', ' ')} {_cell(part)}" for name, part in value.items())
+    return str(value)

@@ -1,0 +1,133 @@
+"""Rasa NLU YAML: intents with examples, lookups and synonyms."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+from semdec.data_prep.brackets import split_at_values
+from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, Synonym
+from semdec.data_prep.json_text import expect, optional_text, parse_json
+from semdec.errors import InputError, Place
+
+log = logging.getLogger(__name__)
+
+_ITEM_KINDS = ("intent", "lookup", "synonym", "regex")
+_VALUE = re.compile(
+    r"""\[(?P<text>[^\[\]]*)\]
+        (?: \( \s* (?P<entity>[^\s():][^():]*) (?: : (?P<value>[^()]*) )? \)
+          | (?P<json> \{[^{}]*\} | \[\s*\{[^\[\]]*\}\s*\] ) )""",
+    re.VERBOSE,
+)
+
+
+def read_rasa(text: str, file: Path) -> Corpus:
+    sentences: list[Sentence] = []
+    lookups: list[LookupEntry] = []
+    synonyms: list[Synonym] = []
+    for item in _nlu_items(text, file):
+        kind, name, examples = _read_item(item, file)
+        if kind == "intent":
+            sentences += [_sentence(example, name, place) for place, example in examples]
+        elif kind == "lookup":
+            lookups += [LookupEntry(name, example, example) for _, example in examples]
+        elif kind == "synonym":
+            synonyms += [Synonym(example, name) for _, example in examples]
+        else:
+            log.warning("%s: regex %r is left out: it cannot be spoken", _place(item, file), name)
+    return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms))
+
+
+def _nlu_items(text: str, file: Path) -> Iterator[yaml.Node]:
+    # Nodes, unlike loaded values, know their lines and leave `no` and `007` as text.
+    try:
+        documents = list(yaml.compose_all(text, Loader=yaml.BaseLoader))
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        raise InputError(Place(file, line), f"not valid YAML: {error.problem}") from error
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(Place(file, line), f"not valid YAML: {error.reason}") from error
+    except RecursionError as error:
+        raise InputError(Place(file), "YAML nested too deeply") from error
+    for document in documents:
+        section = _fields(document, file).get("nlu") if document.value else None
+        if isinstance(section, yaml.SequenceNode):
+            yield from section.value
+        elif section is not None and section.value:
+            raise InputError(_place(section, file), "'nlu' must be a list, such as '- intent: …'")
+
+
+def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place, str]]]:
+    place = _place(item, file)
+    fields = _fields(item, file)
+    kinds = [kind for kind in _ITEM_KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise InputError(place, f"an item needs exactly one of {', '.join(_ITEM_KINDS)}")
+    kind = kinds[0]
+    name = fields[kind].value
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(place, f"the {kind} needs a name")
+    examples = list(_examples(fields["examples"], file)) if "examples" in fields else []
+    if not examples:
+        raise InputError(place, f"{kind} {name!r} has no examples")
+    return kind, name.strip(), examples
+
+
+def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
+    if isinstance(node, yaml.SequenceNode):
+        for entry in node.value:
+            text = _fields(entry, file).get("text") if entry.id == "mapping" else entry
+            if not isinstance(text, yaml.ScalarNode):
+                raise InputError(_place(entry, file), "an example must be text, or have a 'text'")
+            yield _place(text, file), " ".join(text.value.split())
+    elif isinstance(node, yaml.ScalarNode) and node.style == "|":
+        for number, line in enumerate(node.value.split("\n"), start=node.start_mark.line + 2):
+            example = line.strip()
+            if example and not example.startswith(("-", "#")):
+                raise InputError(Place(file, number), "an example must start with '- '")
+            if example.startswith("-") and example != "-":
+                yield Place(file, number), example[1:].strip()
+    elif node.value:
+        raise InputError(_place(node, file), "write 'examples: |', then one '- example' a line")
+
+
+def _fields(node: yaml.Node, file: Path) -> dict[str, yaml.Node]:
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(_place(node, file), "expected 'key: value' here")
+    fields: dict[str, yaml.Node] = {}
+    for key, value in node.value:
+        name = key.value.lower() if isinstance(key.value, str) else ""
+        if name in fields:
+            raise InputError(_place(key, file), f"{name!r} is given twice")
+        fields[name] = value
+    return fields
+
+
+def _place(node: yaml.Node, file: Path) -> Place:
+    return Place(file, node.start_mark.line + 1)
+
+
+def _sentence(example: str, intent: str, place: Place) -> Sentence:
+    segments = split_at_values(example, _VALUE, lambda match: _value(match, place), place)
+    return Sentence(segments, intent, place)
+
+
+def _value(match: re.Match[str], place: Place) -> Segment:
+    text = match["text"].strip()
+    if match["entity"]:
+        value = (match["value"] or "").strip() or None
+        return Segment(text, Role.VALUE, match["entity"].strip(), value=value)
+    label = parse_json(match["json"], place)
+    if isinstance(label, list):
+        if len(label) > 1:
+            log.warning("%s: %r has several labels; only the first is used", place, text)
+        label = label[0]
+    entity = expect(optional_text(label, "entity", place), str, f'"entity" of {text!r}', place)
+    role = optional_text(label, "role", place)
+    name = f"{role}.{entity}" if role else entity
+    return Segment(text, Role.VALUE, name, entity, optional_text(label, "value", place))

@@ -1,0 +1,277 @@
+"""The default engine: the same token passing, as numba kernels.
+
+Indices are unsigned where they can be, which spares numba its test for negative ones.
+"""
+
+from __future__ import annotations
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.decode.search import ARC, FRAME, PREVIOUS, Scores, Search, Tokens
+from semdec.kernels import kernel
+
+_LARGEST_COST = sys.float_info.max
+"""A cut-off that lets everything pass but an impossible move."""
+
+Steps = NDArray[np.int32]
+
+
+class _Graph(NamedTuple):
+    first_arc: NDArray[np.uint32]
+    first_epsilon: NDArray[np.uint32]
+    target: NDArray[np.uint32]
+    column: NDArray[np.uint32]
+    cost: NDArray[np.float32]
+    is_step: NDArray[np.bool_]
+
+
+class _Arrivals(NamedTuple):
+    """The best move into each state so far in this frame. Between frames, costs are infinite."""
+
+    cost: NDArray[np.float64]
+    step: NDArray[np.int32]
+    arc: NDArray[np.uint32]
+    reached: NDArray[np.uint32]
+    """A list of the states that have a move."""
+    improved: NDArray[np.uint32]
+    """A list of the states whose move is new in this round of epsilon arcs."""
+    is_improved: NDArray[np.bool_]
+
+
+class CompiledSearch(Search):
+    def _start(self) -> None:
+        graph, size = self.arcs.graph, self.arcs.graph.state_count + 1
+        self._graph = _Graph(
+            graph.first_arc,
+            graph.first_epsilon,
+            graph.target,
+            graph.column.view(np.uint32),
+            self.arcs.cost,
+            self.arcs.is_step,
+        )
+        self._arrivals = _Arrivals(
+            np.full(size, np.inf),
+            np.empty(size, np.int32),
+            np.empty(size, np.uint32),
+            np.empty(size, np.uint32),
+            np.empty(size, np.uint32),
+            np.zeros(size, bool),
+        )
+        self._buffer = Tokens(np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32))
+        self._run(np.empty((0, 0), np.float32), is_start=True)
+
+    def _advance(self, scores: Scores) -> None:
+        self._run(scores, is_start=False)
+
+    def _run(self, scores: Scores, is_start: bool) -> None:
+        options, buffer, count = self.arcs.options, self._buffer, len(self.tokens.state)
+        buffer.state[:count], buffer.cost[:count], buffer.step[:count] = self.tokens
+        pruning = (
+            float(options.acoustic_scale),
+            float(options.beam),
+            int(min(options.max_active, len(buffer.state))),
+        )
+        count, self.steps, self.step_count = _pass_tokens(
+            self._graph, self._arrivals, buffer, count, self.steps, self.step_count,
+            scores, self.frame, is_start, pruning,
+        )  # fmt: skip
+        self.tokens = Tokens(buffer.state[:count], buffer.cost[:count], buffer.step[:count])
+
+
+@kernel
+def _pass_tokens(
+    graph: _Graph,
+    arrivals: _Arrivals,
+    tokens: Tokens,
+    count: int,
+    steps: Steps,
+    step_count: int,
+    scores: Scores,
+    first_frame: int,
+    is_start: bool,
+    pruning: tuple[float, float, int],
+) -> tuple[int, Steps, int]:
+    scale, beam, max_active = pruning
+    for row in range(1 if is_start else len(scores)):
+        frame = first_frame + row
+        if is_start:
+            arrivals.cost[0], arrivals.step[0], arrivals.reached[0] = 0.0, tokens.step[0], 0
+            cutoff = _LARGEST_COST
+        else:
+            count, cutoff = _cross_emitting(
+                graph, arrivals, tokens, count, scores[row], scale, beam
+            )
+            count = _prune(arrivals, count, cutoff)
+            if count > max_active:
+                cutoff = _nth_lowest_cost(arrivals, count, max_active - 1, tokens.cost)
+                count = _prune(arrivals, count, cutoff)
+            steps = _with_room(steps, step_count + count)
+            step_count = _record(graph, arrivals, arrivals.reached, count, steps, step_count, frame)
+        sources = _epsilon_sources(graph, arrivals, arrivals.reached, count, tokens)
+        while sources:
+            count, improved = _cross_epsilons(graph, arrivals, count, tokens, sources, cutoff)
+            steps = _with_room(steps, step_count + improved)
+            step_count = _record(
+                graph, arrivals, arrivals.improved, improved, steps, step_count, frame
+            )
+            sources = _epsilon_sources(graph, arrivals, arrivals.improved, improved, tokens)
+        _settle(arrivals, count, tokens)
+    return count, steps, step_count
+
+
+@kernel
+def _cross_emitting(
+    graph: _Graph,
+    arrivals: _Arrivals,
+    tokens: Tokens,
+    count: int,
+    scores: Scores,
+    scale: float,
+    beam: float,
+) -> tuple[int, float]:
+    """Returns how many states were reached, and the best cost plus the beam."""
+    cutoff = _LARGEST_COST
+    reached = 0
+    for i in range(count):
+        state, before, step = tokens.state[i], tokens.cost[i], tokens.step[i]
+        for arc in range(graph.first_arc[state], graph.first_epsilon[state]):
+            cost = before + graph.cost[arc] - scale * scores[graph.column[arc]]
+            if cost <= cutoff:
+                cutoff = min(cutoff, cost + beam)
+                target = graph.target[arc]
+                rival = arrivals.cost[target]
+                arrivals.reached[np.uint64(reached)] = target
+                reached += rival == np.inf
+                if cost < rival or (cost == rival and arc < arrivals.arc[target]):
+                    arrivals.cost[target] = cost
+                    arrivals.step[target] = step
+                    arrivals.arc[target] = arc
+    return reached, cutoff
+
+
+@kernel
+def _cross_epsilons(
+    graph: _Graph, arrivals: _Arrivals, reached: int, tokens: Tokens, count: int, cutoff: float
+) -> tuple[int, int]:
+    """One round. Returns how many states have been reached, and how many improved."""
+    improved = 0
+    for i in range(count):
+        state = tokens.state[i]
+        for arc in range(graph.first_epsilon[state], graph.first_arc[state + 1]):
+            cost = tokens.cost[i] + graph.cost[arc]
+            if cost > cutoff:
+                continue
+            target = graph.target[arc]
+            rival = arrivals.cost[target]
+            if cost < rival or (cost == rival and arc < arrivals.arc[target]):
+                arrivals.reached[reached] = target
+                reached += rival == np.inf
+                arrivals.improved[improved] = target
+                improved += not arrivals.is_improved[target]
+                arrivals.is_improved[target] = True
+                arrivals.cost[target] = cost
+                arrivals.step[target] = tokens.step[i]
+                arrivals.arc[target] = arc
+    for i in range(improved):
+        arrivals.is_improved[arrivals.improved[i]] = False
+    return reached, improved
+
+
+@kernel
+def _prune(arrivals: _Arrivals, count: int, cutoff: float) -> int:
+    kept = 0
+    for i in range(count):
+        state = arrivals.reached[i]
+        cost = arrivals.cost[state]
+        arrivals.reached[np.uint64(kept)] = state
+        arrivals.cost[state] = cost if cost <= cutoff else np.inf
+        kept += cost <= cutoff
+    return kept
+
+
+@kernel
+def _nth_lowest_cost(arrivals: _Arrivals, count: int, n: int, costs: NDArray[np.float64]) -> float:
+    """Quickselect, with `costs` as scratch space. `np.partition` takes seconds to compile."""
+    for i in range(count):
+        costs[i] = arrivals.cost[arrivals.reached[i]]
+    low, high = 0, count - 1
+    while low < high:
+        pivot, left, right = costs[(low + high) // 2], low, high
+        while left <= right:
+            while costs[left] < pivot:
+                left += 1
+            while costs[right] > pivot:
+                right -= 1
+            if left <= right:
+                costs[left], costs[right] = costs[right], costs[left]
+                left, right = left + 1, right - 1
+        if n <= right:
+            high = right
+        elif n >= left:
+            low = left
+        else:
+            break
+    return float(costs[n])
+
+
+@kernel
+def _record(
+    graph: _Graph,
+    arrivals: _Arrivals,
+    states: NDArray[np.uint32],
+    count: int,
+    steps: Steps,
+    step_count: int,
+    frame: int,
+) -> int:
+    for i in range(count):
+        state = states[i]
+        if graph.is_step[arrivals.arc[state]]:
+            steps[step_count, PREVIOUS] = arrivals.step[state]
+            steps[step_count, ARC] = arrivals.arc[state]
+            steps[step_count, FRAME] = frame
+            arrivals.step[state] = step_count
+            step_count += 1
+    return step_count
+
+
+@kernel
+def _epsilon_sources(
+    graph: _Graph, arrivals: _Arrivals, states: NDArray[np.uint32], count: int, tokens: Tokens
+) -> int:
+    """Copy the states that have epsilon arcs into `tokens`, so that a round sees fixed costs."""
+    sources = 0
+    for i in range(count):
+        state = states[i]
+        if graph.first_epsilon[state] < graph.first_arc[state + np.uint32(1)]:
+            tokens.state[sources] = state
+            tokens.cost[sources] = arrivals.cost[state]
+            tokens.step[sources] = arrivals.step[state]
+            sources += 1
+    return sources
+
+
+@kernel
+def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
+    """The arrivals become the next frame's tokens."""
+    for i in range(count):
+        state = arrivals.reached[i]
+        tokens.state[i] = state
+        tokens.cost[i] = arrivals.cost[state]
+        tokens.step[i] = arrivals.step[state]
+        arrivals.cost[state] = np.inf
+
+
+@kernel
+def _with_room(steps: Steps, needed: int) -> Steps:
+    if needed <= len(steps):
+        return steps
+    larger = np.empty((2 * needed, 3), np.int32)
+    for row in range(len(steps)):
+        for column in range(3):
+            larger[row, column] = steps[row, column]
+    return larger

@@ -1,0 +1,137 @@
+"""Viterbi beam search: what the two engines share.
+
+For each frame, both engines move every token along its emitting arcs, prune, and then follow
+epsilon arcs in rounds until no token improves. Of two equal costs, the lower arc wins. So the
+engines keep the same tokens and return the same path.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.decode.options import SearchOptions
+from semdec.errors import SemdecError
+from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
+
+Scores = NDArray[np.float32]
+"""Log-likelihoods, a row for each frame."""
+
+NO_STEP = -1
+PREVIOUS, ARC, FRAME = range(3)
+"""The columns of the table of steps."""
+_FEWEST_STEPS_TO_COLLECT = 2**18
+
+
+class Tokens(NamedTuple):
+    """The live hypotheses, at most one a state."""
+
+    state: NDArray[np.uint32]
+    cost: NDArray[np.float64]
+    step: NDArray[np.int32]
+    """The last step on the token's path."""
+
+
+@dataclass(frozen=True)
+class BestPath:
+    tokens: tuple[int, ...]
+    spans: tuple[tuple[int, int], ...]
+    """The first frame of each word, and the frame after its last."""
+    cost: float
+    is_final: bool
+
+
+class Arcs:
+    """A graph with the options applied, ready for any number of searches."""
+
+    def __init__(self, graph: SearchGraph, options: SearchOptions) -> None:
+        self.graph = graph
+        self.options = options
+        self.cost = graph.cost
+        if options.word_penalty:
+            self.cost = graph.cost + np.float32(options.word_penalty) * (
+                graph.boundary == Boundary.WORD
+            )
+        self.is_step = (graph.token != EPSILON) | (graph.boundary != Boundary.NONE)
+        self.column_count = int(graph.column.max(initial=EPSILON)) + 1
+
+
+class Search(ABC):
+    """One utterance's search. Only arcs with a token or a boundary leave a step behind."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        self.arcs = arcs
+        self.frame = 0
+        self.tokens = Tokens(np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32))
+        self.steps = np.empty((4096, 3), np.int32)
+        self.step_count = 0
+        self._collect_at = _FEWEST_STEPS_TO_COLLECT
+        self._start()
+
+    def advance(self, scores: Scores) -> None:
+        if scores.ndim != 2 or scores.shape[1] < self.arcs.column_count:
+            raise SemdecError(
+                f"the graph needs {self.arcs.column_count} scores a frame, not {scores.shape[1:]}"
+            )
+        self._advance(np.ascontiguousarray(scores, np.float32))
+        self.frame += len(scores)
+        if self.step_count > self._collect_at:
+            self._collect_steps()
+            self._collect_at = max(_FEWEST_STEPS_TO_COLLECT, 2 * self.step_count)
+
+    def best_path(self) -> BestPath:
+        """The best path to a final state or, if no token is in one, to anywhere."""
+        graph, tokens = self.arcs.graph, self.tokens
+        if not len(tokens.state):
+            return BestPath((), (), math.inf, is_final=False)
+        costs = tokens.cost + graph.final_cost[tokens.state]
+        is_final = bool(np.isfinite(costs).any())
+        costs = costs if is_final else tokens.cost
+        best = np.lexsort((tokens.state, costs))[0]
+        taken = []
+        step = tokens.step[best]
+        while step != NO_STEP:
+            taken.append(step)
+            step = self.steps[step, PREVIOUS]
+        _, arcs, frames = self.steps[taken[::-1]].T
+        written = graph.token[arcs]
+        boundaries = graph.boundary[arcs]
+        starts = frames[boundaries != Boundary.NONE].tolist()
+        spans = zip(
+            starts, [*starts[1:], self.frame], boundaries[boundaries != Boundary.NONE], strict=False
+        )
+        return BestPath(
+            tuple(written[written != EPSILON].tolist()),
+            tuple((start, end) for start, end, kind in spans if kind == Boundary.WORD),
+            float(costs[best]),
+            is_final,
+        )
+
+    @abstractmethod
+    def _start(self) -> None:
+        """Follow the epsilon arcs of the start state, without pruning."""
+
+    @abstractmethod
+    def _advance(self, scores: Scores) -> None: ...
+
+    def _collect_steps(self) -> None:
+        """Drop the steps that no live token leads back to."""
+        # The extra last entry is what NO_STEP indexes.
+        is_live = np.zeros(self.step_count + 1, bool)
+        is_live[NO_STEP] = True
+        reached = self.tokens.step
+        while len(reached := np.unique(reached[~is_live[reached]])):
+            is_live[reached] = True
+            reached = self.steps[reached, PREVIOUS]
+        renumbered = np.cumsum(is_live, dtype=np.int32) - 1
+        renumbered[NO_STEP] = NO_STEP
+        kept = self.steps[: self.step_count][is_live[:-1]]
+        kept[:, PREVIOUS] = renumbered[kept[:, PREVIOUS]]
+        self.step_count = len(kept)
+        self.steps[: len(kept)] = kept
+        self.tokens = self.tokens._replace(step=renumbered[self.tokens.step])

@@ -1,0 +1,114 @@
+"""Word, concept, intent, slot and whole-frame measures."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from semdec.errors import SemdecError
+from semdec.evaluate.alignment import Edits, align
+from semdec.evaluate.references import Utterance, Words
+
+log = logging.getLogger(__name__)
+
+Pair = tuple[Utterance, Utterance]
+"""A reference and its result."""
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Shares of 1, or None where the references do not allow the measure."""
+
+    utterances: int
+    word_error_rate: float | None
+    label_correct: float | None
+    label_accuracy: float | None
+    concept_correct: float | None
+    concept_accuracy: float | None
+    intent_accuracy: float | None
+    slot_precision: float | None
+    slot_recall: float | None
+    slot_f1: float | None
+    frame_accuracy: float | None
+    frame_acceptance: float | None
+
+
+def pair_up(references: Mapping[str, Utterance], results: Mapping[str, Utterance]) -> list[Pair]:
+    """By id. A reference with no result counts as wholly missed."""
+    if references.keys().isdisjoint(results):
+        examples = " and ".join(repr(next(iter(ids), "none")) for ids in (results, references))
+        raise SemdecError(f"no result has the id of a reference: they start with {examples}")
+    if missing := len(references.keys() - results.keys()):
+        log.warning(
+            "%d of %d references have no result, and count as wrong", missing, len(references)
+        )
+    if extra := len(results.keys() - references.keys()):
+        log.warning("%d of %d results have no reference, and are not scored", extra, len(results))
+    return [
+        (reference, results.get(id, Utterance(is_ok=False))) for id, reference in references.items()
+    ]
+
+
+def measure(pairs: Sequence[Pair]) -> Measures:
+    words = labels = slots = intents = Edits()
+    frames = strict = accepted = 0
+    for reference, result in pairs:
+        if reference.words is not None:
+            words += align(reference.words, result.words or ())
+        if reference.labels is not None:
+            labels += align(reference.labels, result.labels or ())
+        if reference.intent is None and reference.slots is None and reference.is_ok:
+            continue
+        intent = (
+            align([reference.intent], [result.intent] if result.intent else [])
+            if reference.intent
+            else Edits()
+        )
+        filled = _slot_edits(reference, result) if reference.slots is not None else Edits()
+        intents, slots, frames = intents + intent, slots + filled, frames + 1
+        if result.is_ok == reference.is_ok and not intent.errors:
+            strict += not filled.errors
+            accepted += filled.correct == filled.reference_length
+    concepts = intents + slots
+    found = slots.correct + slots.substituted + slots.inserted
+    return Measures(
+        len(pairs),
+        _share(words.errors, words.reference_length),
+        _share(labels.correct, labels.reference_length),
+        _share(labels.correct - labels.inserted, labels.reference_length),
+        _share(concepts.correct, concepts.reference_length),
+        _share(concepts.correct - concepts.inserted, concepts.reference_length),
+        _share(intents.correct, intents.reference_length),
+        _share(slots.correct, found),
+        _share(slots.correct, slots.reference_length),
+        _share(2 * slots.correct, found + slots.reference_length),
+        _share(strict, frames),
+        _share(accepted, frames),
+    )
+
+
+def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
+    """In any order, by value, or by text if the reference has no values."""
+    by_value = all(slot.value is not None for slot in reference.slots or ())
+
+    def keys(utterance: Utterance) -> Counter[tuple[str, Words | None]]:
+        return Counter(
+            (slot.name, slot.value if by_value else slot.text) for slot in utterance.slots or ()
+        )
+
+    expected, found = keys(reference), keys(result)
+    missed = Counter(name for name, _ in (expected - found).elements())
+    added = Counter(name for name, _ in (found - expected).elements())
+    substituted = (missed & added).total()
+    return Edits(
+        (expected & found).total(),
+        substituted,
+        missed.total() - substituted,
+        added.total() - substituted,
+    )
+
+
+def _share(count: int, total: int) -> float | None:
+    return count / total if total else None

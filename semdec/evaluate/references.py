@@ -1,0 +1,155 @@
+"""Reading results and reference labels into one shape that can be compared."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
+from semdec.data_prep.json_text import expect, json_lines, optional_text, parse_json
+from semdec.data_prep.normalise import spoken_words
+from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.errors import InputError, Place
+from semdec.lm.tokens import Token
+
+Words = tuple[str, ...]
+
+_TRANSCRIPT_LINE = re.compile(r"(?P<text>(?:.*\s)?)\((?P<id>[^()\s]+)\)")
+_SENTENCE_MARK = re.compile(r"</?s>|<sil>", re.IGNORECASE)
+_AUDIO_SUFFIX = re.compile(r"\.(?:wav|flac|ogg|mp3|sph)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class FilledSlot:
+    name: str
+    value: Words | None
+    text: Words | None
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """Normalised. A part is None where its file says nothing about it."""
+
+    words: Words | None = None
+    labels: tuple[str | None, ...] | None = None
+    intent: str | None = None
+    slots: tuple[FilledSlot, ...] | None = None
+    is_ok: bool = True
+
+
+def read_utterances(path: Path) -> dict[str, Utterance]:
+    """JSON lines like results, a JSON map from file names, ``text (id)`` lines, or a corpus."""
+    if not is_text_file(path):
+        return _from_corpus(read_corpus(path))
+    text = read_text(path)
+    first_line = text.strip().partition("\n")[0].strip()
+    if _TRANSCRIPT_LINE.fullmatch(first_line):
+        return _by_id(_from_transcripts(text, path))
+    if not first_line.startswith("{") or re.search('"(sentence_annotation|annot_utt)"', first_line):
+        return _from_corpus(parse_corpus(text, path))
+    if _is_result(first_line):
+        return _by_id(
+            (
+                place,
+                expect(optional_text(record, "id", place), str, '"id"', place),
+                utterance_from(record, place),
+            )
+            for place, record in json_lines(text, path)
+        )
+    place = Place(path)
+    return _by_id(
+        (
+            place,
+            _AUDIO_SUFFIX.sub("", name),
+            utterance_from(expect(record, dict, repr(name), place), place),
+        )
+        for name, record in parse_json(text, place).items()
+    )
+
+
+def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
+    """From an object shaped like a result, whose slots may also be a map of names to values."""
+    slots = record.get("slots")
+    if isinstance(slots, dict):
+        slots = [{"name": name, "value": value} for name, value in slots.items()]
+    words = [
+        expect(word, dict, "a word", place)
+        for word in expect(record.get("words") or [], list, '"words"', place)
+    ]
+    labels = [
+        optional_text(word, "label", place)
+        for word in words
+        for _ in _words(word, "word", place) or ()
+    ]
+    return Utterance(
+        _words(record, "text", place),
+        tuple(labels) if words else None,
+        optional_text(record, "intent", place),
+        None
+        if slots is None
+        else tuple(_slot(slot, place) for slot in expect(slots, list, '"slots"', place)),
+        is_ok=record.get("status", "ok") == "ok",
+    )
+
+
+def _is_result(line: str) -> bool:
+    """A line that is a whole object, unless all its values are objects as in a map."""
+    try:
+        return not all(isinstance(value, dict) for value in json.loads(line).values())
+    except (ValueError, RecursionError):
+        return '"id"' in line
+
+
+def _slot(slot: object, place: Place) -> FilledSlot:
+    record = expect(slot, dict, "a slot", place)
+    name = expect(optional_text(record, "name", place), str, 'a slot\'s "name"', place)
+    return FilledSlot(name, _words(record, "value", place), _words(record, "text", place))
+
+
+def _words(record: dict[str, Any], key: str, place: Place) -> Words | None:
+    return (
+        None if record.get(key) is None else spoken_words(optional_text(record, key, place) or "")
+    )
+
+
+def _from_transcripts(text: str, file: Path) -> Iterator[tuple[Place, str, Utterance]]:
+    for place, line in numbered_lines(text, file):
+        match = _TRANSCRIPT_LINE.fullmatch(line)
+        if not match:
+            raise InputError(place, "expected the words, then the id in parentheses")
+        yield place, match["id"], Utterance(spoken_words(_SENTENCE_MARK.sub(" ", match["text"])))
+
+
+def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
+    """Sentences are numbered from 1, as ``parse`` numbers its lines."""
+    utterances = {}
+    for number, sentence in enumerate(corpus.sentences, start=1):
+        parts = [(segment, spoken_words(segment.text)) for segment in sentence.segments]
+        tokens = [
+            Token(word, segment.role, segment.name) for segment, words in parts for word in words
+        ]
+        utterances[str(number)] = Utterance(
+            tuple(token.word for token in tokens),
+            tuple(token.label for token in tokens),
+            sentence.intent,
+            tuple(
+                FilledSlot(segment.name, None, words)
+                for segment, words in parts
+                if segment.role is Role.VALUE
+            ),
+        )
+    return utterances
+
+
+def _by_id(entries: Iterable[tuple[Place, str, Utterance]]) -> dict[str, Utterance]:
+    utterances: dict[str, Utterance] = {}
+    for place, id, utterance in entries:
+        if id in utterances:
+            raise InputError(place, f"the id {id!r} is used twice")
+        utterances[id] = utterance
+    return utterances

@@ -1,0 +1,125 @@
+"""G with disambiguation symbols, and L: from phones in their words to G's input."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pynini
+
+from semdec.am_interface.acoustic_model import Position
+from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
+from semdec.graphs.network import Network
+from semdec.graphs.search_graph import EPSILON
+from semdec.lexicon.dictionary import Dictionary, Pronunciation
+
+FIRST_DISAMBIGUATOR = 1 << 23
+"""On the input side of G, L, C and H alike, labels from here up stand for no sound."""
+_FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 22)
+
+# Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
+# before, between and after the back-off arcs.
+_AFTER_WORD, _AFTER_SILENT_ARC = 0, 1
+
+
+class WordPhone(NamedTuple):
+    """A phone with its neighbours in the same word. C supplies those in other words."""
+
+    left: str | None
+    phone: str
+    right: str | None
+    is_filler: bool = False
+
+    @property
+    def position(self) -> Position:
+        if self.left is None:
+            return Position.SINGLE if self.right is None else Position.BEGIN
+        return Position.END if self.right is None else Position.INTERNAL
+
+
+@dataclass(frozen=True)
+class LexiconFst:
+    fst: pynini.Fst
+    phones: dict[WordPhone, int]
+    """The input labels."""
+    disambiguators: list[int]
+
+
+def grammar_fst(network: Network, dictionary: Dictionary) -> tuple[pynini.Fst, list[int]]:
+    """G, deterministic on its input, and the disambiguators that make it so.
+
+    Label n + 1 is token n. Words without a pronunciation are left out.
+    """
+    graph = network.graph
+    is_speakable = np.array([*(token.word in dictionary for token in network.tokens), True])
+    arcs = np.column_stack([graph.source, graph.target, graph.token])
+    usable = is_speakable[graph.token]
+    final_costs = graph.final_cost.tolist()
+    rows: list[ArcRow] = []
+    silent_arcs: Counter[int] = Counter()
+    seen: set[tuple[int, int]] = set()
+    for (source, target, token), cost in zip(
+        arcs[usable].tolist(), graph.cost[usable].tolist(), strict=True
+    ):
+        if token != EPSILON and (source, token) not in seen:
+            seen.add((source, token))
+            rows.append((source, target, token + 1, token + 1, cost))
+            continue
+        if token != EPSILON:  # a second arc for one token goes behind a silent arc
+            rows.append((len(final_costs), target, token + 1, token + 1, 0.0))
+            target = len(final_costs)
+            final_costs.append(math.inf)
+        rows.append((source, target, FIRST_DISAMBIGUATOR + silent_arcs[source], 0, cost))
+        silent_arcs[source] += 1
+    count = max(silent_arcs.values(), default=0)
+    disambiguators = list(range(FIRST_DISAMBIGUATOR, FIRST_DISAMBIGUATOR + count))
+    return fst_from_rows(final_costs, rows).connect(), disambiguators
+
+
+def lexicon_fst(
+    network: Network,
+    dictionary: Dictionary,
+    filler_costs: Mapping[str, float],
+    grammar_disambiguators: list[int],
+) -> LexiconFst:
+    """Each token takes its plain word's pronunciations, so a word's labels are homophones."""
+    entries = [
+        (label, phones)
+        for label, token in enumerate(network.tokens, start=1)
+        for phones in dictionary.get(token.word, ())
+    ]
+    sharers = Counter(phones for _, phones in entries)
+    marks: Counter[Pronunciation] = Counter()
+    phone_labels: dict[WordPhone, int] = {}
+    rows: list[ArcRow] = []
+    state_count = 2
+
+    def label_of(phone: WordPhone) -> int:
+        return phone_labels.setdefault(phone, len(phone_labels) + 1)
+
+    for token_label, phones in entries:
+        neighbours = zip((None, *phones), phones, (*phones[1:], None), strict=False)
+        labels = [label_of(WordPhone(*triple)) for triple in neighbours]
+        # A word's last phone is marked as such, so being a prefix needs no disambiguator.
+        if sharers[phones] > 1:
+            labels.append(_FIRST_HOMOPHONE_MARK + marks[phones])
+            marks[phones] += 1
+        states = [*range(state_count, state_count + len(labels) - 1), _AFTER_WORD]
+        state_count += len(labels) - 1
+        for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
+            rows.append((source, states[0], labels[0], token_label, 0.0))
+        rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
+    for phone, cost in filler_costs.items():
+        label = label_of(WordPhone(None, phone, None, is_filler=True))
+        rows.append((_AFTER_WORD, _AFTER_WORD, label, 0, cost))
+    for label in grammar_disambiguators:
+        for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
+            rows.append((source, _AFTER_SILENT_ARC, label, label, 0.0))
+
+    homophone_marks = [_FIRST_HOMOPHONE_MARK + n for n in range(max(marks.values(), default=0))]
+    fst = fst_from_rows([0.0, 0.0] + [math.inf] * (state_count - 2), rows)
+    return LexiconFst(fst, phone_labels, grammar_disambiguators + homophone_marks)
