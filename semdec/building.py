@@ -75,8 +75,6 @@ def build(
     else:
         description = {"kind": "arpa", "order": max(map(len, source))}
         network, interpreter = arpa_network(source), Interpreter()
-        if network.has_negative_cycle():
-            raise InputError(Place(paths[0]), "a loop of words has a probability above 1")
     speech = None if text_only else _speech_parts(network, lexicon, progress)
     return Model(ModelParts(description, network, interpreter, speech))
 

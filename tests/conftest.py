@@ -1,8 +1,13 @@
 import os
+import shutil
+import subprocess
+import zlib
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import semdec
 
 ROOT = Path(__file__).parent.parent
 
@@ -24,3 +29,47 @@ def data():
     if not folder.is_dir():
         pytest.skip("third-party data not found; set SEMDEC_DATA to its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"
+
+
+@pytest.fixture(scope="session")
+def home(examples):
+    return semdec.build(examples / "home.yml", kind="annotated")
+
+
+@pytest.fixture(scope="session")
+def home_file(home, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "home.semdec"
+    home.save(path)
+    return path
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a file in the test's folder, and returns its path."""
+
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def speak(tmp_path):
+    """Makes a synthetic recording."""
+    if not shutil.which("flite"):
+        pytest.skip("flite is not installed")
+
+    def speak(text, voice="rms"):
+        path = tmp_path / f"{voice}-{zlib.crc32(text.encode())}.wav"
+        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
+        return path
+
+    return speak

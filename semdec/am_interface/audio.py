@@ -25,7 +25,10 @@ _BLOCK_FRAMES = 2**18
 
 def read_audio(path: Path, sample_rate: int) -> Samples:
     try:
-        with path.open("rb") as file, soundfile.SoundFile(_with_usable_header(file)) as sound:
+        with (
+            path.open("rb", buffering=0) as file,
+            soundfile.SoundFile(_with_usable_header(file), closefd=False) as sound,
+        ):
             # In blocks, because a header may claim any length.
             blocks = [np.empty((0, sound.channels), np.float32)]
             while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
@@ -56,7 +59,7 @@ def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Sample
     return _converted(samples[:, None] if array.ndim == 1 else samples, from_rate, to_rate)
 
 
-def _with_usable_header(file: BinaryIO) -> BinaryIO:
+def _with_usable_header(file: BinaryIO) -> BinaryIO | int:
     """Recorders that write to a pipe leave a WAV's length at 0. Make that "to the end"."""
     if not file.seekable():
         file = io.BytesIO(file.read())
@@ -68,7 +71,8 @@ def _with_usable_header(file: BinaryIO) -> BinaryIO:
         size = int.from_bytes(head[position + 4 : position + 8], "little")
         position += 8 + size + size % 2
     if not head.startswith(b"RIFF") or position != empty_chunk:
-        return file
+        # Given a name, soundfile would go by its ending rather than by the content.
+        return file if isinstance(file, io.BytesIO) else file.fileno()
     data = bytearray(file.read())
     data[4:8] = data[position + 4 : position + 8] = b"\xff" * 4
     return io.BytesIO(data)

@@ -13,6 +13,7 @@ from semdec.results import Seconds
 _PEAK = 0.5
 _SMOOTHING: Seconds = 0.15
 _MARGIN: Seconds = 0.3
+_REACH_OF_LOUD: Seconds = 0.25
 _LEAST_CONTRAST_DB = 4.0
 # Thresholds, as shares of the way from the background's level to the loudest, in decibels.
 _AUDIBLE, _LOUD = 0.3, 0.5
@@ -21,8 +22,8 @@ _AUDIBLE, _LOUD = 0.3, 0.5
 class Speech(NamedTuple):
     span: slice
     """The frames to search: from before the first sound to after the last."""
-    is_loud: NDArray[np.bool_]
-    """The frames to take a mean over."""
+    is_speech: NDArray[np.bool_]
+    """The frames to take a mean over: the loud ones, and the consonants and gaps beside them."""
 
 
 def levelled(samples: Samples) -> tuple[Samples, int]:
@@ -50,5 +51,7 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
         return None
     sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
     margin = round(_MARGIN / frame_shift)
-    loud = level > floor + _LOUD * (peak - floor)
-    return Speech(slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin), loud)
+    reach = round(_REACH_OF_LOUD / frame_shift)
+    is_loud = np.pad(level > floor + _LOUD * (peak - floor), reach)
+    is_speech = np.convolve(is_loud, np.ones(2 * reach + 1), "valid") > 0
+    return Speech(slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin), is_speech)

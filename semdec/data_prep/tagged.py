@@ -71,7 +71,7 @@ def _conll_blocks(text: str, file: Path) -> Iterator[tuple[str | None, list[Row]
     for number, raw in enumerate([*text.split("\n"), ""], start=1):
         line = raw.strip()
         fields = [field.strip() for field in re.split(r"\t+" if "\t" in line else r"\s+", line)]
-        is_hash_token = len(fields) == 2 and TAG.fullmatch(fields[1])
+        is_hash_token = len(fields) == 2 and line[0] == "#" and TAG.fullmatch(fields[1])
         if comment := _INTENT_COMMENT.fullmatch(line):
             intent = comment[1]
         elif not line and rows:

@@ -87,4 +87,4 @@ def _winners(moves: _Moves) -> NDArray[np.intp]:
 
 
 def _joined(first: _Moves, second: _Moves) -> _Moves:
-    return _Moves._make(map(np.hstack, zip(first, second, strict=True)))
+    return _Moves._make(np.append(first[field], second[field]) for field in range(len(first)))

@@ -90,17 +90,25 @@ def measure(pairs: Sequence[Pair]) -> Measures:
 
 
 def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
-    """In any order, by value, or by text if the reference has no values."""
-    by_value = all(slot.value is not None for slot in reference.slots or ())
+    """By value, or by text if the reference has no values.
 
-    def keys(utterance: Utterance) -> Counter[tuple[str, Words | None]]:
-        return Counter(
-            (slot.name, slot.value if by_value else slot.text) for slot in utterance.slots or ()
-        )
+    Where both label the same words, a slot must also start at the same word, as in CoNLL's F1.
+    """
+    by_value = all(slot.value is not None for slot in reference.slots or ())
+    by_position = bool(reference.labels and result.labels) and reference.words == result.words
+
+    def keys(utterance: Utterance) -> Counter[tuple[str, Words | None, int]]:
+        found: Counter[tuple[str, Words | None, int]] = Counter()
+        labels, end = utterance.labels or (), 0
+        for slot in utterance.slots or ():
+            start = labels.index(slot.name, end) if slot.name in labels[end:] else end
+            end = start + len(slot.text or ())
+            found[slot.name, slot.value if by_value else slot.text, start * by_position] += 1
+        return found
 
     expected, found = keys(reference), keys(result)
-    missed = Counter(name for name, _ in (expected - found).elements())
-    added = Counter(name for name, _ in (found - expected).elements())
+    missed = Counter(name for name, _, _ in (expected - found).elements())
+    added = Counter(name for name, _, _ in (found - expected).elements())
     substituted = (missed & added).total()
     return Edits(
         (expected & found).total(),

@@ -140,7 +140,7 @@ def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
             tuple(
                 FilledSlot(segment.name, None, words)
                 for segment, words in parts
-                if segment.role is Role.VALUE
+                if segment.role is Role.VALUE and words
             ),
         )
     return utterances

@@ -43,10 +43,13 @@ def compose_hclg(
     C = context_fst(L, model)
     H = hmm_fst(C, L.disambiguators, costs.transition_scale)
 
+    # Back-off weights above 1 can make a loop of words ever cheaper, and pushing endless.
+    push = not network.has_negative_cycle()
+
     fst = _logged("G", G)
-    fst = _logged("LG", _optimised(_composed(L.fst, fst)))
+    fst = _logged("LG", _optimised(_composed(L.fst, fst), push))
     fst = _logged("CLG", _composed(C.fst, fst))
-    fst = _logged("HCLG", _optimised(_composed(H.fst, fst)))
+    fst = _logged("HCLG", _optimised(_composed(H.fst, fst), push))
     return flatten(fst_to_arrays(fst), H.visits)
 
 
@@ -55,9 +58,10 @@ def _composed(left: pynini.Fst, right: pynini.Fst) -> pynini.Fst:
     return pynini.compose(left.arcsort("olabel"), right.arcsort("ilabel"))
 
 
-def _optimised(fst: pynini.Fst) -> pynini.Fst:
+def _optimised(fst: pynini.Fst, push: bool) -> pynini.Fst:
     fst = pynini.determinize(fst, delta=_DELTA)
-    fst.push(delta=_DELTA)
+    if push:
+        fst.push(delta=_DELTA)
     fst = pynini.arcmap(fst, delta=_DELTA, map_type="quantize")
     # Minimised as an acceptor: as a transducer, tokens would be pushed onto new epsilon arcs.
     encoder = pynini.EncodeMapper(fst.arc_type(), encode_labels=True, encode_weights=True)

@@ -21,7 +21,7 @@ class Network:
     graph: SearchGraph
 
     def has_negative_cycle(self) -> bool:
-        """Pushing weights would never end on such a network. Bellman-Ford, with its parents."""
+        """Bellman-Ford, which has found one as soon as its best predecessors form a cycle."""
         graph, source = self.graph, self.graph.source
         distance = np.zeros(graph.state_count)
         parent = np.full(graph.state_count, -1)

@@ -89,6 +89,7 @@ class PairNgram:
                 self.words.add(WordContext(pair.label, history), pair.word)
                 history = self.after(history, pair)
             self.labels.add(history, END)
+        self._share_lengths()
         self._label_count = len(self.labels.events(History()))
         self._shapes = cache(self._shape_shares)
 
@@ -119,6 +120,21 @@ class PairNgram:
             words = list(dict.fromkeys([*words, *self.words.events(shared), *numbers]))
         for word in words:
             yield word, 1.0 if word == CLASS_WORD else self.words.probability(word, context)
+
+    def _share_lengths(self) -> None:
+        """Let a slot's values grow as long as those of any other slot of its type."""
+        labels = [label for label in self.labels.events(History()) if label.slot_type]
+        steps = {
+            (label.slot_type, label.position, following.position)
+            for label in labels
+            for following in self.labels.events(History(label=label))
+            if following.position > 0
+        }
+        for label in labels:
+            for slot_type, before, after in sorted(steps):
+                if label.position == 0 and label.slot_type == slot_type:
+                    history = History(label=label._replace(position=before))
+                    self.labels.add(history, label._replace(position=after))
 
     def _base_label(self, label: Label, history: History) -> float:
         return 1 / self._label_count

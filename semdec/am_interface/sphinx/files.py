@@ -92,7 +92,7 @@ def read_mixture_weights(path: Path, stream_count: int) -> NDArray[np.float32]:
     reader.require(densities > 0 and senones > 0, "not a sendump file")
     steps = reader.array(np.uint8, stream_count * densities * senones)
     weights = np.exp(_LOG_WEIGHT_STEP * np.arange(256)).astype(np.float32)
-    return weights[steps.reshape(stream_count, densities, senones)]
+    return np.take(weights, steps).reshape(stream_count, densities, senones)
 
 
 def _after_header(path: Path) -> BinaryReader:

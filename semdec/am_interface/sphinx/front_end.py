@@ -62,7 +62,7 @@ class FrontEnd:
             return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
         remove_noise(energies)
         cepstra = self.cepstra(energies)
-        cepstra -= cepstra[speech.is_loud].mean(axis=0)
+        cepstra -= cepstra[speech.is_speech].mean(axis=0)
         start = skipped / self.sample_rate + speech.span.start * shift
         return Features(with_deltas(cepstra[speech.span]), start, shift)
 

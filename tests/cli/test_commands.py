@@ -1,0 +1,132 @@
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from semdec.cli.main import main
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        status = main(list(map(str, arguments)))
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def records(output):
+    return [json.loads(line) for line in output.splitlines()]
+
+
+def test_decode_prints_the_contracts_json(run, home_file, examples):
+    status, output, _ = run("decode", home_file, examples / "dim.wav", "--json")
+    (record,) = records(output)
+    assert status == 0
+    assert list(record) == ["id", "status", "text", "intent", "confidence", "slots", "words"]
+    assert list(record["slots"][0]) == ["name", "value", "text", "start", "end", "confidence"]
+    assert list(record["words"][0]) == ["word", "label", "start", "end"]
+    assert run("decode", home_file, examples, "--json", "--engine", "numpy")[1] == output
+
+
+def test_a_batch_goes_on_past_bad_inputs_in_order(run, home_file, examples, write, tmp_path):
+    sound = (examples / "dim.wav").read_bytes()
+    for name, content in {
+        "b.WAV": "text",
+        "a.wav": sound,
+        "c/d.wav": sound,
+        "notes.md": "",
+    }.items():
+        write(f"in/{name}", content)
+    (tmp_path / "empty").mkdir()
+    inputs = ["in", "empty", "gone.wav", write("list.txt", "in/a.wav\r\n\r\n")]
+    status, output, errors = run("decode", home_file, *(tmp_path / i for i in inputs), "--json")
+    found = [f"{record['id']} {record['status']}" for record in records(output)]
+    assert found == ["a ok", "b error", "d ok", "empty error", "gone error", "a ok"]
+    assert status == 1
+    assert "b.WAV: not readable as audio" in errors
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_parse_gives_a_result_for_each_line(run, home_file, write, encoding):
+    text = "Turn ON the tv!\r\n\r\nwhat’s the temperature\r\n".encode(encoding)
+    status, output, _ = run("parse", home_file, "--json", stdin=text)
+    found = [(record["id"], record["status"], record["intent"]) for record in records(output)]
+    assert found == [
+        ("1", "ok", "switch"),
+        ("2", "no_speech", None),
+        ("3", "ok", "get_temperature"),
+    ]
+    assert (
+        records(output)[0]["slots"][0].items() >= {"value": "on", "text": "ON", "end": None}.items()
+    )
+    assert (status, output) == run("parse", home_file, write("in", text), "--json")[:2]
+
+
+def test_parse_then_score_against_the_corpus(run, home_file, write):
+    _, output, _ = run("parse", home_file, "--json", stdin=b"turn on the fan\nturn off the fan")
+    labels = write("test.iob", "BOS turn on the fan EOS\tO O B-state O B-device switch\n" * 2)
+    results = write("results.jsonl", output)
+    assert json.loads(run("score", results, labels, "--json")[1])["slot_f1"] == 0.75
+    assert "frame accuracy    50.00%" in run("score", results, labels)[1]
+
+
+def test_info(run, home_file):
+    assert "dim, get_temperature, switch" in run("info", home_file)[1]
+    slots = json.loads(run("info", home_file, "--json")[1])["slots"]
+    assert slots == ["device", "level", "room", "state"]
+
+
+def test_a_failed_build_leaves_the_earlier_model(run, write):
+    model = write("m.semdec", "earlier")
+    corpus = write("bad.yml", "nlu:\n- intent: a\n  examples: |\n    - to [Rome\n")
+    status, output, errors = run("build", corpus, "-o", model)
+    assert (status, output, model.read_text()) == (1, "", "earlier")
+    assert errors == f"semdec: error: {corpus}:4: unclosed '[' at '[Rome'\n"
+
+
+def test_wrong_usage_exits_with_2(run, home_file, examples):
+    assert run("decode", home_file, examples, "--beam", "-1")[0] == 2
+    assert run("build", examples / "home.yml", "-o", "unused", "--order", "0")[0] == 2
+    assert run("build", home_file, "-o", home_file)[0] == 2
+    with pytest.raises(SystemExit, match="2"):
+        run("decode")
+
+
+def test_file_names_cannot_steer_the_terminal(run, home_file):
+    _, output, errors = run("decode", home_file, "\x1b[2Jred.wav")
+    assert "\\x1b[2Jred: error" in output
+    assert "\x1b" not in output + errors
+
+
+def python(code, *arguments, **options):
+    command = [sys.executable, "-c", f"import sys\n{code}", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, **options)
+
+
+def test_help_loads_nothing_heavy():
+    code = "from semdec.cli.main import main\ntry: main(['-h'])\nfinally: print(*sys.modules)"
+    printed = python(code).stdout.split()
+    assert "decode" in printed
+    assert not {"numpy", "numba", "tqdm"} & set(printed)
+
+
+def test_without_pynini_decode_works_and_build_says_how_to_get_it(home_file, examples, tmp_path):
+    code = (
+        "sys.modules.update(pynini=None, pywrapfst=None, pocketsphinx=None)\nimport semdec.__main__"
+    )
+    assert "fifty percent" in python(code, "decode", home_file, examples / "dim.wav").stdout
+    build = python(code, "build", examples / "home.yml", "-o", tmp_path / "m")
+    assert build.returncode == 1
+    assert "conda install -c conda-forge pynini" in build.stderr
+
+
+def test_building_twice_gives_the_same_bytes(examples, tmp_path):
+    for seed in "12":
+        arguments = "build", examples / "home.yml", "-o", tmp_path / seed
+        python("import semdec.__main__", *arguments, env=os.environ | {"PYTHONHASHSEED": seed})
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()

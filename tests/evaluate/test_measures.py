@@ -1,0 +1,146 @@
+import json
+import random
+import re
+import shutil
+import subprocess
+from dataclasses import astuple
+
+import jiwer
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from seqeval.metrics import f1_score
+
+import semdec
+from semdec.errors import InputError, Place, SemdecError
+from semdec.evaluate.alignment import align
+from semdec.evaluate.measures import measure, pair_up
+from semdec.evaluate.references import read_utterances, utterance_from
+
+
+def lines(*records):
+    return "\n".join(map(json.dumps, records))
+
+
+def result(id, intent, text="", **slots):
+    filled = [{"name": name, "value": value} for name, value in slots.items()]
+    return {"id": id, "status": "ok", "text": text, "intent": intent, "slots": filled}
+
+
+@pytest.mark.skipif(not shutil.which("sctk"), reason="NIST's sctk is not installed")
+def test_edit_counts_equal_sclites(write):
+    rng = random.Random(0)
+    pairs = [[rng.choices("abcd", k=rng.randint(1, 12)) for _ in "rh"] for _ in range(1500)]
+    reference, hypothesis = (
+        write(name, "".join(f"{' '.join(pair[side])} (s_{n:04})\n" for n, pair in enumerate(pairs)))
+        for side, name in enumerate("rh")
+    )
+    command = [
+        "sctk",
+        "sclite",
+        "-r",
+        reference,
+        "-h",
+        hypothesis,
+        "-i",
+        "rm",
+        "-o",
+        "pra",
+        "stdout",
+    ]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    expected = [tuple(map(int, found.split())) for found in re.findall(r"#I\) (.*)", report)]
+    assert [astuple(align(*pair)) for pair in pairs] == expected
+
+
+@given(st.text("abc", min_size=1, max_size=4), st.text("abc", min_size=1, max_size=4))
+def test_short_alignments_have_the_fewest_edits(reference, hypothesis):
+    expected = jiwer.cer(reference, hypothesis) * len(reference)
+    assert align(reference, hypothesis).errors == pytest.approx(expected)
+
+
+def test_each_measure_on_a_worked_example(write, caplog):
+    references = lines(
+        result("right", "order", "a 12 ounce", size="12 ounce"),
+        result("extra", "order", "tea", drink="tea"),
+        result("swapped", "order", "big tea", size="big", drink="tea"),
+        result("missing", "stop", "stop"),
+    )
+    results = lines(
+        result("right", "order", "A twelve ounce.", size="twelve ounce"),
+        result("extra", "order", "big tea", drink="tea", size="big"),
+        result("swapped", "stop", "big coffee", size="big", drink="coffee"),
+        result("unlabelled", "stop"),
+    )
+    pairs = pair_up(read_utterances(write("r", references)), read_utterances(write("h", results)))
+    assert vars(measure(pairs)) == pytest.approx(
+        {
+            "utterances": 4,
+            "word_error_rate": 3 / 7,
+            "label_correct": None,
+            "label_accuracy": None,
+            "concept_correct": 5 / 8,
+            "concept_accuracy": 4 / 8,
+            "intent_accuracy": 2 / 4,
+            "slot_precision": 3 / 5,
+            "slot_recall": 3 / 4,
+            "slot_f1": 6 / 9,
+            "frame_accuracy": 1 / 4,
+            "frame_acceptance": 2 / 4,
+        }
+    )
+    assert "1 of 4 references have no result" in caplog.text
+    assert "1 of 4 results have no reference" in caplog.text
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+def test_a_label_map_keyed_by_file_name(write, indent):
+    labels = json.dumps(
+        {"a.wav": {"intent": "order", "slots": {"size": " big", "n": 0}}}, indent=indent
+    )
+    results = read_utterances(write("h", lines(result("a", "order", size="big", n="zero"))))
+    measures = measure(pair_up(read_utterances(write("r", labels)), results))
+    assert (measures.frame_accuracy, measures.word_error_rate) == (1, None)
+
+
+def test_transcripts_give_word_errors_alone(write):
+    references = read_utterances(write("r", "<s> GO ON </s> (a)\n"))
+    measures = measure(
+        pair_up(references, read_utterances(write("h", lines(result("a", "x", "go")))))
+    )
+    assert (measures.word_error_rate, measures.frame_accuracy) == (0.5, None)
+
+
+def test_labels_are_aligned_word_by_word(write):
+    references = read_utterances(write("r", "fares-<fare> to-(m:city) Rome-(v:city)"))
+    labels = [None, "<fare>", "m:city", "town"]
+    found = {"id": 1, "words": [{"word": "w", "label": label} for label in labels]}
+    measures = measure(pair_up(references, read_utterances(write("h", lines(found)))))
+    assert (measures.label_correct, measures.label_accuracy) == (2 / 3, 1 / 3)
+
+
+def test_faults(write):
+    with pytest.raises(InputError, match=":2: the id 'a' is used twice"):
+        read_utterances(write("r", lines(result("a", "x"), result("a", "y"))))
+    with pytest.raises(InputError, match=':1: "slots" must be a list'):
+        read_utterances(write("r", lines({"id": "a", "slots": 3})))
+    with pytest.raises(SemdecError, match="no result has the id of a reference"):
+        pair_up(read_utterances(write("r", "go (a)")), read_utterances(write("h", "go (b)")))
+
+
+def test_slot_f1_on_atis_equals_seqevals(data):
+    model = semdec.build(data / "atis" / "train", kind="annotated", text_only=True)
+    dev = data / "atis" / "dev"
+    parsed = [model.parse(line) for line in (dev / "seq.in").read_text().splitlines()]
+    tags = []
+    for found in parsed:
+        words, row = iter(found.words), []
+        for slot in found.slots:
+            while next(words).label is None:
+                row.append("O")
+            row += [f"B-{slot.name}"] + [f"I-{next(words).label}" for _ in slot.text.split()[1:]]
+        tags.append(row + ["O" for _ in words])
+    expected = f1_score([line.split() for line in (dev / "seq.out").read_text().splitlines()], tags)
+    results = {str(n): utterance_from(r.to_dict(), Place("")) for n, r in enumerate(parsed, 1)}
+    assert measure(pair_up(read_utterances(dev), results)).slot_f1 == pytest.approx(expected)
+    assert expected > 0.92
