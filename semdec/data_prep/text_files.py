@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import logging
 import re
 import zlib
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from semdec.errors import InputError, Place, os_cause
+
+log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 512 * 2**20
 
@@ -22,6 +25,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_LEGACY_ENCODING = "windows-1252"
 _GZIP_MAGIC = b"\x1f\x8b"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
@@ -70,9 +74,11 @@ def decode_text(data: bytes, file: str, first_line: int = 1) -> str:
         line = data[: error.start].decode(encoding).count("\n") + first_line
         cause = f"not valid {encoding.upper()} text; save it as UTF-8"
         raise InputError(Place(file, line), cause) from error
+    if encoding == _LEGACY_ENCODING:
+        _question_legacy_text(text, file, first_line)
     # Files joined with `cat` have byte-order marks in the middle.
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix(_DOS_END_OF_FILE)
+    text = text.replace("\N{NO-BREAK SPACE}", " ").removesuffix(_DOS_END_OF_FILE)
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + first_line
         raise InputError(Place(file, line), f"not text: it holds the character {control[0]!r}")
@@ -98,4 +104,15 @@ def _encoding_of(data: bytes) -> str:
     # One valid multi-byte character marks the file as UTF-8, so that damage is reported.
     if data.isascii() or not data.decode("utf-8", errors="ignore").isascii():
         return "utf-8"
-    return "windows-1252"
+    return _LEGACY_ENCODING
+
+
+def _question_legacy_text(text: str, file: str, first_line: int) -> None:
+    """Nothing marks a code page. Western text has accents here and there, not in long runs."""
+    unlikely = re.search(r"[^\x00-\x7f\xa0]{4,}", text)
+    sample = unlikely or re.search(r"\S*[^\x00-\x7f]\S*", text)
+    assert sample is not None
+    place = Place(file, text.count("\n", 0, sample.start()) + first_line)
+    if unlikely:
+        raise InputError(place, "the text is in an unknown encoding; save it as UTF-8")
+    log.warning("%s: not UTF-8, so read as Windows-1252, which gives %r", place, sample[0])

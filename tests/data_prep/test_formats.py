@@ -30,6 +30,7 @@ SAVED_AS = {
     "bom crlf": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16-be unmarked": lambda text: text.encode("utf-16-be"),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "trailing space": lambda text: ("\n" + text.replace("\n", "  \n") + "\n\n").encode(),
 }
 
@@ -155,6 +156,7 @@ RASA = "nlu:\n- intent: go\n  examples: |\n    - fine\n"
         ("a.txt", "a-(null)\nb-(x:y)\n", ":2: 'b-(x:y)' needs a label"),
         ("a.zip", b"PK\x03\x04 cut", ": unreadable zip file"),
         ("a.txt", b"caf\xc3\xa9-(null)\n\xe9-(null)", ":2: not valid UTF-8"),
+        ("a.txt", "a-(null)\nпривет-(null)".encode("cp1251"), ":2: the text is in an unknown"),
         ("a.txt", b"RIFF\x01\x02\x03 some audio", ":1: not text"),
     ],
 )
@@ -173,9 +175,10 @@ def test_bio_files_must_agree(write):
         read_corpus(write("seq.out", "O O\nO O\n"))
 
 
-def test_windows_1252_keeps_its_letters(write):
+def test_windows_1252_keeps_its_letters(write, caplog):
     path = write("a.txt", "I’d-(null) Café-(v:place)".encode("cp1252"))
     assert read_corpus(path).sentences[0].text == "I’d Café"
+    assert "a.txt:1: not UTF-8, so read as Windows-1252" in caplog.text
 
 
 def test_two_releases_of_atis_agree(data):
