@@ -76,7 +76,11 @@ def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
     """From an object shaped like a result, whose slots may also be a map of names to values."""
     slots = record.get("slots")
     if isinstance(slots, dict):
-        slots = [{"name": name, "value": value} for name, value in slots.items() if value not in (None, "")]
+        slots = [
+            {"name": name, "value": value}
+            for name, value in slots.items()
+            if value not in (None, "")
+        ]
     words = [
         expect(word, dict, "a word", place)
         for word in expect(record.get("words") or [], list, '"words"', place)
