@@ -10,13 +10,23 @@ from typing import TYPE_CHECKING
 
 from semdec.decode.options import SearchOptions
 from semdec.errors import SemdecError
-from semdec.results import Result, Slot, Word
+from semdec.results import Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
     from semdec.building import build
     from semdec.model import Model, load
 
-__all__ = ["Model", "Result", "SearchOptions", "SemdecError", "Slot", "Word", "build", "load"]
+__all__ = [
+    "Model",
+    "Perplexity",
+    "Result",
+    "SearchOptions",
+    "SemdecError",
+    "Slot",
+    "Word",
+    "build",
+    "load",
+]
 
 # These load numpy and numba, which `semdec --help` should not wait for.
 _LATE = {"build": "semdec.building", "load": "semdec.model", "Model": "semdec.model"}

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import os
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.acoustic_model import Samples
 from semdec.am_interface.audio import read_audio, samples_from_array
+from semdec.build_options import FilePath
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.normalise import written_words
-from semdec.decode.engines import find_best_path
+from semdec.data_prep.grammar.expression import Action
+from semdec.data_prep.normalise import spoken_words, written_words
 from semdec.decode.options import SearchOptions
-from semdec.decode.search import Arcs
-from semdec.decode.text_search import TEXT_OPTIONS, TextScorer
+from semdec.decode.parser import Parser
+from semdec.decode.perplexity import forward_cost
+from semdec.decode.recogniser import Recogniser
+from semdec.decode.token_costs import intent_of
 from semdec.errors import SemdecError, UsageError
+from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
-from semdec.lm.tokens import UNKNOWN_WORD
-from semdec.model_file import FORMAT_VERSION, ModelParts, SpeechParts, read_model, write_model
-from semdec.results import Result
-
-FilePath = str | os.PathLike[str]
+from semdec.lm.tokens import Symbol, Token
+from semdec.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
+from semdec.results import Perplexity, Result
 
 
 class Model:
@@ -31,7 +34,10 @@ class Model:
 
     def __init__(self, parts: ModelParts) -> None:
         self._parts = parts
-        self._latest_arcs: Arcs | None = None
+        self._parser = Parser(parts.network, parts.interpreter)
+        self._recogniser = parts.speech and Recogniser(
+            *parts.speech, parts.interpreter, self._parser
+        )
 
     def decode(
         self,
@@ -42,32 +48,54 @@ class Model:
         id: str | None = None,
     ) -> Result:
         """Decode an audio file, or an array at `sample_rate`. Bad audio gives an error result."""
-        speech = self._parts.speech
-        if speech is None:
+        options = self._checked(options)
+        if not (self._recogniser and self._parts.speech):
             raise UsageError("this model was built for text only, so it cannot decode speech")
         if not isinstance(audio, str | os.PathLike) and sample_rate is None:
             raise UsageError("an array of samples needs its sample_rate")
+        model_rate = self._parts.speech.scorer.sample_rate
         try:
             if isinstance(audio, str | os.PathLike):
                 id = Path(audio).stem if id is None else id
-                samples = read_audio(Path(audio), speech.scorer.sample_rate)
+                samples = read_audio(Path(audio), model_rate)
             else:
-                samples = samples_from_array(audio, sample_rate or 0, speech.scorer.sample_rate)
+                samples = samples_from_array(audio, sample_rate or 0, model_rate)
         except SemdecError as error:
             return Result(id or "", "error", error=str(error))
-        return self._decode_samples(id or "", samples, speech, options or SearchOptions())
+        return self._recogniser.recognise(id or "", samples, options)
 
-    def parse(self, text: str, *, id: str = "") -> Result:
+    def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
-        text = text.strip()
-        written = written_words(text)
-        if not written:
-            return Result(id, "no_speech", text)
-        path = find_best_path(self._text_arcs, self._text_scorer.scores(written))
-        if not path.is_final:
-            return Result(id, "no_match", text)
-        tokens = [self._parts.network.tokens[token] for token in path.tokens]
-        return self._parts.interpreter.typed_result(id, text, written, tokens)
+        return self._parser.parse(id, text.strip(), self._checked(options))
+
+    def samples(self, count: int, seed: int = 0) -> list[Result]:
+        """Up to `count` different sentences drawn from the network, each with its meaning."""
+        results: list[Result] = []
+        for path in sample_paths(self._parts.network, count, seed):
+            words = [symbol.word for symbol in path if isinstance(symbol, Token)]
+            results.append(self._parser.interpret(str(len(results) + 1), words, path))
+        return results
+
+    def perplexity(self, sentences: Iterable[str]) -> Perplexity:
+        """Per word, counting each sentence's end as one."""
+        viterbi = summed = 0.0
+        count = impossible = 0
+        search, graph = self._parser.search, self._parts.network.graph
+        for sentence in filter(spoken_words, sentences):
+            words = spoken_words(sentence)
+            _, cost = search.best_path(written_words(sentence), SearchOptions())
+            if cost == math.inf:
+                impossible += 1
+                continue
+            viterbi, count = viterbi + cost, count + len(words) + 1
+            summed += forward_cost(graph, search.scorer.scores(words))
+        if not count:
+            raise SemdecError("the model matches none of the sentences, so has no perplexity")
+        # The back-off arcs of the other n-gram kinds would count probability twice.
+        can_sum = self._parts.description.get("kind") in ("sslm", "grammar")
+        return Perplexity(
+            math.exp(viterbi / count), math.exp(summed / count) if can_sum else None, impossible
+        )
 
     def save(self, path: FilePath) -> None:
         """Write the model as one file. If that fails, an earlier file there is left whole."""
@@ -76,14 +104,13 @@ class Model:
     def info(self) -> dict[str, Any]:
         """What ``semdec info --json`` prints."""
         network, speech = self._parts.network, self._parts.speech
-        classifier = self._parts.interpreter.classifier
-        concepts = {token.name for token in network.tokens if token.role is Role.CONCEPT}
         return {
             "format_version": FORMAT_VERSION,
             **self._parts.description,
-            "intents": sorted(concepts.union(classifier.intents if classifier else ())),
-            "slots": sorted({token.name for token in network.tokens if token.role is Role.VALUE}),
-            "words": len({token.word for token in network.tokens} - {UNKNOWN_WORD}),
+            "intents": self._intents,
+            "slots": sorted(filter(None, set(map(_slot_of, network.tokens)))),
+            "required_slots": self._parts.interpreter.required_slots,
+            "words": len(network.vocabulary),
             "network": _size(network.graph),
             "hclg": speech and _size(speech.hclg),
             "acoustic_model": speech
@@ -94,36 +121,30 @@ class Model:
             },
         }
 
-    def _decode_samples(
-        self, id: str, samples: Samples, speech: SpeechParts, options: SearchOptions
-    ) -> Result:
-        features = speech.scorer.features(samples)
-        if not len(features.frames):
-            return Result(id, "no_speech")
-        arcs = self._latest_arcs
-        if arcs is None or arcs.options != options:
-            arcs = self._latest_arcs = Arcs(speech.hclg, options)
-        path = find_best_path(arcs, speech.scorer.scores(features.frames))
-        tokens = [self._parts.network.tokens[token] for token in path.tokens]
-        if not path.is_final or len(tokens) != len(path.spans):
-            return Result(id, "no_match", " ".join(token.word for token in tokens))
-        if not tokens:
-            return Result(id, "no_speech")
-        times = [(features.time_of(first), features.time_of(stop)) for first, stop in path.spans]
-        return self._parts.interpreter.spoken_result(id, tokens, times)
-
     @cached_property
-    def _text_arcs(self) -> Arcs:
-        return Arcs(self._parts.network.graph, TEXT_OPTIONS)
+    def _intents(self) -> list[str]:
+        classifier = self._parts.interpreter.classifier
+        named = filter(None, map(intent_of, self._parts.network.tokens))
+        return sorted({*named, *(classifier.intents if classifier else ())})
 
-    @cached_property
-    def _text_scorer(self) -> TextScorer:
-        return TextScorer(self._parts.network.tokens)
+    def _checked(self, options: SearchOptions | None) -> SearchOptions:
+        options = options or SearchOptions()
+        if unknown := sorted(set(options.intents or ()).difference(self._intents)):
+            known = ", ".join(self._intents) or "none"
+            raise UsageError(f"the model has no intent {unknown[0]!r}; it has {known}")
+        return options
 
 
 def load(path: FilePath) -> Model:
     """Open a file that `Model.save` or ``semdec build`` wrote."""
     return Model(read_model(Path(path)))
+
+
+def _slot_of(symbol: Symbol) -> str | None:
+    if isinstance(symbol, Token):
+        return symbol.name if symbol.role is Role.VALUE else None
+    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and not intent_of(symbol)
+    return symbol.name if fills else None
 
 
 def _size(graph: SearchGraph) -> dict[str, int]:

@@ -10,19 +10,22 @@ from semdec.am_interface.acoustic_model import Scorer
 from semdec.am_interface.stored_scorers import restore_scorer
 from semdec.archive import Arrays, read_archive, write_archive
 from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.decode.frames import Interpreter
+from semdec.decode.reading import check_mark
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lm.intent_classifier import IntentClassifier
-from semdec.lm.tokens import Token
-from semdec.results import Value
+from semdec.lm.tokens import Symbol, Token
 
 FORMAT_VERSION = 1
 
 
 class SpeechParts(NamedTuple):
     hclg: SearchGraph
+    tokens: tuple[Symbol, ...]
+    """The network's, and then those of the paths that compete with it."""
     scorer: Scorer
 
 
@@ -32,7 +35,7 @@ class ModelParts:
     """How the model was built."""
     network: Network
     interpreter: Interpreter
-    speech: SpeechParts | None
+    speech: SpeechParts | None = None
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
@@ -40,18 +43,24 @@ def write_model(path: Path, parts: ModelParts) -> None:
         "format": "semdec",
         "version": FORMAT_VERSION,
         "description": parts.description,
-        "tokens": parts.network.tokens,
+        "tokens": parts.speech.tokens if parts.speech else parts.network.tokens,
+        "network_tokens": len(parts.network.tokens),
         "values": parts.interpreter.values,
+        "required_slots": parts.interpreter.required_slots,
+        "is_learned": parts.interpreter.is_learned,
     }
     groups = {"network": parts.network.graph.arrays()}
     if classifier := parts.interpreter.classifier:
-        metadata["classifier"] = {"intents": classifier.intents, "ngrams": list(classifier.ngrams)}
+        metadata["classifier"] = {
+            "intents": classifier.intents,
+            "features": list(classifier.features),
+        }
         groups["classifier"] = {
-            "log_priors": classifier.log_priors,
+            "biases": classifier.biases,
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, scorer = parts.speech
+        hclg, _, scorer = parts.speech
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
@@ -81,23 +90,31 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
             if name.startswith(prefix)
         }
 
-    tokens = tuple(
-        Token(str(word), Role(role), str(name), bool(continues))
-        for word, role, name, continues in metadata["tokens"]
-    )
-    network = Network(tokens, _graph(group("network/"), len(tokens), len(tokens)))
+    tokens = tuple(map(_symbol, metadata["tokens"]))
+    own_tokens = tokens[: metadata["network_tokens"]]
+    network = Network(own_tokens, _graph(group("network/"), len(own_tokens), len(own_tokens)))
     values = {slot: dict(table) for slot, table in metadata["values"].items()}
-    if not all(isinstance(value, Value) for table in values.values() for value in table.values()):
-        raise ValueError("a slot value is not text or a number")
+    required = {
+        intent: list(map(str, slots)) for intent, slots in metadata["required_slots"].items()
+    }
     classifier = speech = None
     if "classifier" in metadata:
         classifier = _classifier(metadata["classifier"], group("classifier/"))
     if "scorer" in metadata:
         scorer = restore_scorer(**metadata["scorer"], arrays=group("scorer/"))
-        speech = SpeechParts(_graph(group("hclg/"), scorer.column_count, len(tokens)), scorer)
-    return ModelParts(
-        dict(metadata["description"]), network, Interpreter(values, classifier), speech
-    )
+        hclg = _graph(group("hclg/"), scorer.column_count, len(tokens))
+        speech = SpeechParts(hclg, tokens, scorer)
+    interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
+    return ModelParts(dict(metadata["description"]), network, interpreter, speech)
+
+
+def _symbol(fields: list[Any]) -> Symbol:
+    if len(fields) == len(Token._fields):
+        return Token(str(fields[0]), Role(fields[1]), str(fields[2]), bool(fields[3]))
+    action, name, argument = fields
+    mark = Mark(Action(action), str(name), str(argument))
+    check_mark(mark)
+    return mark
 
 
 def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
@@ -109,8 +126,8 @@ def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
 
 def _classifier(names: dict[str, Any], arrays: Arrays) -> IntentClassifier:
     intents = tuple(map(str, names["intents"]))
-    ngrams = {ngram: row for row, ngram in enumerate(names["ngrams"])}
-    shapes = arrays["log_priors"].shape, arrays["evidence"].shape
-    if not intents or shapes != ((len(intents),), (len(names["ngrams"]), len(intents))):
+    features = {feature: row for row, feature in enumerate(names["features"])}
+    shapes = arrays["biases"].shape, arrays["evidence"].shape
+    if not intents or shapes != ((len(intents),), (len(names["features"]), len(intents))):
         raise ValueError("the intent classifier's arrays do not fit its names")
-    return IntentClassifier(intents, ngrams, **arrays)
+    return IntentClassifier(intents, features, **arrays)

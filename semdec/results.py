@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 Seconds = float
 Status = Literal["ok", "no_match", "no_speech", "error"]
-Value = str | int | float | bool
+Value = str | int | float | bool | dict[str, Any]
+"""Only money is a dict, of ``amount`` and ``currency``."""
 
 
 @dataclass(frozen=True)
@@ -53,3 +54,13 @@ class Result:
         if self.error is None:
             del fields["error"]
         return fields
+
+
+@dataclass(frozen=True)
+class Perplexity:
+    viterbi: float
+    """Over each sentence's best path."""
+    baum_welch: float | None
+    """Over all its paths. Only an SSLM or a grammar has one."""
+    unmatched_sentences: int
+    """These have no path, and are left out."""

@@ -92,5 +92,8 @@ class AcousticModel(Protocol):
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm: ...
 
+    def hmm_alone(self, phone: str) -> Hmm:
+        """The HMM for any context, which fillers and garbage use."""
+
     def scorer(self, pdfs: Sequence[int]) -> Scorer:
         """A scorer whose columns are these densities, which are in rising order."""

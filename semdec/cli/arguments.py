@@ -7,6 +7,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import get_args
 
+from semdec.build_options import CHOICES, BuildOptions
 from semdec.decode.options import Engine, SearchOptions
 
 
@@ -15,10 +16,10 @@ def argument_parser() -> ArgumentParser:
     parser.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_arguments in [
-        ("build", "build a model from labelled sentences or an ARPA file", _build),
+        ("build", "build a model from labelled sentences, grammars or an ARPA file", _build),
         ("decode", "find the words, intent and slots in recordings", _decode),
         ("parse", "find the intent and slots in typed sentences", _parse),
-        ("info", "describe a model", _reads_model),
+        ("info", "describe a model", _info),
         ("score", "measure results against reference labels", _score),
     ]:
         command = commands.add_parser(
@@ -36,25 +37,31 @@ def _build(command: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="SOURCE",
-        help="a corpus file or folder, or an ARPA file",
+        help="a corpus file or folder, a schema, a grammar, or an ARPA file",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
-    add("--kind", choices=["annotated"], default="annotated", help="the model for labelled text")
     add("--lexicon", type=Path, metavar="FILE", help="pronunciations that override CMUdict's")
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
-    add = command.add_argument_group("annotated n-grams").add_argument
-    add("--order", type=int, default=2, metavar="N", help="n-gram order (default: 2)")
-    add(
-        "--variant",
-        choices=["plain", "context", "numbered"],
-        default="plain",
-        help="labels alone, with the label to their left, or numbered (default: plain)",
+
+    group = command.add_argument_group("labelled text")
+    for name, summary in [
+        ("kind", "the semantically structured model, or an n-gram of annotated words"),
+        ("order", "n-gram order; at most 2 for the SSLM"),
+        ("smoothing", "SSLM: back off to tied and shared words, to uniform, or not at all"),
+        ("variant", "annotated: labels alone, with the label to their left, or numbered"),
+        ("classes", "annotated: which slots count as one word in the n-gram"),
+        ("entity_weights", "weight listed values by the sentences, or equally"),
+        ("half_life", "days in which a record of --usage loses half its weight"),
+    ]:
+        _add_setting(group, name, getattr(BuildOptions, name), summary)
+    group.add_argument(
+        "--usage", type=Path, metavar="FILE", help="dated values to personalise weights with"
     )
-    add(
-        "--classes",
-        choices=["lookups", "all", "none"],
-        default="lookups",
-        help="which slots count as one word in the n-gram (default: those with lookups)",
+    group.add_argument(
+        "--no-task-check",
+        dest="task_check",
+        action="store_false",
+        help="SSLM: do not let a classifier overrule the task",
     )
 
 
@@ -67,28 +74,40 @@ def _decode(command: ArgumentParser) -> None:
         metavar="INPUT",
         help="an audio file, a folder, or a .txt list of files",
     )
-    defaults = SearchOptions()
-    add = command.add_argument_group("search").add_argument
-    add("--engine", choices=get_args(Engine), default=defaults.engine, help="default: %(default)s")
+    _takes_turns(command)
+    group = command.add_argument_group("search")
     for name, summary in [
+        ("engine", "numba kernels, or the slower reference"),
         ("beam", "drop hypotheses that cost this much more than the best"),
         ("max_active", "keep at most this many hypotheses"),
         ("acoustic_scale", "weight of the sound against the network"),
         ("word_penalty", "cost of each word"),
     ]:
-        default = getattr(defaults, name)
-        flag = "--" + name.replace("_", "-")
-        add(
-            flag,
-            type=type(default),
-            default=default,
-            metavar="N",
-            help=f"{summary} (default: {default})",
-        )
+        _add_setting(group, name, getattr(SearchOptions, name), summary)
+
+
+def _info(command: ArgumentParser) -> None:
+    _reads_model(command)
+    add = command.add_mutually_exclusive_group().add_argument
+    add(
+        "--samples",
+        type=int,
+        nargs="?",
+        const=10,
+        metavar="N",
+        help="print N sentences drawn from the model",
+    )
+    add(
+        "--perplexity",
+        type=Path,
+        metavar="FILE",
+        help="print its perplexity on these sentences, one a line",
+    )
 
 
 def _parse(command: ArgumentParser) -> None:
     _reads_model(command)
+    _takes_turns(command)
     command.add_argument(
         "file",
         nargs="?",
@@ -108,6 +127,32 @@ def _score(command: ArgumentParser) -> None:
 def _reads_model(command: ArgumentParser) -> None:
     command.add_argument("model", type=Path, metavar="MODEL", help="a file that build wrote")
     command.add_argument("--json", action="store_true", help="print JSON, an object a line")
+
+
+def _takes_turns(command: ArgumentParser) -> None:
+    summary = "0 to 1: higher misses fewer commands, and accepts more of all else"
+    _add_setting(command, "sensitivity", SearchOptions.sensitivity, summary)
+    command.add_argument(
+        "--intents",
+        type=lambda names: [name.strip() for name in names.split(",") if name.strip()],
+        metavar="A,B",
+        help="switch all other intents off",
+    )
+
+
+def _add_setting(
+    group: argparse._ActionsContainer, name: str, default: object, summary: str
+) -> None:
+    """A flag for a field of the options."""
+    choices = get_args((CHOICES | {"engine": Engine}).get(name)) or None
+    group.add_argument(
+        "--" + name.replace("_", "-"),
+        type=type(default),
+        choices=choices,
+        default=default,
+        metavar=None if choices else "N",
+        help=f"{summary} (default: {default})",
+    )
 
 
 class _PrintVersion(argparse.Action):

@@ -8,8 +8,10 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import Any
 
 import semdec
+from semdec.build_options import BuildOptions
 from semdec.cli import output
 from semdec.data_prep.audio_inputs import audio_files
 from semdec.data_prep.text_files import read_text, stream_lines
@@ -20,19 +22,12 @@ log = logging.getLogger(__name__)
 
 
 def build(arguments: Namespace) -> int:
-    inputs = [*arguments.sources, arguments.lexicon]
+    inputs = [*arguments.sources, arguments.lexicon, arguments.usage]
     if arguments.output.resolve() in [path.resolve() for path in inputs if path]:
         raise UsageError(f"the model would overwrite its own source, {arguments.output}")
     with output.step_bar(total=2 if arguments.text_only else 4) as start_step:
         model = semdec.build(
-            arguments.sources,
-            kind=arguments.kind,
-            order=arguments.order,
-            variant=arguments.variant,
-            classes=arguments.classes,
-            lexicon=arguments.lexicon,
-            text_only=arguments.text_only,
-            progress=start_step,
+            arguments.sources, progress=start_step, **_settings(arguments, BuildOptions)
         )
     model.save(arguments.output)
     log.info("wrote %s: %s", arguments.output, output.model_summary(model.info()))
@@ -40,8 +35,7 @@ def build(arguments: Namespace) -> int:
 
 
 def decode(arguments: Namespace) -> int:
-    names = [field.name for field in fields(semdec.SearchOptions)]
-    options = semdec.SearchOptions(**{name: getattr(arguments, name) for name in names})
+    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
 
     def results() -> Iterator[Result]:
@@ -55,6 +49,7 @@ def decode(arguments: Namespace) -> int:
 
 
 def parse(arguments: Namespace) -> int:
+    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
     lines: Iterable[str]
     if arguments.file in (None, Path("-")):
@@ -62,12 +57,22 @@ def parse(arguments: Namespace) -> int:
     else:
         text = read_text(arguments.file).rstrip()
         lines = output.with_bar(text.split("\n") if text else [], unit="line")
-    results = (model.parse(line, id=str(number)) for number, line in enumerate(lines, start=1))
+    results = (
+        model.parse(line, options=options, id=str(number))
+        for number, line in enumerate(lines, start=1)
+    )
     return _print_results(results, arguments.json)
 
 
 def info(arguments: Namespace) -> int:
-    output.print_table(semdec.load(arguments.model).info(), arguments.json)
+    model = semdec.load(arguments.model)
+    if arguments.samples is not None:
+        return _print_results(model.samples(arguments.samples), arguments.json)
+    if arguments.perplexity:
+        perplexity = model.perplexity(read_text(arguments.perplexity).split("\n"))
+        output.print_table(asdict(perplexity), arguments.json)
+    else:
+        output.print_table(model.info(), arguments.json)
     return 0
 
 
@@ -76,8 +81,13 @@ def score(arguments: Namespace) -> int:
     from semdec.evaluate.references import read_utterances
 
     pairs = pair_up(read_utterances(arguments.labels), read_utterances(arguments.results))
-    output.print_table(asdict(measure(pairs)), arguments.json)
+    output.print_table(asdict(measure(pairs)), arguments.json, floats=".2%")
     return 0
+
+
+def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:
+    names = {field.name for field in fields(options)}
+    return {name: value for name, value in vars(arguments).items() if name in names}
 
 
 def _print_results(results: Iterable[Result], as_json: bool) -> int:

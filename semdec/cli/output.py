@@ -23,15 +23,17 @@ def print_result(result: Result, as_json: bool) -> None:
     _print(json.dumps(result.to_dict()) if as_json else _readable(result))
 
 
-def print_table(table: Mapping[str, Any], as_json: bool) -> None:
+def print_table(table: Mapping[str, Any], as_json: bool, floats: str = ".2f") -> None:
     if as_json:
         _print(json.dumps(table))
         return
     rows = {
-        name.replace("_", " "): value for name, value in table.items() if value not in (None, [])
+        name.replace("_", " "): value
+        for name, value in table.items()
+        if value not in (None, [], {})
     }
     width = max(map(len, rows))
-    _print("\n".join(f"{name:{width}}  {_cell(value)}" for name, value in rows.items()))
+    _print("\n".join(f"{name:{width}}  {_cell(value, floats)}" for name, value in rows.items()))
 
 
 def model_summary(info: Mapping[str, Any]) -> str:
@@ -104,16 +106,19 @@ def _readable_slot(slot: Slot) -> str:
     notes = [] if slot.text == slot.value else [f'"{slot.text}"']
     if slot.start is not None:
         notes.append(f"{slot.start:.2f}-{slot.end:.2f} s")
-    return f"{slot.value}  ({', '.join(notes)})" if notes else str(slot.value)
+    value = slot.value if isinstance(slot.value, str) else json.dumps(slot.value)
+    return f"{value}  ({', '.join(notes)})" if notes else value
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, floats: str) -> str:
     if isinstance(value, float):
-        return f"{value:.2%}"
+        return format(value, floats)
     if isinstance(value, int):
         return f"{value:,}"
     if isinstance(value, list):
         return ", ".join(map(str, value))
     if isinstance(value, dict):
-        return ", ".join(f"{name.replace('_', ' ')} {_cell(part)}" for name, part in value.items())
+        return ", ".join(
+            f"{name.replace('_', ' ')} {_cell(part, floats)}" for name, part in value.items()
+        )
     return str(value)

@@ -42,6 +42,8 @@ class Sentence:
     segments: tuple[Segment, ...]
     intent: str | None
     place: Place = field(compare=False)
+    is_placed: bool = True
+    """False if the labels gave no positions, so that the segments are only one way to fit them."""
 
     @property
     def text(self) -> str:
@@ -66,10 +68,31 @@ class Synonym:
 
 
 @dataclass(frozen=True)
+class TypeDeclaration:
+    """Says that a slot or type is a type of the library, or ``file#rule`` of a grammar."""
+
+    name: str
+    definition: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class SchemaSlot:
+    task: str
+    name: str
+    slot_type: str
+    is_required: bool | None
+    """None leaves that to the sentences."""
+    place: Place
+
+
+@dataclass(frozen=True)
 class Corpus:
     sentences: tuple[Sentence, ...] = ()
     lookups: tuple[LookupEntry, ...] = ()
     synonyms: tuple[Synonym, ...] = ()
+    declarations: tuple[TypeDeclaration, ...] = ()
+    schema: tuple[SchemaSlot, ...] = ()
 
 
 def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:
@@ -78,4 +101,6 @@ def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:
         tuple(sentence for part in parts for sentence in part.sentences),
         tuple(entry for part in parts for entry in part.lookups),
         tuple(synonym for part in parts for synonym in part.synonyms),
+        tuple(declaration for part in parts for declaration in part.declarations),
+        tuple(slot for part in parts for slot in part.schema),
     )

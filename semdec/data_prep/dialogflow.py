@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, TypeDeclaration
 from semdec.data_prep.json_text import expect, optional_text, parse_json
 from semdec.data_prep.text_files import MAX_TEXT_BYTES, decode_text, read_text
 from semdec.errors import InputError, Place
@@ -19,6 +19,22 @@ log = logging.getLogger(__name__)
 
 _MEMBER = re.compile(r"(?:^|/)((?:intents|entities)/[^/.][^/]*\.json|agent\.json)$")
 _OWNED = re.compile(r"(?P<owner>.*)_(?P<part>usersays|entries)_(?P<language>[\w-]+)\.json")
+
+_SYSTEM_ENTITIES = {
+    "sys.any": "text",
+    "sys.cardinal": "cardinal",
+    "sys.date": "date",
+    "sys.duration": "duration",
+    "sys.number": "decimal",
+    "sys.number-integer": "cardinal",
+    "sys.number-sequence": "digits",
+    "sys.ordinal": "ordinal",
+    "sys.percentage": "percentage",
+    "sys.phone-number": "digits",
+    "sys.time": "time",
+    "sys.unit-currency": "money",
+    "sys.zip-code": "digits",
+}
 
 Members = dict[str, tuple[Place, Any]]
 """Each JSON file's place and content, by its path inside the agent."""
@@ -52,7 +68,13 @@ def read_dialogflow(path: Path) -> Corpus:
             log.warning("%s: regex %r is left out: it cannot be spoken", place, name)
         else:
             lookups += _entries(records, name, place)
-    return Corpus(tuple(sentences), tuple(lookups))
+    used = {segment.entity for sentence in sentences for segment in sentence.segments}
+    declarations = [
+        TypeDeclaration(entity, definition, Place(path))
+        for entity, definition in _SYSTEM_ENTITIES.items()
+        if entity in used
+    ]
+    return Corpus(tuple(sentences), tuple(lookups), declarations=tuple(declarations))
 
 
 def _folder_members(folder: Path) -> Iterator[tuple[str, str, str]]:

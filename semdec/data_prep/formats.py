@@ -13,13 +13,16 @@ from semdec.data_prep.dialogflow import read_dialogflow
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.rasa import read_rasa
 from semdec.data_prep.slurp import read_slurp
+from semdec.data_prep.sslm_xml import read_sslm_xml
 from semdec.data_prep.tagged import TAG, read_bio_folder, read_conll, read_iob
 from semdec.data_prep.text_files import numbered_lines, read_text, starts_with
 from semdec.errors import InputError, Place
 
 Reader = Callable[[str, Path], Corpus]
 
-_NLU_SECTION = re.compile(r"""^\s*["']?nlu["']?\s*:""", re.MULTILINE | re.IGNORECASE)
+_NLU_SECTION = re.compile(
+    r"""^[ \t]*["']?(?:nlu|slot_types)["']?\s*:""", re.MULTILINE | re.IGNORECASE
+)
 _BIO_FILES = ("seq.in", "seq.out")
 _YAML_SUFFIXES = (".yml", ".yaml")
 _READERS_BY_SUFFIX: dict[str, Reader] = {
@@ -67,6 +70,8 @@ def _read_folder(folder: Path) -> Corpus:
 def _reader_for(text: str, file: Path) -> Reader:
     if _NLU_SECTION.search(text):
         return read_rasa
+    if text.lstrip().startswith("<") and not LABELLED_WORD.match(text.lstrip()):
+        return read_sslm_xml
     content = (line for _, line in numbered_lines(text, file) if not line.startswith("#"))
     for line in islice(content, _LINES_TO_RECOGNISE):
         fields = line.split()
@@ -84,7 +89,8 @@ def _reader_for(text: str, file: Path) -> Reader:
     raise InputError(
         Place(file, 1),
         "not a known format. Labelled text can be Rasa YAML, a Dialogflow zip, a BIO folder, "
-        ".iob lines, CoNLL columns, SLURP JSON lines or word-(label) notation",
+        ".iob lines, CoNLL columns, SLURP JSON lines, XML or word-(label) notation. "
+        "A grammar can be JSGF, SRGS or Rhasspy's sentences.ini",
     )
 
 

@@ -10,7 +10,15 @@ from pathlib import Path
 import yaml
 
 from semdec.data_prep.brackets import split_at_values
-from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, Synonym
+from semdec.data_prep.corpus import (
+    Corpus,
+    LookupEntry,
+    Role,
+    Segment,
+    Sentence,
+    Synonym,
+    TypeDeclaration,
+)
 from semdec.data_prep.json_text import expect, optional_text, parse_json
 from semdec.errors import InputError, Place
 
@@ -29,7 +37,8 @@ def read_rasa(text: str, file: Path) -> Corpus:
     sentences: list[Sentence] = []
     lookups: list[LookupEntry] = []
     synonyms: list[Synonym] = []
-    for item in _nlu_items(text, file):
+    documents = _documents(text, file)
+    for item in _nlu_items(documents, file):
         kind, name, examples = _read_item(item, file)
         if kind == "intent":
             sentences += [_sentence(example, name, place) for place, example in examples]
@@ -39,10 +48,11 @@ def read_rasa(text: str, file: Path) -> Corpus:
             synonyms += [Synonym(example, name) for _, example in examples]
         else:
             log.warning("%s: regex %r is left out: it cannot be spoken", _place(item, file), name)
-    return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms))
+    declarations = _declarations(documents, file)
+    return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms), tuple(declarations))
 
 
-def _nlu_items(text: str, file: Path) -> Iterator[yaml.Node]:
+def _documents(text: str, file: Path) -> list[dict[str, yaml.Node]]:
     # Nodes, unlike loaded values, know their lines and leave `no` and `007` as text.
     try:
         documents = list(yaml.compose_all(text, Loader=yaml.BaseLoader))
@@ -54,8 +64,23 @@ def _nlu_items(text: str, file: Path) -> Iterator[yaml.Node]:
         raise InputError(Place(file, line), f"not valid YAML: {error.reason}") from error
     except RecursionError as error:
         raise InputError(Place(file), "YAML nested too deeply") from error
+    return [_fields(document, file) for document in documents if document.value]
+
+
+def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[TypeDeclaration]:
+    """``slot_types`` is semdec's own section."""
+    for section in (document["slot_types"] for document in documents if "slot_types" in document):
+        for name, node in _fields(section, file).items():
+            if not isinstance(node.value, str) or not node.value:
+                raise InputError(
+                    _place(node, file), f"the type of {name!r} must be a name such as 'date'"
+                )
+            yield TypeDeclaration(name, node.value.strip(), _place(node, file))
+
+
+def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[yaml.Node]:
     for document in documents:
-        section = _fields(document, file).get("nlu") if document.value else None
+        section = document.get("nlu")
         if isinstance(section, yaml.SequenceNode):
             yield from section.value
         elif section is not None and section.value:

@@ -8,6 +8,7 @@ import logging
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -26,6 +27,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LEGACY_ENCODING = "windows-1252"
+_DECLARED_ENCODING = re.compile(
+    rb"""\s*(?:<\?xml[^>]*encoding\s*=\s*["']|#(?:ABNF|JSGF) +\S+ +)([\w.-]+)""", re.IGNORECASE
+)
 _GZIP_MAGIC = b"\x1f\x8b"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
@@ -66,7 +70,7 @@ def stream_lines(stream: BinaryIO, name: str) -> Iterator[str]:
 
 
 def decode_text(data: bytes, file: str, first_line: int = 1) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    """Decode UTF-8, UTF-16, UTF-32 or, failing those, what a header declares or Windows-1252."""
     encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)
@@ -104,6 +108,10 @@ def _encoding_of(data: bytes) -> str:
     # One valid multi-byte character marks the file as UTF-8, so that damage is reported.
     if data.isascii() or not data.decode("utf-8", errors="ignore").isascii():
         return "utf-8"
+    if declared := _DECLARED_ENCODING.match(head):
+        with suppress(LookupError, UnicodeError):
+            b"a".decode(name := declared[1].decode())  # refuses codecs that are not for text
+            return name
     return _LEGACY_ENCODING
 
 

@@ -5,17 +5,13 @@ Indices are unsigned where they can be, which spares numba its test for negative
 
 from __future__ import annotations
 
-import sys
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import ARC, FRAME, PREVIOUS, Scores, Search, Tokens
+from semdec.decode.search import ARC, FRAME, LARGEST_COST, PREVIOUS, Scores, Search, Tokens
 from semdec.kernels import kernel
-
-_LARGEST_COST = sys.float_info.max
-"""A cut-off that lets everything pass but an impossible move."""
 
 Steps = NDArray[np.int32]
 
@@ -44,15 +40,7 @@ class _Arrivals(NamedTuple):
 
 class CompiledSearch(Search):
     def _start(self) -> None:
-        graph, size = self.arcs.graph, self.arcs.graph.state_count + 1
-        self._graph = _Graph(
-            graph.first_arc,
-            graph.first_epsilon,
-            graph.target,
-            graph.column.view(np.uint32),
-            self.arcs.cost,
-            self.arcs.is_step,
-        )
+        size = self.arcs.graph.state_count + 1
         self._arrivals = _Arrivals(
             np.full(size, np.inf),
             np.empty(size, np.int32),
@@ -75,8 +63,17 @@ class CompiledSearch(Search):
             float(options.beam),
             int(min(options.max_active, len(buffer.state))),
         )
+        graph = self.arcs.graph
+        arrays = _Graph(
+            graph.first_arc,
+            graph.first_epsilon,
+            graph.target,
+            graph.column.view(np.uint32),
+            self.arcs.cost,
+            self.arcs.is_step,
+        )
         count, self.steps, self.step_count = _pass_tokens(
-            self._graph, self._arrivals, buffer, count, self.steps, self.step_count,
+            arrays, self._arrivals, buffer, count, self.steps, self.step_count,
             scores, self.frame, is_start, pruning,
         )  # fmt: skip
         self.tokens = Tokens(buffer.state[:count], buffer.cost[:count], buffer.step[:count])
@@ -100,7 +97,7 @@ def _pass_tokens(
         frame = first_frame + row
         if is_start:
             arrivals.cost[0], arrivals.step[0], arrivals.reached[0] = 0.0, tokens.step[0], 0
-            cutoff = _LARGEST_COST
+            cutoff = LARGEST_COST
         else:
             count, cutoff = _cross_emitting(
                 graph, arrivals, tokens, count, scores[row], scale, beam
@@ -134,7 +131,7 @@ def _cross_emitting(
     beam: float,
 ) -> tuple[int, float]:
     """Returns how many states were reached, and the best cost plus the beam."""
-    cutoff = _LARGEST_COST
+    cutoff = LARGEST_COST
     reached = 0
     for i in range(count):
         state, before, step = tokens.state[i], tokens.cost[i], tokens.step[i]

@@ -1,84 +1,125 @@
-"""From the labelled words of a path to a frame of intent and slots."""
+"""From the symbols on a path to a frame of intent and slots."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 
-from semdec.data_prep.corpus import Role
 from semdec.data_prep.normalise import WrittenWord
+from semdec.decode.options import SWITCHED_OFF_COST
+from semdec.decode.reading import Filling, Reading, read_path
 from semdec.lm.intent_classifier import IntentClassifier
-from semdec.lm.tokens import Token
+from semdec.lm.tokens import Symbol, Token
 from semdec.results import Result, Seconds, Slot, Value, Word
+
+Intents = Collection[str] | None
+"""The intents that are switched on, or None for all."""
 
 
 @dataclass(frozen=True)
 class Interpreter:
-    """What a network's labels leave unsaid: canonical values and, often, the intent."""
+    """What a network's symbols leave unsaid: canonical values and, at times, the intent."""
 
     values: dict[str, dict[str, Value]] = field(default_factory=dict)
     """By slot name, then by spoken words."""
+    required_slots: dict[str, list[str]] = field(default_factory=dict)
+    """By intent."""
     classifier: IntentClassifier | None = None
+    is_learned: bool = False
+    """Whether the network comes from labelled text, and so has a path for almost any words."""
+
+    def intent_scores(self, words: Sequence[Token], intents: Intents) -> dict[str, float]:
+        scores = self.classifier.scores(words) if self.classifier else {}
+        return {
+            name: score - SWITCHED_OFF_COST * _is_off(name, intents)
+            for name, score in scores.items()
+        }
 
     def spoken_result(
-        self, id: str, tokens: Sequence[Token], times: Sequence[tuple[Seconds, Seconds]]
+        self,
+        id: str,
+        path: Sequence[Symbol],
+        times: Sequence[tuple[Seconds, Seconds]],
+        intents: Intents,
     ) -> Result:
-        words = tuple(
-            Word(token.word, token.label, *time) for token, time in zip(tokens, times, strict=True)
-        )
+        spoken = [symbol.word for symbol in path if isinstance(symbol, Token)]
+        edges = [*(start for start, _ in times), times[-1][1]]
+
+        def text_of(first: int, stop: int) -> str:
+            return " ".join(spoken[first:stop])
+
+        reading = read_path(path, text_of)
         slots = []
-        for first, last in _value_spans(tokens):
-            name = tokens[first].name
-            text = " ".join(token.word for token in tokens[first : last + 1])
+        for name, filling in reading.slots:
+            first, stop, _ = filling
+            span = edges[first], times[stop - 1][1] if stop > first else edges[first]
             slots.append(
-                Slot(name, self._value(name, text, text), text, times[first][0], times[last][1])
+                Slot(
+                    name, self._value(name, filling, reading, text_of), text_of(first, stop), *span
+                )
             )
-        text = " ".join(word.word for word in words)
-        return Result(id, "ok", text, self._intent(tokens), slots=tuple(slots), words=words)
+        words = [
+            Word(token.word, token.label, *time)
+            for token, time in zip(reading.words, times, strict=True)
+        ]
+        return self._result(id, " ".join(spoken), reading, slots, words, intents)
 
     def typed_result(
-        self, id: str, text: str, written: Sequence[WrittenWord], path: Sequence[Token]
+        self,
+        id: str,
+        text: str,
+        written: Sequence[WrittenWord],
+        path: Sequence[Symbol],
+        intents: Intents,
     ) -> Result:
         """`path` has a token for each spoken word. A written word takes the label of its first."""
-        spoken = [word for part in written for word in part.spoken]
-        starts = [0, *accumulate(len(part.spoken) for part in written)]
-        heads = [path[start] for start in starts[:-1]]
-        words = tuple(
-            Word(text[part.start : part.end], head.label)
-            for part, head in zip(written, heads, strict=True)
-        )
-        slots = []
-        for first, last in _value_spans(heads):
-            name = heads[first].name
-            typed = text[written[first].start : written[last].end]
-            phrase = " ".join(spoken[starts[first] : starts[last + 1]])
-            slots.append(Slot(name, self._value(name, phrase, typed), typed))
-        tokens = [token._replace(word=word) for token, word in zip(path, spoken, strict=True)]
-        return Result(id, "ok", text, self._intent(tokens), slots=tuple(slots), words=words)
+        owners = [part for part in written for _ in part.spoken]
 
-    def _value(self, slot: str, phrase: str, text: str) -> Value:
-        return self.values.get(slot, {}).get(phrase, text)
+        def text_of(first: int, stop: int) -> str:
+            return text[owners[first].start : owners[stop - 1].end] if stop > first else ""
 
-    def _intent(self, tokens: Sequence[Token]) -> str | None:
-        for token in tokens:
-            if token.role is Role.CONCEPT:
-                return token.name
-        return self.classifier.classify(tokens) if self.classifier else None
+        reading = read_path(path, text_of)
+        slots = [
+            Slot(name, self._value(name, filling, reading, text_of), text_of(*filling[:2]))
+            for name, filling in reading.slots
+        ]
+        words = [
+            Word(text_of(n, n + 1), token.label)
+            for n, token in enumerate(reading.words)
+            if n == 0 or owners[n] is not owners[n - 1]
+        ]
+        return self._result(id, text, reading, slots, words, intents)
 
-
-def _value_spans(tokens: Sequence[Token]) -> Iterator[tuple[int, int]]:
-    """The first and last index of each value."""
-
-    def continues(index: int) -> bool:
-        return (
-            0 < index < len(tokens)
-            and tokens[index].continues
-            and tokens[index - 1].role is Role.VALUE
-            and tokens[index - 1].name == tokens[index].name
+    def _value(
+        self, slot: str, filling: Filling, reading: Reading, text_of: Callable[[int, int], str]
+    ) -> Value:
+        first, stop, value = filling
+        if value is not None:
+            return value
+        phrase = " ".join(token.word for token in reading.words[first:stop])
+        # Unless marks say otherwise, a grammar spells its words as they are spoken.
+        return self.values.get(slot, {}).get(
+            phrase, text_of(first, stop) if self.is_learned else phrase
         )
 
-    values = [index for index, token in enumerate(tokens) if token.role is Role.VALUE]
-    firsts = (index for index in values if not continues(index))
-    lasts = (index for index in values if not continues(index + 1))
-    return zip(firsts, lasts, strict=True)
+    def _result(
+        self,
+        id: str,
+        text: str,
+        reading: Reading,
+        slots: list[Slot],
+        words: list[Word],
+        intents: Intents,
+    ) -> Result:
+        intent = reading.intent
+        if intent is None and self.classifier:
+            scores = self.intent_scores(reading.words, intents)
+            intent = max(scores, key=scores.__getitem__)
+        missing = set(self.required_slots.get(intent or "", ())) - {slot.name for slot in slots}
+        if reading.is_rejected or missing or _is_off(intent, intents):
+            return Result(id, "no_match", text)
+        return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
+
+
+def _is_off(intent: str | None, intents: Intents) -> bool:
+    return intents is not None and intent not in intents

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import Scores, Search, Tokens
+from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens
 from semdec.graphs.search_graph import concatenated_ranges
 
 
@@ -25,7 +25,7 @@ class _Moves(NamedTuple):
 
 class NumpySearch(Search):
     def _start(self) -> None:
-        self._follow_epsilons(_Moves(*self.tokens, np.full(1, -1)), np.inf, self.frame)
+        self._follow_epsilons(_Moves(*self.tokens, np.full(1, -1)), LARGEST_COST, self.frame)
 
     def _advance(self, scores: Scores) -> None:
         graph, options = self.arcs.graph, self.arcs.options
@@ -34,7 +34,7 @@ class NumpySearch(Search):
             acoustic = row[graph.column[moves.arc]].astype(np.float64)
             moves = moves._replace(cost=moves.cost - options.acoustic_scale * acoustic)
             moves = moves.select(np.isfinite(moves.cost))
-            cutoff = moves.cost.min(initial=np.inf) + options.beam
+            cutoff = min(moves.cost.min(initial=np.inf) + options.beam, LARGEST_COST)
             moves = moves.select(moves.cost <= cutoff)
             moves = moves.select(_winners(moves))
             if len(moves.cost) > options.max_active:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -10,9 +11,17 @@ from semdec.errors import UsageError
 
 Engine = Literal["compiled", "numpy"]
 
+SWITCHED_OFF_COST = 8.0
+"""An intent that is off stays in the search at this cost, so that saying it gives no match
+rather than the nearest intent that is on."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
+    sensitivity: float = 0.5
+    """From 0 to 1. Higher misses fewer commands and accepts more of all else; 1 rejects nothing."""
+    intents: Collection[str] | None = None
+    """The intents that are switched on, or None for all."""
     engine: Engine = "compiled"
     beam: float = 16.0
     """Hypotheses that cost this much more than the best are dropped."""
@@ -23,6 +32,11 @@ class SearchOptions:
     """Added to a path's cost for each word."""
 
     def __post_init__(self) -> None:
+        if not 0 <= self.sensitivity <= 1:
+            raise UsageError(f"sensitivity must be from 0 to 1, not {self.sensitivity}")
+        if self.intents is not None:
+            names = [self.intents] if isinstance(self.intents, str) else self.intents
+            object.__setattr__(self, "intents", frozenset(names))
         if self.engine not in get_args(Engine):
             raise UsageError(f"engine must be one of {get_args(Engine)}, not {self.engine!r}")
         if not self.beam > 0:
@@ -33,3 +47,9 @@ class SearchOptions:
             raise UsageError(f"acoustic_scale must be above 0, not {self.acoustic_scale}")
         if not abs(self.word_penalty) < 1e6:
             raise UsageError(f"word_penalty is out of range: {self.word_penalty}")
+
+    @property
+    def leniency(self) -> float:
+        """The sensitivity as log odds: 0 by default, and infinite at 1."""
+        odds = max(self.sensitivity, 0.01) / max(1 - self.sensitivity, 1e-9)
+        return math.inf if self.sensitivity == 1 else math.log(odds)

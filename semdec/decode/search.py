@@ -8,6 +8,7 @@ engines keep the same tokens and return the same path.
 from __future__ import annotations
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -22,6 +23,8 @@ from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 Scores = NDArray[np.float32]
 """Log-likelihoods, a row for each frame."""
 
+LARGEST_COST = sys.float_info.max
+"""A cut-off that lets everything pass but an impossible move."""
 NO_STEP = -1
 PREVIOUS, ARC, FRAME = range(3)
 """The columns of the table of steps."""
@@ -49,14 +52,21 @@ class BestPath:
 class Arcs:
     """A graph with the options applied, ready for any number of searches."""
 
-    def __init__(self, graph: SearchGraph, options: SearchOptions) -> None:
+    def __init__(
+        self,
+        graph: SearchGraph,
+        options: SearchOptions,
+        token_costs: NDArray[np.float64] | None = None,
+    ) -> None:
         self.graph = graph
         self.options = options
         self.cost = graph.cost
         if options.word_penalty:
-            self.cost = graph.cost + np.float32(options.word_penalty) * (
+            self.cost = self.cost + np.float32(options.word_penalty) * (
                 graph.boundary == Boundary.WORD
             )
+        if token_costs is not None and token_costs.any():
+            self.cost = self.cost + np.append(token_costs, 0).astype(np.float32)[graph.token]
         self.is_step = (graph.token != EPSILON) | (graph.boundary != Boundary.NONE)
         self.column_count = int(graph.column.max(initial=EPSILON)) + 1
 
@@ -66,6 +76,7 @@ class Search(ABC):
 
     def __init__(self, arcs: Arcs) -> None:
         self.arcs = arcs
+        """Between blocks, it may be swapped for other costs on the same graph."""
         self.frame = 0
         self.tokens = Tokens(np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32))
         self.steps = np.empty((4096, 3), np.int32)

@@ -2,40 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from semdec.data_prep.corpus import Role
+from semdec.graphs.entity_networks import EntityNetworks, add_phrases
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
-from semdec.lm.annotated import AnnotatedModel, PhraseList
+from semdec.lm.annotated import AnnotatedModel
 from semdec.lm.pair_ngram import CLASS_WORD, END, History, Label, Pair, PairNgram, WordContext
-from semdec.lm.slot_values import Phrase
 from semdec.lm.tokens import Token
 
 
-def annotated_network(model: AnnotatedModel) -> Network:
+def annotated_network(model: AnnotatedModel, entities: EntityNetworks) -> Network:
     builder = NetworkBuilder()
     end = builder.add_state()
     builder.set_final(end)
-    _NgramWriter(builder, model).write(START, end)
+    _NgramWriter(builder, model, entities).write(START, end)
     return builder.finish()
-
-
-def add_phrase_list(
-    builder: NetworkBuilder, phrases: PhraseList, slot: str, entry: int, exit: int
-) -> None:
-    """A tree of the phrases, with each one's probability spread along it."""
-    mass: Counter[Phrase] = Counter()
-    for phrase, probability in phrases.items():
-        mass.update({phrase[:length]: probability for length in range(len(phrase) + 1)})
-    branches = {prefix[:-1] for prefix in mass if prefix}
-    states: dict[Phrase, int] = {(): entry}
-    for prefix in filter(None, mass):
-        states[prefix] = builder.add_state() if prefix in branches else exit
-        token = Token(prefix[-1], Role.VALUE, slot, continues=len(prefix) > 1)
-        cost = cost_of(mass[prefix] / mass[prefix[:-1]])
-        builder.add_arc(states[prefix[:-1]], states[prefix], cost, token)
-        if prefix in branches and prefix in phrases:
-            builder.add_arc(states[prefix], exit, cost_of(phrases[prefix] / mass[prefix]))
 
 
 class _NgramWriter:
@@ -46,11 +26,16 @@ class _NgramWriter:
     """
 
     def __init__(
-        self, builder: NetworkBuilder, model: AnnotatedModel, slot: str | None = None
+        self,
+        builder: NetworkBuilder,
+        model: AnnotatedModel,
+        entities: EntityNetworks,
+        slot: str | None = None,
     ) -> None:
         self._builder = builder
         self._ngram = model.ngram
         self._classes = model.classes
+        self._entities = entities
         self._slot = slot
         self._states: dict[History | WordContext, int] = {}
         self._unwritten: list[History | WordContext] = []
@@ -113,7 +98,12 @@ class _NgramWriter:
             entry = self._class_entries[slot, exit] = self._builder.add_state()
             filler = self._classes[slot]
             if isinstance(filler, PairNgram):
-                _NgramWriter(self._builder, AnnotatedModel(filler, {}), slot).write(entry, exit)
+                inner = AnnotatedModel(filler, {})
+                _NgramWriter(self._builder, inner, self._entities, slot).write(entry, exit)
+            elif filler.grammar:
+                self._entities.add_slot(self._builder, slot, filler, entry, exit)
             else:
-                add_phrase_list(self._builder, filler, slot, entry, exit)
+                add_phrases(
+                    self._builder, filler.probabilities(), entry, exit, Token("", Role.VALUE, slot)
+                )
         return self._class_entries[slot, exit]

@@ -11,7 +11,7 @@ import pynini
 
 from semdec.am_interface.acoustic_model import AcousticModel, Hmm
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
-from semdec.graphs.lexicon_fst import LexiconFst, WordPhone
+from semdec.graphs.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst, WordPhone
 from semdec.graphs.search_graph import Boundary
 
 _START, _INSIDE_WORD = 0, 1
@@ -40,7 +40,8 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
     """
 
     def as_context(phone: WordPhone) -> str:
-        return model.silence if phone.is_filler or model.context_width == 1 else phone.phone
+        is_context = phone.kind is Boundary.WORD and model.context_width > 1
+        return phone.phone if is_context else model.silence
 
     lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
     firsts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)})
@@ -50,7 +51,7 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
     for phone, label in lexicon.phones.items():
         own = as_context(phone)
         if phone.left is None:
-            boundary = Boundary.FILLER if phone.is_filler else Boundary.WORD
+            boundary = phone.kind
             sources = [(last, between[last, own]) for last in lasts] + [(model.silence, _START)]
         else:
             boundary, sources = Boundary.NONE, [(phone.left, _INSIDE_WORD)]
@@ -59,11 +60,17 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
         else:
             targets = [(phone.right, _INSIDE_WORD)]
         for (left, source), (right, target) in product(sources, targets):
-            found = PhoneModel(
-                phone.phone, boundary, model.hmm(left, phone.phone, right, phone.position)
-            )
+            if phone.kind is Boundary.WORD:
+                hmm = model.hmm(left, phone.phone, right, phone.position)
+            else:
+                hmm = model.hmm_alone(phone.phone)
+            found = PhoneModel(phone.phone, boundary, hmm)
             rows.append((source, target, models.setdefault(found, len(models) + 1), label, 0.0))
-    for state, label in product([_START, *between.values()], lexicon.disambiguators):
-        rows.append((state, state, label, label, 0.0))
+    before_silence = [_START, *(between[last, model.silence] for last in lasts)]
+    for label in lexicon.disambiguators:
+        if label >= FIRST_CONTEXT_BREAK:
+            rows += [(state, _START, label, label, 0.0) for state in before_silence]
+        else:
+            rows += [(state, state, label, label, 0.0) for state in (_START, *between.values())]
     ends = [0.0 if first == model.silence else math.inf for _, first in between]
     return ContextFst(fst_from_rows([0.0, math.inf, *ends], rows), models)

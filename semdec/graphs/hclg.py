@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from dataclasses import dataclass
 
 import pynini
@@ -15,13 +16,17 @@ from semdec.graphs.fst_arrays import fst_to_arrays
 from semdec.graphs.hmm_fst import hmm_fst
 from semdec.graphs.lexicon_fst import grammar_fst, lexicon_fst
 from semdec.graphs.network import Network
+from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
+from semdec.lm.tokens import Token
 
 log = logging.getLogger(__name__)
 
-# Weights closer than this count as equal. OpenFst's default of 1/1024 shows in path costs.
-_DELTA = 1e-4
+# Cross-word context multiplies a back-off state by every pair of phones that can meet there.
+# In a large network, unlikely silent arcs do without it.
+_MOST_ARCS_WITH_EXACT_CONTEXT = 30_000
+_UNLIKELY_ARC = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,10 +40,15 @@ def compose_hclg(
     network: Network, dictionary: Dictionary, model: AcousticModel, costs: GraphCosts
 ) -> tuple[SearchGraph, list[int]]:
     """The graph, and the acoustic model's density for each of its columns."""
-    G, grammar_disambiguators = grammar_fst(network, dictionary)
+    is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
+    G, grammar_disambiguators = grammar_fst(
+        network, dictionary, _UNLIKELY_ARC if is_large else math.inf
+    )
     fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
-    L = lexicon_fst(network, dictionary, fillers, grammar_disambiguators)
-    if not len(fst_to_arrays(G).arcs["olabel"].nonzero()[0]):
+    speech_phones = [phone for phone in model.phones if phone not in fillers]
+    L = lexicon_fst(network, dictionary, fillers, speech_phones, grammar_disambiguators)
+    written = (network.tokens[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
+    if not any(isinstance(token, Token) and token.word in dictionary for token in written):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
     C = context_fst(L, model)
     H = hmm_fst(C, L.disambiguators, costs.transition_scale)
@@ -59,13 +69,10 @@ def _composed(left: pynini.Fst, right: pynini.Fst) -> pynini.Fst:
 
 
 def _optimised(fst: pynini.Fst, push: bool) -> pynini.Fst:
-    fst = pynini.determinize(fst, delta=_DELTA)
+    fst = pynini.determinize(fst, delta=DELTA)
     if push:
-        fst.push(delta=_DELTA)
-    fst = pynini.arcmap(fst, delta=_DELTA, map_type="quantize")
-    # Minimised as an acceptor: as a transducer, tokens would be pushed onto new epsilon arcs.
-    encoder = pynini.EncodeMapper(fst.arc_type(), encode_labels=True, encode_weights=True)
-    return fst.encode(encoder).minimize(allow_nondet=True).decode(encoder)
+        fst.push(delta=DELTA)
+    return minimised(fst)
 
 
 def _logged(name: str, fst: pynini.Fst) -> pynini.Fst:

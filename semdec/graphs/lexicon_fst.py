@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,15 @@ import pynini
 from semdec.am_interface.acoustic_model import Position
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.network import Network
-from semdec.graphs.search_graph import EPSILON
+from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
+from semdec.lm.tokens import GARBAGE, Token
 
 FIRST_DISAMBIGUATOR = 1 << 23
 """On the input side of G, L, C and H alike, labels from here up stand for no sound."""
-_FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 22)
+_FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 21)
+FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
+"""Across these, the words on either side take silence as their context."""
 
 # Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
 # before, between and after the back-off arcs.
@@ -32,7 +36,7 @@ class WordPhone(NamedTuple):
     left: str | None
     phone: str
     right: str | None
-    is_filler: bool = False
+    kind: Boundary = Boundary.WORD
 
     @property
     def position(self) -> Position:
@@ -49,34 +53,41 @@ class LexiconFst:
     disambiguators: list[int]
 
 
-def grammar_fst(network: Network, dictionary: Dictionary) -> tuple[pynini.Fst, list[int]]:
+def grammar_fst(
+    network: Network, dictionary: Dictionary, context_break: float
+) -> tuple[pynini.Fst, list[int]]:
     """G, deterministic on its input, and the disambiguators that make it so.
 
-    Label n + 1 is token n. Words without a pronunciation are left out.
+    Label n + 1 is token n. Words without a pronunciation are left out. Silent arcs that cost
+    more than `context_break` break the phonetic context.
     """
     graph = network.graph
-    is_speakable = np.array([*(token.word in dictionary for token in network.tokens), True])
-    arcs = np.column_stack([graph.source, graph.target, graph.token])
-    usable = is_speakable[graph.token]
+    is_speakable = [
+        isinstance(t, Token) and (t.word in dictionary or t == GARBAGE) for t in network.tokens
+    ]
+    arcs = np.column_stack([graph.source, graph.target, graph.column, graph.token])
+    usable = np.array([*is_speakable, True])[graph.column]
     final_costs = graph.final_cost.tolist()
     rows: list[ArcRow] = []
     silent_arcs: Counter[int] = Counter()
     seen: set[tuple[int, int]] = set()
-    for (source, target, token), cost in zip(
+    for (source, target, word, token), cost in zip(
         arcs[usable].tolist(), graph.cost[usable].tolist(), strict=True
     ):
-        if token != EPSILON and (source, token) not in seen:
+        if word != EPSILON and (source, token) not in seen:
             seen.add((source, token))
             rows.append((source, target, token + 1, token + 1, cost))
             continue
-        if token != EPSILON:  # a second arc for one token goes behind a silent arc
+        if word != EPSILON:  # a second arc for one token goes behind a silent arc
             rows.append((len(final_costs), target, token + 1, token + 1, 0.0))
-            target = len(final_costs)
+            target, token = len(final_costs), EPSILON
             final_costs.append(math.inf)
-        rows.append((source, target, FIRST_DISAMBIGUATOR + silent_arcs[source], 0, cost))
+        first = (
+            FIRST_CONTEXT_BREAK if word == EPSILON and cost > context_break else FIRST_DISAMBIGUATOR
+        )
+        rows.append((source, target, first + silent_arcs[source], token + 1, cost))
         silent_arcs[source] += 1
-    count = max(silent_arcs.values(), default=0)
-    disambiguators = list(range(FIRST_DISAMBIGUATOR, FIRST_DISAMBIGUATOR + count))
+    disambiguators = sorted({label for _, _, label, _, _ in rows if label >= FIRST_DISAMBIGUATOR})
     return fst_from_rows(final_costs, rows).connect(), disambiguators
 
 
@@ -84,12 +95,14 @@ def lexicon_fst(
     network: Network,
     dictionary: Dictionary,
     filler_costs: Mapping[str, float],
+    garbage_phones: Sequence[str],
     grammar_disambiguators: list[int],
 ) -> LexiconFst:
     """Each token takes its plain word's pronunciations, so a word's labels are homophones."""
     entries = [
         (label, phones)
         for label, token in enumerate(network.tokens, start=1)
+        if isinstance(token, Token)
         for phones in dictionary.get(token.word, ())
     ]
     sharers = Counter(phones for _, phones in entries)
@@ -114,8 +127,13 @@ def lexicon_fst(
             rows.append((source, states[0], labels[0], token_label, 0.0))
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
     for phone, cost in filler_costs.items():
-        label = label_of(WordPhone(None, phone, None, is_filler=True))
+        label = label_of(WordPhone(None, phone, None, Boundary.FILLER))
         rows.append((_AFTER_WORD, _AFTER_WORD, label, 0, cost))
+    if GARBAGE in network.tokens:
+        token_label = network.tokens.index(GARBAGE) + 1
+        for phone, source in product(garbage_phones, (_AFTER_WORD, _AFTER_SILENT_ARC)):
+            label = label_of(WordPhone(None, phone, None, Boundary.GARBAGE))
+            rows.append((source, _AFTER_WORD, label, token_label, 0.0))
     for label in grammar_disambiguators:
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
             rows.append((source, _AFTER_SILENT_ARC, label, label, 0.0))

@@ -3,22 +3,67 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph, has_cycle
-from semdec.lm.tokens import Token
+from semdec.lm.tokens import WILDCARDS, Symbol, Token
 
 START = 0
+MOST_ARCS = 5_000_000
+
+
+class NetworkTooLargeError(SemdecError):
+    pass
+
+
+class Arc(NamedTuple):
+    target: int
+    cost: float
+    symbol: Symbol | None
 
 
 @dataclass(frozen=True)
 class Network:
-    """In `graph`, an arc's column is its token, so typed words are searched like frames."""
+    """In `graph`, a word arc's column is its token, so typed words are searched like frames."""
 
-    tokens: tuple[Token, ...]
+    tokens: tuple[Symbol, ...]
     graph: SearchGraph
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        return frozenset(t.word for t in self.tokens if isinstance(t, Token)) - WILDCARDS
+
+    @cached_property
+    def arcs(self) -> list[list[Arc]]:
+        """Those that leave each state."""
+        graph, symbols = self.graph, [*self.tokens, None]
+        columns = graph.target.tolist(), graph.cost.tolist(), graph.token.tolist()
+        arcs = [Arc(target, cost, symbols[n]) for target, cost, n in zip(*columns, strict=True)]
+        return [arcs[first:stop] for first, stop in pairwise(graph.first_arc.tolist())]
+
+    def accepts(self, words: Sequence[str]) -> bool:
+        """Without the help of wildcards."""
+        seen, waiting = set(), [(START, 0)]
+        while waiting:
+            state, position = here = waiting.pop()
+            if position == len(words) and self.graph.final_cost[state] < math.inf:
+                return True
+            if here not in seen:
+                seen.add(here)
+                for target, _, symbol in self.arcs[state]:
+                    if not isinstance(symbol, Token):
+                        waiting.append((target, position))
+                    elif symbol.word in words[position : position + 1]:
+                        waiting.append((target, position + 1))
+        return False
 
     def has_negative_cycle(self) -> bool:
         """Bellman-Ford, which has found one as soon as its best predecessors form a cycle."""
@@ -38,35 +83,64 @@ class Network:
 
 
 class NetworkBuilder:
-    def __init__(self) -> None:
-        self._token_ids: dict[Token, int] = {}
+    def __init__(self, first_tokens: Sequence[Symbol] = ()) -> None:
+        self._first_tokens = first_tokens
         self._final_costs = [math.inf]
-        self._arcs: list[tuple[int, int, int, float]] = []
+        self.arcs: list[tuple[int, int, float, Symbol | None]] = []
 
     def add_state(self) -> int:
         self._final_costs.append(math.inf)
         return len(self._final_costs) - 1
 
-    def add_arc(self, source: int, target: int, cost: float, token: Token | None = None) -> None:
-        ids = self._token_ids
-        token_id = EPSILON if token is None else ids.setdefault(token, len(ids))
-        self._arcs.append((source, target, token_id, cost))
+    def add_arc(self, source: int, target: int, cost: float, symbol: Symbol | None = None) -> None:
+        if len(self.arcs) == MOST_ARCS:
+            raise NetworkTooLargeError(f"the network grows past {MOST_ARCS:,} arcs")
+        self.arcs.append((source, target, cost, symbol))
 
     def set_final(self, state: int, cost: float = 0.0) -> None:
         self._final_costs[state] = cost
 
+    def insert(self, network: Network, exit: int, closing: Symbol | None = None) -> list[int]:
+        """Copy a network whose ends lead to `exit`, writing `closing`. Returns its states."""
+        states = [self.add_state() for _ in network.arcs]
+        for state, arcs, final_cost in zip(
+            states, network.arcs, network.graph.final_cost.tolist(), strict=True
+        ):
+            for target, cost, symbol in arcs:
+                self.add_arc(state, states[target], cost, symbol)
+            if final_cost < math.inf:
+                self.add_arc(state, exit, final_cost, closing)
+        return states
+
     def finish(self) -> Network:
-        source, target, token, cost = np.array(self._arcs).reshape(-1, 4).T
-        graph = SearchGraph.from_arcs(
-            self._final_costs,
-            source,
-            target=target,
-            column=token,
-            cost=cost,
-            token=token,
-            boundary=np.where(token == EPSILON, Boundary.NONE, Boundary.WORD),
-        )
-        return Network(tuple(self._token_ids), graph)
+        ids = {symbol: number for number, symbol in enumerate(self._first_tokens)}
+        rows = [
+            (source, target, cost, EPSILON if symbol is None else ids.setdefault(symbol, len(ids)))
+            for source, target, cost, symbol in self.arcs
+        ]
+        return network_from_arrays(tuple(ids), self._final_costs, *np.array(rows).reshape(-1, 4).T)
+
+
+def network_from_arrays(
+    tokens: tuple[Symbol, ...],
+    final_cost: ArrayLike,
+    source: ArrayLike,
+    target: ArrayLike,
+    cost: ArrayLike,
+    token: ArrayLike,
+) -> Network:
+    token = np.asarray(token, np.int32)
+    is_word = np.array([*(isinstance(symbol, Token) for symbol in tokens), False])[token]
+    graph = SearchGraph.from_arcs(
+        final_cost,
+        source,
+        target=target,
+        column=np.where(is_word, token, EPSILON),
+        cost=cost,
+        token=token,
+        boundary=np.where(is_word, Boundary.WORD, Boundary.NONE),
+    )
+    return Network(tokens, graph)
 
 
 def cost_of(probability: float) -> float:

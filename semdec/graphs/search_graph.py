@@ -19,6 +19,7 @@ class Boundary(IntEnum):
     NONE = 0
     WORD = 1
     FILLER = 2
+    GARBAGE = 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,24 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
+from semdec.build_options import Classes, Variant
 from semdec.data_prep.corpus import Corpus, Role, Sentence
 from semdec.data_prep.normalise import spoken_words
 from semdec.lm.pair_ngram import CLASS_WORD, Label, Pair, PairNgram
 from semdec.lm.slot_values import Phrase, SlotType
 
-Variant = Literal["plain", "context", "numbered"]
-Classes = Literal["lookups", "all", "none"]
-
-PhraseList = dict[Phrase, float]
-"""A closed class: each phrase with its probability."""
-
 
 @dataclass(frozen=True)
 class AnnotatedModel:
     ngram: PairNgram
-    classes: dict[str, PhraseList | PairNgram]
+    classes: dict[str, SlotType | PairNgram]
     """What fills each slot that the n-gram sees as a single word."""
 
 
@@ -30,10 +24,10 @@ def estimate_annotated(
     corpus: Corpus, types: dict[str, SlotType], order: int, variant: Variant, classes: Classes
 ) -> AnnotatedModel:
     numbered = variant == "numbered"
-    fillers: dict[str, PhraseList | PairNgram] = {}
+    fillers: dict[str, SlotType | PairNgram] = {}
     for slot, slot_type in types.items():
-        if slot_type.has_lookup and classes != "none":
-            fillers[slot] = _phrase_list(slot_type.counts)
+        if slot_type.grammar or (slot_type.has_lookup and classes != "none"):
+            fillers[slot] = slot_type
         elif classes == "all":
             fillers[slot] = _phrase_ngram(slot_type.counts, numbered)
     sentences = [list(_pairs(sentence, set(fillers), numbered)) for sentence in corpus.sentences]
@@ -58,11 +52,6 @@ def _run(words: Phrase, label: Label, numbered: bool) -> Iterator[Pair]:
     )
     for position, word in enumerate(words):
         yield Pair(word, label._replace(position=min(position, last_position)))
-
-
-def _phrase_list(counts: Counter[Phrase]) -> PhraseList:
-    total = counts.total() + len(counts)
-    return {phrase: (count + 1) / total for phrase, count in counts.items()}
 
 
 def _phrase_ngram(counts: Counter[Phrase], numbered: bool) -> PairNgram:

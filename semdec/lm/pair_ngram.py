@@ -6,18 +6,13 @@ through ever shorter histories, then to the last label alone, and then to no his
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.numbers import cardinal, ordinal
+from semdec.lm.new_words import NewWords
 from semdec.lm.smoothing import BackoffTable
-from semdec.lm.tokens import UNKNOWN_WORD
-
-# The number of words assumed to share the probability of an unknown word.
-_UNKNOWN_VOCABULARY = 100_000
 
 
 class Label(NamedTuple):
@@ -91,7 +86,7 @@ class PairNgram:
             self.labels.add(history, END)
         self._share_lengths()
         self._label_count = len(self.labels.events(History()))
-        self._shapes = cache(self._shape_shares)
+        self._new_words = cache(lambda context: NewWords(self.words.events(context)))
 
     def after(self, history: History, pair: Pair) -> History:
         if self._order == 1:
@@ -116,8 +111,9 @@ class PairNgram:
         words = self.words.events(context)
         if context.history == History() and words != [CLASS_WORD]:
             *_, shared = self.words.chain(context)
-            numbers = [word for shape in self._shapes(shared) for word in shape]
-            words = list(dict.fromkeys([*words, *self.words.events(shared), *numbers]))
+            words = list(
+                dict.fromkeys([*words, *self.words.events(shared), *self._new_words(shared).words])
+            )
         for word in words:
             yield word, 1.0 if word == CLASS_WORD else self.words.probability(word, context)
 
@@ -140,29 +136,4 @@ class PairNgram:
         return 1 / self._label_count
 
     def _base_word(self, word: str, context: WordContext) -> float:
-        """A label that has seen some numbers is likely to see others."""
-        shape = _shape_of(word)
-        size = _UNKNOWN_VOCABULARY if shape == _UNKNOWN_SHAPE else len(shape)
-        return self._shapes(context).get(shape, 0.0) / size
-
-    def _shape_shares(self, context: WordContext) -> dict[tuple[str, ...], float]:
-        counts = Counter(map(_shape_of, [UNKNOWN_WORD, *self.words.events(context)]))
-        return {shape: count / counts.total() for shape, count in counts.items()}
-
-
-_UNKNOWN_SHAPE = (UNKNOWN_WORD,)
-
-
-def _shape_of(word: str) -> tuple[str, ...]:
-    return _number_shapes().get(word, _UNKNOWN_SHAPE)
-
-
-@cache
-def _number_shapes() -> dict[str, tuple[str, ...]]:
-    """Each number word, with all the words of its kind."""
-    numbers = [*range(1, 20), *range(20, 101, 10), 1000]
-    shapes = [
-        ("zero", *(cardinal(number)[-1] for number in numbers)),
-        tuple(ordinal(number)[-1] for number in numbers[:-2]),
-    ]
-    return {word: shape for shape in shapes for word in shape}
+        return self._new_words(context).probability(word)

@@ -4,52 +4,129 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus, Role, TypeDeclaration
+from semdec.data_prep.grammar.expression import Entity, Expression
+from semdec.data_prep.grammar.syntaxes import read_rule
 from semdec.data_prep.normalise import spoken_words
+from semdec.errors import InputError
+from semdec.lm.entities.library import FREE_TEXT, check_entity, entity_value, is_entity
+from semdec.results import Value
 
 Phrase = tuple[str, ...]
 
 
-@dataclass
+class TypeGrammar(NamedTuple):
+    expression: Expression
+    rules: dict[str, Expression]
+
+
+@dataclass(eq=False)
 class SlotType:
+    name: str
     counts: Counter[Phrase] = field(default_factory=Counter)
     """Each known phrase, with how often the sentences use it, which may be never."""
-    values: dict[Phrase, str] = field(default_factory=dict)
+    values: dict[Phrase, Value] = field(default_factory=dict)
+    stated: set[Phrase] = field(default_factory=set)
+    """The phrases whose values the corpus states, rather than leaves to a grammar."""
     has_lookup: bool = False
+    grammar: TypeGrammar | None = None
+    weights: dict[Phrase, float] | None = None
+    """In place of the counts."""
 
-    def learn(self, text: str, value: str) -> None:
+    @property
+    def is_open(self) -> bool:
+        """With no list or grammar, the examples are all that is known of its values."""
+        return not self.has_lookup and self.grammar is None
+
+    def learn(self, text: str, value: str | None = None) -> None:
         """The first meaning given for a phrase stands."""
         if phrase := spoken_words(text):
-            self.values.setdefault(phrase, value)
             self.counts[phrase] += 0
+            self.values.setdefault(phrase, self.typed(value or text.strip(" ,;?!")))
+            if value is not None:
+                self.stated.add(phrase)
+
+    def typed(self, value: str) -> Value:
+        """In a type of the library, "12" is the number."""
+        if (
+            self.grammar
+            and isinstance(entity := self.grammar.expression, Entity)
+            and entity.name != FREE_TEXT
+        ):
+            found = entity_value(entity.name, spoken_words(value))
+            return value if found is None else found
+        return value
+
+    def probabilities(self) -> dict[Phrase, float]:
+        weights = self.weights or {phrase: count + 1.0 for phrase, count in self.counts.items()}
+        total = sum(weights.values())
+        return {phrase: weight / total for phrase, weight in weights.items()}
 
 
 def slot_types(corpus: Corpus) -> dict[str, SlotType]:
-    """The type of each slot that the sentences fill, by slot name. Slots may share one."""
-    types: defaultdict[str, SlotType] = defaultdict(SlotType)
-    by_slot: dict[str, SlotType] = {}
-    spellings: Counter[tuple[str, str]] = Counter()
-    type_names: dict[str, str] = {}
-    for sentence in corpus.sentences:
-        for segment in sentence.segments:
-            if segment.role is Role.VALUE and (phrase := spoken_words(segment.text)):
-                type_name = type_names.setdefault(segment.name, segment.slot_type.lower())
-                by_slot[segment.name] = types[type_name]
-                types[type_name].counts[phrase] += 1
-                spellings[type_name, segment.text] += 1
-                if segment.value is not None:
-                    types[type_name].learn(segment.text, segment.value)
+    """The type of each slot, by slot name. Slots may share one."""
+    values = [
+        segment
+        for sentence in corpus.sentences
+        for segment in sentence.segments
+        if segment.role is Role.VALUE and spoken_words(segment.text)
+    ]
+    type_names = _schema_types(corpus)
+    for segment in values:
+        type_names.setdefault(segment.name, segment.slot_type)
+    types = {name.lower(): SlotType(name) for name in type_names.values()}
+    by_slot = {slot: types[name.lower()] for slot, name in type_names.items()}
+    # Lookups and declarations are named after a type or, as well, after a slot.
+    by_name = {slot.lower(): slot_type for slot, slot_type in by_slot.items()} | types
+
+    listed = {entry.slot_type.lower() for entry in corpus.lookups}
+    for slot in corpus.schema:
+        if is_entity(name := slot.slot_type.lower()) and name not in listed:
+            by_slot[slot.name].grammar = _grammar(TypeDeclaration(slot.name, name, slot.place))
+    for declaration in corpus.declarations:
+        if declaration.name.lower() not in by_name:
+            raise InputError(declaration.place, f"no slot or type is named {declaration.name!r}")
+        by_name[declaration.name.lower()].grammar = _grammar(declaration)
+    for segment in values:
+        by_slot[segment.name].counts[spoken_words(segment.text)] += 1
+        if segment.value is not None:
+            by_slot[segment.name].learn(segment.text, segment.value)
     for entry in corpus.lookups:
-        # A lookup is named after a type or, as well, after a slot.
-        slot_type = types[type_names.get(entry.slot_type, entry.slot_type.lower())]
-        slot_type.learn(entry.text, entry.value)
-        slot_type.has_lookup = True
-    for (type_name, text), _ in spellings.most_common():
-        types[type_name].learn(text, text.strip(" ,;?!"))
+        if slot_type := by_name.get(entry.slot_type.lower()):
+            slot_type.learn(entry.text, entry.value)
+            slot_type.has_lookup = True
+    for (slot_type, text), _ in Counter((by_slot[v.name], v.text) for v in values).most_common():
+        slot_type.learn(text)
     for slot_type in types.values():
         _apply_synonyms(slot_type, corpus)
+    for slot in corpus.schema:
+        if not (by_slot[slot.name].counts or by_slot[slot.name].grammar):
+            raise InputError(
+                slot.place, f"the type {slot.slot_type!r} has no values and no examples"
+            )
     return by_slot
+
+
+def _schema_types(corpus: Corpus) -> dict[str, str]:
+    type_names: dict[str, str] = {}
+    for slot in corpus.schema:
+        if (first := type_names.setdefault(slot.name, slot.slot_type)) != slot.slot_type:
+            raise InputError(
+                slot.place, f"another task gives the slot {slot.name!r} the type {first!r}"
+            )
+    return type_names
+
+
+def _grammar(declaration: TypeDeclaration) -> TypeGrammar:
+    definition, place = declaration.definition, declaration.place
+    file, is_rule, rule = definition.rpartition("#")
+    if is_rule:
+        return TypeGrammar(*read_rule(Path(place.file).parent / file, rule, place))
+    check_entity(definition.lower(), place)
+    return TypeGrammar(Entity(definition.lower(), place), {})
 
 
 def _apply_synonyms(slot_type: SlotType, corpus: Corpus) -> None:
@@ -57,9 +134,10 @@ def _apply_synonyms(slot_type: SlotType, corpus: Corpus) -> None:
     groups: defaultdict[str, list[Phrase]] = defaultdict(list)
     for synonym in corpus.synonyms:
         groups[synonym.value].append(spoken_words(synonym.text))
-    phrases, values = set(slot_type.values), set(slot_type.values.values())
+    phrases, values = set(slot_type.values), set(map(str, slot_type.values.values()))
     for value, group in groups.items():
         if value in values or not phrases.isdisjoint([spoken_words(value), *group]):
             for phrase in filter(None, group):
-                slot_type.values[phrase] = value
+                slot_type.values[phrase] = slot_type.typed(value)
                 slot_type.counts[phrase] += 0
+                slot_type.stated.add(phrase)

@@ -1,13 +1,18 @@
-"""The symbols on a network's arcs: words with their semantic labels."""
+"""The symbols on a network's arcs: words with their semantic labels, and silent marks."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.expression import Mark
 
 UNKNOWN_WORD = "<unk>"
 """Matches any typed word. It has no pronunciation, so speech never takes its arcs."""
+UNKNOWN_VOCABULARY = 100_000
+"""How many words are taken to share the probability of an unknown word."""
+GARBAGE_WORD = "<garbage>"
+"""Matches any typed word, and any one phone of speech."""
 
 
 class Token(NamedTuple):
@@ -23,3 +28,9 @@ class Token(NamedTuple):
         if self.role is Role.NULL:
             return None
         return {Role.CONCEPT: "<{}>", Role.MARKER: "m:{}"}.get(self.role, "{}").format(self.name)
+
+
+Symbol = Token | Mark
+
+GARBAGE = Token(GARBAGE_WORD)
+WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.binary import BinaryReader
+from semdec.data_prep.binary import BinaryReader
 
 _BYTE_ORDER_WORD = 0x11223344
 _CD_TREE_NODE_BYTES = 8

@@ -38,9 +38,10 @@ class SphinxModel:
         """An unseen triphone backs off to another word position, then to the base phone."""
         ids, definition = self._phone_ids, self._definition
         models = definition.triphones[:, ids[phone], ids[left], ids[right]].tolist()
-        model = next(model for model in (models[position], *models, ids[phone]) if model >= 0)
-        senones = tuple(definition.senones[model].tolist())
-        return Hmm(senones, self._transitions[definition.matrices[model]])
+        return self._hmm(next(n for n in (models[position], *models, ids[phone]) if n >= 0))
+
+    def hmm_alone(self, phone: str) -> Hmm:
+        return self._hmm(self._phone_ids[phone])
 
     def scorer(self, pdfs: Sequence[int]) -> TiedMixtureScorer:
         used, codebooks = np.unique(self._definition.codebooks[list(pdfs)], return_inverse=True)
@@ -52,6 +53,10 @@ class SphinxModel:
             codebooks.astype(np.int32),
         )
 
+    def _hmm(self, model: int) -> Hmm:
+        senones = tuple(self._definition.senones[model].tolist())
+        return Hmm(senones, self._transitions[self._definition.matrices[model]])
+
 
 def default_acoustic_model() -> SphinxModel:
     return SphinxModel(_english_folder() / "en-us", FrontEnd())
@@ -59,6 +64,10 @@ def default_acoustic_model() -> SphinxModel:
 
 def default_dictionary_path() -> Path:
     return _english_folder() / "cmudict-en-us.dict"
+
+
+def default_language_model_path() -> Path:
+    return _english_folder() / "en-us.lm.bin"
 
 
 def _english_folder() -> Path:

@@ -1,0 +1,56 @@
+"""The settings of a build."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from semdec.errors import UsageError
+
+FilePath = str | os.PathLike[str]
+
+Kind = Literal["sslm", "annotated"]
+Smoothing = Literal["shared", "uniform", "none"]
+Variant = Literal["plain", "context", "numbered"]
+Classes = Literal["lookups", "all", "none"]
+EntityWeights = Literal["learned", "uniform"]
+
+CHOICES: dict[str, Any] = {
+    "kind": Kind,
+    "smoothing": Smoothing,
+    "variant": Variant,
+    "classes": Classes,
+    "entity_weights": EntityWeights,
+}
+OPTIONS_OF_KIND = {"sslm": ("smoothing", "task_check"), "annotated": ("variant", "classes")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildOptions:
+    kind: Kind = "sslm"
+    order: int = 2
+    smoothing: Smoothing = "shared"
+    task_check: bool = True
+    variant: Variant = "plain"
+    classes: Classes = "lookups"
+    entity_weights: EntityWeights = "learned"
+    usage: FilePath | None = None
+    half_life: float = 30.0
+    lexicon: FilePath | None = None
+    text_only: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in get_args(choices):
+                raise UsageError(f"{name} must be one of {get_args(choices)}, not {value!r}")
+        for kind, names in OPTIONS_OF_KIND.items():
+            for name in names:
+                if kind != self.kind and getattr(self, name) != getattr(BuildOptions, name):
+                    raise UsageError(f"{name} is an option of the kind {kind!r}, not {self.kind!r}")
+        if self.order < 1 or (self.kind == "sslm" and self.order > 2):
+            raise UsageError(
+                f"order must be 1 or 2, or higher for the kind 'annotated'; not {self.order}"
+            )
+        if not self.half_life > 0:
+            raise UsageError(f"half_life must be above 0, not {self.half_life}")

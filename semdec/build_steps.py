@@ -1,0 +1,128 @@
+"""The steps of a build: read, estimate G, pronounce, compose."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from semdec.am_interface.sphinx.model import (
+    default_acoustic_model,
+    default_dictionary_path,
+    default_language_model_path,
+)
+from semdec.build_options import OPTIONS_OF_KIND, BuildOptions
+from semdec.data_prep.corpus import Corpus, merge_corpora
+from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
+from semdec.data_prep.grammar.expression import Grammar
+from semdec.data_prep.grammar.syntaxes import grammar_reader
+from semdec.data_prep.text_files import read_text
+from semdec.data_prep.usage import read_usage
+from semdec.decode.frames import Interpreter
+from semdec.errors import InputError, Place, UsageError
+from semdec.graphs.annotated_network import annotated_network
+from semdec.graphs.arpa_network import arpa_network
+from semdec.graphs.entity_networks import EntityNetworks
+from semdec.graphs.grammar_network import grammar_network
+from semdec.graphs.hclg import GraphCosts, compose_hclg
+from semdec.graphs.network import Network
+from semdec.graphs.rejection import with_rejection
+from semdec.graphs.sslm_network import sslm_network
+from semdec.lexicon.dictionary import read_dictionary
+from semdec.lexicon.pronounce import pronounce
+from semdec.lm.annotated import estimate_annotated
+from semdec.lm.arpa import ArpaModel, is_arpa, read_arpa
+from semdec.lm.entity_weights import make_uniform, personalise
+from semdec.lm.general_english import general_english
+from semdec.lm.max_margin import train_max_margin
+from semdec.lm.naive_bayes import train_naive_bayes
+from semdec.lm.slot_values import slot_types
+from semdec.lm.sslm.schema import required_slots
+from semdec.lm.sslm.training import train_sslm
+from semdec.model_file import ModelParts, SpeechParts
+
+Progress = Callable[[str], object]
+
+
+def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) -> ModelParts:
+    progress("reading")
+    sources = [_read_source(path) for path in paths]
+    progress("estimating")
+    parts = _text_parts(sources, paths, options)
+    if options.text_only:
+        return parts
+    return replace(parts, speech=_speech_parts(parts.network, options, progress))
+
+
+def _read_source(path: Path) -> Corpus | Grammar | ArpaModel:
+    if not is_text_file(path):
+        return read_corpus(path)
+    if is_arpa(text := read_text(path)):
+        return read_arpa(text, path)
+    return (grammar_reader(text, path) or parse_corpus)(text, path)
+
+
+def _text_parts(
+    sources: list[Corpus | Grammar | ArpaModel], paths: list[Path], options: BuildOptions
+) -> ModelParts:
+    entities = EntityNetworks(lambda: general_english(default_language_model_path()))
+    corpora = [source for source in sources if isinstance(source, Corpus)]
+    grammars = [source for source in sources if isinstance(source, Grammar)]
+    if len(corpora) == len(sources):
+        corpus = merge_corpora(corpora)
+        if not corpus.sentences:
+            raise InputError(Place(paths[0]), "the corpus has no sentences")
+        return _learned_parts(corpus, entities, options)
+    if options.usage:
+        raise UsageError(
+            "usage weights the values of labelled text, not of grammars or ARPA models"
+        )
+    if len(grammars) == len(sources):
+        return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), Interpreter())
+    if len(sources) == 1 and isinstance(arpa := sources[0], dict):
+        description = {"kind": "arpa", "order": max(map(len, arpa))}
+        return ModelParts(description, arpa_network(arpa), Interpreter())
+    raise UsageError(
+        "the sources must be all labelled text, all grammars, or one ARPA model. "
+        "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
+    )
+
+
+def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptions) -> ModelParts:
+    names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
+    description = {name: getattr(options, name) for name in names}
+    description["sentences"] = len(corpus.sentences)
+    types = slot_types(corpus)
+    if options.entity_weights == "uniform":
+        make_uniform(types)
+    if options.usage:
+        personalise(types, read_usage(Path(options.usage)), options.half_life)
+    if options.kind == "sslm":
+        network = sslm_network(
+            train_sslm(corpus, types, options.order, options.smoothing), entities
+        )
+        classifier = train_max_margin(corpus.sentences) if options.task_check else None
+    else:
+        model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
+        network, classifier = (
+            annotated_network(model, entities),
+            train_naive_bayes(corpus.sentences),
+        )
+    values = {
+        slot: {" ".join(phrase): value for phrase, value in slot_type.values.items()}
+        for slot, slot_type in types.items()
+    }
+    interpreter = Interpreter(values, required_slots(corpus), classifier, is_learned=True)
+    return ModelParts(description, network, interpreter)
+
+
+def _speech_parts(network: Network, options: BuildOptions, progress: Progress) -> SpeechParts:
+    progress("pronouncing")
+    acoustic_model = default_acoustic_model()
+    own = read_dictionary(Path(options.lexicon), acoustic_model.phones) if options.lexicon else {}
+    dictionary = read_dictionary(default_dictionary_path(), acoustic_model.phones) | own
+    pronunciations = pronounce(network.vocabulary, dictionary)
+    progress("composing")
+    guarded = with_rejection(network)
+    hclg, pdfs = compose_hclg(guarded, pronunciations, acoustic_model, GraphCosts())
+    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs))

@@ -1,0 +1,1 @@
+"""Grammar files, all read into one expression tree."""

@@ -1,0 +1,170 @@
+"""The expression tree behind every grammar syntax, and behind the library of entities."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from semdec.errors import Place
+
+
+class Action(StrEnum):
+    """What a mark does when a path is interpreted."""
+
+    INTENT = "intent"
+    REJECT = "reject"
+    OPEN = "open"
+    # Each of these closes the latest OPEN.
+    SLOT = "slot"
+    REPLACE = "replace"
+    CONVERT = "convert"
+    EVALUATE = "evaluate"
+    RULE = "rule"
+    ROOT_RULE = "root rule"
+    # These set `out` in the latest open rule.
+    ASSIGN = "assign"
+    COPY = "copy"
+    # This one only stands in for a sub-network while a grammar is optimised.
+    INSERT = "insert"
+
+
+class Mark(NamedTuple):
+    """A silent step of a path that carries meaning."""
+
+    action: Action
+    name: str = ""
+    argument: str = ""
+    """JSON, since as Python values 1, 1.0 and True would be one mark."""
+
+
+@dataclass(frozen=True)
+class Words:
+    text: str
+    """As written. It is normalised when compiled."""
+
+
+@dataclass(frozen=True)
+class Sequence:
+    items: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    items: tuple[Expression, ...]
+    weights: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Repeat:
+    item: Expression
+    least: int
+    most: int | None
+    probability: float = 0.5
+    """Of each repetition past the least."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    rule: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Scope:
+    """An item between an OPEN mark and the mark that closes it."""
+
+    item: Expression
+    closing: Mark
+
+
+@dataclass(frozen=True)
+class Entity:
+    """A type of the library, such as ``date`` or ``1..100``."""
+
+    name: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Garbage:
+    """Any speech, or none."""
+
+
+@dataclass(frozen=True)
+class Computed:
+    """In the library, an item whose value is a function of the values inside it."""
+
+    item: Expression
+    function: Callable[..., Any]
+
+
+Expression = (
+    Words | Sequence | Choice | Repeat | Reference | Scope | Mark | Entity | Garbage | Computed
+)
+
+NOTHING = Sequence(())
+IMPOSSIBLE = Choice(())
+
+
+@dataclass
+class Grammar:
+    place: Place
+    intents: dict[str, Expression] = field(default_factory=dict)
+    rules: dict[str, Expression] = field(default_factory=dict)
+    """By `rule_key`, with the rules of every file that the grammar refers to."""
+
+
+def rule_key(file: object, name: str) -> str:
+    return f"{file}#{name}"
+
+
+def rule_name(key: str) -> str:
+    return key.rpartition("#")[2]
+
+
+def sequence(*items: Expression | str) -> Expression:
+    parts = tuple(Words(item) if isinstance(item, str) else item for item in items)
+    return parts[0] if len(parts) == 1 else Sequence(parts)
+
+
+def choice(*items: Expression | str) -> Expression:
+    return sequence(items[0]) if len(items) == 1 else Choice(tuple(map(sequence, items)))
+
+
+def optional(*items: Expression | str, probability: float = 0.5) -> Expression:
+    return Repeat(sequence(*items), 0, 1, probability)
+
+
+def replaced(item: Expression, value: object) -> Expression:
+    return Scope(item, Mark(Action.REPLACE, argument=json.dumps(value)))
+
+
+def slot(item: Expression, name: str) -> Expression:
+    return Scope(item, Mark(Action.SLOT, name))
+
+
+def children(expression: Expression) -> tuple[Expression, ...]:
+    if isinstance(expression, Sequence | Choice):
+        return expression.items
+    return (expression.item,) if isinstance(expression, Repeat | Scope | Computed) else ()
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """Every node, without following references."""
+    waiting = [expression]
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += reversed(children(node))
+
+
+def reachable_rules(expression: Expression, rules: dict[str, Expression]) -> set[str]:
+    found: set[str] = set()
+    waiting = [expression]
+    while waiting:
+        named = {node.rule for node in walk(waiting.pop()) if isinstance(node, Reference)} - found
+        found |= named
+        waiting += [rules[name] for name in named]
+    return found

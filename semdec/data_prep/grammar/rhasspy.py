@@ -1,0 +1,145 @@
+"""Rhasspy's ``sentences.ini``, with slot lists from the ``slots`` folder beside it."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from semdec.data_prep.grammar.expression import (
+    NOTHING,
+    Action,
+    Entity,
+    Expression,
+    Grammar,
+    Mark,
+    Reference,
+    Scope,
+    Words,
+    choice,
+    replaced,
+    rule_key,
+    slot,
+)
+from semdec.data_prep.grammar.scanner import Scanner
+from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.errors import InputError, Place
+
+SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+)\s*\](?:\s+[#;].*)?")
+
+_CONVERTERS = ("int", "float", "bool", "lower", "upper")
+_RULE = re.compile(r"([^\s=()\[\]{}|<>]+)\s*=(.*)")
+_TEXT = r"[^\s:!()\[\]{}|<>]"
+# A colon between digits is a time of day, unless what follows is more than its minutes.
+_WORD = rf"\d\d?:[0-5]\d(?!{_TEXT})|(?:{_TEXT}|!(?![a-z]))+"
+_END_OF_WORD = rf"(?!{_TEXT})"
+
+
+def read_rhasspy(text: str, file: Path) -> Grammar:
+    reader = _Reader(file)
+    sentences: dict[str, list[Expression]] = {}
+    for place, line in _lines(text, file):
+        if section := SECTION.fullmatch(line):
+            reader.intent = section[1]
+        elif not reader.intent:
+            raise InputError(place, "expected an [Intent] before the first sentence")
+        elif rule := _RULE.fullmatch(line):
+            reader.define(rule[1], rule[2], place)
+        else:
+            sentences.setdefault(reader.intent, []).append(
+                reader.parse(line.removeprefix("\\"), place)
+            )
+    reader.check_references()
+    intents = {intent: choice(*options) for intent, options in sentences.items()}
+    return Grammar(Place(file), intents, reader.rules)
+
+
+def _lines(text: str, file: Path) -> list[tuple[Place, str]]:
+    lines = numbered_lines(text, file)
+    return [(place, re.sub(r"\s#\s.*", "", line)) for place, line in lines if line[0] not in "#;"]
+
+
+class _Reader:
+    def __init__(self, file: Path) -> None:
+        self.intent = ""
+        self.rules: dict[str, Expression] = {}
+        self._file = file
+        self._references: list[tuple[str, Reference]] = []
+
+    def define(self, name: str, body: str, place: Place) -> None:
+        key = rule_key(self._file, f"{self.intent}.{name}")
+        if key in self.rules:
+            raise InputError(place, f"<{name}> is already defined")
+        self.rules[key] = self.parse(body, place)
+
+    def parse(self, line: str, place: Place) -> Expression:
+        scanner = Scanner(line, Path(place.file), r"\s*", place.line or 1)
+        expression = self._alternatives(scanner)
+        scanner.expect(r"\Z", "a word, a group or the end of the line")
+        return expression
+
+    def check_references(self) -> None:
+        for name, reference in self._references:
+            if reference.rule not in self.rules:
+                raise InputError(reference.place, f"<{name}> is not defined")
+
+    def _alternatives(self, scanner: Scanner) -> Expression:
+        return scanner.alternatives(lambda: self._item(scanner), weighted=False)
+
+    def _item(self, scanner: Scanner) -> Expression | None:
+        item = scanner.group(lambda: self._alternatives(scanner)) or self._leaf(scanner)
+        if item is None and scanner.take(r"(?=:)"):
+            item = NOTHING  # ":word" is written but not said
+        if item is None:
+            return None
+        if substitute := scanner.take(rf":(?:\(([^()]*)\)|((?:{_TEXT}|:)*))", attached=True):
+            item = replaced(item, (substitute[1] or substitute[2] or "").strip())
+        if converters := scanner.take(r"(?:!\w+)+", attached=True):
+            item = _converted(item, converters[0], scanner.place)
+        while tag := scanner.take(r"\{\s*([^{}:!\s][^{}:!]*)(?::([^{}!]*))?((?:!\w+)*)\s*\}"):
+            item = item if tag[2] is None else replaced(item, tag[2].strip())
+            item = slot(_converted(item, tag[3], scanner.place), tag[1].strip())
+        return item
+
+    def _leaf(self, scanner: Scanner) -> Expression | None:
+        if rule := scanner.take(r"<\s*([^<>\s#]+)\s*>"):
+            name = rule[1] if "." in rule[1] else f"{self.intent}.{rule[1]}"
+            reference = Reference(rule_key(self._file, name), scanner.place)
+            self._references.append((rule[1], reference))
+            return reference
+        if numbers := scanner.take(rf"-?\d+\.\.-?\d+(?:,\d+)?{_END_OF_WORD}"):
+            return Entity(numbers[0], scanner.place)
+        if listed := scanner.take(r"\$([^\W\d][\w/-]*)((?:,[\w-]+)*)"):
+            return self._slot_list(listed[1], listed[2].split(",")[1:], scanner.place)
+        if not (word := scanner.take(_WORD)):
+            return None
+        is_integer = re.fullmatch(r"0|-?[1-9]\d{0,14}", word[0])
+        return replaced(Words(word[0]), int(word[0])) if is_integer else Words(word[0])
+
+    def _slot_list(self, name: str, arguments: list[str], place: Place) -> Expression:
+        if name.startswith("semdec/"):
+            return Entity(name.partition("/")[2], place)
+        if name == "rhasspy/number" and len(arguments) >= 2:
+            return Entity(",".join(["..".join(arguments[:2]), *arguments[2:]]), place)
+        key = rule_key(self._file, f"${name}")
+        if key not in self.rules:
+            folder = self._file.parent / "slots"
+            files = [path for path in (folder / name, folder / f"{name}.txt") if path.is_file()]
+            if not files:
+                cause = f"${name} needs its values in {folder / name}; slot programs are never run"
+                raise InputError(place, cause)
+            self.rules[key] = NOTHING  # a list may name itself
+            lines = _lines(read_text(files[0]), files[0])
+            if not lines:
+                raise InputError(Place(files[0]), "the list is empty")
+            self.rules[key] = choice(*(self.parse(line, where) for where, line in lines))
+        return Reference(key, place)
+
+
+def _converted(item: Expression, converters: str, place: Place) -> Expression:
+    for name in converters.split("!")[1:]:
+        if name not in _CONVERTERS:
+            raise InputError(
+                place, f"!{name} is not one of the converters {', '.join(_CONVERTERS)}"
+            )
+        item = Scope(item, Mark(Action.CONVERT, name))
+    return item

@@ -1,0 +1,59 @@
+"""Recognising a grammar's syntax by its content."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from semdec.data_prep.grammar.expression import (
+    Action,
+    Expression,
+    Grammar,
+    Mark,
+    Reference,
+    Scope,
+    rule_key,
+)
+from semdec.data_prep.grammar.jsgf import read_jsgf
+from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
+from semdec.data_prep.grammar.srgs import read_srgs
+from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.errors import InputError, Place
+
+GrammarReader = Callable[[str, Path], Grammar]
+
+_SIGNS: list[tuple[str, GrammarReader]] = [
+    (r"\A\s*#\s*ABNF|^[ \t]*(?:(?:public|private)\s+)?\$\w+\s*=", read_srgs),
+    (r"\A\s*#\s*JSGF|^[ \t]*grammar\s+[\w.$-]+\s*;|^[ \t]*public\s*<[^<>\s]+>\s*=", read_jsgf),
+]
+_READERS_BY_SUFFIX: dict[str, GrammarReader] = {
+    ".abnf": read_srgs,
+    ".gram": read_jsgf,
+    ".ini": read_rhasspy,
+    ".jsgf": read_jsgf,
+}
+
+
+def grammar_reader(text: str, file: Path) -> GrammarReader | None:
+    """None if the text is no grammar."""
+    first = next((line for _, line in numbered_lines(text, file) if line[0] not in "#;"), "")
+    if first.startswith("<") and re.search(r"<(?:\w+:)?grammar[\s>]", text):
+        return read_srgs
+    if SECTION.fullmatch(first) and not first.startswith(("[{", '["')):
+        return read_rhasspy
+    for sign, reader in _SIGNS:
+        if re.search(sign, text, re.MULTILINE | re.IGNORECASE):
+            return reader
+    return _READERS_BY_SUFFIX.get(file.suffix.lower())
+
+
+def read_rule(file: Path, name: str, place: Place) -> tuple[Expression, dict[str, Expression]]:
+    """One rule of a grammar file as a value, and all the rules that it may refer to."""
+    text = read_text(file)
+    if not (reader := grammar_reader(text, file)):
+        raise InputError(place, f"{file} is not a grammar")
+    rules = reader(text, file).rules
+    if rule_key(file, name) not in rules:
+        raise InputError(place, f"{file} has no rule {name!r}")
+    return Scope(Reference(rule_key(file, name), place), Mark(Action.RULE, name)), rules

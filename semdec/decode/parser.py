@@ -1,0 +1,82 @@
+"""Understanding typed sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+from semdec.data_prep.corpus import Role
+from semdec.data_prep.normalise import WrittenWord, written_words
+from semdec.decode.frames import Interpreter
+from semdec.decode.options import SearchOptions
+from semdec.decode.reading import read_path
+from semdec.decode.text_search import TextSearch
+from semdec.graphs.network import Network
+from semdec.lm.tokens import UNKNOWN_VOCABULARY, Symbol
+from semdec.results import Result
+
+_HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
+P = dict(margin=10.0, known=0.0, unknown=0.0)
+# How much the network's own costs count beside the classifier's scores.
+_NETWORK_VOTE = 0.1
+
+
+class Parser:
+    def __init__(self, network: Network, interpreter: Interpreter) -> None:
+        self._network = network
+        self._interpreter = interpreter
+        self.search = TextSearch(network)
+
+    def parse(self, id: str, text: str, options: SearchOptions) -> Result:
+        ignored = _HESITATIONS - self._network.vocabulary
+        written = [word for word in written_words(text) if not ignored.issuperset(word.spoken)]
+        if not written:
+            return Result(id, "no_speech", text)
+        path, cost = self.search.best_path(written, options)
+        if cost >= self._garbage_cost(written, options):
+            return Result(id, "no_match", text)
+        path = self.with_task_checked(path, written, options)
+        return self._interpreter.typed_result(id, text, written, path, options.intents)
+
+    def interpret(self, id: str, words: Sequence[str], path: list[Symbol]) -> Result:
+        """The meaning of a given path."""
+        starts = accumulate((len(word) + 1 for word in words), initial=0)
+        written = [
+            WrittenWord(at, at + len(word), (word,))
+            for at, word in zip(starts, words, strict=False)
+        ]
+        return self._interpreter.typed_result(id, " ".join(words), written, path, None)
+
+    def with_task_checked(
+        self, path: list[Symbol], words: Sequence[WrittenWord], options: SearchOptions
+    ) -> list[Symbol]:
+        """The path, or that of the same words under a task that the classifier much prefers."""
+        if self._interpreter.classifier is None:
+            return path
+        reading = read_path(path, lambda *_: "")
+        if reading.intent is None or any(token.role is Role.CONCEPT for token in reading.words):
+            return path
+        scores = self._interpreter.intent_scores(reading.words, options.intents)
+        rival = max(scores, key=scores.__getitem__)
+        if rival == reading.intent:
+            return path
+        _, cost = self.search.best_path(words, options, only=reading.intent)
+        rival_path, rival_cost = self.search.best_path(words, options, only=rival)
+        margin = scores[rival] - scores[reading.intent]
+        return rival_path if margin > _NETWORK_VOTE * (rival_cost - cost) else path
+
+    def _garbage_cost(self, written: Sequence[WrittenWord], options: SearchOptions) -> float:
+        """What the words cost as a bag of words. Only a learned model competes with that:
+        a grammar's sentence matches, however unlikely."""
+        if not self._interpreter.is_learned:
+            return math.inf
+        vocabulary = self._network.vocabulary
+        words = [spoken for word in written for spoken in word.spoken]
+        costs = [
+            math.log(len(vocabulary)) + P["known"]
+            if word in vocabulary
+            else math.log(UNKNOWN_VOCABULARY) + P["unknown"]
+            for word in words
+        ]
+        return sum(costs) + P["margin"] + len(words) * options.leniency

@@ -1,0 +1,1 @@
+"""The library of entity grammars, whose words have typed values."""

@@ -1,0 +1,1 @@
+"""The semantically structured language model."""

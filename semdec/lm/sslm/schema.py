@@ -1,0 +1,58 @@
+"""Which slots each task has, and which it cannot do without."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+from semdec.data_prep.corpus import Corpus, Role, Sentence
+from semdec.errors import InputError
+from semdec.lm.slot_values import SlotType
+
+NO_INTENT = ""
+"""The task of sentences that have none."""
+
+# After this many sentences that all have a slot, about 3% of new ones would lack it.
+_SENTENCES_TO_REQUIRE = 30
+
+
+def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
+    """As the schema says or, for a task that it leaves out, as the sentences show."""
+    declared: defaultdict[str, list[str]] = defaultdict(list)
+    for slot in corpus.schema:
+        declared[slot.task].append(slot.name)
+    tasks: dict[str, list[str]] = {}
+    for sentence in corpus.sentences:
+        task = sentence.intent or NO_INTENT
+        slots = tasks.setdefault(task, list(dict.fromkeys(declared.get(task, ()))))
+        for name in _slot_names(sentence):
+            if name in types and name not in slots:
+                if task in declared:
+                    raise InputError(sentence.place, f"the schema gives {task!r} no slot {name!r}")
+                slots.append(name)
+    for slot in corpus.schema:
+        if slot.task not in tasks:
+            raise InputError(slot.place, f"the task {slot.task!r} has no sentences to learn from")
+    return tasks
+
+
+def required_slots(corpus: Corpus) -> dict[str, list[str]]:
+    """By intent: those that the schema requires, and those that many sentences never lack."""
+    sentences = Counter(sentence.intent for sentence in corpus.sentences)
+    uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
+    is_required = {
+        (intent, name): count == sentences[intent] >= _SENTENCES_TO_REQUIRE
+        for (intent, name), count in uses.items()
+    }
+    is_required |= {
+        (s.task, s.name): s.is_required for s in corpus.schema if s.is_required is not None
+    }
+    required: dict[str, list[str]] = {}
+    for (intent, name), verdict in is_required.items():
+        if intent and verdict:
+            required.setdefault(intent, []).append(name)
+    return required
+
+
+def _slot_names(sentence: Sentence) -> list[str]:
+    return list(dict.fromkeys(part.name for part in sentence.segments if part.role is Role.VALUE))
