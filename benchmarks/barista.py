@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 import tempfile
 from pathlib import Path
 
@@ -11,8 +10,16 @@ import numpy as np
 import soundfile
 
 import semdec
-from benchmarks.harness import Report, data_folder, percent, run_module, scored
+from benchmarks.harness import Report, data_folder, measured, percent, run_module, scored
+from semdec.evaluate.references import read_utterances
 
+# Each system's source, kind, and target for strict accuracy.
+SYSTEMS = {
+    "SSLM, 432 sentences": ("train-432.yml", "sslm", 95),
+    "SSLM, 50 sentences": ("train-50.yml", "sslm", 94),
+    "grammar": ("barista.jsgf", "sslm", 95),
+    "annotated, 432 sentences": ("train-432.yml", "annotated", 94),
+}
 _ENERGY_FRAME = 2048
 
 
@@ -20,9 +27,13 @@ def clean_recordings() -> list[Path]:
     return sorted((data_folder("barista") / "data" / "speech" / "clean").iterdir())
 
 
+def kitchen_noise() -> np.ndarray:
+    return soundfile.read(next((data_folder("barista") / "data" / "noise").glob("kitchen.*")))[0]
+
+
 def noisy_recordings(files: list[Path], snr: float, folder: Path) -> list[Path]:
     """Mixed as the upstream benchmark does: by the energies of the loudest frames."""
-    noise, _ = soundfile.read(next((data_folder("barista") / "data" / "noise").glob("kitchen.*")))
+    noise = kitchen_noise()
     random = np.random.default_rng(round(snr))
 
     def loudest(samples: np.ndarray) -> float:
@@ -42,39 +53,46 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--snr", type=float, help="add kitchen noise at this level, in dB")
     snr = parser.parse_args().snr
-    is_clean = snr is None
     barista, report = data_folder("barista"), Report()
     labels = barista / "data" / "label" / "label.json"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         model, results = folder / "coffee.semdec", folder / "results.jsonl"
         files = (
-            clean_recordings() if is_clean else noisy_recordings(clean_recordings(), snr, folder)
+            clean_recordings() if snr is None else noisy_recordings(clean_recordings(), snr, folder)
         )
-        corpus = barista / "text" / "train-432.yml"
-        build = run_module("semdec", "build", corpus, "--kind", "annotated", "-o", model)
-        report.figure("build, seconds", build.wall_seconds, at_most=10)
-
-        run_module("semdec", "decode", model, files[0])  # fills the kernel cache
-        ours = run_module("semdec", "decode", model, *files, "--json", output=results)
-        measures = scored(results, labels)
-        report.figure(
-            "semdec strict, %", percent(measures.frame_accuracy), 94 if is_clean else None
-        )
-        report.figure("semdec accepted, %", percent(measures.frame_acceptance))
-        report.figure("semdec CPU, seconds", ours.cpu_seconds)
-        report.figure("semdec peak memory, MB", ours.peak_megabytes, at_most=400)
+        report.figure("audio, seconds", sum(soundfile.info(file).duration for file in files))
 
         grammar = barista / "text" / "barista.jsgf"
         peer = run_module("benchmarks.pocketsphinx_peer", grammar, *files, output=results)
-        parse = semdec.load(model).parse
+        parse = semdec.build(grammar, text_only=True).parse
         transcripts = zip(files, results.read_text().splitlines(), strict=True)
-        frames = [parse(text, id=file.stem).to_dict() for file, text in transcripts]
-        results.write_text("\n".join(map(json.dumps, frames)))
-        report.figure("PocketSphinx strict, %", percent(scored(results, labels).frame_accuracy))
-        report.figure("PocketSphinx CPU, seconds", peer.cpu_seconds)
-        report.figure("PocketSphinx CPU / semdec CPU", peer.cpu_seconds / ours.cpu_seconds, 3)
-        report.figure("audio, seconds", sum(soundfile.info(file).duration for file in files))
+        frames = measured(
+            (parse(text, id=file.stem) for file, text in transcripts), read_utterances(labels)
+        )
+        report.figure("PocketSphinx: strict, %", percent(frames.frame_accuracy))
+        report.figure("PocketSphinx: accepted, %", percent(frames.frame_acceptance))
+        report.figure("PocketSphinx: CPU, seconds", peer.cpu_seconds)
+
+        for system, (source, kind, target) in SYSTEMS.items():
+            build = run_module(
+                "semdec", "build", barista / "text" / source, "--kind", kind, "-o", model
+            )
+            run_module("semdec", "decode", model, files[0])  # fills the kernel cache
+            ours = run_module("semdec", "decode", model, *files, "--json", output=results)
+            measures = scored(results, labels)
+            report.figure(f"{system}: build, seconds", build.wall_seconds, at_most=10)
+            report.figure(
+                f"{system}: strict, %",
+                percent(measures.frame_accuracy),
+                target if snr is None else None,
+            )
+            report.figure(f"{system}: accepted, %", percent(measures.frame_acceptance))
+            report.figure(f"{system}: peak memory, MB", ours.peak_megabytes, at_most=400)
+            report.figure(f"{system}: CPU, seconds", ours.cpu_seconds)
+            report.figure(
+                f"{system}: PocketSphinx's CPU / ours", peer.cpu_seconds / ours.cpu_seconds, 3
+            )
     report.exit()
 
 

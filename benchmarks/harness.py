@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from semdec import Result
+from semdec.data_prep.normalise import spoken_words
+from semdec.errors import Place
 from semdec.evaluate.measures import Measures, measure, pair_up
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import Utterance, read_utterances, utterance_from
 
 ROOT = Path(__file__).parent.parent
+VOICES = ("awb", "kal16", "rms", "slt")
 
 
 def data_folder(name: str) -> Path:
@@ -34,15 +41,36 @@ def run_module(module: str, *arguments: object, output: Path = Path(os.devnull))
     command = [sys.executable, "-m", module, *map(str, arguments)]
     core = max(os.sched_getaffinity(0))
     started = time.perf_counter()
-    with output.open("w") as file:
+    with output.open("w") as file, tempfile.TemporaryFile("w+") as errors:
         process = subprocess.Popen(
-            command, stdout=file, cwd=ROOT, preexec_fn=lambda: os.sched_setaffinity(0, {core})
+            command,
+            stdout=file,
+            stderr=errors,
+            cwd=ROOT,
+            preexec_fn=lambda: os.sched_setaffinity(0, {core}),
         )
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {' '.join(command)}")
+        if status:
+            errors.seek(0)
+            sys.exit(f"failed: {' '.join(command)}\n{errors.read()}")
     wall = time.perf_counter() - started
     return Usage(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def speak(text: str, number: int, folder: Path) -> Path:
+    """Synthetic speech from flite, whose four 16 kHz voices take turns by `number`."""
+    if not shutil.which("flite"):
+        sys.exit("this benchmark needs flite")
+    file, voice = folder / f"{number}.wav", VOICES[number % len(VOICES)]
+    subprocess.run(
+        ["flite", "-voice", voice, "-t", " ".join(spoken_words(text)), "-o", file], check=True
+    )
+    return file
+
+
+def measured(results: Iterable[Result], references: dict[str, Utterance]) -> Measures:
+    found = {result.id: utterance_from(result.to_dict(), Place(result.id)) for result in results}
+    return measure(pair_up(references, found))
 
 
 def scored(results: Path, labels: Path) -> Measures:

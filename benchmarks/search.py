@@ -46,7 +46,7 @@ def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
 
 def main() -> None:
     corpus = data_folder("barista") / "text" / "train-432.yml"
-    graph, scorer = semdec.build(corpus, kind="annotated")._parts.speech
+    graph, _, scorer, _ = semdec.build(corpus, kind="annotated")._parts.speech
     defaults = semdec.SearchOptions()
     options = replace(defaults, acoustic_scale=1.0)
     compiled, vectorised = Arcs(graph, options), Arcs(graph, replace(options, engine="numpy"))

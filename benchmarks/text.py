@@ -1,59 +1,119 @@
-"""Typed sentences: slot F1 and intent accuracy on ATIS and SNIPS, and ATIS's build cost."""
+"""Typed sentences of ATIS and SNIPS: slot F1, task error, perplexity and learning curves."""
 
 from __future__ import annotations
 
 import argparse
+import random
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from benchmarks.harness import Report, data_folder, percent, run_module, scored
+from sklearn.feature_extraction.text import CountVectorizer
+from sklearn.naive_bayes import MultinomialNB
 
-# Each system's flags, and its target for slot F1 on ATIS.
-SYSTEMS = {
-    "bigram": ([], 90),
-    "bigram, left context": (["--variant", "context"], None),
-    "bigram, numbered": (["--variant", "numbered"], None),
-    "trigram": (["--order", "3"], None),
-    "4-gram, all slots as classes": (["--order", "4", "--classes", "all"], 93),
+import semdec
+from benchmarks.harness import Report, data_folder, measured, percent
+from benchmarks.plots import panels
+from semdec.evaluate.references import read_utterances
+
+# Each system's options, and its targets on ATIS for slot F1 and for task error.
+SYSTEMS: dict[str, tuple[dict[str, Any], float | None, float | None]] = {
+    "SSLM": ({}, 92, 4.5),
+    "SSLM, no task check": ({"task_check": False}, None, None),
+    "SSLM, no check, unigrams": ({"task_check": False, "order": 1}, None, None),
+    "SSLM, no check, uniform": ({"task_check": False, "smoothing": "uniform"}, None, None),
+    "SSLM, no check, unsmoothed": ({"task_check": False, "smoothing": "none"}, None, None),
+    "annotated bigram": ({"kind": "annotated"}, 90, 7),
+    "annotated, left context": ({"kind": "annotated", "variant": "context"}, None, None),
+    "annotated, numbered": ({"kind": "annotated", "variant": "numbered"}, None, None),
+    "annotated trigram": ({"kind": "annotated", "order": 3}, 93, 7),
 }
-# A copy of each class for each 4-gram history is too much for SNIPS's long lists of titles.
-SKIPPED = {("snips", "4-gram, all slots as classes")}
+CURVE_SYSTEMS = ("SSLM", "SSLM, no task check", "annotated bigram")
+CURVE_SIZES = (100, 200, 400, 800, 1700, 3000, 4478)
+
+
+def lines(folder: Path, name: str) -> list[str]:
+    return (folder / name).read_text().splitlines()
+
+
+def evaluate(model: semdec.Model, held_out: Path) -> tuple[float, float]:
+    """Slot F1 and task error."""
+    results = (model.parse(text, id=str(n)) for n, text in enumerate(lines(held_out, "seq.in"), 1))
+    measures = measured(results, read_utterances(held_out))
+    return percent(measures.slot_f1), 100 - percent(measures.intent_accuracy)
+
+
+def naive_bayes_error(train: Path, held_out: Path, order: int) -> float:
+    """The paper's baseline, over plain words. Its smoothing was chosen on ATIS's dev set."""
+    ngrams = CountVectorizer(ngram_range=(1, order), token_pattern=r"\S+", binary=True)
+    model = MultinomialNB(alpha=0.03).fit(
+        ngrams.fit_transform(lines(train, "seq.in")), lines(train, "label")
+    )
+    return 100 - 100 * model.score(
+        ngrams.transform(lines(held_out, "seq.in")), lines(held_out, "label")
+    )
+
+
+def compare_systems(corpus: str, split: str, report: Report) -> None:
+    train, held_out = data_folder(corpus) / "train", data_folder(corpus) / split
+    for order in (1, 2):
+        report.figure(
+            f"{corpus} naive Bayes {order}-gram: task error, %",
+            naive_bayes_error(train, held_out, order),
+        )
+    for system, (options, *targets) in SYSTEMS.items():
+        least_f1, most_error = targets if corpus == "atis" else (None, None)
+        model = semdec.build(train, text_only=True, **options)
+        f1, error = evaluate(model, held_out)
+        report.figure(f"{corpus} {system}: slot F1", f1, at_least=least_f1)
+        report.figure(f"{corpus} {system}: task error, %", error, at_most=most_error)
+        if corpus == "atis" and "no check" in system.replace("task ", ""):
+            for name, value in vars(model.perplexity(lines(held_out, "seq.in"))).items():
+                report.figure(f"{corpus} {system}: perplexity, {name}", value)
+
+
+def learning_curves(split: str, report: Report) -> None:
+    train, held_out = data_folder("atis") / "train", data_folder("atis") / split
+    names = ("seq.in", "seq.out", "label")
+    rows = list(zip(*(lines(train, name) for name in names), strict=True))
+    random.Random(0).shuffle(rows)
+    f1s: dict[str, list[float]] = {}
+    errors: dict[str, list[float]] = {}
+    with tempfile.TemporaryDirectory() as name:
+        part = Path(name)
+        for size in CURVE_SIZES:
+            for file, column in zip(names, zip(*rows[:size], strict=True), strict=True):
+                (part / file).write_text("\n".join(column))
+            for system in CURVE_SYSTEMS:
+                f1, error = evaluate(
+                    semdec.build(part, text_only=True, **SYSTEMS[system][0]), held_out
+                )
+                f1s.setdefault(system, []).append(f1)
+                errors.setdefault(system, []).append(error)
+                report.figure(f"{size} sentences, {system}: slot F1", f1)
+            for order in (1, 2):
+                errors.setdefault(f"naive Bayes {order}-gram", []).append(
+                    naive_bayes_error(part, held_out, order)
+                )
+    with panels("learning-curves", 2) as axes:
+        for panel, curves, measure in zip(
+            axes, (errors, f1s), ("task error, %", "slot F1"), strict=True
+        ):
+            for system, values in curves.items():
+                panel.semilogx(CURVE_SIZES, values, "o-", markersize=3, label=system)
+            panel.set(xlabel="ATIS training sentences", ylabel=measure)
+            panel.set_xticks(CURVE_SIZES[::2], map(str, CURVE_SIZES[::2]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["atis", "snips", "curves"])
     parser.add_argument("--split", choices=["dev", "test"], default="test")
-    split, report = parser.parse_args().split, Report()
-    with tempfile.TemporaryDirectory() as name:
-        model, results = Path(name) / "model.semdec", Path(name) / "results.jsonl"
-        build = run_module(
-            "semdec", "build", data_folder("atis") / "train", "--kind", "annotated", "-o", model
-        )
-        report.figure("atis bigram down to HCLG, seconds", build.wall_seconds, at_most=120)
-        report.figure("atis bigram down to HCLG, MB", build.peak_megabytes, at_most=2000)
-        for corpus in ("atis", "snips"):
-            train, held_out = data_folder(corpus) / "train", data_folder(corpus) / split
-            for system, (flags, f1_target) in SYSTEMS.items():
-                if (corpus, system) in SKIPPED:
-                    continue
-                run_module(
-                    "semdec",
-                    "build",
-                    train,
-                    "--kind",
-                    "annotated",
-                    *flags,
-                    "--text-only",
-                    "-o",
-                    model,
-                )
-                run_module("semdec", "parse", model, held_out / "seq.in", "--json", output=results)
-                measures = scored(results, held_out)
-                targets = (f1_target, 93) if corpus == "atis" and f1_target else (None, None)
-                report.figure(f"{corpus} {system}: slot F1", percent(measures.slot_f1), targets[0])
-                report.figure(
-                    f"{corpus} {system}: intent, %", percent(measures.intent_accuracy), targets[1]
-                )
+    arguments, report = parser.parse_args(), Report()
+    if arguments.part == "curves":
+        learning_curves(arguments.split, report)
+    else:
+        compare_systems(arguments.part, arguments.split, report)
     report.exit()
 
 

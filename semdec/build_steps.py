@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from semdec.am_interface.sphinx.model import (
     default_acoustic_model,
     default_dictionary_path,
@@ -19,6 +21,7 @@ from semdec.data_prep.grammar.syntaxes import grammar_reader
 from semdec.data_prep.text_files import read_text
 from semdec.data_prep.usage import read_usage
 from semdec.decode.frames import Interpreter
+from semdec.decode.recogniser import SpeechParts
 from semdec.errors import InputError, Place, UsageError
 from semdec.graphs.annotated_network import annotated_network
 from semdec.graphs.arpa_network import arpa_network
@@ -39,7 +42,7 @@ from semdec.lm.naive_bayes import train_naive_bayes
 from semdec.lm.slot_values import slot_types
 from semdec.lm.sslm.schema import required_slots
 from semdec.lm.sslm.training import train_sslm
-from semdec.model_file import ModelParts, SpeechParts
+from semdec.model_file import ModelParts
 
 Progress = Callable[[str], object]
 
@@ -125,4 +128,8 @@ def _speech_parts(network: Network, options: BuildOptions, progress: Progress) -
     progress("composing")
     guarded = with_rejection(network)
     hclg, pdfs = compose_hclg(guarded, pronunciations, acoustic_model, GraphCosts())
-    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs))
+    lone_pdfs = [
+        pdf for phone in acoustic_model.phones for pdf in acoustic_model.hmm_alone(phone).pdfs
+    ]
+    garbage_columns = np.flatnonzero(np.isin(pdfs, lone_pdfs)).astype(np.int32)
+    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs), garbage_columns)

@@ -36,7 +36,7 @@ class Model:
         self._parts = parts
         self._parser = Parser(parts.network, parts.interpreter)
         self._recogniser = parts.speech and Recogniser(
-            *parts.speech, parts.interpreter, self._parser
+            parts.speech, parts.interpreter, self._parser
         )
 
     def decode(

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from semdec.am_interface.acoustic_model import Scorer
+import numpy as np
+
 from semdec.am_interface.stored_scorers import restore_scorer
 from semdec.archive import Arrays, read_archive, write_archive
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.decode.frames import Interpreter
 from semdec.decode.reading import check_mark
+from semdec.decode.recogniser import SpeechParts
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
@@ -20,13 +22,6 @@ from semdec.lm.intent_classifier import IntentClassifier
 from semdec.lm.tokens import Symbol, Token
 
 FORMAT_VERSION = 1
-
-
-class SpeechParts(NamedTuple):
-    hclg: SearchGraph
-    tokens: tuple[Symbol, ...]
-    """The network's, and then those of the paths that compete with it."""
-    scorer: Scorer
 
 
 @dataclass(frozen=True)
@@ -60,9 +55,10 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer = parts.speech
+        hclg, _, scorer, garbage_columns = parts.speech
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
+        groups["garbage"] = {"columns": garbage_columns}
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     write_archive(path, metadata, arrays)
 
@@ -103,7 +99,14 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     if "scorer" in metadata:
         scorer = restore_scorer(**metadata["scorer"], arrays=group("scorer/"))
         hclg = _graph(group("hclg/"), scorer.column_count, len(tokens))
-        speech = SpeechParts(hclg, tokens, scorer)
+        garbage = arrays["garbage/columns"]
+        if not (
+            garbage.dtype == np.int32
+            and garbage.ndim == 1
+            and 0 <= garbage.min() <= garbage.max() < scorer.column_count
+        ):
+            raise ValueError("the garbage columns are out of range")
+        speech = SpeechParts(hclg, tokens, scorer, garbage)
     interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
     return ModelParts(dict(metadata["description"]), network, interpreter, speech)
 

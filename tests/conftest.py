@@ -38,7 +38,7 @@ def examples():
 
 @pytest.fixture(scope="session")
 def home(examples):
-    return semdec.build(examples / "home.yml", kind="annotated")
+    return semdec.build(examples / "home.yml")
 
 
 @pytest.fixture(scope="session")
@@ -59,6 +59,25 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def text_model(write):
+    """Builds a text-only model from the content of one source."""
+    return lambda content, name="source", **options: semdec.build(
+        write(name, content), text_only=True, **options
+    )
+
+
+@pytest.fixture
+def meaning():
+    """A result's intent and slots, or its status if that is not ok."""
+
+    def meaning(result):
+        slots = [(slot.name, slot.value) for slot in result.slots]
+        return (result.intent, slots) if result.status == "ok" else result.status
+
+    return meaning
 
 
 @pytest.fixture

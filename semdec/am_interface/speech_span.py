@@ -14,6 +14,7 @@ _PEAK = 0.5
 _SMOOTHING: Seconds = 0.15
 _MARGIN: Seconds = 0.3
 _REACH_OF_LOUD: Seconds = 0.25
+_REACH_AS_SHARE = 0.2
 _LEAST_CONTRAST_DB = 4.0
 # Thresholds, as shares of the way from the background's level to the loudest, in decibels.
 _AUDIBLE, _LOUD = 0.3, 0.5
@@ -51,7 +52,8 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
         return None
     sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
     margin = round(_MARGIN / frame_shift)
-    reach = round(_REACH_OF_LOUD / frame_shift)
-    is_loud = np.pad(level > floor + _LOUD * (peak - floor), reach)
-    is_speech = np.convolve(is_loud, np.ones(2 * reach + 1), "valid") > 0
+    is_loud = level > floor + _LOUD * (peak - floor)
+    # A full reach would make the mean of a one-word command half silence.
+    reach = round(min(_REACH_OF_LOUD / frame_shift, _REACH_AS_SHARE * is_loud.sum()))
+    is_speech = np.convolve(np.pad(is_loud, reach), np.ones(2 * reach + 1), "valid") > 0
     return Speech(slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin), is_speech)

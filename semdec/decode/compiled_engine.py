@@ -5,15 +5,15 @@ Indices are unsigned where they can be, which spares numba its test for negative
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import ARC, FRAME, LARGEST_COST, PREVIOUS, Scores, Search, Tokens
+from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens
 from semdec.kernels import kernel
 
-Steps = NDArray[np.int32]
+Steps = NDArray[Any]
 
 
 class _Graph(NamedTuple):
@@ -29,8 +29,11 @@ class _Arrivals(NamedTuple):
     """The best move into each state so far in this frame. Between frames, costs are infinite."""
 
     cost: NDArray[np.float64]
-    step: NDArray[np.int32]
     arc: NDArray[np.uint32]
+    token: NDArray[np.uint32]
+    """The index of the token that moved. Only a move that survives takes its step and score."""
+    step: NDArray[np.int32]
+    score: NDArray[np.float64]
     reached: NDArray[np.uint32]
     """A list of the states that have a move."""
     improved: NDArray[np.uint32]
@@ -43,13 +46,17 @@ class CompiledSearch(Search):
         size = self.arcs.graph.state_count + 1
         self._arrivals = _Arrivals(
             np.full(size, np.inf),
-            np.empty(size, np.int32),
             np.empty(size, np.uint32),
+            np.empty(size, np.uint32),
+            np.empty(size, np.int32),
+            np.empty(size),
             np.empty(size, np.uint32),
             np.empty(size, np.uint32),
             np.zeros(size, bool),
         )
-        self._buffer = Tokens(np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32))
+        self._buffer = Tokens(
+            np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32), np.empty(size)
+        )
         self._run(np.empty((0, 0), np.float32), is_start=True)
 
     def _advance(self, scores: Scores) -> None:
@@ -57,7 +64,8 @@ class CompiledSearch(Search):
 
     def _run(self, scores: Scores, is_start: bool) -> None:
         options, buffer, count = self.arcs.options, self._buffer, len(self.tokens.state)
-        buffer.state[:count], buffer.cost[:count], buffer.step[:count] = self.tokens
+        for array, values in zip(buffer, self.tokens, strict=True):
+            array[:count] = values  # type: ignore[index]
         pruning = (
             float(options.acoustic_scale),
             float(options.beam),
@@ -76,7 +84,9 @@ class CompiledSearch(Search):
             arrays, self._arrivals, buffer, count, self.steps, self.step_count,
             scores, self.frame, is_start, pruning,
         )  # fmt: skip
-        self.tokens = Tokens(buffer.state[:count], buffer.cost[:count], buffer.step[:count])
+        self.tokens = Tokens(
+            buffer.state[:count], buffer.cost[:count], buffer.step[:count], buffer.score[:count]
+        )
 
 
 @kernel
@@ -96,7 +106,8 @@ def _pass_tokens(
     for row in range(1 if is_start else len(scores)):
         frame = first_frame + row
         if is_start:
-            arrivals.cost[0], arrivals.step[0], arrivals.reached[0] = 0.0, tokens.step[0], 0
+            arrivals.reached[0], arrivals.step[0] = 0, tokens.step[0]
+            arrivals.cost[0] = arrivals.score[0] = 0.0
             cutoff = LARGEST_COST
         else:
             count, cutoff = _cross_emitting(
@@ -107,13 +118,16 @@ def _pass_tokens(
                 cutoff = _nth_lowest_cost(arrivals, count, max_active - 1, tokens.cost)
                 count = _prune(arrivals, count, cutoff)
             steps = _with_room(steps, step_count + count)
-            step_count = _record(graph, arrivals, arrivals.reached, count, steps, step_count, frame)
+            step_count = _record(
+                graph, arrivals, tokens, arrivals.reached, count, steps, step_count, frame
+            )
+            _add_scores(graph, arrivals, count, scores[row])
         sources = _epsilon_sources(graph, arrivals, arrivals.reached, count, tokens)
         while sources:
             count, improved = _cross_epsilons(graph, arrivals, count, tokens, sources, cutoff)
             steps = _with_room(steps, step_count + improved)
             step_count = _record(
-                graph, arrivals, arrivals.improved, improved, steps, step_count, frame
+                graph, arrivals, tokens, arrivals.improved, improved, steps, step_count, frame
             )
             sources = _epsilon_sources(graph, arrivals, arrivals.improved, improved, tokens)
         _settle(arrivals, count, tokens)
@@ -134,7 +148,7 @@ def _cross_emitting(
     cutoff = LARGEST_COST
     reached = 0
     for i in range(count):
-        state, before, step = tokens.state[i], tokens.cost[i], tokens.step[i]
+        state, before = tokens.state[i], tokens.cost[i]
         for arc in range(graph.first_arc[state], graph.first_epsilon[state]):
             cost = before + graph.cost[arc] - scale * scores[graph.column[arc]]
             if cost <= cutoff:
@@ -145,7 +159,7 @@ def _cross_emitting(
                 reached += rival == np.inf
                 if cost < rival or (cost == rival and arc < arrivals.arc[target]):
                     arrivals.cost[target] = cost
-                    arrivals.step[target] = step
+                    arrivals.token[target] = i
                     arrivals.arc[target] = arc
     return reached, cutoff
 
@@ -171,7 +185,7 @@ def _cross_epsilons(
                 improved += not arrivals.is_improved[target]
                 arrivals.is_improved[target] = True
                 arrivals.cost[target] = cost
-                arrivals.step[target] = tokens.step[i]
+                arrivals.token[target] = i
                 arrivals.arc[target] = arc
     for i in range(improved):
         arrivals.is_improved[arrivals.improved[i]] = False
@@ -219,6 +233,7 @@ def _nth_lowest_cost(arrivals: _Arrivals, count: int, n: int, costs: NDArray[np.
 def _record(
     graph: _Graph,
     arrivals: _Arrivals,
+    tokens: Tokens,
     states: NDArray[np.uint32],
     count: int,
     steps: Steps,
@@ -227,13 +242,22 @@ def _record(
 ) -> int:
     for i in range(count):
         state = states[i]
-        if graph.is_step[arrivals.arc[state]]:
-            steps[step_count, PREVIOUS] = arrivals.step[state]
-            steps[step_count, ARC] = arrivals.arc[state]
-            steps[step_count, FRAME] = frame
+        arc, token = arrivals.arc[state], arrivals.token[state]
+        arrivals.step[state], arrivals.score[state] = tokens.step[token], tokens.score[token]
+        if graph.is_step[arc]:
+            step = steps[step_count]
+            step["previous"], step["arc"] = tokens.step[token], arc
+            step["frame"], step["score"] = frame, tokens.score[token]
             arrivals.step[state] = step_count
             step_count += 1
     return step_count
+
+
+@kernel
+def _add_scores(graph: _Graph, arrivals: _Arrivals, count: int, scores: Scores) -> None:
+    for i in range(count):
+        state = arrivals.reached[i]
+        arrivals.score[state] += scores[graph.column[arrivals.arc[state]]]
 
 
 @kernel
@@ -248,6 +272,7 @@ def _epsilon_sources(
             tokens.state[sources] = state
             tokens.cost[sources] = arrivals.cost[state]
             tokens.step[sources] = arrivals.step[state]
+            tokens.score[sources] = arrivals.score[state]
             sources += 1
     return sources
 
@@ -260,6 +285,7 @@ def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
         tokens.state[i] = state
         tokens.cost[i] = arrivals.cost[state]
         tokens.step[i] = arrivals.step[state]
+        tokens.score[i] = arrivals.score[state]
         arrivals.cost[state] = np.inf
 
 
@@ -267,8 +293,7 @@ def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
 def _with_room(steps: Steps, needed: int) -> Steps:
     if needed <= len(steps):
         return steps
-    larger = np.empty((2 * needed, 3), np.int32)
-    for row in range(len(steps)):
-        for column in range(3):
-            larger[row, column] = steps[row, column]
+    larger = np.empty(2 * needed, steps.dtype)
+    for n in range(len(steps)):
+        larger[n] = steps[n]
     return larger

@@ -12,15 +12,22 @@ from semdec.graphs.search_graph import concatenated_ranges
 
 
 class _Moves(NamedTuple):
-    """Tokens that have just crossed an arc. `step` is still the one from before it."""
+    """Tokens that have just crossed an arc. `step` and `score` are still from before it."""
 
     state: NDArray[np.uint32]
     cost: NDArray[np.float64]
     step: NDArray[np.int32]
+    score: NDArray[np.float64]
     arc: NDArray[np.intp]
 
     def select(self, which: NDArray[np.bool_] | NDArray[np.intp]) -> _Moves:
-        return _Moves(self.state[which], self.cost[which], self.step[which], self.arc[which])
+        return _Moves(
+            self.state[which],
+            self.cost[which],
+            self.step[which],
+            self.score[which],
+            self.arc[which],
+        )
 
 
 class NumpySearch(Search):
@@ -40,7 +47,9 @@ class NumpySearch(Search):
             if len(moves.cost) > options.max_active:
                 cutoff = np.partition(moves.cost, options.max_active - 1)[options.max_active - 1]
                 moves = moves.select(moves.cost <= cutoff)
-            self._follow_epsilons(self._record(moves, frame), cutoff, frame)
+            moves = self._record(moves, frame)
+            moves = moves._replace(score=moves.score + row[graph.column[moves.arc]])
+            self._follow_epsilons(moves, cutoff, frame)
 
     def _follow_epsilons(self, live: _Moves, cutoff: float, frame: int) -> None:
         graph = self.arcs.graph
@@ -55,7 +64,7 @@ class NumpySearch(Search):
             is_new = winners >= len(live.state)
             improved = self._record(rivals.select(winners[is_new]), frame)
             live = _joined(rivals.select(winners[~is_new]), improved)
-        self.tokens = Tokens(live.state, live.cost, live.step)
+        self.tokens = Tokens(live.state, live.cost, live.step, live.score)
 
     def _cross(
         self, tokens: Tokens | _Moves, first: NDArray[np.uint32], stop: NDArray[np.uint32]
@@ -63,16 +72,19 @@ class NumpySearch(Search):
         """Copy each token across its state's arcs, from `first` up to `stop`."""
         arc, owner = concatenated_ranges(first[tokens.state], stop[tokens.state])
         cost = tokens.cost[owner] + self.arcs.cost[arc]
-        return _Moves(self.arcs.graph.target[arc], cost, tokens.step[owner], arc)
+        return _Moves(
+            self.arcs.graph.target[arc], cost, tokens.step[owner], tokens.score[owner], arc
+        )
 
     def _record(self, moves: _Moves, frame: int) -> _Moves:
         """Add a step for each move whose arc has a token or a boundary."""
         is_step = self.arcs.is_step[moves.arc]
         first, self.step_count = self.step_count, self.step_count + int(is_step.sum())
         if self.step_count > len(self.steps):
-            self.steps = np.resize(self.steps, (2 * self.step_count, 3))
-        previous, arc, frames = self.steps[first : self.step_count].T
-        previous[:], arc[:], frames[:] = moves.step[is_step], moves.arc[is_step], frame
+            self.steps = np.resize(self.steps, 2 * self.step_count)
+        added = self.steps[first : self.step_count]
+        added["previous"], added["arc"] = moves.step[is_step], moves.arc[is_step]
+        added["frame"], added["score"] = frame, moves.score[is_step]
         moves.step[is_step] = np.arange(first, self.step_count)
         return moves
 

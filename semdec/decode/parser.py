@@ -17,7 +17,7 @@ from semdec.lm.tokens import UNKNOWN_VOCABULARY, Symbol
 from semdec.results import Result
 
 _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
-P = dict(margin=10.0, known=0.0, unknown=0.0)
+_GARBAGE_HANDICAP = 14.0
 # How much the network's own costs count beside the classifier's scores.
 _NETWORK_VOTE = 0.1
 
@@ -73,10 +73,5 @@ class Parser:
             return math.inf
         vocabulary = self._network.vocabulary
         words = [spoken for word in written for spoken in word.spoken]
-        costs = [
-            math.log(len(vocabulary)) + P["known"]
-            if word in vocabulary
-            else math.log(UNKNOWN_VOCABULARY) + P["unknown"]
-            for word in words
-        ]
-        return sum(costs) + P["margin"] + len(words) * options.leniency
+        sizes = [len(vocabulary) if word in vocabulary else UNKNOWN_VOCABULARY for word in words]
+        return _GARBAGE_HANDICAP + sum(math.log(size) + options.leniency for size in sizes)

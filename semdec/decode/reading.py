@@ -64,7 +64,10 @@ def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> 
         else:
             reader.apply(symbol)
     reading = reader.reading
-    reading.slots.sort(key=lambda slot: (slot[1].first, -slot[1].stop))
+    # Of slots that start together, one with no words comes first, and then the outermost.
+    reading.slots.sort(
+        key=lambda slot: (slot[1].first, slot[1].stop > slot[1].first, -slot[1].stop)
+    )
     for name, (first, stop, _) in reading.slots:
         for n in range(first, stop):
             reading.words[n] = Token(reading.words[n].word, Role.VALUE, name, continues=n > first)

@@ -3,67 +3,69 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Samples, Scorer
-from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.data_prep.normalise import WrittenWord
 from semdec.decode.engines import find_best_path
 from semdec.decode.frames import Interpreter
 from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.decode.search import Arcs
-from semdec.decode.token_costs import switched_off_costs
-from semdec.graphs.search_graph import SearchGraph
+from semdec.decode.token_costs import rejection_costs, switched_off_costs
+from semdec.decode.verification import Background
+from semdec.graphs.rejection import REJECT
+from semdec.graphs.search_graph import Boundary, SearchGraph
 from semdec.lm.tokens import GARBAGE, Symbol, Token
 from semdec.results import Result
 
-_REJECT = Mark(Action.REJECT)
-# What each step of leniency adds to a phone of garbage, and to giving up on a command.
-_GARBAGE_STEP, _REJECT_STEP = 1.0, 1.0
-_MOST_LENIENCY = 10.0
+
+class SpeechParts(NamedTuple):
+    hclg: SearchGraph
+    tokens: tuple[Symbol, ...]
+    """The network's, and then those of the paths that compete with it."""
+    scorer: Scorer
+    garbage_columns: NDArray[np.int32]
 
 
 class Recogniser:
-    def __init__(
-        self,
-        hclg: SearchGraph,
-        tokens: tuple[Symbol, ...],
-        scorer: Scorer,
-        interpreter: Interpreter,
-        parser: Parser,
-    ) -> None:
-        self._hclg = hclg
-        self._tokens = tokens
-        self._scorer = scorer
+    def __init__(self, speech: SpeechParts, interpreter: Interpreter, parser: Parser) -> None:
+        self._speech = speech
         self._interpreter = interpreter
         self._parser = parser
         self.arcs = lru_cache(maxsize=4)(self._arcs)
 
     def recognise(self, id: str, samples: Samples, options: SearchOptions) -> Result:
-        features = self._scorer.features(samples)
+        scorer = self._speech.scorer
+        features = scorer.features(samples)
         if not len(features.frames):
             return Result(id, "no_speech")
-        best = find_best_path(self.arcs(options), self._scorer.scores(features.frames))
-        symbols = [self._tokens[token] for token in best.tokens]
+        background = Background(self._speech.garbage_columns)
+        best = find_best_path(self.arcs(options), background.watch(scorer.scores(features.frames)))
+        symbols = [self._speech.tokens[token] for token in best.tokens]
+        if best.is_final and not any(isinstance(symbol, Token) for symbol in symbols):
+            return Result(id, "no_speech")
         path = [symbol for symbol in symbols if symbol != GARBAGE]
         words = [symbol.word for symbol in path if isinstance(symbol, Token)]
-        if not words:
-            return Result(
-                id, "no_match" if GARBAGE in symbols or not best.is_final else "no_speech"
-            )
-        if not best.is_final or _REJECT in path or len(words) != len(best.spans):
-            return Result(id, "no_match", " ".join(words))
+        spans = [span for span in best.spans if span.kind is Boundary.WORD]
+        no_match = Result(id, "no_match", " ".join(words))
+        if not (best.is_final and REJECT not in path and 0 < len(words) == len(spans)):
+            return no_match
         path = self._parser.with_task_checked(
             path, [WrittenWord(0, 0, (word,)) for word in words], options
         )
-        times = [(features.time_of(first), features.time_of(stop)) for first, stop in best.spans]
-        return self._interpreter.spoken_result(id, path, times, options.intents)
+        times = [(features.time_of(span.first), features.time_of(span.stop)) for span in spans]
+        result = self._interpreter.spoken_result(id, path, times, options.intents)
+        slot_times = {(slot.start, slot.end) for slot in result.slots}
+        key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
+        return result if background.confirms(best.spans, key_words, options.leniency) else no_match
 
     def _arcs(self, options: SearchOptions) -> Arcs:
-        costs = switched_off_costs(self._tokens, options.intents)
-        for number, token in enumerate(self._tokens):
-            if token == GARBAGE:
-                costs[number] = _GARBAGE_STEP * min(options.leniency, _MOST_LENIENCY)
-            elif token == _REJECT:
-                costs[number] = _REJECT_STEP * options.leniency
-        return Arcs(self._hclg, options, costs)
+        tokens = self._speech.tokens
+        costs = switched_off_costs(tokens, options.intents) + rejection_costs(
+            tokens, options.leniency
+        )
+        return Arcs(self._speech.hclg, options, costs)

@@ -26,8 +26,8 @@ Scores = NDArray[np.float32]
 LARGEST_COST = sys.float_info.max
 """A cut-off that lets everything pass but an impossible move."""
 NO_STEP = -1
-PREVIOUS, ARC, FRAME = range(3)
-"""The columns of the table of steps."""
+STEP = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
+"""An arc that a path took, when, and the path's score before it."""
 _FEWEST_STEPS_TO_COLLECT = 2**18
 
 
@@ -38,13 +38,23 @@ class Tokens(NamedTuple):
     cost: NDArray[np.float64]
     step: NDArray[np.int32]
     """The last step on the token's path."""
+    score: NDArray[np.float64]
+    """The sum of its frames' scores, unscaled, which keeps the sound apart from the graph."""
+
+
+class Span(NamedTuple):
+    """The frames of one word, filler or phone of garbage, and the sum of their scores."""
+
+    kind: Boundary
+    first: int
+    stop: int
+    score: float
 
 
 @dataclass(frozen=True)
 class BestPath:
     tokens: tuple[int, ...]
-    spans: tuple[tuple[int, int], ...]
-    """The first frame of each word, and the frame after its last."""
+    spans: tuple[Span, ...]
     cost: float
     is_final: bool
 
@@ -78,8 +88,10 @@ class Search(ABC):
         self.arcs = arcs
         """Between blocks, it may be swapped for other costs on the same graph."""
         self.frame = 0
-        self.tokens = Tokens(np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32))
-        self.steps = np.empty((4096, 3), np.int32)
+        self.tokens = Tokens(
+            np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32), np.zeros(1)
+        )
+        self.steps = np.empty(4096, STEP)
         self.step_count = 0
         self._collect_at = _FEWEST_STEPS_TO_COLLECT
         self._start()
@@ -108,19 +120,16 @@ class Search(ABC):
         step = tokens.step[best]
         while step != NO_STEP:
             taken.append(step)
-            step = self.steps[step, PREVIOUS]
-        _, arcs, frames = self.steps[taken[::-1]].T
-        written = graph.token[arcs]
-        boundaries = graph.boundary[arcs]
-        starts = frames[boundaries != Boundary.NONE].tolist()
-        spans = zip(
-            starts, [*starts[1:], self.frame], boundaries[boundaries != Boundary.NONE], strict=False
-        )
+            step = self.steps["previous"][step]
+        steps = self.steps[taken[::-1]]
+        written = graph.token[steps["arc"]]
+        starts = steps[graph.boundary[steps["arc"]] != Boundary.NONE]
+        edges = np.append(starts["frame"], self.frame).tolist()
+        scores = np.diff(starts["score"], append=tokens.score[best]).tolist()
+        kinds = map(Boundary, graph.boundary[starts["arc"]])
+        spans = tuple(map(Span, kinds, edges, edges[1:], scores))
         return BestPath(
-            tuple(written[written != EPSILON].tolist()),
-            tuple((start, end) for start, end, kind in spans if kind == Boundary.WORD),
-            float(costs[best]),
-            is_final,
+            tuple(written[written != EPSILON].tolist()), spans, float(costs[best]), is_final
         )
 
     @abstractmethod
@@ -138,11 +147,11 @@ class Search(ABC):
         reached = self.tokens.step
         while len(reached := np.unique(reached[~is_live[reached]])):
             is_live[reached] = True
-            reached = self.steps[reached, PREVIOUS]
+            reached = self.steps["previous"][reached]
         renumbered = np.cumsum(is_live, dtype=np.int32) - 1
         renumbered[NO_STEP] = NO_STEP
         kept = self.steps[: self.step_count][is_live[:-1]]
-        kept[:, PREVIOUS] = renumbered[kept[:, PREVIOUS]]
+        kept["previous"] = renumbered[kept["previous"]]
         self.step_count = len(kept)
         self.steps[: len(kept)] = kept
         self.tokens = self.tokens._replace(step=renumbered[self.tokens.step])

@@ -10,7 +10,12 @@ from numpy.typing import NDArray
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action
 from semdec.decode.options import SWITCHED_OFF_COST
-from semdec.lm.tokens import Symbol, Token
+from semdec.graphs.rejection import REJECT
+from semdec.lm.tokens import GARBAGE, Symbol, Token
+
+# What each step of leniency adds to a phone of garbage, and to giving up on a command.
+_GARBAGE_STEP, _REJECT_STEP = 0.5, 1.0
+_MOST_LENIENCY = 100.0
 
 
 def intent_of(symbol: Symbol) -> str | None:
@@ -28,3 +33,12 @@ def switched_off_costs(
         return np.zeros(len(tokens))
     is_off = [intent_of(token) not in (None, *intents) for token in tokens]
     return np.where(is_off, SWITCHED_OFF_COST, 0.0)
+
+
+def rejection_costs(tokens: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
+    # A grammar may ask for garbage, so that stays possible even if nothing is to be rejected.
+    costs: dict[Symbol, float] = {
+        GARBAGE: _GARBAGE_STEP * min(leniency, _MOST_LENIENCY),
+        REJECT: _REJECT_STEP * leniency,
+    }
+    return np.array([costs.get(token, 0.0) for token in tokens])

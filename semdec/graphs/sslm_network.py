@@ -90,9 +90,10 @@ class _TaskWriter:
             if self._backs_off:
                 probabilities[END] = probabilities.get(END, 0.0) + rest * END_SHARE
                 rest *= 1 - END_SHARE
-                self._add(state, state, rest * _UNKNOWN_SHARE / UNKNOWN_VOCABULARY, UNKNOWN_WORD)
+                unknown = rest * _UNKNOWN_SHARE if self._model.vocabulary else rest
+                self._add(state, state, unknown / UNKNOWN_VOCABULARY, UNKNOWN_WORD)
                 if self._model.vocabulary:
-                    self._add(state, self._shared_state(), rest * (1 - _UNKNOWN_SHARE))
+                    self._add(state, self._shared_state(), rest - unknown)
             self._write_outcomes(state, context, probabilities)
 
         return self._state(("unigram", context.part, context.slot), write)

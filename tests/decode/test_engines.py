@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pynini
@@ -99,6 +100,24 @@ def test_block_size_and_collecting_steps_change_nothing(engine, seed, size):
     assert search.best_path() == find_best_path(arcs, [scores])
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+@given(seeds)
+def test_spans_hold_the_acoustic_part_of_the_cost(engine, seed):
+    graph, scores = random_problem(seed, frames=9)
+    is_emitting = graph.column != EPSILON
+    free = replace(
+        graph,
+        cost=0 * graph.cost,
+        boundary=is_emitting.astype(np.uint8),
+        final_cost=np.zeros_like(graph.final_cost),
+    )
+    path = find_best_path(Arcs(free, SearchOptions(engine=engine, acoustic_scale=0.5)), [scores])
+    assert all(span.score in scores[span.first] for span in path.spans)
+    assert not path.is_final or -0.5 * sum(span.score for span in path.spans) == pytest.approx(
+        path.cost
+    )
+
+
 def two_word_loop():
     arcs = {"target": [0, 0, 0], "column": [0, 1, 1], "cost": [0, 0, 1]}
     return SearchGraph.from_arcs([0], [0, 0, 0], **arcs, token=[0, 1, -1], boundary=[1, 1, 0])
@@ -113,9 +132,9 @@ def test_word_penalty_counts_each_word(engine):
         )
         for p in (0.5, 2)
     ]
-    assert [(path.tokens, path.spans, path.cost) for path in paths] == [
-        ((0, 1, 1), ((0, 1), (1, 2), (2, 3)), 1.5),
-        ((0,), ((0, 3),), 4.0),
+    assert [(path.tokens, tuple(span[1:] for span in path.spans), path.cost) for path in paths] == [
+        ((0, 1, 1), ((0, 1, 0), (1, 2, 0), (2, 3, 0)), 1.5),
+        ((0,), ((0, 3, 0),), 4.0),
     ]
 
 

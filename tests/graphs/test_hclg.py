@@ -17,6 +17,7 @@ from semdec.decode.search import Arcs
 from semdec.graphs import flatten
 from semdec.graphs.hclg import GraphCosts, compose_hclg
 from semdec.graphs.network import NetworkBuilder
+from semdec.graphs.search_graph import Boundary
 from semdec.lm.tokens import Token
 
 PDFS = 40
@@ -44,6 +45,9 @@ class ToyModel:
         arcs = [(ENTRY, 0), (0, 0), (0, 1), (1, 1), (1, EXIT), (0, EXIT)]
         transitions = tuple(Transition(*arc, rng.random()) for arc in arcs)
         return Hmm((rng.randrange(PDFS), rng.randrange(PDFS)), transitions)
+
+    def hmm_alone(self, phone):
+        return self.hmm(None, phone, None, None)
 
 
 def random_network(rng):
@@ -82,7 +86,8 @@ def align(model, words, scores):
         if model.context_width == 1:
             left = "sil" if starts_word else left
             right = "sil" if position in (Position.END, Position.SINGLE) else right
-        hmm, inside, done = model.hmm(left, phone, right, position), {}, {}
+        hmm = model.hmm_alone(phone) if phone == "sil" else model.hmm(left, phone, right, position)
+        inside, done = {}, {}
         for frame in range(len(scores) + 1):
             if frame in ready:
                 inside[ENTRY] = ready[frame][0], ready[frame][1] + (frame,) * starts_word
@@ -134,7 +139,8 @@ def test_cost_labels_and_word_times_equal_brute_force(
     if readings:
         best = min(cost for cost, _, _ in readings)
         assert path.cost == pytest.approx(best, abs=2e-3)
-        found = tuple(network.tokens[token] for token in path.tokens), path.spans
+        times = tuple((span.first, span.stop) for span in path.spans if span.kind is Boundary.WORD)
+        found = tuple(network.tokens[token] for token in path.tokens), times
         assert found in [reading[1:] for reading in readings if reading[0] < best + 2e-3]
 
 

@@ -72,7 +72,9 @@ def test_numbered_labels_learn_how_long_a_value_is(write):
         ("how warm is the lounge", "get_temperature", {"room": "living room"}),
     ],
 )
-def test_lookups_synonyms_and_the_classifier(home, text, intent, slots):
+@pytest.mark.parametrize("kind", ["annotated", "sslm"])
+def test_lookups_synonyms_and_the_intent(examples, kind, text, intent, slots):
+    home = semdec.build(examples / "home.yml", kind=kind, text_only=True)
     assert frame(home.parse(text)) == (intent, list(slots.items()))
 
 

@@ -7,7 +7,6 @@ import pytest
 
 import semdec
 from semdec.data_prep.normalise import WrittenWord
-from semdec.decode.engines import find_best_path
 from semdec.errors import InputError
 
 ARPA = """Any preamble.
@@ -31,8 +30,10 @@ ngram 2=3
 
 
 def log10_probability(model, words):
-    scores = model._text_scorer.scores([WrittenWord(0, 1, tuple(words))])
-    return -find_best_path(model._text_arcs, scores).cost / math.log(10)
+    _, cost = model._parser.search.best_path(
+        [WrittenWord(0, 1, tuple(words))], semdec.SearchOptions()
+    )
+    return -cost / math.log(10)
 
 
 @pytest.mark.parametrize("save", [str.encode, lambda text: gzip.compress(text.encode("utf-16"))])

@@ -13,6 +13,7 @@ LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 _NAME = r"[^\W\d]\w*"
 _PATH = rf"(?:\.{_NAME})*"
 _COMMENT_OR_STRING = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|//.*|/\*[\s\S]*?\*/""")
+_LONE_LITERAL = re.compile(r"""(\w+|"[^"\\]*"|'[^'\\]*')""")
 _STATEMENT = re.compile(
     rf"""[\s;]* (?P<target>out{_PATH}|\${_PATH}|{_NAME}) \s*=\s*
         (?: (?P<object> new\s+Object(?:\s*\(\s*\))? | \{{\s*\}} )
@@ -31,6 +32,8 @@ def tag_marks(tag: str, tag_format: str, place: Place) -> Expression:
     if tag_format.endswith("-literals") or not is_script:
         return Mark(Action.ASSIGN, "", json.dumps(tag.strip())) if tag.strip() else sequence()
     script = _COMMENT_OR_STRING.sub(lambda found: found[1] or "", tag).strip("; \t\n")
+    if literal := _LONE_LITERAL.fullmatch(script):
+        return Mark(Action.ASSIGN, "", json.dumps(literal[0].strip("'\"")))
     marks, position = [], 0
     while position < len(script):
         if not (statement := _STATEMENT.match(script, position)):

@@ -1,0 +1,63 @@
+"""Checking that the words of a best path were really said.
+
+The garbage path competes over a whole command, where good words can carry a bad one. So each
+word is also held against a background: the best garbage state of each of its frames.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.decode.search import Scores, Span
+from semdec.graphs.search_graph import Boundary
+
+# In nats of unscaled acoustic score, for each frame.
+_USUAL_SHORTFALL = 2.5
+_WORST_SHORTFALL = 5.5
+_WORST_SHORTFALL_IF_SQUEEZED = 4.0
+_STRAY_COST = 1.0
+
+_LEAST_EVIDENCE = 22.0
+_SQUEEZED_FRAMES = 15
+# A word is judged as if it had this many perfect frames more, since "a" is often barely said.
+_FRAMES_OF_GRACE = 5
+# How much each step of leniency adds to the shortfalls, as a share of them.
+_LENIENCY_STEP = 0.2
+
+
+class Background:
+    def __init__(self, columns: NDArray[np.int32]) -> None:
+        self._columns = columns
+        self._blocks = [np.zeros(1)]
+
+    def watch(self, blocks: Iterable[Scores]) -> Iterator[Scores]:
+        """Pass the scores on, noting each frame's background."""
+        for block in blocks:
+            self._blocks.append(block[:, self._columns].max(axis=1).astype(float))
+            yield block
+
+    def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
+        """No word may be far below the background, and the words must outweigh stray speech.
+
+        The search squeezes a word that nobody said into as few frames as it can. Speakers do that
+        to small words too, but not to `key_words`, which are given by their numbers.
+        """
+        cumulative = np.cumsum(np.concatenate(self._blocks))
+        allowance = 1 + _LENIENCY_STEP * leniency
+        stray_frames = sum(
+            span.stop - span.first for span in spans if span.kind is Boundary.GARBAGE
+        )
+        evidence = -_STRAY_COST * stray_frames
+        words = (span for span in spans if span.kind is Boundary.WORD)
+        for number, (_, first, stop, score) in enumerate(words):
+            frames, shortfall = stop - first, cumulative[stop] - cumulative[first] - score
+            limit = _WORST_SHORTFALL * (frames + _FRAMES_OF_GRACE)
+            if number in key_words and frames <= _SQUEEZED_FRAMES:
+                limit = _WORST_SHORTFALL_IF_SQUEEZED * frames
+            if shortfall > allowance * limit:
+                return False
+            evidence += allowance * _USUAL_SHORTFALL * frames - shortfall
+        return evidence >= _LEAST_EVIDENCE

@@ -1,0 +1,104 @@
+"""All the speech here is synthetic, but for the AN4 recordings."""
+
+import numpy as np
+import pytest
+
+import semdec
+from semdec import SearchOptions, SemdecError
+
+GRAMMAR = """#JSGF V1.0;
+public <lights> = turn the lights (on | off) {state};
+public <music> = next track | louder;
+public <code> = code <digit> <digit> <digit> <digit> <digit> <digit> <digit> <digit> <digit> <digit> <digit> <digit>;
+<digit> = (one | two | three | four | five | six | seven | eight | nine) {digit};
+"""  # noqa: E501
+
+
+@pytest.fixture(scope="module")
+def commands(tmp_path_factory):
+    path = tmp_path_factory.mktemp("grammar") / "commands.jsgf"
+    path.write_text(GRAMMAR)
+    return semdec.build(path)
+
+
+@pytest.mark.parametrize(
+    ("said", "expected"),
+    [
+        ("turn the lights off", ("lights", [("state", "off")])),
+        ("um, turn the lights on please", ("lights", [("state", "on")])),
+        ("louder", ("music", [])),
+        ("turn the lights", "no_match"),
+        ("next", "no_match"),
+        ("what a lovely day it is", "no_match"),
+        ("the children were talking louder than anyone in the street had expected", "no_match"),
+    ],
+)
+@pytest.mark.parametrize("voice", ["rms", "slt"])
+def test_commands_and_talk(commands, speak, meaning, voice, said, expected):
+    assert meaning(commands.decode(speak(said, voice))) == expected
+
+
+def test_an_intent_with_very_many_sentences_is_not_pruned(commands, speak):
+    digits = ["four", "nine", "one", "two", "seven", "five"] * 2
+    result = commands.decode(speak("code " + " ".join(digits)))
+    assert [slot.value for slot in result.slots] == digits
+
+
+@pytest.mark.parametrize("kind", ["sslm", "annotated"])
+def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind):
+    model = semdec.build(examples / "home.yml", kind=kind)
+    talk = "my grandmother bought seventeen purple umbrellas yesterday"
+    assert model.decode(speak(talk)).status == model.parse(talk).status == "no_match"
+    assert model.parse(talk, options=SearchOptions(sensitivity=1)).status == "ok"
+
+
+def test_bursts_of_noise_are_no_command(commands, home):
+    noise = np.random.default_rng(0).standard_normal(48000) * np.repeat([0.01, 1, 0.01] * 4, 4000)
+    assert {commands.decode(noise, 16000).status, home.decode(noise, 16000).status} <= {
+        "no_match",
+        "no_speech",
+    }
+
+
+def test_sensitivity_moves_the_line(commands, speak):
+    def accepted(text):
+        file = speak(text)
+        return [
+            commands.decode(file, options=SearchOptions(sensitivity=s)).status == "ok"
+            for s in (0, 0.5, 1)
+        ]
+
+    assert accepted("loaded") == sorted(accepted("loaded"))
+    assert accepted("good morning") == [False, False, True]
+
+
+@pytest.mark.parametrize("kind", ["sslm", "annotated"])
+def test_an_intent_that_is_off_gives_no_match(examples, kind):
+    model = semdec.build(examples / "home.yml", kind=kind)
+    results = [
+        model.decode(examples / "dim.wav", options=SearchOptions(intents=on))
+        for on in (["dim"], ["get_temperature"], [])
+    ]
+    assert [(result.status, result.intent) for result in results] == [
+        ("ok", "dim"),
+        ("no_match", None),
+        ("no_match", None),
+    ]
+    with pytest.raises(SemdecError, match="no intent 'dimm'; it has dim, get_temperature, switch"):
+        model.parse("x", options=SearchOptions(intents=["dimm"]))
+
+
+def test_intents_decide_between_equal_sentences(write, speak):
+    model = semdec.build(write("g.ini", "[buy]\nyes please\n[quit]\nyes please"))
+    for intent in ("buy", "quit"):
+        options = SearchOptions(intents=intent)
+        assert model.decode(speak("yes please"), options=options).intent == intent
+        assert model.parse("yes please", options=options).intent == intent
+
+
+def test_human_speech_that_is_no_coffee_order(data):
+    model = semdec.build(data / "barista" / "text" / "barista.jsgf")
+    statuses = [
+        model.decode(file).status for file in sorted((data / "an4" / "wav").rglob("*.flac"))
+    ]
+    assert statuses.count("ok") <= 0.02 * len(statuses)
