@@ -38,9 +38,9 @@ def expected_value(item: str, transcript: str) -> str | None:
     year = ""
     while numbers and len(year) < 2:
         year = numbers.pop() + year
-    day_and_month = re.sub(r"(?<=\d) (19|1 9)$", "", " ".join(numbers)).split()
     if letters[:3] in _MONTHS[1:]:
-        day_and_month.insert(0, str(_MONTHS.index(letters[:3])))
+        numbers.insert(0, str(_MONTHS.index(letters[:3])))
+    day_and_month = re.sub(r"^0 |(?<=\d )(\d.*) (19|1 9)$", r"\1", " ".join(numbers)).split()
     if len(day_and_month) < 2:
         return None
     return f"19{year}-{int(day_and_month[0]):02}-{int(''.join(day_and_month[1:])):02}"

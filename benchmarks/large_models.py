@@ -57,7 +57,8 @@ def long_list(folder: Path, report: Report) -> None:
     (folder / "slots").mkdir()
     (folder / "slots" / "name").write_text("\n".join(names))
     sources = {
-        "names.yml": f"nlu:\n- intent: call\n  examples: |\n{examples}- lookup: name\n  examples: |\n{listing}",
+        "names.yml": f"nlu:\n- intent: call\n  examples: |\n{examples}"
+        f"- lookup: name\n  examples: |\n{listing}",
         "names.ini": "[call]\ncall $name{name}",
     }
     called = {

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semdec.am_interface.sphinx.model import (
     default_acoustic_model,
@@ -22,13 +23,13 @@ from semdec.data_prep.text_files import read_text
 from semdec.data_prep.usage import read_usage
 from semdec.decode.frames import Interpreter
 from semdec.decode.recogniser import SpeechParts
+from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place, UsageError
 from semdec.graphs.annotated_network import annotated_network
 from semdec.graphs.arpa_network import arpa_network
 from semdec.graphs.entity_networks import EntityNetworks
 from semdec.graphs.grammar_network import grammar_network
 from semdec.graphs.hclg import GraphCosts, compose_hclg
-from semdec.graphs.network import Network
 from semdec.graphs.rejection import with_rejection
 from semdec.graphs.sslm_network import sslm_network
 from semdec.lexicon.dictionary import read_dictionary
@@ -54,7 +55,7 @@ def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) ->
     parts = _text_parts(sources, paths, options)
     if options.text_only:
         return parts
-    return replace(parts, speech=_speech_parts(parts.network, options, progress))
+    return replace(parts, speech=_speech_parts(parts, options, progress))
 
 
 def _read_source(path: Path) -> Corpus | Grammar | ArpaModel:
@@ -119,17 +120,20 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
     return ModelParts(description, network, interpreter)
 
 
-def _speech_parts(network: Network, options: BuildOptions, progress: Progress) -> SpeechParts:
+def _speech_parts(parts: ModelParts, options: BuildOptions, progress: Progress) -> SpeechParts:
     progress("pronouncing")
     acoustic_model = default_acoustic_model()
     own = read_dictionary(Path(options.lexicon), acoustic_model.phones) if options.lexicon else {}
     dictionary = read_dictionary(default_dictionary_path(), acoustic_model.phones) | own
-    pronunciations = pronounce(network.vocabulary, dictionary)
+    pronunciations = pronounce(parts.network.vocabulary, dictionary)
     progress("composing")
-    guarded = with_rejection(network)
+    guarded = with_rejection(parts.network, transcribes=parts.description["kind"] == "arpa")
     hclg, pdfs = compose_hclg(guarded, pronunciations, acoustic_model, GraphCosts())
-    lone_pdfs = [
-        pdf for phone in acoustic_model.phones for pdf in acoustic_model.hmm_alone(phone).pdfs
-    ]
-    garbage_columns = np.flatnonzero(np.isin(pdfs, lone_pdfs)).astype(np.int32)
-    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs), garbage_columns)
+
+    def columns_of(*phones: str) -> NDArray[np.int32]:
+        wanted = [pdf for phone in phones for pdf in acoustic_model.hmm_alone(phone).pdfs]
+        return np.flatnonzero(np.isin(pdfs, wanted)).astype(np.int32)
+
+    fillers = columns_of(acoustic_model.silence, *acoustic_model.noises)
+    background = BackgroundColumns(columns_of(*acoustic_model.phones), fillers)
+    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs), background)

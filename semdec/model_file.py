@@ -15,6 +15,7 @@ from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.decode.frames import Interpreter
 from semdec.decode.reading import check_mark
 from semdec.decode.recogniser import SpeechParts
+from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
@@ -55,10 +56,10 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer, garbage_columns = parts.speech
+        hclg, _, scorer, background = parts.speech
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
-        groups["garbage"] = {"columns": garbage_columns}
+        groups["background"] = background._asdict()
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     write_archive(path, metadata, arrays)
 
@@ -99,14 +100,15 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     if "scorer" in metadata:
         scorer = restore_scorer(**metadata["scorer"], arrays=group("scorer/"))
         hclg = _graph(group("hclg/"), scorer.column_count, len(tokens))
-        garbage = arrays["garbage/columns"]
-        if not (
-            garbage.dtype == np.int32
-            and garbage.ndim == 1
-            and 0 <= garbage.min() <= garbage.max() < scorer.column_count
-        ):
-            raise ValueError("the garbage columns are out of range")
-        speech = SpeechParts(hclg, tokens, scorer, garbage)
+        background = BackgroundColumns(**group("background/"))
+        for columns in background:
+            if (
+                columns.dtype != np.int32
+                or columns.ndim != 1
+                or not 0 <= columns.min() <= columns.max() < scorer.column_count
+            ):
+                raise ValueError("the background's columns are out of range")
+        speech = SpeechParts(hclg, tokens, scorer, background)
     interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
     return ModelParts(dict(metadata["description"]), network, interpreter, speech)
 

@@ -19,7 +19,7 @@ rather than the nearest intent that is on."""
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
     sensitivity: float = 0.5
-    """From 0 to 1. Higher misses fewer commands and accepts more of all else; 1 rejects nothing."""
+    """From 0 to 1. Higher misses fewer commands and accepts more of all else. 1 turns rejection off."""
     intents: Collection[str] | None = None
     """The intents that are switched on, or None for all."""
     engine: Engine = "compiled"

@@ -5,9 +5,6 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from semdec.am_interface.acoustic_model import Samples, Scorer
 from semdec.data_prep.normalise import WrittenWord
 from semdec.decode.engines import find_best_path
@@ -16,7 +13,7 @@ from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.decode.search import Arcs
 from semdec.decode.token_costs import rejection_costs, switched_off_costs
-from semdec.decode.verification import Background
+from semdec.decode.verification import Background, BackgroundColumns
 from semdec.graphs.rejection import REJECT
 from semdec.graphs.search_graph import Boundary, SearchGraph
 from semdec.lm.tokens import GARBAGE, Symbol, Token
@@ -28,7 +25,7 @@ class SpeechParts(NamedTuple):
     tokens: tuple[Symbol, ...]
     """The network's, and then those of the paths that compete with it."""
     scorer: Scorer
-    garbage_columns: NDArray[np.int32]
+    background: BackgroundColumns
 
 
 class Recogniser:
@@ -43,7 +40,7 @@ class Recogniser:
         features = scorer.features(samples)
         if not len(features.frames):
             return Result(id, "no_speech")
-        background = Background(self._speech.garbage_columns)
+        background = Background(self._speech.background)
         best = find_best_path(self.arcs(options), background.watch(scorer.scores(features.frames)))
         symbols = [self._speech.tokens[token] for token in best.tokens]
         if best.is_final and not any(isinstance(symbol, Token) for symbol in symbols):

@@ -6,7 +6,9 @@ word is also held against a background: the best garbage state of each of its fr
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +21,8 @@ _USUAL_SHORTFALL = 2.5
 _WORST_SHORTFALL = 5.5
 _WORST_SHORTFALL_IF_SQUEEZED = 4.0
 _STRAY_COST = 1.0
+# In noise alone every phone fits about equally, so words must also beat silence by this much.
+_LEAST_VOICE = 2.0
 
 _LEAST_EVIDENCE = 22.0
 _SQUEEZED_FRAMES = 15
@@ -28,15 +32,22 @@ _FRAMES_OF_GRACE = 5
 _LENIENCY_STEP = 0.2
 
 
+class BackgroundColumns(NamedTuple):
+    garbage: NDArray[np.int32]
+    """Those of every phone's context-free HMM."""
+    fillers: NDArray[np.int32]
+    """Those of silence and noise."""
+
+
 class Background:
-    def __init__(self, columns: NDArray[np.int32]) -> None:
+    def __init__(self, columns: BackgroundColumns) -> None:
         self._columns = columns
-        self._blocks = [np.zeros(1)]
+        self._blocks = [np.zeros((1, len(columns)))]
 
     def watch(self, blocks: Iterable[Scores]) -> Iterator[Scores]:
-        """Pass the scores on, noting each frame's background."""
+        """Pass the scores on, noting each frame's best garbage and best filler."""
         for block in blocks:
-            self._blocks.append(block[:, self._columns].max(axis=1).astype(float))
+            self._blocks.append(np.column_stack([block[:, c].max(axis=1) for c in self._columns]))
             yield block
 
     def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
@@ -45,19 +56,23 @@ class Background:
         The search squeezes a word that nobody said into as few frames as it can. Speakers do that
         to small words too, but not to `key_words`, which are given by their numbers.
         """
-        cumulative = np.cumsum(np.concatenate(self._blocks))
+        if leniency == math.inf:
+            return True
+        garbage, fillers = np.cumsum(np.concatenate(self._blocks), axis=0).T
         allowance = 1 + _LENIENCY_STEP * leniency
         stray_frames = sum(
             span.stop - span.first for span in spans if span.kind is Boundary.GARBAGE
         )
         evidence = -_STRAY_COST * stray_frames
+        voice = 0.0
         words = (span for span in spans if span.kind is Boundary.WORD)
         for number, (_, first, stop, score) in enumerate(words):
-            frames, shortfall = stop - first, cumulative[stop] - cumulative[first] - score
+            frames, shortfall = stop - first, garbage[stop] - garbage[first] - score
             limit = _WORST_SHORTFALL * (frames + _FRAMES_OF_GRACE)
             if number in key_words and frames <= _SQUEEZED_FRAMES:
                 limit = _WORST_SHORTFALL_IF_SQUEEZED * frames
             if shortfall > allowance * limit:
                 return False
             evidence += allowance * _USUAL_SHORTFALL * frames - shortfall
-        return evidence >= _LEAST_EVIDENCE
+            voice += allowance * (score - fillers[stop] + fillers[first]) - _LEAST_VOICE * frames
+        return bool(evidence >= _LEAST_EVIDENCE and voice >= 0)

@@ -8,11 +8,13 @@ from semdec.lm.tokens import GARBAGE, Token
 
 GARBAGE_COST = 3.0
 """Of each phone of garbage."""
+# Where only the words are wanted, garbage must not swallow a short one at either end.
+_GARBAGE_COST_IN_TRANSCRIPTION = 8.0
 REJECT = Mark(Action.REJECT)
 _GIVING_UP_COST = 8.0
 
 
-def with_rejection(network: Network) -> Network:
+def with_rejection(network: Network, transcribes: bool) -> Network:
     """Garbage may stand before a command, after it, in its place, or in place of its end.
 
     Garbage before a command and garbage in its place are one loop. As two, the cheaper would
@@ -20,12 +22,13 @@ def with_rejection(network: Network) -> Network:
 
     The tokens start with the network's own, in their order.
     """
+    garbage_cost = _GARBAGE_COST_IN_TRANSCRIPTION if transcribes else GARBAGE_COST
     builder = NetworkBuilder(network.tokens)
     builder.set_final(after := builder.add_state())
     states = builder.insert(network, after)
     builder.add_arc(START, states[START], 0.0)
     for state in (START, after):
-        builder.add_arc(state, state, GARBAGE_COST, GARBAGE)
+        builder.add_arc(state, state, garbage_cost, GARBAGE)
     builder.set_final(START)
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, Token)

@@ -68,8 +68,8 @@ def test_sensitivity_moves_the_line(commands, speak):
             for s in (0, 0.5, 1)
         ]
 
-    assert accepted("loaded") == sorted(accepted("loaded"))
-    assert accepted("good morning") == [False, False, True]
+    assert accepted("next track")[1:] == [True, True]
+    assert accepted("turn the lights") == [False, False, True]
 
 
 @pytest.mark.parametrize("kind", ["sslm", "annotated"])

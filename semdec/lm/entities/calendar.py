@@ -79,17 +79,15 @@ def _year() -> Expression:
         latest = today().year + _YEARS_AHEAD
         return latest - (latest - year) % 100
 
-    short = choice(between(10, 99), sequence(choice("oh", "zero"), digit()))
+    by_digit = computed(lambda tens, units: 10 * tens + units, digit(), digit())
+    short = weighted((1.0, between(10, 99)), (0.1, by_digit))
     century = table({"one nine": 1900, "two zero": 2000, "two oh": 2000})
     return weighted(
         (1.0, choice(*in_pairs(1800, 2099))),
         (0.3, between(2000, 2099)),
         (_RARELY, table({"eighteen hundred": 1800, "nineteen hundred": 1900})),
         (0.5, computed(in_its_century, short)),
-        (
-            _RARELY,
-            computed(lambda base, tens, units: base + 10 * tens + units, century, digit(), digit()),
-        ),
+        (_RARELY, total(century, by_digit)),
     )
 
 
