@@ -46,7 +46,7 @@ def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
 
 def main() -> None:
     corpus = data_folder("barista") / "text" / "train-432.yml"
-    graph, _, scorer, _ = semdec.build(corpus, kind="annotated")._parts.speech
+    graph, _, scorer, *_ = semdec.build(corpus, kind="annotated")._parts.speech
     defaults = semdec.SearchOptions()
     options = replace(defaults, acoustic_scale=1.0)
     compiled, vectorised = Arcs(graph, options), Arcs(graph, replace(options, engine="numpy"))
@@ -63,7 +63,7 @@ def main() -> None:
     for file in files:
         started = time.process_time()
         frames = scorer.features(read_audio(file, scorer.sample_rate)).frames
-        scores = np.vstack(list(scorer.scores(frames))) * np.float32(defaults.acoustic_scale)
+        scores = np.vstack(list(scorer.scores(frames))) * np.float32(scorer.acoustic_scale)
         seconds["front end and scoring"] += time.process_time() - started
         paths = {}
         for name, search in searches.items():

@@ -62,7 +62,7 @@ def read_archive(path: Path) -> tuple[Any, Arrays]:
                 raise ValueError("its parts are not stored plainly")
             metadata = json.loads(archive.read(_METADATA))
             return metadata, {
-                name.removesuffix(".npy"): _array(archive.read(name))
+                name.removesuffix(".npy"): plain_array(archive.read(name))
                 for name in archive.namelist()
                 if name.endswith(".npy")
             }
@@ -70,11 +70,16 @@ def read_archive(path: Path) -> tuple[Any, Arrays]:
         raise InputError(Place(path), f"not a semdec model, or a damaged one ({error})") from error
 
 
-def _array(data: bytes) -> NDArray[Any]:
+def plain_array(data: bytes) -> NDArray[Any]:
     """Unlike `np.load`, this allocates for the bytes present, not for the shape claimed."""
     stream = io.BytesIO(data)
-    np.lib.format.read_magic(stream)
+    if np.lib.format.read_magic(stream) != (1, 0):
+        raise ValueError("an array has an unusual header")
     shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
-    if is_fortran or dtype.kind not in "fiub":
+    if dtype.kind not in "fiub":
         raise ValueError("an array does not hold plain numbers")
-    return np.frombuffer(data, dtype, offset=stream.tell()).reshape(shape).copy()
+    return (
+        np.frombuffer(data, dtype, offset=stream.tell())
+        .reshape(shape, order="F" if is_fortran else "C")
+        .copy()
+    )

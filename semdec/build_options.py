@@ -37,6 +37,7 @@ class BuildOptions:
     entity_weights: EntityWeights = "learned"
     usage: FilePath | None = None
     half_life: float = 30.0
+    am: FilePath | None = None
     lexicon: FilePath | None = None
     text_only: bool = False
 

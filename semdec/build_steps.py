@@ -1,20 +1,15 @@
-"""The steps of a build: read, estimate G, pronounce, compose."""
+"""The steps of a build, from reading the sources to G."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
+from semdec.am_interface.loading import read_acoustic_model
 from semdec.am_interface.sphinx.model import (
-    default_acoustic_model,
-    default_dictionary_path,
     default_language_model_path,
 )
 from semdec.build_options import OPTIONS_OF_KIND, BuildOptions
+from semdec.build_speech import Progress, imported_parts, with_speech
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.grammar.expression import Grammar
@@ -22,18 +17,17 @@ from semdec.data_prep.grammar.syntaxes import grammar_reader
 from semdec.data_prep.text_files import read_text
 from semdec.data_prep.usage import read_usage
 from semdec.decode.frames import Interpreter
-from semdec.decode.recogniser import SpeechParts
-from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place, UsageError
 from semdec.graphs.annotated_network import annotated_network
 from semdec.graphs.arpa_network import arpa_network
 from semdec.graphs.entity_networks import EntityNetworks
 from semdec.graphs.grammar_network import grammar_network
-from semdec.graphs.hclg import GraphCosts, compose_hclg
-from semdec.graphs.rejection import with_rejection
+from semdec.graphs.imported import ImportedHclg
+from semdec.graphs.kaldi_import import read_kaldi_graph
+from semdec.graphs.network import Network
+from semdec.graphs.slf_import import is_slf, read_slf
 from semdec.graphs.sslm_network import sslm_network
-from semdec.lexicon.dictionary import read_dictionary
-from semdec.lexicon.pronounce import pronounce
+from semdec.graphs.symbol_names import with_names_read
 from semdec.lm.annotated import estimate_annotated
 from semdec.lm.arpa import ArpaModel, is_arpa, read_arpa
 from semdec.lm.entity_weights import make_uniform, personalise
@@ -45,30 +39,34 @@ from semdec.lm.sslm.schema import required_slots
 from semdec.lm.sslm.training import train_sslm
 from semdec.model_file import ModelParts
 
-Progress = Callable[[str], object]
+Source = Corpus | Grammar | ArpaModel | Network
 
 
 def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) -> ModelParts:
     progress("reading")
-    sources = [_read_source(path) for path in paths]
+    acoustic_model = (
+        None if options.text_only else read_acoustic_model(Path(options.am) if options.am else None)
+    )
+    graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
+    if isinstance(graph, ImportedHclg) and acoustic_model:
+        return imported_parts(graph, acoustic_model)
+    sources = [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
     progress("estimating")
     parts = _text_parts(sources, paths, options)
-    if options.text_only:
-        return parts
-    return replace(parts, speech=_speech_parts(parts, options, progress))
+    return with_speech(parts, acoustic_model, options, progress) if acoustic_model else parts
 
 
-def _read_source(path: Path) -> Corpus | Grammar | ArpaModel:
+def _read_source(path: Path) -> Source:
     if not is_text_file(path):
         return read_corpus(path)
     if is_arpa(text := read_text(path)):
         return read_arpa(text, path)
+    if is_slf(text):
+        return read_slf(text, path)
     return (grammar_reader(text, path) or parse_corpus)(text, path)
 
 
-def _text_parts(
-    sources: list[Corpus | Grammar | ArpaModel], paths: list[Path], options: BuildOptions
-) -> ModelParts:
+def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions) -> ModelParts:
     entities = EntityNetworks(lambda: general_english(default_language_model_path()))
     corpora = [source for source in sources if isinstance(source, Corpus)]
     grammars = [source for source in sources if isinstance(source, Grammar)]
@@ -85,9 +83,11 @@ def _text_parts(
         return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), Interpreter())
     if len(sources) == 1 and isinstance(arpa := sources[0], dict):
         description = {"kind": "arpa", "order": max(map(len, arpa))}
-        return ModelParts(description, arpa_network(arpa), Interpreter())
+        return ModelParts(description, with_names_read(arpa_network(arpa)), Interpreter())
+    if len(sources) == 1 and isinstance(network := sources[0], Network):
+        return ModelParts({"kind": "network"}, with_names_read(network), Interpreter())
     raise UsageError(
-        "the sources must be all labelled text, all grammars, or one ARPA model. "
+        "the sources must be all labelled text, all grammars, or one ARPA model or network. "
         "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
     )
 
@@ -118,22 +118,3 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
     }
     interpreter = Interpreter(values, required_slots(corpus), classifier, is_learned=True)
     return ModelParts(description, network, interpreter)
-
-
-def _speech_parts(parts: ModelParts, options: BuildOptions, progress: Progress) -> SpeechParts:
-    progress("pronouncing")
-    acoustic_model = default_acoustic_model()
-    own = read_dictionary(Path(options.lexicon), acoustic_model.phones) if options.lexicon else {}
-    dictionary = read_dictionary(default_dictionary_path(), acoustic_model.phones) | own
-    pronunciations = pronounce(parts.network.vocabulary, dictionary)
-    progress("composing")
-    guarded = with_rejection(parts.network, transcribes=parts.description["kind"] == "arpa")
-    hclg, pdfs = compose_hclg(guarded, pronunciations, acoustic_model, GraphCosts())
-
-    def columns_of(*phones: str) -> NDArray[np.int32]:
-        wanted = [pdf for phone in phones for pdf in acoustic_model.hmm_alone(phone).pdfs]
-        return np.flatnonzero(np.isin(pdfs, wanted)).astype(np.int32)
-
-    fillers = columns_of(acoustic_model.silence, *acoustic_model.noises)
-    background = BackgroundColumns(columns_of(*acoustic_model.phones), fillers)
-    return SpeechParts(hclg, guarded.tokens, acoustic_model.scorer(pdfs), background)

@@ -5,23 +5,27 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.audio import read_audio, samples_from_array
+from semdec.am_interface.audio import samples_from_array
+from semdec.am_interface.inputs import find_utterances
+from semdec.am_interface.utterances import Utterance
 from semdec.build_options import FilePath
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action
 from semdec.data_prep.normalise import spoken_words, written_words
+from semdec.decode.batch import Batch
 from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.decode.perplexity import forward_cost
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.token_costs import intent_of
-from semdec.errors import SemdecError, UsageError
+from semdec.errors import Place, SemdecError, UsageError
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lm.tokens import Symbol, Token
@@ -47,22 +51,30 @@ class Model:
         options: SearchOptions | None = None,
         id: str | None = None,
     ) -> Result:
-        """Decode an audio file, or an array at `sample_rate`. Bad audio gives an error result."""
-        options = self._checked(options)
-        if not (self._recogniser and self._parts.speech):
-            raise UsageError("this model was built for text only, so it cannot decode speech")
-        if not isinstance(audio, str | os.PathLike) and sample_rate is None:
+        """Decode a file, or samples at `sample_rate`. Bad input gives an error result."""
+        if isinstance(audio, str | os.PathLike):
+            utterances = find_utterances([Path(audio)], run_commands=False)
+        elif sample_rate is None:
             raise UsageError("an array of samples needs its sample_rate")
-        model_rate = self._parts.speech.scorer.sample_rate
-        try:
-            if isinstance(audio, str | os.PathLike):
-                id = Path(audio).stem if id is None else id
-                samples = read_audio(Path(audio), model_rate)
-            else:
-                samples = samples_from_array(audio, sample_rate or 0, model_rate)
-        except SemdecError as error:
-            return Result(id or "", "error", error=str(error))
-        return self._recogniser.recognise(id or "", samples, options)
+        else:
+            utterances = [
+                Utterance("", Place("the array"), partial(samples_from_array, audio, sample_rate))
+            ]
+        if len(utterances) > 1:
+            raise UsageError(f"{audio!s} holds {len(utterances)} utterances; use decode_all")
+        (result,) = self._batch(utterances, options)
+        return result if id is None else replace(result, id=id)
+
+    def decode_all(
+        self,
+        inputs: FilePath | Iterable[FilePath],
+        *,
+        options: SearchOptions | None = None,
+        run_commands: bool = False,
+    ) -> Batch:
+        """Decode files, folders, lists and archives. Iterate for the results, in order."""
+        paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+        return self._batch(find_utterances(map(Path, paths), run_commands), options)
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
@@ -126,6 +138,13 @@ class Model:
         classifier = self._parts.interpreter.classifier
         named = filter(None, map(intent_of, self._parts.network.tokens))
         return sorted({*named, *(classifier.intents if classifier else ())})
+
+    def _batch(self, utterances: list[Utterance], options: SearchOptions | None) -> Batch:
+        if not (self._recogniser and self._parts.speech):
+            raise UsageError("this model was built for text only, so it cannot decode speech")
+        return Batch(
+            utterances, self._parts.speech.scorer, self._recogniser, self._checked(options)
+        )
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:
         options = options or SearchOptions()

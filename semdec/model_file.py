@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from semdec.am_interface.stored_scorers import restore_scorer
+from semdec.am_interface.loading import restore_scorer
 from semdec.archive import Arrays, read_archive, write_archive
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action, Mark
@@ -19,10 +19,19 @@ from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
+from semdec.lexicon.dictionary import Dictionary
 from semdec.lm.intent_classifier import IntentClassifier
 from semdec.lm.tokens import Symbol, Token
 
 FORMAT_VERSION = 1
+
+
+class StoredLexicon(NamedTuple):
+    """What exports need to know of pronunciations."""
+
+    words: Dictionary
+    silence: str
+    phone_symbols: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class ModelParts:
     network: Network
     interpreter: Interpreter
     speech: SpeechParts | None = None
+    lexicon: StoredLexicon | None = None
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
@@ -45,6 +55,8 @@ def write_model(path: Path, parts: ModelParts) -> None:
         "required_slots": parts.interpreter.required_slots,
         "is_learned": parts.interpreter.is_learned,
     }
+    if parts.lexicon:
+        metadata["lexicon"] = parts.lexicon._asdict()
     groups = {"network": parts.network.graph.arrays()}
     if classifier := parts.interpreter.classifier:
         metadata["classifier"] = {
@@ -56,10 +68,13 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer, background = parts.speech
+        hclg, _, scorer, pdfs, background = parts.speech
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
-        groups["background"] = background._asdict()
+        groups |= {
+            "columns": {"pdfs": pdfs},
+            "background": background._asdict() if background else {},
+        }
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     write_archive(path, metadata, arrays)
 
@@ -100,17 +115,29 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     if "scorer" in metadata:
         scorer = restore_scorer(**metadata["scorer"], arrays=group("scorer/"))
         hclg = _graph(group("hclg/"), scorer.column_count, len(tokens))
-        background = BackgroundColumns(**group("background/"))
-        for columns in background:
+        background = BackgroundColumns(**group("background/")) if group("background/") else None
+        for columns in background or ():
             if (
                 columns.dtype != np.int32
                 or columns.ndim != 1
                 or not 0 <= columns.min() <= columns.max() < scorer.column_count
             ):
                 raise ValueError("the background's columns are out of range")
-        speech = SpeechParts(hclg, tokens, scorer, background)
+        speech = SpeechParts(
+            hclg, tokens, scorer, arrays["columns/pdfs"].reshape(scorer.column_count), background
+        )
+    lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
-    return ModelParts(dict(metadata["description"]), network, interpreter, speech)
+    return ModelParts(dict(metadata["description"]), network, interpreter, speech, lexicon)
+
+
+def _lexicon(words: dict[str, Any], silence: str, phone_symbols: dict[str, int]) -> StoredLexicon:
+    dictionary = {
+        word: [tuple(map(str, phones)) for phones in ways] for word, ways in words.items()
+    }
+    return StoredLexicon(
+        dictionary, str(silence), {name: int(n) for name, n in phone_symbols.items()}
+    )
 
 
 def _symbol(fields: list[Any]) -> Symbol:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +15,10 @@ from semdec.results import Seconds
 
 Samples = NDArray[np.float32]
 """Mono audio, with full scale at 1."""
+Frames = NDArray[np.float32]
+"""A row for each frame."""
+Moments = NDArray[np.float64]
+"""A speaker's sums for mean and variance normalisation. Those of utterances add up."""
 
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""
@@ -35,16 +40,32 @@ class Transition(NamedTuple):
 
 
 class Hmm(NamedTuple):
+    """A transition from ENTRY to EXIT is left out of graphs: fillers are optional anyway."""
+
     pdfs: tuple[int, ...]
     """The density of each emitting state."""
     transitions: tuple[Transition, ...]
+    loop_pdfs: tuple[int, ...] | None = None
+    """The densities of the states' second and later frames, if they differ."""
+
+
+class FeatureMatrix(NamedTuple):
+    """Features, or scores, that another program computed."""
+
+    values: Frames
+    kind: str = ""
+    """Such as ``MFCC_0_D``, if the file says."""
+    frame_shift: Seconds | None = None
+
+
+Signal = Samples | FeatureMatrix
 
 
 @dataclass(frozen=True)
 class Features:
     """The stretch of a recording that may hold speech, which can be empty."""
 
-    frames: NDArray[np.float32]
+    frames: Frames
     start: Seconds
     frame_shift: Seconds
 
@@ -54,7 +75,7 @@ class Features:
 
 
 class Scorer(Protocol):
-    """The part of an acoustic model that a model file carries: audio in, scores out."""
+    """The part of an acoustic model that a model file carries: a signal in, scores out."""
 
     @property
     def kind(self) -> str: ...
@@ -65,9 +86,17 @@ class Scorer(Protocol):
     @property
     def column_count(self) -> int: ...
 
-    def features(self, samples: Samples) -> Features: ...
+    @property
+    def acoustic_scale(self) -> float:
+        """The usual one for this kind of score."""
 
-    def scores(self, frames: NDArray[np.float32]) -> Iterator[NDArray[np.float32]]:
+    def moments(self, signal: Signal) -> Moments | None:
+        """None unless the model normalises by speaker."""
+
+    def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
+        """Raises SemdecError, with what was expected and found, if the signal does not fit."""
+
+    def scores(self, frames: Frames) -> Iterator[Frames]:
         """Log-likelihoods in blocks: a row for each frame, and a column for each density."""
 
     def settings(self) -> dict[str, Any]: ...
@@ -77,7 +106,8 @@ class Scorer(Protocol):
 
 class AcousticModel(Protocol):
     @property
-    def phones(self) -> tuple[str, ...]: ...
+    def phones(self) -> tuple[str, ...]:
+        """As a lexicon writes them, with no marks of word position."""
 
     @property
     def silence(self) -> str: ...
@@ -88,7 +118,15 @@ class AcousticModel(Protocol):
 
     @property
     def context_width(self) -> int:
-        """3 if a phone's HMM depends on its neighbours in other words, else 1."""
+        """1 if no phone's HMM depends on its neighbours in other words."""
+
+    @property
+    def dictionary(self) -> Path | None:
+        """The pronunciations that came with the model."""
+
+    @property
+    def phone_symbols(self) -> Mapping[str, int]:
+        """The toolkit's own table of phones, such as Kaldi's ``AA_B``; empty if it has none."""
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm: ...
 

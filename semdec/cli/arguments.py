@@ -40,7 +40,18 @@ def _build(command: ArgumentParser) -> None:
         help="a corpus file or folder, a schema, a grammar, or an ARPA file",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
-    add("--lexicon", type=Path, metavar="FILE", help="pronunciations that override CMUdict's")
+    add(
+        "--am",
+        type=Path,
+        metavar="PATH",
+        help="a Sphinx, Kaldi, HTK or CTC acoustic model (default: US English)",
+    )
+    add(
+        "--lexicon",
+        type=Path,
+        metavar="FILE",
+        help="pronunciations that override the model's, or CMUdict's",
+    )
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
 
     group = command.add_argument_group("labelled text")
@@ -72,7 +83,10 @@ def _decode(command: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="INPUT",
-        help="an audio file, a folder, or a .txt list of files",
+        help="audio or features: a file, a folder, a Kaldi data folder, or a list",
+    )
+    command.add_argument(
+        "--run-commands", action="store_true", help="run the commands that an scp file names"
     )
     _takes_turns(command)
     group = command.add_argument_group("search")
@@ -80,10 +94,13 @@ def _decode(command: ArgumentParser) -> None:
         ("engine", "numba kernels, or the slower reference"),
         ("beam", "drop hypotheses that cost this much more than the best"),
         ("max_active", "keep at most this many hypotheses"),
-        ("acoustic_scale", "weight of the sound against the network"),
         ("word_penalty", "cost of each word"),
     ]:
         _add_setting(group, name, getattr(SearchOptions, name), summary)
+    summary = (
+        "weight of the sound against the network (default: 0.1, or 1 for chain and CTC models)"
+    )
+    group.add_argument("--acoustic-scale", type=float, metavar="N", help=summary)
 
 
 def _info(command: ArgumentParser) -> None:

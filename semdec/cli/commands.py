@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,8 @@ from typing import Any
 import semdec
 from semdec.build_options import BuildOptions
 from semdec.cli import output
-from semdec.data_prep.audio_inputs import audio_files
 from semdec.data_prep.text_files import read_text, stream_lines
-from semdec.errors import InputError, UsageError
+from semdec.errors import UsageError
 from semdec.results import Result
 
 log = logging.getLogger(__name__)
@@ -37,15 +36,8 @@ def build(arguments: Namespace) -> int:
 def decode(arguments: Namespace) -> int:
     options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
-
-    def results() -> Iterator[Result]:
-        for file in output.with_bar(audio_files(arguments.inputs), unit="file"):
-            if isinstance(file, InputError):
-                yield Result(Path(file.place.file).stem, "error", error=str(file))
-            else:
-                yield model.decode(file, options=options)
-
-    return _print_results(results(), arguments.json)
+    batch = model.decode_all(arguments.inputs, options=options, run_commands=arguments.run_commands)
+    return _print_results(output.with_bar(batch, len(batch), unit="utterance"), arguments.json)
 
 
 def parse(arguments: Namespace) -> int:
@@ -56,7 +48,7 @@ def parse(arguments: Namespace) -> int:
         lines = stream_lines(sys.stdin.buffer, "standard input")
     else:
         text = read_text(arguments.file).rstrip()
-        lines = output.with_bar(text.split("\n") if text else [], unit="line")
+        lines = output.with_bar(text.split("\n") if text else [], text.count("\n") + 1, unit="line")
     results = (
         model.parse(line, options=options, id=str(number))
         for number, line in enumerate(lines, start=1)

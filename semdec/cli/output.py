@@ -6,7 +6,7 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -41,9 +41,11 @@ def model_summary(info: Mapping[str, Any]) -> str:
     return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
 
 
-def with_bar(items: Sequence[T], unit: str) -> Iterable[T]:
+def with_bar(items: Iterable[T], count: int, unit: str) -> Iterable[T]:
     """The bar shows only on a terminal."""
-    bar: Iterable[T] = tqdm(items, unit=unit, leave=False, disable=None if len(items) > 1 else True)
+    bar: Iterable[T] = tqdm(
+        items, total=count, unit=unit, leave=False, disable=None if count > 1 else True
+    )
     return bar
 
 

@@ -67,7 +67,7 @@ class CompiledSearch(Search):
         for array, values in zip(buffer, self.tokens, strict=True):
             array[:count] = values  # type: ignore[index]
         pruning = (
-            float(options.acoustic_scale),
+            self.arcs.acoustic_scale,
             float(options.beam),
             int(min(options.max_active, len(buffer.state))),
         )

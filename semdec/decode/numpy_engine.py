@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens
-from semdec.graphs.search_graph import concatenated_ranges
+from semdec.ranges import concatenated_ranges
 
 
 class _Moves(NamedTuple):
@@ -39,7 +39,7 @@ class NumpySearch(Search):
         for frame, row in enumerate(scores, start=self.frame):
             moves = self._cross(self.tokens, graph.first_arc, graph.first_epsilon)
             acoustic = row[graph.column[moves.arc]].astype(np.float64)
-            moves = moves._replace(cost=moves.cost - options.acoustic_scale * acoustic)
+            moves = moves._replace(cost=moves.cost - self.arcs.acoustic_scale * acoustic)
             moves = moves.select(np.isfinite(moves.cost))
             cutoff = min(moves.cost.min(initial=np.inf) + options.beam, LARGEST_COST)
             moves = moves.select(moves.cost <= cutoff)

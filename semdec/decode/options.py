@@ -19,7 +19,7 @@ rather than the nearest intent that is on."""
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
     sensitivity: float = 0.5
-    """From 0 to 1. Higher misses fewer commands and accepts more of all else. 1 turns rejection off."""
+    """From 0 to 1. Higher misses fewer commands, and accepts more of all else."""
     intents: Collection[str] | None = None
     """The intents that are switched on, or None for all."""
     engine: Engine = "compiled"
@@ -27,7 +27,8 @@ class SearchOptions:
     """Hypotheses that cost this much more than the best are dropped."""
     max_active: int = 5000
     """So are all but this many of the best."""
-    acoustic_scale: float = 0.1
+    acoustic_scale: float | None = None
+    """None for the acoustic model's usual one."""
     word_penalty: float = 0.0
     """Added to a path's cost for each word."""
 
@@ -43,7 +44,7 @@ class SearchOptions:
             raise UsageError(f"beam must be above 0, not {self.beam}")
         if not self.max_active >= 1:
             raise UsageError(f"max_active must be at least 1, not {self.max_active}")
-        if not 0 < self.acoustic_scale < math.inf:
+        if self.acoustic_scale is not None and not 0 < self.acoustic_scale < math.inf:
             raise UsageError(f"acoustic_scale must be above 0, not {self.acoustic_scale}")
         if not abs(self.word_penalty) < 1e6:
             raise UsageError(f"word_penalty is out of range: {self.word_penalty}")

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.decode.search import Scores
-from semdec.graphs.search_graph import SearchGraph, concatenated_ranges
+from semdec.graphs.search_graph import SearchGraph
+from semdec.ranges import concatenated_ranges
 
 
 def forward_cost(graph: SearchGraph, scores: Scores) -> float:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from semdec.am_interface.acoustic_model import Samples, Scorer
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import Features, Scorer
 from semdec.data_prep.normalise import WrittenWord
 from semdec.decode.engines import find_best_path
 from semdec.decode.frames import Interpreter
@@ -25,7 +29,10 @@ class SpeechParts(NamedTuple):
     tokens: tuple[Symbol, ...]
     """The network's, and then those of the paths that compete with it."""
     scorer: Scorer
-    background: BackgroundColumns
+    pdfs: NDArray[np.int32]
+    """The acoustic model's own number for each column."""
+    background: BackgroundColumns | None
+    """None if words are not to be verified."""
 
 
 class Recogniser:
@@ -35,13 +42,14 @@ class Recogniser:
         self._parser = parser
         self.arcs = lru_cache(maxsize=4)(self._arcs)
 
-    def recognise(self, id: str, samples: Samples, options: SearchOptions) -> Result:
-        scorer = self._speech.scorer
-        features = scorer.features(samples)
+    def recognise(self, id: str, features: Features, options: SearchOptions) -> Result:
         if not len(features.frames):
             return Result(id, "no_speech")
-        background = Background(self._speech.background)
-        best = find_best_path(self.arcs(options), background.watch(scorer.scores(features.frames)))
+        scores = self._speech.scorer.scores(features.frames)
+        background = self._speech.background and Background(self._speech.background)
+        best = find_best_path(
+            self.arcs(options), background.watch(scores) if background else scores
+        )
         symbols = [self._speech.tokens[token] for token in best.tokens]
         if best.is_final and not any(isinstance(symbol, Token) for symbol in symbols):
             return Result(id, "no_speech")
@@ -58,11 +66,14 @@ class Recogniser:
         result = self._interpreter.spoken_result(id, path, times, options.intents)
         slot_times = {(slot.start, slot.end) for slot in result.slots}
         key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
-        return result if background.confirms(best.spans, key_words, options.leniency) else no_match
+        if background and not background.confirms(best.spans, key_words, options.leniency):
+            return no_match
+        return result
 
     def _arcs(self, options: SearchOptions) -> Arcs:
         tokens = self._speech.tokens
         costs = switched_off_costs(tokens, options.intents) + rejection_costs(
             tokens, options.leniency
         )
-        return Arcs(self._speech.hclg, options, costs)
+        scale = options.acoustic_scale or self._speech.scorer.acoustic_scale
+        return Arcs(self._speech.hclg, replace(options, acoustic_scale=scale), costs)

@@ -70,6 +70,7 @@ class Arcs:
     ) -> None:
         self.graph = graph
         self.options = options
+        self.acoustic_scale = float(options.acoustic_scale or 1.0)
         self.cost = graph.cost
         if options.word_penalty:
             self.cost = self.cost + np.float32(options.word_penalty) * (

@@ -137,14 +137,11 @@ class _Writer:
                 self.write(item, source, target, cost)
 
     def _write_words(self, text: str, source: int, target: int, cost: float) -> None:
-        symbols: list[Token | Mark | None] = [Token(word) for word in spoken_words(text)]
+        symbols: list[Token | Mark] = [Token(word) for word in spoken_words(text)]
         written = " ".join(text.split())
         if self._keeps_spelling and symbols and written != " ".join(spoken_words(text)):
             symbols = [_OPEN, *symbols, Mark(Action.REPLACE, argument=json.dumps(written))]
-        for symbol in symbols[:-1]:
-            self._builder.add_arc(source, middle := self._builder.add_state(), cost, symbol)
-            source, cost = middle, 0.0
-        self._builder.add_arc(source, target, cost, symbols[-1] if symbols else None)
+        self._builder.add_chain(source, target, cost, symbols)
 
     def _write_repeat(self, node: Repeat, source: int, target: int, cost: float) -> None:
         builder = self._builder

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from semdec.graphs.fst_arrays import FstArrays
 from semdec.graphs.hmm_fst import StateVisit
 from semdec.graphs.lexicon_fst import FIRST_DISAMBIGUATOR
-from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph, concatenated_ranges
+from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
+from semdec.ranges import concatenated_ranges
 
 _NO_LOOP = 0
 _MOST_EXTRA_ARCS = 64
@@ -33,14 +34,19 @@ def flatten(hclg: FstArrays, visits: dict[StateVisit, int]) -> tuple[SearchGraph
     label = np.where(hclg.arcs["ilabel"] < FIRST_DISAMBIGUATOR, hclg.arcs["ilabel"], 0)
     pdf = np.array([EPSILON, *(visit.pdf for visit in visits)])
     boundary = np.array([Boundary.NONE, *(visit.boundary for visit in visits)], np.uint8)
-    pdfs = np.unique(pdf[np.unique(label[label > 0])])
+    loop_pdf = np.array(
+        [EPSILON, *(v.loop_pdf if v.loop_cost < math.inf else v.pdf for v in visits)]
+    )
+    used = np.unique(label[label > 0])
+    pdfs = np.union1d(pdf[used], loop_pdf[used])
     column = np.where(pdf == EPSILON, EPSILON, np.searchsorted(pdfs, pdf)).astype(np.int32)
 
     loops = {(EPSILON, math.inf): _NO_LOOP}
     loop_of_label = np.full(len(column), _NO_LOOP)
     for visit, n in visits.items():
         if visit.loop_cost < math.inf:
-            loop_of_label[n] = loops.setdefault((int(column[n]), visit.loop_cost), len(loops))
+            key = int(np.searchsorted(pdfs, visit.loop_pdf)), visit.loop_cost
+            loop_of_label[n] = loops.setdefault(key, len(loops))
     loop_column, loop_cost = np.array(list(loops)).T
 
     first_arc = np.searchsorted(hclg.source, np.arange(len(hclg.final_cost) + 1))

@@ -20,6 +20,7 @@ class StateVisit(NamedTuple):
     """An input label of H: the first frame in an HMM state, and any further ones."""
 
     pdf: int
+    loop_pdf: int
     loop_cost: float
     boundary: Boundary
     # These two keep different phone sequences apart, which determinising needs.
@@ -53,6 +54,7 @@ def hmm_fst(context: ContextFst, disambiguators: list[int], transition_scale: fl
             for state, exit_cost in onward:
                 visit = StateVisit(
                     hmm.pdfs[target],
+                    (hmm.loop_pdfs or hmm.pdfs)[target],
                     costs.get((target, target), math.inf),
                     boundary if is_entry else Boundary.NONE,
                     phone,

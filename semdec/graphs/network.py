@@ -97,6 +97,13 @@ class NetworkBuilder:
             raise NetworkTooLargeError(f"the network grows past {MOST_ARCS:,} arcs")
         self.arcs.append((source, target, cost, symbol))
 
+    def add_chain(self, source: int, target: int, cost: float, symbols: Sequence[Symbol]) -> None:
+        """An arc for each symbol in turn or, for none, an epsilon arc."""
+        for symbol in symbols[:-1]:
+            self.add_arc(source, middle := self.add_state(), cost, symbol)
+            source, cost = middle, 0.0
+        self.add_arc(source, target, cost, symbols[-1] if symbols else None)
+
     def set_final(self, state: int, cost: float = 0.0) -> None:
         self._final_costs[state] = cost
 

@@ -117,13 +117,3 @@ def has_cycle(source: NDArray[Any], target: NDArray[Any], state_count: int) -> b
             return True
         source, target = source[remaining], target[remaining]
     return False
-
-
-def concatenated_ranges(
-    starts: NDArray[Any], stops: NDArray[Any]
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Every index from each start to its stop, and for each the number of its range."""
-    lengths = stops.astype(np.intp) - starts
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    offsets = starts - (np.cumsum(lengths) - lengths)
-    return np.arange(len(owner)) + offsets[owner], owner

@@ -70,7 +70,7 @@ class _TaskWriter:
             return self._states[context]
         words = self._model.words
         bigram = self._pruned(words.bigram(context), words.visits(context, is_bigram=True))
-        if not bigram.probabilities:
+        if not bigram.probabilities and words.views.unigram:
             self._states[context] = self._unigram_state(context)
             return self._states[context]
 

@@ -72,7 +72,12 @@ def _entry(line: str, order: int, place: Place) -> tuple[tuple[str, ...], Costs]
             place, f"expected a log probability, {order} word(s) and a back-off weight"
         )
     backoff = _cost(fields[-1], place) if len(fields) == order + 2 else 0.0
-    return tuple(map(fold, fields[1 : order + 1])), Costs(_cost(fields[0], place), backoff)
+    return tuple(map(_folded, fields[1 : order + 1])), Costs(_cost(fields[0], place), backoff)
+
+
+def _folded(word: str) -> str:
+    """The labels in semdec's own exports keep their case."""
+    return word if ":" in word else fold(word)
 
 
 def _cost(field: str, place: Place) -> float:

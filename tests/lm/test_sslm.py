@@ -13,6 +13,7 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.graphs.entity_networks import EntityNetworks
 from semdec.graphs.sslm_network import sslm_network
 from semdec.lm.slot_values import slot_types
+from semdec.lm.sslm import interpolation
 from semdec.lm.sslm.alignments import Alignments, Context, Part
 from semdec.lm.sslm.training import train_sslm
 from semdec.lm.tokens import UNKNOWN_VOCABULARY, Token
@@ -153,6 +154,12 @@ def test_unsmoothed_takes_only_what_it_has_seen(examples):
     model = semdec.build(examples / "home.yml", smoothing="none", text_only=True)
     assert model.parse("turn on the hall fan").status == "ok"
     assert model.parse("kindly turn on the hall fan").status == "no_match"
+
+
+def test_unsmoothed_survives_counts_that_em_drives_to_nothing(text_model, monkeypatch):
+    monkeypatch.setattr(interpolation, "_NEGLIGIBLE", 0.6)
+    model = text_model("a-<go> b-(null) c-(v:x)\na-<go> d-(null) c-(v:x)", smoothing="none")
+    assert model.parse("e").status == "no_match"
 
 
 def test_unknown_words_fill_open_slots(text_model, meaning):

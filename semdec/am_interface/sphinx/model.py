@@ -12,7 +12,7 @@ import numpy as np
 from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
 from semdec.am_interface.sphinx import files
 from semdec.am_interface.sphinx.front_end import FrontEnd
-from semdec.am_interface.sphinx.scorer import TiedMixtureScorer
+from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.errors import SemdecError
 
 _VARIANCE_FLOOR = 1e-4
@@ -20,6 +20,8 @@ _VARIANCE_FLOOR = 1e-4
 
 class SphinxModel:
     context_width = 3
+    dictionary = None
+    phone_symbols = {}
 
     def __init__(self, folder: Path, front_end: FrontEnd) -> None:
         self._front_end = front_end
@@ -43,9 +45,9 @@ class SphinxModel:
     def hmm_alone(self, phone: str) -> Hmm:
         return self._hmm(self._phone_ids[phone])
 
-    def scorer(self, pdfs: Sequence[int]) -> TiedMixtureScorer:
+    def scorer(self, pdfs: Sequence[int]) -> SphinxScorer:
         used, codebooks = np.unique(self._definition.codebooks[list(pdfs)], return_inverse=True)
-        return TiedMixtureScorer(
+        return SphinxScorer(
             self._front_end,
             self._means[used],
             np.maximum(self._variances[used], _VARIANCE_FLOOR),
@@ -56,6 +58,10 @@ class SphinxModel:
     def _hmm(self, model: int) -> Hmm:
         senones = tuple(self._definition.senones[model].tolist())
         return Hmm(senones, self._transitions[self._definition.matrices[model]])
+
+
+def read_sphinx_model(path):
+    return None
 
 
 def default_acoustic_model() -> SphinxModel:

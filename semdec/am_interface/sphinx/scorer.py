@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import Features, Samples
+from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.sphinx.front_end import Frames, FrontEnd
 
 _ARRAY_NAMES = ("means", "variances", "weights", "codebooks")
@@ -20,14 +20,15 @@ _BLOCK_FRAMES = 64
 _DENSITY_RANGE = 20.0
 
 
-class TiedMixtureScorer:
+class SphinxScorer:
     """Senones share a codebook of Gaussians, and differ in their weights for each stream.
 
     `means` and `variances` are [codebook, stream, density, dimension]. `weights` is
     [stream, density, senone], and `codebooks` gives each senone's codebook.
     """
 
-    kind = "sphinx-tied"
+    kind = "sphinx"
+    acoustic_scale = 0.1
 
     def __init__(
         self,
@@ -60,9 +61,7 @@ class TiedMixtureScorer:
         ]
 
     @classmethod
-    def restore(
-        cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]
-    ) -> TiedMixtureScorer:
+    def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> SphinxScorer:
         """From a model file. Raises ValueError if the parts do not fit together."""
         front_end = FrontEnd(**settings)
         means, variances, weights, codebooks = (arrays[name] for name in _ARRAY_NAMES)
@@ -81,7 +80,10 @@ class TiedMixtureScorer:
             raise ValueError("the acoustic model's arrays do not fit together")
         return cls(front_end, means, variances, weights, codebooks)
 
-    def features(self, samples: Samples) -> Features:
+    def moments(self, signal):
+        return None
+
+    def features(self, samples, speaker=None) -> Features:
         return self._front_end.features(samples)
 
     def scores(self, frames: Frames) -> Iterator[Frames]:

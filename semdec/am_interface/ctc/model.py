@@ -1,0 +1,2 @@
+def read_ctc_model(path):
+    return None

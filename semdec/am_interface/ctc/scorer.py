@@ -1,0 +1,2 @@
+class CtcScorer:
+    restore = None

@@ -1,0 +1,2 @@
+def htk_utterances(path, run_commands):
+    return None

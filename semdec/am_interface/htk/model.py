@@ -1,0 +1,2 @@
+def read_htk_model(path):
+    return None

@@ -1,0 +1,2 @@
+class HtkScorer:
+    restore = None

@@ -1,0 +1,96 @@
+"""From the paths that a user names to the utterances that they stand for."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
+from semdec.am_interface.audio import read_audio
+from semdec.am_interface.htk.inputs import htk_utterances
+from semdec.am_interface.kaldi.inputs import kaldi_utterances
+from semdec.am_interface.utterances import Reader, Utterance
+from semdec.archive import plain_array
+from semdec.data_prep.binary import BinaryReader
+from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.errors import InputError, Place
+
+log = logging.getLogger(__name__)
+
+_READERS: list[Reader] = [htk_utterances, kaldi_utterances]
+_AUDIO_SUFFIXES = {
+    ".aif", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph",
+    ".w64", ".wav",
+    # libsndfile cannot read these, but an error for each is better than passing them over.
+    ".aac", ".m4a", ".webm", ".wma",
+}  # fmt: skip
+_FEATURE_SUFFIXES = {".ark", ".fbank", ".fea", ".htk", ".mfc", ".mfcc", ".npy", ".plp"}
+_LIST_SUFFIXES = {".list", ".lst", ".txt"}
+
+
+def find_utterances(paths: Iterable[Path], run_commands: bool) -> list[Utterance]:
+    """In order, with folders sorted. A bad path stays in place, as an utterance that fails."""
+    found = [
+        utterance for path in paths for utterance in _expand(path, run_commands, is_named=True)
+    ]
+    ids = Counter(id for id, _ in {(utterance.id, utterance.place) for utterance in found})
+    if shared := sorted(id for id, count in ids.items() if count > 1):
+        log.warning("different inputs have the same id, such as %r", shared[0])
+    return found
+
+
+def _expand(path: Path, run_commands: bool, is_named: bool) -> list[Utterance]:
+    """Only a path that the user `is_named` directly may be a plain folder or list."""
+    try:
+        for reader in _READERS:
+            if (found := reader(path, run_commands)) is not None:
+                break
+        else:
+            if not is_named or not (path.is_dir() or path.suffix.lower() in _LIST_SUFFIXES):
+                read = _read_npy if path.suffix.lower() == ".npy" else read_audio
+                return [Utterance(path.stem, Place(path), partial(read, path))]
+            found = [u for file in _members(path) for u in _expand(file, run_commands, False)]
+        if not found:
+            raise InputError(Place(path), "holds no audio or features")
+    except InputError as error:
+        return [Utterance(path.stem, Place(path), partial(_fail, error))]
+    return found
+
+
+def _members(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [_listed(line, path) for _, line in numbered_lines(read_text(path), path)]
+    files = sorted(path.rglob("[!.]*"))
+    # Features beside recordings were most likely made from them.
+    audio = [file for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
+    return audio or [file for file in files if file.suffix.lower() in _FEATURE_SUFFIXES]
+
+
+def _listed(line: str, list_file: Path) -> Path:
+    """A relative path is looked for beside the list, then from the working folder."""
+    beside = list_file.parent / line
+    return beside if os.path.exists(beside) else Path(line)  # noqa: PTH110 (never raises)
+
+
+def _read_npy(path: Path, sample_rate: int) -> Signal:
+    try:
+        values = plain_array(BinaryReader(path).data)
+    except ValueError as error:
+        raise InputError(Place(path), f"not a .npy file of numbers: {error}") from error
+    if values.ndim == 3 and len(values) == 1:  # a batch of one
+        values = values[0]
+    if values.ndim != 2:
+        raise InputError(
+            Place(path), f"expected a row for each frame, not the shape {values.shape}"
+        )
+    return FeatureMatrix(values.astype(np.float32))
+
+
+def _fail(error: InputError, sample_rate: int) -> Signal:
+    raise error

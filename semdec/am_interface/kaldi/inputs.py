@@ -1,0 +1,2 @@
+def kaldi_utterances(path, run_commands):
+    return None

@@ -1,0 +1,2 @@
+def read_kaldi_model(path):
+    return None

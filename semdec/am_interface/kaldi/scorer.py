@@ -1,0 +1,2 @@
+class KaldiScorer:
+    restore = None

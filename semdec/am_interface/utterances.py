@@ -1,0 +1,29 @@
+"""One thing to decode, however the user named it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from semdec.am_interface.acoustic_model import Moments, Signal
+from semdec.errors import Place
+from semdec.results import Seconds
+
+
+@dataclass(frozen=True)
+class Utterance:
+    id: str
+    place: Place
+    """Where it was named, for errors that do not say."""
+    read: Callable[[int], Signal]
+    """Takes the model's sample rate. It may be called twice, and may raise SemdecError."""
+    speaker: str | None = None
+    speaker_moments: Moments | None = None
+    """If a file gives them. Otherwise they are summed over the speaker's utterances."""
+    offset: Seconds = 0.0
+    """Of a segment, in its recording."""
+
+
+Reader = Callable[[Path, bool], list[Utterance] | None]
+"""Takes a path, and whether commands in it may be run. None if the path is not of its kind."""

@@ -1,0 +1,82 @@
+"""The steps of a build that give G a voice: pronouncing and composing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import AcousticModel
+from semdec.am_interface.sphinx.model import default_dictionary_path
+from semdec.build_options import BuildOptions
+from semdec.decode.frames import Interpreter
+from semdec.decode.recogniser import SpeechParts
+from semdec.decode.verification import BackgroundColumns
+from semdec.graphs.hclg import GraphCosts, compose_hclg
+from semdec.graphs.imported import ImportedHclg
+from semdec.graphs.network import START, NetworkBuilder
+from semdec.graphs.rejection import with_rejection
+from semdec.graphs.symbol_names import named_symbols
+from semdec.lexicon.dictionary import Dictionary, read_dictionary
+from semdec.lexicon.phone_sets import cmudict_in
+from semdec.lexicon.pronounce import pronounce
+from semdec.model_file import ModelParts, StoredLexicon
+
+Progress = Callable[[str], object]
+
+
+def with_speech(
+    parts: ModelParts, model: AcousticModel, options: BuildOptions, progress: Progress
+) -> ModelParts:
+    progress("pronouncing")
+    words = _pronunciations(parts.network.vocabulary, model, options)
+    progress("composing")
+    transcribes = parts.description["kind"] in ("arpa", "network")
+    guarded = with_rejection(parts.network, transcribes)
+    hclg, pdfs = compose_hclg(guarded, words, model, GraphCosts())
+    scorer = model.scorer(pdfs)
+
+    def columns_of(*phones: str) -> NDArray[np.int32]:
+        hmms = map(model.hmm_alone, phones)
+        wanted = [pdf for hmm in hmms for pdf in (*hmm.pdfs, *(hmm.loop_pdfs or ()))]
+        return np.flatnonzero(np.isin(pdfs, wanted)).astype(np.int32)
+
+    background = BackgroundColumns(
+        columns_of(*model.phones), columns_of(model.silence, *model.noises)
+    )
+    # The thresholds of verification are for the likelihoods of Gaussians.
+    verifies = scorer.acoustic_scale < 1
+    speech = SpeechParts(
+        hclg, guarded.tokens, scorer, np.array(pdfs, np.int32), background if verifies else None
+    )
+    return replace(
+        parts, speech=speech, lexicon=StoredLexicon(words, model.silence, dict(model.phone_symbols))
+    )
+
+
+def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
+    """The graph is searched as it is. Its G is not known, so typed text gets a loop of words."""
+    tokens = tuple(named_symbols(word)[-1] for word in imported.words)
+    builder = NetworkBuilder(tokens)
+    builder.set_final(START)
+    for token in filter(lambda token: hasattr(token, "word"), tokens):
+        builder.add_arc(START, START, 0.0, token)
+    speech = SpeechParts(
+        imported.graph, tokens, model.scorer(imported.pdfs), np.array(imported.pdfs, np.int32), None
+    )
+    return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(), speech)
+
+
+def _pronunciations(
+    words: Collection[str], model: AcousticModel, options: BuildOptions
+) -> Dictionary:
+    """From the user's lexicon, else the model's own, else CMUdict if the phones allow."""
+    own = read_dictionary(Path(options.lexicon), model.phones) if options.lexicon else {}
+    if model.dictionary and not own.keys() >= set(words):
+        own = read_dictionary(model.dictionary, model.phones) | own
+    if not own.keys() >= set(words):
+        own = cmudict_in(model.phones, default_dictionary_path()) | own
+    return pronounce(words, own)

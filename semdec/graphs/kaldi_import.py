@@ -1,0 +1,2 @@
+def read_kaldi_graph(path, acoustic_model):
+    return None

@@ -1,0 +1,74 @@
+"""Symbols as the words of other toolkits: ``boston/v:city``, ``{open}latte``.
+
+A name is any marks in braces, then perhaps a word with its label. It is plain ASCII with no
+spaces or quotes, and no brackets that a dictionary would read as a variant's number.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from urllib.parse import quote, unquote
+
+from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.expression import Action, Mark
+from semdec.data_prep.normalise import fold
+from semdec.graphs.network import Network, NetworkBuilder
+from semdec.lm.tokens import WILDCARDS, Symbol, Token
+
+_CODES = {
+    (Role.CONCEPT, False): "c",
+    (Role.MARKER, False): "m",
+    (Role.VALUE, False): "v",
+    (Role.VALUE, True): "i",
+}
+_ROLES = {code: role for role, code in _CODES.items()}
+_MARK = re.compile(
+    rf"\{{({'|'.join(quote(action) for action in Action)})(?::([^:{{}}]*))?(?::([^:{{}}]*))?\}}"
+)
+_LABELLED = re.compile(r"(.+)/([cmvi]):(.+)")
+
+
+def symbol_name(symbols: Iterable[Symbol]) -> str:
+    return "".join(map(_name, symbols))
+
+
+def named_symbols(name: str) -> list[Symbol]:
+    """A name that `symbol_name` did not write is one plain word."""
+    symbols: list[Symbol] = []
+    while mark := _MARK.match(name):
+        action, *fields = (unquote(part or "") for part in mark.groups())
+        symbols.append(Mark(Action(action), *fields))
+        name = name[mark.end() :]
+    if labelled := _LABELLED.fullmatch(name):
+        role, continues = _ROLES[labelled[2]]
+        symbols.append(Token(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues))
+    elif name:
+        symbols.append(Token(fold(unquote(name))))
+    return symbols
+
+
+def with_names_read(network: Network) -> Network:
+    """For an imported network, whose words may be such names."""
+    builder = NetworkBuilder()
+    for _ in network.arcs[1:]:
+        builder.add_state()
+    for state, arcs in enumerate(network.arcs):
+        builder.set_final(state, float(network.graph.final_cost[state]))
+        for target, cost, symbol in arcs:
+            symbols = named_symbols(symbol.word) if isinstance(symbol, Token) else []
+            builder.add_chain(state, target, cost, symbols)
+    return builder.finish()
+
+
+def _name(symbol: Symbol) -> str:
+    if isinstance(symbol, Mark):
+        return "{" + ":".join(quote(part, safe="") for part in symbol).rstrip(":") + "}"
+    word = (
+        symbol.word
+        if symbol.word in WILDCARDS
+        else re.sub("^'", "%27", quote(symbol.word, safe="'"))
+    )
+    if symbol.role is Role.NULL:
+        return word
+    return f"{word}/{_CODES[symbol.role, symbol.continues]}:{quote(symbol.name, safe='')}"

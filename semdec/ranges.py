@@ -1,0 +1,18 @@
+"""Gathering many ranges of an array at once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def concatenated_ranges(
+    starts: NDArray[Any], stops: NDArray[Any]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Every index from each start to its stop, and for each the number of its range."""
+    lengths = stops.astype(np.intp) - starts
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    offsets = starts - (np.cumsum(lengths) - lengths)
+    return np.arange(len(owner)) + offsets[owner], owner
