@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import AcousticModel
+from semdec.am_interface.ctc.model import CtcModel
 from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.build_options import BuildOptions
 from semdec.decode.frames import Interpreter
@@ -26,6 +27,9 @@ from semdec.lexicon.pronounce import pronounce
 from semdec.model_file import ModelParts, StoredLexicon
 
 Progress = Callable[[str], object]
+
+# Rejection was tuned on the default acoustic model. Most others fit their words less closely.
+_OTHER_MODELS_LENIENCY = 3.0
 
 
 def with_speech(
@@ -50,10 +54,19 @@ def with_speech(
     # The thresholds of verification are for the likelihoods of Gaussians.
     verifies = scorer.acoustic_scale < 1
     speech = SpeechParts(
-        hclg, guarded.tokens, scorer, np.array(pdfs, np.int32), background if verifies else None
+        hclg,
+        guarded.tokens,
+        scorer,
+        np.array(pdfs, np.int32),
+        background if verifies else None,
+        _OTHER_MODELS_LENIENCY if options.am else 0.0,
     )
     return replace(
-        parts, speech=speech, lexicon=StoredLexicon(words, model.silence, dict(model.phone_symbols))
+        parts,
+        speech=speech,
+        lexicon=StoredLexicon(
+            words, model.silence, "sp" if "sp" in model.phones else None, dict(model.phone_symbols)
+        ),
     )
 
 
@@ -73,10 +86,13 @@ def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
 def _pronunciations(
     words: Collection[str], model: AcousticModel, options: BuildOptions
 ) -> Dictionary:
-    """From the user's lexicon, else the model's own, else CMUdict if the phones allow."""
+    """From the user's lexicon, else the model's own, else its letters or CMUdict."""
     own = read_dictionary(Path(options.lexicon), model.phones) if options.lexicon else {}
     if model.dictionary and not own.keys() >= set(words):
         own = read_dictionary(model.dictionary, model.phones) | own
-    if not own.keys() >= set(words):
+    spellings = {word: model.spell(word) for word in words} if isinstance(model, CtcModel) else {}
+    if spellings and None not in spellings.values():
+        own = {word: ways for word, ways in spellings.items() if ways} | own
+    elif not own.keys() >= set(words):
         own = cmudict_in(model.phones, default_dictionary_path()) | own
     return pronounce(words, own)

@@ -50,6 +50,7 @@ def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) ->
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
         return imported_parts(graph, acoustic_model)
+    sources: list[Source]
     sources = [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
     progress("estimating")
     parts = _text_parts(sources, paths, options)

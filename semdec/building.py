@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import importlib.util
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from semdec.build_options import BuildOptions, FilePath
-from semdec.errors import SemdecError, UsageError
+from semdec.errors import UsageError
+from semdec.graphs.pynini_check import require_pynini
 from semdec.model import Model
-
-_HOW_TO_GET_PYNINI = (
-    "building needs pynini, which has wheels only for x86-64 Linux. Get it with "
-    "'pip install pynini' there, or 'conda install -c conda-forge pynini' elsewhere. "
-    "Or build on another machine and copy the model: decoding does not need pynini"
-)
 
 
 def build(
@@ -34,8 +28,7 @@ def build(
     settings = BuildOptions(**options)
     if not paths:
         raise UsageError("there are no sources to build from")
-    if importlib.util.find_spec("pynini") is None:
-        raise SemdecError(_HOW_TO_GET_PYNINI)
+    require_pynini("building")
     from semdec.build_steps import build_parts  # late, since it needs pynini
 
     return Model(build_parts(paths, settings, progress))

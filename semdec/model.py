@@ -26,6 +26,7 @@ from semdec.decode.perplexity import forward_cost
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.token_costs import intent_of
 from semdec.errors import Place, SemdecError, UsageError
+from semdec.exporting import export
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lm.tokens import Symbol, Token
@@ -79,6 +80,14 @@ class Model:
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
         return self._parser.parse(id, text.strip(), self._checked(options))
+
+    def frame(self, annotated_words: str, *, id: str = "") -> Result:
+        """The meaning of what another decoder found with an exported network."""
+        return self._parser.read_annotated(id, annotated_words.split())
+
+    def export(self, format: str, folder: FilePath) -> list[Path]:
+        """Write the network as ``slf``, ``arpa``, ``kaldi`` or ``dot``. Returns the files."""
+        return export(self._parts, format, Path(folder))
 
     def samples(self, count: int, seed: int = 0) -> list[Result]:
         """Up to `count` different sentences drawn from the network, each with its meaning."""

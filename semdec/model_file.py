@@ -31,6 +31,8 @@ class StoredLexicon(NamedTuple):
 
     words: Dictionary
     silence: str
+    pause: str | None
+    """HTK's short pause, if the model has one."""
     phone_symbols: dict[str, int]
 
 
@@ -68,7 +70,7 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer, pdfs, background = parts.speech
+        hclg, _, scorer, pdfs, background, metadata["leniency"] = parts.speech
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
         groups |= {
@@ -124,19 +126,29 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
             ):
                 raise ValueError("the background's columns are out of range")
         speech = SpeechParts(
-            hclg, tokens, scorer, arrays["columns/pdfs"].reshape(scorer.column_count), background
+            hclg,
+            tokens,
+            scorer,
+            arrays["columns/pdfs"].reshape(scorer.column_count),
+            background,
+            float(metadata["leniency"]),
         )
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
     return ModelParts(dict(metadata["description"]), network, interpreter, speech, lexicon)
 
 
-def _lexicon(words: dict[str, Any], silence: str, phone_symbols: dict[str, int]) -> StoredLexicon:
+def _lexicon(
+    words: dict[str, Any], silence: str, pause: str | None, phone_symbols: dict[str, int]
+) -> StoredLexicon:
     dictionary = {
         word: [tuple(map(str, phones)) for phones in ways] for word, ways in words.items()
     }
     return StoredLexicon(
-        dictionary, str(silence), {name: int(n) for name, n in phone_symbols.items()}
+        dictionary,
+        str(silence),
+        pause and str(pause),
+        {name: int(n) for name, n in phone_symbols.items()},
     )
 
 

@@ -15,6 +15,7 @@ from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
 from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.kaldi.inputs import kaldi_utterances
+from semdec.am_interface.sphinx.inputs import sphinx_utterances
 from semdec.am_interface.utterances import Reader, Utterance
 from semdec.archive import plain_array
 from semdec.data_prep.binary import BinaryReader
@@ -23,7 +24,7 @@ from semdec.errors import InputError, Place
 
 log = logging.getLogger(__name__)
 
-_READERS: list[Reader] = [htk_utterances, kaldi_utterances]
+_READERS: list[Reader] = [sphinx_utterances, htk_utterances, kaldi_utterances]
 _AUDIO_SUFFIXES = {
     ".aif", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph",
     ".w64", ".wav",

@@ -20,6 +20,8 @@ def argument_parser() -> ArgumentParser:
         ("decode", "find the words, intent and slots in recordings", _decode),
         ("parse", "find the intent and slots in typed sentences", _parse),
         ("info", "describe a model", _info),
+        ("export", "write a model's network for HTK, Kaldi, Sphinx or Graphviz", _export),
+        ("frames", "turn another decoder's annotated words into intents and slots", _frames),
         ("score", "measure results against reference labels", _score),
     ]:
         command = commands.add_parser(
@@ -88,6 +90,9 @@ def _decode(command: ArgumentParser) -> None:
     command.add_argument(
         "--run-commands", action="store_true", help="run the commands that an scp file names"
     )
+    command.add_argument(
+        "--format", choices=["kaldi", "ctm", "mlf", "trn"], help="print the words in this format"
+    )
     _takes_turns(command)
     group = command.add_argument_group("search")
     for name, summary in [
@@ -132,6 +137,26 @@ def _parse(command: ArgumentParser) -> None:
         metavar="FILE",
         help="a sentence a line (default: standard input)",
     )
+
+
+def _export(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("model", type=Path, metavar="MODEL", help="a file that build wrote")
+    add("--format", required=True, choices=["slf", "kaldi", "arpa", "dot"])
+    add("-o", "--output", required=True, type=Path, metavar="FOLDER", help="where to write")
+
+
+def _frames(command: ArgumentParser) -> None:
+    _reads_model(command)
+    add = command.add_argument
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="words, trn, or an MLF (default: standard input)",
+    )
+    add("--keyed", action="store_true", help="each line starts with its id, as in Kaldi's text")
 
 
 def _score(command: ArgumentParser) -> None:

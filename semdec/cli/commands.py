@@ -13,7 +13,9 @@ from typing import Any
 import semdec
 from semdec.build_options import BuildOptions
 from semdec.cli import output
-from semdec.data_prep.text_files import read_text, stream_lines
+from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
+from semdec.data_prep.hypotheses import read_hypotheses
+from semdec.data_prep.text_files import decode_text, read_text, stream_lines
 from semdec.errors import UsageError
 from semdec.results import Result
 
@@ -34,10 +36,15 @@ def build(arguments: Namespace) -> int:
 
 
 def decode(arguments: Namespace) -> int:
+    if arguments.json and arguments.format:
+        raise UsageError("choose --json or --format, not both")
     options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
     batch = model.decode_all(arguments.inputs, options=options, run_commands=arguments.run_commands)
-    return _print_results(output.with_bar(batch, len(batch), unit="utterance"), arguments.json)
+    results = output.with_bar(batch, len(batch), unit="utterance")
+    if arguments.format == "mlf":
+        print(MLF_HEADER)
+    return _print_results(results, arguments.json, arguments.format)
 
 
 def parse(arguments: Namespace) -> int:
@@ -68,6 +75,22 @@ def info(arguments: Namespace) -> int:
     return 0
 
 
+def export(arguments: Namespace) -> int:
+    files = semdec.load(arguments.model).export(arguments.format, arguments.output)
+    log.info("wrote %s", ", ".join(map(str, files)))
+    return 0
+
+
+def frames(arguments: Namespace) -> int:
+    model = semdec.load(arguments.model)
+    if arguments.file in (None, Path("-")):
+        text = decode_text(sys.stdin.buffer.read(), "standard input")
+    else:
+        text = read_text(arguments.file)
+    hypotheses = read_hypotheses(text, arguments.file or Path("standard input"), arguments.keyed)
+    return _print_results((model.frame(words, id=id) for id, words in hypotheses), arguments.json)
+
+
 def score(arguments: Namespace) -> int:
     from semdec.evaluate.measures import measure, pair_up
     from semdec.evaluate.references import read_utterances
@@ -82,12 +105,15 @@ def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:
     return {name: value for name, value in vars(arguments).items() if name in names}
 
 
-def _print_results(results: Iterable[Result], as_json: bool) -> int:
+def _print_results(results: Iterable[Result], as_json: bool, format: str | None = None) -> int:
     failed = False
     for result in results:
-        output.print_result(result, as_json)
+        if format:
+            output.print_lines(TRANSCRIPT_LINES[format](result))
+        else:
+            output.print_result(result, as_json)
         if result.status == "error":
             failed = True
-            if as_json or not sys.stdout.isatty():
+            if as_json or format or not sys.stdout.isatty():
                 log.error("%s", result.error)
     return int(failed)

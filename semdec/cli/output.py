@@ -23,6 +23,11 @@ def print_result(result: Result, as_json: bool) -> None:
     _print(json.dumps(result.to_dict()) if as_json else _readable(result))
 
 
+def print_lines(lines: Iterable[str]) -> None:
+    for line in lines:
+        _print(line)
+
+
 def print_table(table: Mapping[str, Any], as_json: bool, floats: str = ".2f") -> None:
     if as_json:
         _print(json.dumps(table))

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import accumulate
 
 from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.expression import Mark
 from semdec.data_prep.normalise import WrittenWord, written_words
 from semdec.decode.frames import Interpreter
 from semdec.decode.options import SearchOptions
-from semdec.decode.reading import read_path
+from semdec.decode.reading import check_mark, read_path
 from semdec.decode.text_search import TextSearch
 from semdec.graphs.network import Network
-from semdec.lm.tokens import UNKNOWN_VOCABULARY, Symbol
+from semdec.graphs.symbol_names import named_symbols
+from semdec.lm.tokens import GARBAGE, UNKNOWN_VOCABULARY, Symbol, Token
 from semdec.results import Result
 
 _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
+# What other decoders write between words, and after a word's second pronunciation.
+_FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
+_VARIANT = re.compile(r"\(\d+\)$")
 _GARBAGE_HANDICAP = 14.0
 # How much the network's own costs count beside the classifier's scores.
 _NETWORK_VOTE = 0.1
@@ -47,6 +53,25 @@ class Parser:
             for at, word in zip(starts, words, strict=False)
         ]
         return self._interpreter.typed_result(id, " ".join(words), written, path, None)
+
+    def read_annotated(self, id: str, names: Sequence[str]) -> Result:
+        symbols = [
+            symbol
+            for name in names
+            if not _FILLER.fullmatch(name)
+            for symbol in named_symbols(_VARIANT.sub("", name))
+        ]
+        path = [symbol for symbol in symbols if symbol != GARBAGE]
+        words = [symbol.word for symbol in path if isinstance(symbol, Token)]
+        if not words:
+            return Result(id, "no_match" if symbols else "no_speech")
+        try:
+            for mark in (symbol for symbol in path if isinstance(symbol, Mark)):
+                check_mark(mark)
+        except (ValueError, TypeError) as error:
+            return Result(id, "error", error=f"a mark is damaged: {error}")
+        written = [WrittenWord(0, 0, (word,)) for word in words]
+        return self.interpret(id, words, self.with_task_checked(path, written, SearchOptions()))
 
     def with_task_checked(
         self, path: list[Symbol], words: Sequence[WrittenWord], options: SearchOptions

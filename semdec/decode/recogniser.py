@@ -33,6 +33,8 @@ class SpeechParts(NamedTuple):
     """The acoustic model's own number for each column."""
     background: BackgroundColumns | None
     """None if words are not to be verified."""
+    leniency: float = 0.0
+    """Added to that of the options."""
 
 
 class Recogniser:
@@ -66,14 +68,16 @@ class Recogniser:
         result = self._interpreter.spoken_result(id, path, times, options.intents)
         slot_times = {(slot.start, slot.end) for slot in result.slots}
         key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
-        if background and not background.confirms(best.spans, key_words, options.leniency):
+        if background and not background.confirms(
+            best.spans, key_words, options.leniency + self._speech.leniency
+        ):
             return no_match
         return result
 
     def _arcs(self, options: SearchOptions) -> Arcs:
         tokens = self._speech.tokens
         costs = switched_off_costs(tokens, options.intents) + rejection_costs(
-            tokens, options.leniency
+            tokens, options.leniency + self._speech.leniency
         )
         scale = options.acoustic_scale or self._speech.scorer.acoustic_scale
         return Arcs(self._speech.hclg, replace(options, acoustic_scale=scale), costs)

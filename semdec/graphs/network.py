@@ -65,6 +65,21 @@ class Network:
                         waiting.append((target, position + 1))
         return False
 
+    def trimmed(self) -> Network:
+        """Without the states that lead to no end. Every state must be reachable."""
+        graph, source = self.graph, self.graph.source
+        is_kept = np.isfinite(graph.final_cost)
+        while not is_kept[source[is_kept[graph.target]]].all():
+            is_kept[source[is_kept[graph.target]]] = True
+        arcs, number = is_kept[graph.target], np.cumsum(is_kept) - 1
+        used = np.unique(graph.token[arcs & (graph.token != EPSILON)])
+        token = np.where(graph.token == EPSILON, EPSILON, np.searchsorted(used, graph.token))
+        ends = number[source[arcs]], number[graph.target[arcs]]
+        tokens = tuple(self.tokens[n] for n in used)
+        return network_from_arrays(
+            tokens, graph.final_cost[is_kept], *ends, graph.cost[arcs], token[arcs]
+        )
+
     def has_negative_cycle(self) -> bool:
         """Bellman-Ford, which has found one as soon as its best predecessors form a cycle."""
         graph, source = self.graph, self.graph.source

@@ -1,1 +1,1 @@
-"""ctc"""
+"""Neural models trained with CTC."""

@@ -1,2 +1,136 @@
-def read_ctc_model(path):
-    return None
+"""A CTC model as HMMs: a token is one or more frames of itself, and then any blanks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.am_interface.ctc.onnx_network import OnnxNetwork
+from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
+from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, read_tokens
+from semdec.data_prep.binary import BinaryReader
+from semdec.data_prep.json_text import expect, parse_json
+from semdec.data_prep.text_files import read_text
+from semdec.errors import InputError, Place, SemdecError
+from semdec.lexicon.dictionary import Pronunciation
+
+_TOKEN_FILES = ("tokens.txt", "vocab.json", "tokens.json", "vocab.txt")
+_SPECIAL = re.compile(r"<.+>|\[.+\]")
+
+
+class CtcModel:
+    noises = ()
+    context_width = 1
+
+    def __init__(self, tokens_file: Path, onnx_file: Path | None) -> None:
+        tokens = read_tokens(tokens_file)
+        self._onnx = BinaryReader(onnx_file).data if onnx_file else b""
+        self._settings = _settings(tokens_file.parent, len(tokens), onnx_file, self._onnx)
+        if self._settings.token_count == len(tokens) + 1:  # as NeMo leaves it: last and unnamed
+            tokens.append(BLANKS[0])
+        if self._settings.token_count != len(tokens):
+            cause = (
+                f"lists {len(tokens)} tokens, but the network scores {self._settings.token_count}"
+            )
+            raise InputError(Place(tokens_file), cause)
+        self._columns = {token: column for column, token in reversed(list(enumerate(tokens)))}
+        blanks = [token for name in BLANKS for token in tokens if token.lower() == name]
+        if not blanks:
+            raise InputError(Place(tokens_file), f"no token is the blank: name it {BLANKS[0]}")
+        self.silence = blanks[0]
+        self._pauses = tuple(
+            self._columns[t] for t in (self.silence, *SEPARATORS) if t in self._columns
+        )
+        units = [
+            t for t in dict.fromkeys(tokens) if t != self.silence and not _SPECIAL.fullmatch(t)
+        ]
+        units = [token for token in units if token not in SEPARATORS[:-1]]
+        if not units:
+            raise InputError(Place(tokens_file), "no token is a phone, a letter or a word piece")
+        self.phones = (self.silence, *units)
+        self._speller = Speller(units)
+        lexicon = tokens_file.parent / "lexicon.txt"
+        self.dictionary = lexicon if lexicon.exists() else None
+        self.phone_symbols: Mapping[str, int] = {}
+
+    def spell(self, word: str) -> list[Pronunciation] | None:
+        return self._speller.spell(word) if self._speller.can_spell else None
+
+    def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
+        """Blanks after a word belong to the silence, so that the word ends with its last token."""
+        token = (self._columns[phone],)
+        if position in (Position.END, Position.SINGLE):
+            return Hmm(token, _free((ENTRY, 0), (0, 0), (0, EXIT)))
+        # Only a blank can part a token from its own repeat.
+        shortcut = [(0, EXIT)] if right != phone else []
+        return Hmm(
+            (*token, self._pauses[0]),
+            _free((ENTRY, 0), (0, 0), (0, 1), (1, 1), (1, EXIT), *shortcut),
+        )
+
+    def hmm_alone(self, phone: str) -> Hmm:
+        if phone != self.silence:
+            return self.hmm(self.silence, phone, self.silence, Position.INTERNAL)
+        states = range(len(self._pauses))
+        arcs = [(source, target) for source in (ENTRY, *states) for target in (*states, EXIT)]
+        return Hmm(self._pauses, _free(*(arc for arc in arcs if arc != (ENTRY, EXIT))))
+
+    def scorer(self, pdfs: Sequence[int]) -> CtcScorer:
+        return CtcScorer(self._settings, np.array(pdfs), self._onnx)
+
+
+def read_ctc_model(path: Path) -> CtcModel | None:
+    """A folder, or the ``.onnx`` file or list of tokens in it."""
+    is_onnx = path.suffix.lower() == ".onnx"
+    folder = path if path.is_dir() else path.parent
+    lists = [folder / name for name in _TOKEN_FILES if (folder / name).is_file()]
+    networks = [path] if is_onnx else sorted(folder.glob("*.onnx"))
+    if not (is_onnx or path in lists or (path.is_dir() and (lists or networks))):
+        return None
+    if not lists:
+        raise InputError(
+            Place(folder), f"a CTC model needs its tokens in {' or '.join(_TOKEN_FILES)}"
+        )
+    if len(networks) > 1:
+        raise InputError(Place(folder), f"name one of {', '.join(file.name for file in networks)}")
+    return CtcModel(path if path in lists else lists[0], networks[0] if networks else None)
+
+
+def _settings(folder: Path, token_count: int, onnx_file: Path | None, onnx: bytes) -> CtcSettings:
+    """From Hugging Face's settings, if they are there, and from a trial of the network."""
+    place = Place(file := folder / "preprocessor_config.json")
+    config: dict[str, Any] = (
+        expect(parse_json(read_text(file), place), dict, "the file", place) if file.exists() else {}
+    )
+    try:
+        settings = CtcSettings(
+            token_count=token_count,
+            sample_rate=int(config.get("sampling_rate", 16000)),
+            frame_shift=float(config.get("frame_shift", 0.02)),
+            standardises=bool(config.get("do_normalize")),
+        )
+    except (ValueError, TypeError, OverflowError) as error:
+        raise InputError(place, str(error)) from error
+    if onnx_file is None:
+        return settings
+    try:
+        network = OnnxNetwork(onnx)
+        short, long = (
+            network.logits(np.zeros(seconds * settings.sample_rate, np.float32))
+            for seconds in (1, 5)
+        )
+        return replace(
+            settings, token_count=long.shape[1], frame_shift=4 / max(len(long) - len(short), 1)
+        )
+    except (SemdecError, ValueError) as error:
+        raise InputError(Place(onnx_file), str(error)) from error
+
+
+def _free(*arcs: tuple[int, int]) -> tuple[Transition, ...]:
+    return tuple(Transition(source, target, 0.0) for source, target in arcs)

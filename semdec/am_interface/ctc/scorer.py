@@ -1,2 +1,105 @@
+"""Token scores from a CTC model's output, whether stored or computed here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import (
+    FeatureMatrix,
+    Features,
+    Frames,
+    Moments,
+    Samples,
+    Signal,
+)
+from semdec.am_interface.ctc.onnx_network import OnnxNetwork
+from semdec.am_interface.speech_span import levelled
+from semdec.errors import SemdecError
+from semdec.results import Seconds
+
+_SHORTEST_AUDIO: Seconds = 0.1
+# A network is surer of its errors than it should be. No token is taken as less likely than this.
+_LEAST_LOG_PROBABILITY = -10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class CtcSettings:
+    token_count: int
+    sample_rate: int
+    frame_shift: Seconds
+    standardises: bool
+    """Whether the network takes samples with zero mean and unit variance."""
+
+    def __post_init__(self) -> None:
+        if not (4000 <= self.sample_rate <= 192_000 and 0.001 <= self.frame_shift <= 1):
+            raise ValueError(f"impossible settings in {self}")
+
+
 class CtcScorer:
-    restore = None
+    kind = "ctc"
+    acoustic_scale = 1.0
+
+    def __init__(self, settings: CtcSettings, columns: NDArray[Any], onnx: bytes) -> None:
+        """`onnx` is empty if scores will only come from files."""
+        if columns.ndim != 1 or not 0 <= columns.min() <= columns.max() < settings.token_count:
+            raise ValueError("a column is not one of the tokens")
+        self._settings = settings
+        self._columns = columns.astype(np.int32)
+        self._onnx = onnx
+        self.sample_rate = settings.sample_rate
+        self.column_count = len(columns)
+
+    @classmethod
+    def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> CtcScorer:
+        return cls(CtcSettings(**settings), arrays["columns"], arrays["onnx"].tobytes())
+
+    def moments(self, signal: Signal) -> None:
+        return None
+
+    def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
+        """The frames are the log probabilities of all tokens."""
+        logits, skipped = (
+            (signal.values, 0) if isinstance(signal, FeatureMatrix) else self._run(signal)
+        )
+        start, shift = skipped / self.sample_rate, self._settings.frame_shift
+        if len(logits) == 0:
+            return Features(logits, start, shift)
+        if logits.shape[1] != self._settings.token_count:
+            expected, found = self._settings.token_count, logits.shape[1]
+            raise SemdecError(f"expected scores for {expected} tokens a frame, found {found}")
+        if not np.isfinite(logits.max(axis=1)).all():
+            raise SemdecError("the scores hold NaN or infinite values")
+        if logits.min() >= 0 and np.allclose(logits.sum(axis=1), 1, atol=1e-2):
+            raise SemdecError("expected log probabilities or logits, found probabilities")
+        return Features(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True), start, shift)
+
+    def scores(self, frames: Frames) -> Iterator[Frames]:
+        yield np.maximum(frames[:, self._columns], _LEAST_LOG_PROBABILITY)
+
+    def settings(self) -> dict[str, Any]:
+        return asdict(self._settings)
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {"columns": self._columns, "onnx": np.frombuffer(self._onnx, np.uint8)}
+
+    def _run(self, samples: Samples) -> tuple[Frames, int]:
+        if not self._onnx:
+            raise SemdecError(
+                "expected scores in a .npy or ark file, found audio: the model has no ONNX network"
+            )
+        samples, skipped = levelled(samples)
+        if len(samples) < _SHORTEST_AUDIO * self.sample_rate:
+            return np.empty((0, 0), np.float32), skipped
+        return self._network.logits(
+            samples / samples.std() if self._settings.standardises else samples
+        ), skipped
+
+    @cached_property
+    def _network(self) -> OnnxNetwork:
+        return OnnxNetwork(self._onnx)

@@ -7,64 +7,82 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import Features, Samples
-from semdec.am_interface.speech_span import find_speech, levelled
+from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Frames, Samples, Signal
+from semdec.am_interface.speech_span import Speech, find_speech, levelled
 from semdec.am_interface.sphinx.noise_removal import remove_noise
-
-Frames = NDArray[np.float32]
+from semdec.errors import SemdecError
 
 _INT16_SCALE = 32768
 _LOG_FLOOR = 1e-4
-_DELTA_REACH = 3
+_DELTA_REACH = 4
+_TRANSFORMS = ("dct", "htk", "legacy")
+_DELTAS = ("1s_c_d_dd", "s2_4x")
 # Spectra are made a block at a time, to stay in the processor's cache.
 _BLOCK_FRAMES = 256
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FrontEnd:
-    """The defaults are those of CMU's US English model."""
-
-    sample_rate: int = 16000
-    window: int = 410
-    hop: int = 160
-    fft_size: int = 512
-    pre_emphasis: float = 0.97
-    filter_count: int = 25
-    low_hz: float = 130.0
-    high_hz: float = 6800.0
-    cepstrum_count: int = 13
-    lifter: int = 22
+    sample_rate: int
+    window: int
+    hop: int
+    fft_size: int
+    pre_emphasis: float
+    filter_count: int
+    low_hz: float
+    high_hz: float
+    rounds_filters: bool
+    has_unit_area: bool
+    removes_dc: bool
+    removes_noise: bool
+    transform: str
+    cepstrum_count: int
+    lifter: int
+    removes_mean: bool
+    scales_variance: bool
+    deltas: str
 
     def __post_init__(self) -> None:
+        if self.transform not in _TRANSFORMS or self.deltas not in _DELTAS:
+            expected, found = f"{_TRANSFORMS} and {_DELTAS}", f"{self.transform} and {self.deltas}"
+            raise ValueError(f"-transform and -feat must be among {expected}, not {found}")
         sizes = (self.hop, self.window, self.fft_size, self.cepstrum_count, self.filter_count)
         if not (
             all(isinstance(size, int) for size in sizes)
             and 0 < self.sample_rate / 1000 <= self.hop <= self.window <= self.fft_size <= 2**14
             and 0 < self.cepstrum_count <= self.filter_count <= 256
             and 0 <= self.low_hz < self.high_hz <= self.sample_rate / 2
-            and 0 <= self.pre_emphasis <= 1 <= self.lifter
+            and 0 <= self.pre_emphasis <= 1
+            and self.lifter >= 0
         ):
             raise ValueError(f"impossible settings in {self}")
 
     @property
     def feature_count(self) -> int:
-        return 3 * self.cepstrum_count
+        return self.with_deltas(np.zeros((1, self.cepstrum_count), np.float32)).size
 
-    def features(self, samples: Samples) -> Features:
-        """Cepstra less their mean over the speech, with deltas and double deltas."""
-        samples, skipped = levelled(samples)
-        energies = self.mel_energies(samples)
-        shift = self.hop / self.sample_rate
-        speech = find_speech(energies, shift)
+    def features(self, signal: Signal) -> Features:
+        """Cepstra less their mean over the speech, with their deltas."""
+        shift, skipped = self.hop / self.sample_rate, 0
+        speech: Speech | None
+        if isinstance(signal, FeatureMatrix):
+            cepstra = self._stored_cepstra(signal)
+            speech = Speech(slice(0, None), np.ones(len(cepstra), bool)) if len(cepstra) else None
+        else:
+            # Only a model that removes the mean is deaf to a change of level.
+            samples, skipped = levelled(signal) if self.removes_mean else (signal, 0)
+            energies = self.mel_energies(samples)
+            speech = find_speech(energies, shift)
+            cepstra = self.cepstra(energies)
         if speech is None:
             return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
-        remove_noise(energies)
-        cepstra = self.cepstra(energies)
-        cepstra -= cepstra[speech.is_speech].mean(axis=0)
+        if self.removes_mean:
+            cepstra = cepstra - cepstra[speech.is_speech].mean(axis=0)
+        if self.scales_variance:
+            cepstra = cepstra / np.maximum(cepstra[speech.is_speech].std(axis=0), 1e-5)
         start = skipped / self.sample_rate + speech.span.start * shift
-        return Features(with_deltas(cepstra[speech.span]), start, shift)
+        return Features(self.with_deltas(cepstra[speech.span]), start, shift)
 
     def mel_energies(self, samples: Samples) -> Frames:
         if len(samples) < self.window:
@@ -74,13 +92,42 @@ class FrontEnd:
         windows = sliding_window_view(emphasised, self.window)[:: self.hop]
         energies = np.empty((len(windows), self.filter_count), np.float32)
         for first in range(0, len(windows), _BLOCK_FRAMES):
-            block = slice(first, first + _BLOCK_FRAMES)
-            spectrum = np.fft.rfft(windows[block] * self._taper, self.fft_size)
-            energies[block] = (spectrum.real**2 + spectrum.imag**2) @ self._mel_filters
+            block = windows[first : first + _BLOCK_FRAMES]
+            if self.removes_dc:
+                block = block - block.mean(axis=1, keepdims=True)
+            spectrum = np.fft.rfft(block * self._taper, self.fft_size)
+            power = spectrum.real**2 + spectrum.imag**2
+            energies[first : first + _BLOCK_FRAMES] = power @ self._mel_filters
         return energies
 
     def cepstra(self, energies: Frames) -> Frames:
-        return np.asarray(np.log(energies + _LOG_FLOOR) @ self._liftered_dct)
+        if self.removes_noise:
+            remove_noise(energies := energies.copy())
+        return np.asarray(np.log(energies + _LOG_FLOOR) @ self._liftered_transform)
+
+    def with_deltas(self, cepstra: Frames) -> Frames:
+        padded = np.pad(cepstra, ((_DELTA_REACH, _DELTA_REACH), (0, 0)), mode="edge")
+
+        def at(offset: int) -> Frames:
+            return padded[_DELTA_REACH + offset :][: len(cepstra)]
+
+        orders = [cepstra, at(2) - at(-2), (at(3) - at(-1)) - (at(1) - at(-3))]
+        if self.deltas == "1s_c_d_dd":
+            return np.hstack(orders)
+        # Four streams: cepstra, short and long deltas, the energy's three, and double deltas.
+        static, short, double = (order[:, 1:] for order in orders)
+        energy = [order[:, :1] for order in orders]
+        return np.hstack([static, short, (at(4) - at(-4))[:, 1:], *energy, double])
+
+    def _stored_cepstra(self, matrix: FeatureMatrix) -> Frames:
+        if matrix.kind or matrix.values.shape[1] != self.cepstrum_count:
+            found = f"{matrix.values.shape[1]} {matrix.kind or 'values'}"
+            raise SemdecError(
+                f"expected {self.cepstrum_count} Sphinx cepstra a frame, found {found}"
+            )
+        if not np.isfinite(matrix.values).all():
+            raise SemdecError("the features hold NaN or infinite values")
+        return matrix.values
 
     @cached_property
     def _taper(self) -> Frames:
@@ -88,28 +135,26 @@ class FrontEnd:
 
     @cached_property
     def _mel_filters(self) -> Frames:
-        """Triangles of unit area, with their corners rounded to FFT bins."""
         low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
         bin_hz = self.sample_rate / self.fft_size
-        corners = np.round(700 * np.expm1(np.linspace(low, high, self.filter_count + 2)) / bin_hz)
+        corners = 700 * np.expm1(np.linspace(low, high, self.filter_count + 2)) / bin_hz
+        corners = np.round(corners) if self.rounds_filters else corners
         left, centre, right = corners[:-2], corners[1:-1], corners[2:]
         bins = np.arange(self.fft_size // 2 + 1)[:, None]
-        slopes = np.minimum((bins - left) / (centre - left), (right - bins) / (right - centre))
-        return np.asarray(np.maximum(slopes, 0) * 2 / ((right - left) * bin_hz), np.float32)
+        rise, fall = np.maximum(centre - left, 1e-6), np.maximum(right - centre, 1e-6)
+        triangles = np.maximum(np.minimum((bins - left) / rise, (right - bins) / fall), 0)
+        heights = 2 / ((rise + fall) * bin_hz) if self.has_unit_area else 1
+        return np.asarray(triangles * heights, np.float32)
 
     @cached_property
-    def _liftered_dct(self) -> Frames:
+    def _liftered_transform(self) -> Frames:
         order, channel = np.arange(self.cepstrum_count), np.arange(self.filter_count)[:, None]
         basis = np.cos(np.pi * order * (channel + 0.5) / self.filter_count)
-        scale = np.sqrt(np.where(order == 0, 1, 2) / self.filter_count)
-        lifter = 1 + self.lifter / 2 * np.sin(np.pi * order / self.lifter)
-        return np.asarray(basis * scale * lifter, np.float32)
-
-
-def with_deltas(cepstra: Frames) -> Frames:
-    padded = np.pad(cepstra, ((_DELTA_REACH, _DELTA_REACH), (0, 0)), mode="edge")
-
-    def at(offset: int) -> Frames:
-        return padded[_DELTA_REACH + offset :][: len(cepstra)]
-
-    return np.hstack([cepstra, at(2) - at(-2), (at(3) - at(-1)) - (at(1) - at(-3))])
+        if self.transform == "legacy":
+            basis *= np.where(channel == 0, 0.5, 1) / self.filter_count
+        else:
+            is_halved = (order == 0) & (self.transform == "dct")
+            basis *= np.sqrt(np.where(is_halved, 1, 2) / self.filter_count)
+        if self.lifter:
+            basis *= 1 + self.lifter / 2 * np.sin(np.pi * order / self.lifter)
+        return np.asarray(basis, np.float32)

@@ -1,71 +1,139 @@
-"""A Sphinx model folder, and the US English one that is the default."""
+"""Sphinx models, whether continuous, semi-continuous or phonetically tied; and the default."""
 
 from __future__ import annotations
 
 import importlib.util
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
-from semdec.am_interface.sphinx import files
-from semdec.am_interface.sphinx.front_end import FrontEnd
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Frames, Hmm, Position, Transition
+from semdec.am_interface.gmm import DiagonalGmms
+from semdec.am_interface.sphinx import parameters
+from semdec.am_interface.sphinx.definition import read_model_definition
 from semdec.am_interface.sphinx.scorer import SphinxScorer
-from semdec.errors import SemdecError
+from semdec.am_interface.sphinx.settings import read_settings
+from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
+from semdec.errors import InputError, Place, SemdecError
 
 _VARIANCE_FLOOR = 1e-4
+_WEIGHT_FLOOR = 1e-7
+# With this variance, a dimension that only pads a stream has a density of 1.
+_PADDING_VARIANCE = 1 / (2 * math.pi)
 
 
 class SphinxModel:
-    context_width = 3
-    dictionary = None
-    phone_symbols = {}
+    silence = "SIL"
 
-    def __init__(self, folder: Path, front_end: FrontEnd) -> None:
-        self._front_end = front_end
-        self._definition = files.read_model_definition(folder / "mdef")
-        self._means = files.read_gaussian_parameters(folder / "means")
-        self._variances = files.read_gaussian_parameters(folder / "variances")
-        self._weights = files.read_mixture_weights(folder / "sendump", self._means.shape[1])
-        matrices = files.read_transition_matrices(folder / "transition_matrices")
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._definition = definition = read_model_definition(folder / "mdef")
+        self._triphones = definition.triphone_table()
+        self._front_end, stream_features = read_settings(folder / "feat.params")
+        means = parameters.read_gaussian_parameters(folder / "means")
+        self._projection = self._stream_projection([m.shape[2] for m in means], stream_features)
+        self._means = _side_by_side(means, 0.0)
+        variances = parameters.read_gaussian_parameters(folder / "variances")
+        self._variances = np.maximum(_side_by_side(variances, _PADDING_VARIANCE), _VARIANCE_FLOOR)
+        if (folder / "sendump").exists():
+            self._weights = parameters.read_sendump(folder / "sendump", len(means))
+        else:
+            weights = parameters.read_probabilities(folder / "mixture_weights")
+            self._weights = np.maximum(weights, _WEIGHT_FLOOR)
+        matrices = parameters.read_probabilities(folder / "transition_matrices")
         self._transitions = [_transitions(matrix.tolist()) for matrix in matrices]
-        self.phones = self._definition.phones
-        self.silence = self._definition.silence
-        self.noises = tuple(phone for phone in self._definition.fillers if phone != self.silence)
+        self._check(matrices.shape)
+
+        self.phones = definition.phones
+        self.noises = tuple(phone for phone in definition.fillers if phone != self.silence)
+        self.context_width = 3 if len(definition.contexts) else 1
+        dictionaries = sorted(file for file in folder.iterdir() if file.suffix in (".dic", ".dict"))
+        self.dictionary = dictionaries[0] if dictionaries else None
+        self.phone_symbols: Mapping[str, int] = {}
         self._phone_ids = {phone: number for number, phone in enumerate(self.phones)}
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
         """An unseen triphone backs off to another word position, then to the base phone."""
-        ids, definition = self._phone_ids, self._definition
-        models = definition.triphones[:, ids[phone], ids[left], ids[right]].tolist()
+        ids = self._phone_ids
+        models = self._triphones[:, ids[phone], ids[left], ids[right]].tolist()
         return self._hmm(next(n for n in (models[position], *models, ids[phone]) if n >= 0))
 
     def hmm_alone(self, phone: str) -> Hmm:
         return self._hmm(self._phone_ids[phone])
 
     def scorer(self, pdfs: Sequence[int]) -> SphinxScorer:
-        used, codebooks = np.unique(self._definition.codebooks[list(pdfs)], return_inverse=True)
-        return SphinxScorer(
-            self._front_end,
-            self._means[used],
-            np.maximum(self._variances[used], _VARIANCE_FLOOR),
-            self._weights[:, :, list(pdfs)],
-            codebooks.astype(np.int32),
-        )
+        senones = np.array(pdfs)
+        weights = self._weights[senones]
+        codebook_count, streams, densities, dimensions = self._means.shape
+        if codebook_count == len(self._weights):
+            codebooks = senones
+        else:
+            codebooks = self._definition.base_phone_of_senones()[senones] * (codebook_count > 1)
+        used, codebooks = np.unique(codebooks, return_inverse=True)
+        means, variances = self._means[used], self._variances[used]
+        mixtures: TiedMixtures | DiagonalGmms
+        if streams == 1 and len(used) == len(senones):
+            flat = (array.reshape(-1, dimensions) for array in (means, variances))
+            starts = densities * np.arange(len(senones) + 1)
+            mixtures = DiagonalGmms(next(flat), next(flat), np.log(weights).ravel(), starts)
+        else:
+            mixtures = TiedMixtures(
+                means, variances, weights.transpose(1, 2, 0), codebooks.astype(np.int32)
+            )
+        return SphinxScorer(self._front_end, self._projection, mixtures)
 
     def _hmm(self, model: int) -> Hmm:
         senones = tuple(self._definition.senones[model].tolist())
         return Hmm(senones, self._transitions[self._definition.matrices[model]])
 
+    def _stream_projection(self, lengths: list[int], stream_features: list[list[int]]) -> Frames:
+        count = self._front_end.feature_count
+        transform = np.eye(count, dtype=np.float32)
+        if (self._folder / "feature_transform").exists():
+            transform = parameters.read_array(self._folder / "feature_transform")[0][: sum(lengths)]
+        order = [n for stream in stream_features for n in stream] or list(range(len(transform)))
+        if (
+            transform.shape[1] != count
+            or len(order) != sum(lengths)
+            or max(order) >= len(transform)
+        ):
+            cause = f"the means have {sum(lengths)} dimensions, but the settings give {len(order)}"
+            raise InputError(Place(self._folder / "feat.params"), cause)
+        streams = np.split(transform[order].T, np.cumsum(lengths[:-1], dtype=int), axis=1)
+        return _side_by_side(streams, 0.0).reshape(count, -1)
 
-def read_sphinx_model(path):
-    return None
+    def _check(self, matrices: tuple[int, ...]) -> None:
+        definition, (codebooks, *mixture, _) = self._definition, self._means.shape
+        senones, states = int(definition.senones.max()) + 1, definition.senones.shape[1]
+        expectations = {
+            "variances": (self._means.shape, self._variances.shape),
+            "mixture weights": ((senones, *mixture), self._weights.shape),
+            "transition matrices": (
+                (max(definition.matrices.max() + 1, matrices[0]), states, states + 1),
+                matrices,
+            ),
+        }
+        for name, (expected, found) in expectations.items():
+            if expected != found:
+                raise InputError(
+                    Place(self._folder), f"expected {name} shaped {expected}, found {found}"
+                )
+        if codebooks not in (1, len(definition.phones), senones):
+            cause = f"expected a codebook for all, each phone or each senone; found {codebooks}"
+            raise InputError(Place(self._folder / "means"), cause)
+        if self.silence not in definition.phones:
+            raise InputError(Place(self._folder / "mdef"), f"there is no phone {self.silence}")
+
+
+def read_sphinx_model(path: Path) -> SphinxModel | None:
+    folder = path.parent if path.name == "mdef" else path
+    return SphinxModel(folder) if (folder / "mdef").is_file() else None
 
 
 def default_acoustic_model() -> SphinxModel:
-    return SphinxModel(_english_folder() / "en-us", FrontEnd())
+    return SphinxModel(_english_folder() / "en-us")
 
 
 def default_dictionary_path() -> Path:
@@ -82,6 +150,16 @@ def _english_folder() -> Path:
     if package is None or package.origin is None:
         raise SemdecError("the default acoustic model is missing: pip install pocketsphinx")
     return Path(package.origin).parent / "model" / "en-us"
+
+
+def _side_by_side(streams: Sequence[Frames], padding: float) -> Frames:
+    """Stacked on a new second axis, with the last padded to the longest."""
+    longest = max(stream.shape[-1] for stream in streams)
+    padded = [
+        np.pad(s, [(0, 0)] * (s.ndim - 1) + [(0, longest - s.shape[-1])], constant_values=padding)
+        for s in streams
+    ]
+    return np.stack(padded, axis=1)
 
 
 def _transitions(matrix: list[list[float]]) -> tuple[Transition, ...]:
