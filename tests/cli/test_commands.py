@@ -130,3 +130,33 @@ def test_building_twice_gives_the_same_bytes(examples, tmp_path):
         arguments = "build", examples / "home.yml", "-o", tmp_path / seed
         python("import semdec.__main__", *arguments, env=os.environ | {"PYTHONHASHSEED": seed})
     assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+
+
+def test_transcript_formats(run, home_file, examples, write):
+    sound = write("my dim.wav", (examples / "dim.wav").read_bytes())
+    printed = {
+        name: run("decode", home_file, sound, "--format", name)[1]
+        for name in ("kaldi", "trn", "ctm", "mlf")
+    }
+    words = records(run("decode", home_file, sound, "--json")[1])[0]["words"]
+    text, start, end = " ".join(word["word"] for word in words), words[0]["start"], words[0]["end"]
+    assert (printed["kaldi"], printed["trn"]) == (f"my_dim {text}\n", f"{text} (my_dim)\n")
+    assert printed["ctm"].splitlines()[0] == f"my_dim 1 {start:.3f} {end - start:.3f} dim"
+    mlf = printed["mlf"].splitlines()
+    assert mlf[:3] == ["#!MLF!#", '"*/my_dim.rec"', f"{start * 1e7:.0f} {end * 1e7:.0f} dim"]
+    assert (len(mlf), mlf[-1]) == (len(words) + 3, ".")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [("{} (a -99)", []), ("a {}", ["--keyed"]), ('#!MLF!#\n"*/a.rec"\n{}\n.\n', [])],
+)
+def test_export_and_frames(run, home_file, tmp_path, text, flags):
+    assert run("export", home_file, "--format", "slf", "-o", tmp_path / "out")[0] == 0
+    words = ["{intent:switch}turn", "{open}on", "{slot:state}the", "{open}lamp", "{slot:device}"]
+    dictionary = (tmp_path / "out" / "annotated.dict").read_text()
+    assert set(words) <= {line.split()[0] for line in dictionary.splitlines()}
+    line = text.replace("{}", ("\n" if "MLF" in text else " ").join(words))
+    (record,) = records(run("frames", home_file, "--json", *flags, stdin=line.encode())[1])
+    assert (record["id"], record["intent"], record["text"]) == ("a", "switch", "turn on the lamp")
+    assert [slot["value"] for slot in record["slots"]] == ["on", "lights"]

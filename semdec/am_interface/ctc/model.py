@@ -21,6 +21,8 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.lexicon.dictionary import Pronunciation
 
 _TOKEN_FILES = ("tokens.txt", "vocab.json", "tokens.json", "vocab.txt")
+# Models and dictionaries disagree on these IPA symbols, so each stands for its whole group.
+_ALIKE = (("g", "ɡ"), ("l", "ɫ"), ("r", "ɹ"), ("ə", "ʌ"), ("ɝ", "ɚ"))
 _SPECIAL = re.compile(r"<.+>|\[.+\]")
 
 
@@ -64,15 +66,18 @@ class CtcModel:
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
         """Blanks after a word belong to the silence, so that the word ends with its last token."""
-        token = (self._columns[phone],)
-        if position in (Position.END, Position.SINGLE):
-            return Hmm(token, _free((ENTRY, 0), (0, 0), (0, EXIT)))
-        # Only a blank can part a token from its own repeat.
-        shortcut = [(0, EXIT)] if right != phone else []
-        return Hmm(
-            (*token, self._pauses[0]),
-            _free((ENTRY, 0), (0, 0), (0, 1), (1, 1), (1, EXIT), *shortcut),
-        )
+        alike = next((group for group in _ALIKE if phone in group), (phone,))
+        names = (phone,) if self._speller.can_spell else alike
+        tokens = [self._columns[name] for name in names if name in self._columns]
+        states, blank = range(len(tokens)), len(tokens)
+        arcs = [arc for state in states for arc in ((ENTRY, state), (state, state))]
+        ends_word = position in (Position.END, Position.SINGLE)
+        if ends_word or right != phone:  # only a blank can part a token from its own repeat
+            arcs += [(state, EXIT) for state in states]
+        if ends_word:
+            return Hmm(tuple(tokens), _free(*arcs))
+        arcs += [(state, blank) for state in (*states, blank)]
+        return Hmm((*tokens, self._pauses[0]), _free(*arcs, (blank, EXIT)))
 
     def hmm_alone(self, phone: str) -> Hmm:
         if phone != self.silence:

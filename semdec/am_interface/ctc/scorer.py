@@ -25,7 +25,7 @@ from semdec.results import Seconds
 
 _SHORTEST_AUDIO: Seconds = 0.1
 # A network is surer of its errors than it should be. No token is taken as less likely than this.
-_LEAST_LOG_PROBABILITY = -10.0
+_LEAST_LOG_PROBABILITY = -8.0
 
 
 @dataclass(frozen=True, kw_only=True)
