@@ -19,6 +19,7 @@ from semdec.decode.verification import BackgroundColumns
 from semdec.graphs.hclg import GraphCosts, compose_hclg
 from semdec.graphs.imported import ImportedHclg
 from semdec.graphs.network import START, NetworkBuilder
+from semdec.graphs.output_symbols import with_output_symbols
 from semdec.graphs.rejection import with_rejection
 from semdec.graphs.symbol_names import named_symbols
 from semdec.lexicon.dictionary import Dictionary, read_dictionary
@@ -39,7 +40,9 @@ def with_speech(
     words = _pronunciations(parts.network.vocabulary, model, options)
     progress("composing")
     transcribes = parts.description["kind"] in ("arpa", "network")
-    guarded = with_rejection(parts.network, transcribes)
+    network, words = with_output_symbols(parts.network, words, renames=transcribes)
+    parts = replace(parts, network=network)
+    guarded = with_rejection(network, transcribes)
     hclg, pdfs = compose_hclg(guarded, words, model, GraphCosts())
     scorer = model.scorer(pdfs)
 

@@ -15,6 +15,7 @@ from semdec.data_prep.json_text import expect, json_lines, optional_text, parse_
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
+from semdec.evaluate.mlf import is_mlf, read_mlf
 from semdec.lm.tokens import Token
 
 Words = tuple[str, ...]
@@ -43,10 +44,15 @@ class Utterance:
 
 
 def read_utterances(path: Path) -> dict[str, Utterance]:
-    """JSON lines like results, a JSON map from file names, ``text (id)`` lines, or a corpus."""
+    """JSON lines like results, a JSON map of files, ``text (id)`` lines, an MLF, or a corpus."""
     if not is_text_file(path):
         return _from_corpus(read_corpus(path))
     text = read_text(path)
+    if is_mlf(text):
+        return _by_id(
+            (place, id, Utterance(spoken_words(" ".join(words))))
+            for place, id, words in read_mlf(text, path)
+        )
     first_line = text.strip().partition("\n")[0].strip()
     if _TRANSCRIPT_LINE.fullmatch(first_line):
         return _by_id(_from_transcripts(text, path))

@@ -16,7 +16,7 @@ from semdec.am_interface.acoustic_model import Position
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.lexicon.dictionary import Dictionary, Pronunciation
+from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
 from semdec.lm.tokens import GARBAGE, Token
 
 FIRST_DISAMBIGUATOR = 1 << 23
@@ -124,7 +124,7 @@ def lexicon_fst(
         states = [*range(state_count, state_count + len(labels) - 1), _AFTER_WORD]
         state_count += len(labels) - 1
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
-            rows.append((source, states[0], labels[0], token_label, 0.0))
+            rows.append((source, states[0], labels[0], token_label, pronunciation_cost(phones)))
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
     for phone, cost in filler_costs.items():
         label = label_of(WordPhone(None, phone, None, Boundary.FILLER))

@@ -1,11 +1,13 @@
-"""Pronunciation dictionaries: CMUdict, Sphinx and Kaldi style."""
+"""Pronunciation dictionaries: CMUdict, Sphinx, Kaldi and HTK style."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection
 from pathlib import Path
 
+from semdec.data_prep.htk_text import split_strings
 from semdec.data_prep.normalise import fold
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
@@ -15,34 +17,85 @@ Dictionary = dict[str, list[Pronunciation]]
 
 _COMMENT = re.compile(r"^(?:;;|#(?:#|\s|$)).*|\s#(?:\s.*|$)")
 _VARIANT_NUMBER = re.compile(r"(?<=.)\(\d+\)$")
-_PROBABILITY = re.compile(r"\d*\.\d+|1")
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
+_IN_CONTEXT = re.compile(r"(?:[^-+]+-)?([^-+]+)(?:\+[^-+]+)?")
+_PAUSES = frozenset({"sp", "sil", "SP", "SIL"})
+_REDUCED_VOWELS = {"ah0": "ax", "ih0": "ix", "er0": "axr"}
+_LEAST_PROBABILITY = 1e-10
+
+
+class _Entry(tuple[str, ...]):
+    """A pronunciation whose line said more. It compares as its phones do."""
+
+    cost = 0.0
+    output: str | None = None
+
+
+def pronunciation_cost(phones: Pronunciation) -> float:
+    return phones.cost if isinstance(phones, _Entry) else 0.0
+
+
+def output_of(phones: Pronunciation) -> str | None:
+    """What results show in place of the word, which may be nothing. None for the word itself."""
+    return phones.output if isinstance(phones, _Entry) else None
 
 
 def read_dictionary(path: Path, phones: Collection[str]) -> Dictionary:
-    """One ``word phone phone …`` a line. Each phone must be one of `phones`."""
-    spellings = {phone.lower(): phone for phone in phones}
-    # CMUdict marks stress with a digit, which most models ignore.
-    stressed = {name + stress: phone for name, phone in spellings.items() for stress in "012"}
-    spellings = stressed | spellings | {phone: phone for phone in phones}
+    """One ``word [[output]] [probability] phone …`` a line. Each phone must be one of `phones`."""
+    spellings = _spellings(phones)
+    speech = {name: phone for name, phone in spellings.items() if phone not in _PAUSES}
     dictionary: Dictionary = {}
     for place, line in numbered_lines(read_text(path), path):
-        if fields := (_COMMENT.sub("", line) if "#" in line or ";" in line else line).split():
-            known = dictionary.setdefault(fold(_VARIANT_NUMBER.sub("", fields[0])), [])
-            pronunciation = _pronunciation(fields, spellings, place)
-            if pronunciation not in known:
+        if fields := split_strings(_COMMENT.sub("", line) if "#" in line or ";" in line else line):
+            word = fold(_VARIANT_NUMBER.sub("", fields[0]))
+            try:  # most lines hold only phones
+                pronunciation = tuple([speech[name] for name in fields[1:]])
+            except KeyError:
+                pronunciation = _entry(word, fields[1:], spellings, place)
+            if len(fields) == 1:
+                raise InputError(place, f"{fields[0]!r} has no phones")
+            if pronunciation not in (known := dictionary.setdefault(word, [])):
                 known.append(pronunciation)
     return dictionary
 
 
-def _pronunciation(fields: list[str], spellings: dict[str, str], place: Place) -> Pronunciation:
-    word, *names = fields
-    while names and names[0] not in spellings and _PROBABILITY.fullmatch(names[0]):
-        del names[0]
-    if not names:
+def _spellings(phones: Collection[str]) -> dict[str, str]:
+    names = {phone.lower(): phone for phone in phones}
+    # CMUdict marks stress with a digit. Most models ignore it, or have only reduced vowels.
+    stressed = {name + stress: phone for name, phone in names.items() for stress in "012"}
+    reduced = {name: names[vowel] for name, vowel in _REDUCED_VOWELS.items() if vowel in names}
+    lower = stressed | reduced | names
+    upper = {name.upper(): phone for name, phone in lower.items()}
+    return upper | lower | {phone: phone for phone in phones}
+
+
+def _entry(word: str, names: list[str], spellings: dict[str, str], place: Place) -> _Entry:
+    output = None
+    if names[0].startswith("[") and names[0] not in spellings:
+        last = next((n for n, name in enumerate(names) if name.endswith("]")), None)
+        if last is None:
+            raise InputError(place, "the output symbol has no closing ']'")
+        output, names = fold(" ".join(names[: last + 1])[1:-1].strip()), names[last + 1 :]
+    # Kaldi may follow the probability with three numbers about silence.
+    numbers = []
+    while names and names[0] not in spellings and _NUMBER.fullmatch(names[0]):
+        numbers.append(float(names.pop(0)))
+    if numbers and numbers[0] > 1:
+        raise InputError(place, f"{numbers[0]:g} is not a probability")
+    if not names and output != "":
         raise InputError(place, f"{word!r} has no phones")
-    try:
-        return tuple([spellings.get(name) or spellings[name.lower()] for name in names])
-    except KeyError as error:
-        name = next(name for name in names if name.lower() == error.args[0])
-        known = " ".join(sorted(set(spellings.values())))
-        raise InputError(place, f"{name!r} is not a phone of the acoustic model: {known}") from None
+    # Fillers supply the pauses around every word, so a word that is only a pause is hidden.
+    entry = _Entry(_phone(name, spellings, place) for name in names if name not in _PAUSES)
+    entry.output = (None if output == word else output) if entry else ""
+    entry.cost = -math.log(max(numbers[0], _LEAST_PROBABILITY)) if numbers else 0.0
+    return entry
+
+
+def _phone(name: str, spellings: dict[str, str], place: Place) -> str:
+    """The contexts of ``k-ae+t`` are dropped, as graphs add their own."""
+    in_context = _IN_CONTEXT.fullmatch(name)
+    for spelling in (name, in_context[1] if in_context else name):
+        if phone := spellings.get(spelling) or spellings.get(spelling.lower()):
+            return phone
+    known = " ".join(sorted(set(spellings.values())))
+    raise InputError(place, f"{name!r} is not a phone of the acoustic model: {known}")

@@ -18,7 +18,9 @@ def pronounce(words: Iterable[str], dictionary: Dictionary) -> Dictionary:
     """The words that can be pronounced. Warnings list those guessed, and those left out."""
     vocabulary = sorted(set(words))
     unknown = [word for word in vocabulary if word not in dictionary]
-    pronunciations = UnknownWords(dictionary).pronunciations
+    # A word that is only a pause has no phones to learn from.
+    spoken = {word: ways for word, ways in dictionary.items() if all(ways)}
+    pronunciations = UnknownWords(spoken).pronunciations
     guessed = {word: found for word in unknown if (found := pronunciations(word))}
     if guessed:
         _list_guesses(guessed)

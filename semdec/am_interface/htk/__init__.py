@@ -1,1 +1,1 @@
-"""htk"""
+"""HTK: model sets, front ends, parameter files and script files."""

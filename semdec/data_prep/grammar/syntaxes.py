@@ -15,6 +15,7 @@ from semdec.data_prep.grammar.expression import (
     Scope,
     rule_key,
 )
+from semdec.data_prep.grammar.hparse import is_hparse, read_hparse
 from semdec.data_prep.grammar.jsgf import read_jsgf
 from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
 from semdec.data_prep.grammar.srgs import read_srgs
@@ -42,6 +43,8 @@ def grammar_reader(text: str, file: Path) -> GrammarReader | None:
         return read_srgs
     if SECTION.fullmatch(first) and not first.startswith(("[{", '["')):
         return read_rhasspy
+    if is_hparse(text):
+        return read_hparse
     for sign, reader in _SIGNS:
         if re.search(sign, text, re.MULTILINE | re.IGNORECASE):
             return reader

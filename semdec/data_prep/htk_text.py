@@ -1,0 +1,35 @@
+"""What HTK's text formats share: quoted strings, and the words that mark a sentence's ends."""
+
+from __future__ import annotations
+
+import re
+
+# Other toolkits write 'em and 'n' unescaped, so single quotes count only where they are needed.
+STRING = r""""(?:[^"\\\n]|\\.)*"(?!\S)|'(?=[^'\n]*[ "])(?:[^'\\\n]|\\.)*'(?!\S)|(?:\\.|\S)+"""
+
+_STRING = re.compile(STRING)
+_QUOTED = re.compile(r""""(.*)"|'(.*[ "].*)'""")
+_ESCAPE = re.compile(rb"\\(?:([0-3][0-7][0-7])|(.))", re.DOTALL)
+_SENTENCE_MARK = re.compile(r"!(?:NULL|ENTER|EXIT)|!?SENT[-_](?:START|END)|</?s>", re.IGNORECASE)
+
+
+def split_strings(line: str) -> list[str]:
+    if not ('"' in line or "'" in line or "\\" in line):
+        return line.split()
+    return [unquoted(string) for string in _STRING.findall(line)]
+
+
+def unquoted(string: str) -> str:
+    """HTK writes each byte outside ASCII as a backslash and three octal digits."""
+    if quoted := _QUOTED.fullmatch(string):
+        string = quoted[1] or quoted[2] or ""
+    data = _ESCAPE.sub(lambda found: found[2] or bytes([int(found[1], 8)]), string.encode())
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def is_sentence_mark(word: str) -> bool:
+    """Nobody says these, and silence is allowed around every word anyway."""
+    return bool(_SENTENCE_MARK.fullmatch(word))
