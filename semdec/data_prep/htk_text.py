@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 
 # Other toolkits write 'em and 'n' unescaped, so single quotes count only where they are needed.
-STRING = r""""(?:[^"\\\n]|\\.)*"(?!\S)|'(?=[^'\n]*[ "])(?:[^'\\\n]|\\.)*'(?!\S)|(?:\\.|\S)+"""
+_DOUBLE_QUOTED = r'"(?:[^"\\\n]|\\.)*(?<!\s)"(?!\S)'
+_SINGLE_QUOTED = r"""'(?=[^'\n]*[ "])(?:[^'\\\n]|\\.)*(?<!\s)'(?!\S)"""
+STRING = rf"{_DOUBLE_QUOTED}|{_SINGLE_QUOTED}|(?:\\.|\S)+"
 
 _STRING = re.compile(STRING)
 _QUOTED = re.compile(r""""(.*)"|'(.*[ "].*)'""")
@@ -14,9 +16,13 @@ _SENTENCE_MARK = re.compile(r"!(?:NULL|ENTER|EXIT)|!?SENT[-_](?:START|END)|</?s>
 
 
 def split_strings(line: str) -> list[str]:
-    if not ('"' in line or "'" in line or "\\" in line):
-        return line.split()
     return [unquoted(string) for string in _STRING.findall(line)]
+
+
+def split_after_first_string(line: str) -> list[str]:
+    """The rest is left as written, for phones such as X-SAMPA's hold quotes and backslashes."""
+    first = _STRING.match(line) if '"' in line or "'" in line or "\\" in line else None
+    return [unquoted(first[0]), *line[first.end() :].split()] if first else line.split()
 
 
 def unquoted(string: str) -> str:

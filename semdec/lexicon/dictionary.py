@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from semdec.data_prep.htk_text import split_strings
+from semdec.data_prep.htk_text import split_after_first_string, unquoted
 from semdec.data_prep.normalise import fold
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
@@ -46,7 +46,8 @@ def read_dictionary(path: Path, phones: Collection[str]) -> Dictionary:
     speech = {name: phone for name, phone in spellings.items() if phone not in _PAUSES}
     dictionary: Dictionary = {}
     for place, line in numbered_lines(read_text(path), path):
-        if fields := split_strings(_COMMENT.sub("", line) if "#" in line or ";" in line else line):
+        content = _COMMENT.sub("", line) if "#" in line or ";" in line else line
+        if fields := split_after_first_string(content):
             word = fold(_VARIANT_NUMBER.sub("", fields[0]))
             try:  # most lines hold only phones
                 pronunciation = tuple([speech[name] for name in fields[1:]])
@@ -75,7 +76,8 @@ def _entry(word: str, names: list[str], spellings: dict[str, str], place: Place)
         last = next((n for n, name in enumerate(names) if name.endswith("]")), None)
         if last is None:
             raise InputError(place, "the output symbol has no closing ']'")
-        output, names = fold(" ".join(names[: last + 1])[1:-1].strip()), names[last + 1 :]
+        output = fold(unquoted(" ".join(names[: last + 1])[1:-1].strip()))
+        names = names[last + 1 :]
     # Kaldi may follow the probability with three numbers about silence.
     numbers = []
     while names and names[0] not in spellings and _NUMBER.fullmatch(names[0]):
@@ -93,7 +95,7 @@ def _entry(word: str, names: list[str], spellings: dict[str, str], place: Place)
 
 def _phone(name: str, spellings: dict[str, str], place: Place) -> str:
     """The contexts of ``k-ae+t`` are dropped, as graphs add their own."""
-    in_context = _IN_CONTEXT.fullmatch(name)
+    in_context = _IN_CONTEXT.fullmatch(unquoted(name))
     for spelling in (name, in_context[1] if in_context else name):
         if phone := spellings.get(spelling) or spellings.get(spelling.lower()):
             return phone

@@ -40,6 +40,12 @@ def test_htk_style(write):
     }
 
 
+def test_phones_may_hold_quotes_and_backslashes(write):
+    path = write("d", "'ra ' r\\ \"a '")
+    phones = ("'", "r\\", '"a', "'")
+    assert read_dictionary(path, phones) == {"'ra": [phones]}
+
+
 def test_unstressed_vowels_are_reduced_if_the_model_has_them(write):
     path = write("d", "a AH0 AH1 IH0")
     assert read_dictionary(path, ["ah", "ax", "ih"]) == {"a": [("ax", "ah", "ih")]}

@@ -65,6 +65,15 @@ def test_unseen_triphone_takes_the_context_that_tying_shows_is_nearest(system, h
     assert mean_of(model, "a", "a", "sil", Position.SINGLE) == 12
 
 
+def test_context_crosses_words(system, hmm_text, write, parameters):
+    more = "".join(map(hmm_text, ["sil-a+b", "sil-a+sil", "a-b+sil"], [60, 10, 70]))
+    grammar = write("gram", "( A B | A C | B A )")
+    model = semdec.build(grammar, am=system(more, dict="A a\nB b\nC c"))
+    rows = [[mean, 0] for mean in (0, 60, 70, 0) for _ in range(20)]
+    words = model.decode(parameters("ab.mfc", rows)).words
+    assert [(word.word, word.start) for word in words] == [("a", 0.2), ("b", 0.4)]
+
+
 def test_unseen_triphone_from_trees(system, hmm_text):
     more = hmm_text("b-a+b", 11) + '~s "no" <MEAN> 2 1 0 ~v unit ~s "yes" <MEAN> 2 2 0 ~v unit'
     trees = """QS 'L_c' { "c-*","x-*" }\n\na[2]\n{\n 0 'L_c' "no" "yes"\n}\n"""
