@@ -45,11 +45,15 @@ def hama_folder(folder: Path) -> Path:
 def models(folder: Path, report: Report) -> None:
     files, an4 = clean_recordings(), data_folder("an4") / "wav"
     seconds = sum(soundfile.info(file).duration for file in files)
+    stressed = INTEROP / "kaldi-minilibrispeech" / "cmudict.dict.gz"
     systems = {
         "default": {},
-        "kaldi-minilibrispeech": {"am": INTEROP / "kaldi-minilibrispeech" / "exp" / "tri1"},
-        "htk-voxforge": {"am": INTEROP / "htk-voxforge"},
-        "htk-p2fa": {"am": INTEROP / "htk-p2fa"},
+        "kaldi-minilibrispeech": {
+            "am": INTEROP / "kaldi-minilibrispeech" / "exp" / "tri1",
+            "lexicon": stressed,
+        },
+        "htk-voxforge": {"am": INTEROP / "htk-voxforge", "lexicon": stressed},
+        "htk-p2fa": {"am": INTEROP / "htk-p2fa", "lexicon": stressed},
         "hama (ONNX, CTC)": {"am": hama_folder(folder)},
     }
     for name, options in systems.items():

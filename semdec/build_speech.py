@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.am_interface.ctc.model import CtcModel
 from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.build_options import BuildOptions
+from semdec.data_prep.normalise import spoken_words
 from semdec.decode.frames import Interpreter
 from semdec.decode.recogniser import SpeechParts
 from semdec.decode.verification import BackgroundColumns
@@ -20,29 +22,36 @@ from semdec.graphs.hclg import GraphCosts, compose_hclg
 from semdec.graphs.imported import ImportedHclg
 from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.output_symbols import with_output_symbols
-from semdec.graphs.rejection import with_rejection
+from semdec.graphs.rejection import with_rejection, words_to_reject
 from semdec.graphs.symbol_names import named_symbols
 from semdec.lexicon.dictionary import Dictionary, read_dictionary
 from semdec.lexicon.phone_sets import cmudict_in
 from semdec.lexicon.pronounce import pronounce
 from semdec.model_file import ModelParts, StoredLexicon
 
+log = logging.getLogger(__name__)
+
 Progress = Callable[[str], object]
 
 # Rejection was tuned on the default acoustic model. Most others fit their words less closely.
 _OTHER_MODELS_LENIENCY = 3.0
+_A_WHOLE_DICTIONARY = 1000
 
 
 def with_speech(
-    parts: ModelParts, model: AcousticModel, options: BuildOptions, progress: Progress
+    parts: ModelParts,
+    initialisms: set[str],
+    model: AcousticModel,
+    options: BuildOptions,
+    progress: Progress,
 ) -> ModelParts:
     progress("pronouncing")
-    words = _pronunciations(parts.network.vocabulary, model, options)
-    progress("composing")
     transcribes = parts.description["kind"] in ("arpa", "network")
+    vocabulary = parts.network.vocabulary | words_to_reject(parts.network)
+    words = _pronunciations(vocabulary, initialisms, model, options)
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
-    parts = replace(parts, network=network)
-    guarded = with_rejection(network, transcribes)
+    parts, guarded = replace(parts, network=network), with_rejection(network, transcribes)
+    progress("composing")
     hclg, pdfs = compose_hclg(guarded, words, model, GraphCosts())
     scorer = model.scorer(pdfs)
 
@@ -87,10 +96,12 @@ def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
 
 
 def _pronunciations(
-    words: Collection[str], model: AcousticModel, options: BuildOptions
+    words: Collection[str], initialisms: set[str], model: AcousticModel, options: BuildOptions
 ) -> Dictionary:
     """From the user's lexicon, else the model's own, else its letters or CMUdict."""
     own = read_dictionary(Path(options.lexicon), model.phones) if options.lexicon else {}
+    _warn_of_split_entries(own.keys() - words, words)
+    to_spell = initialisms.intersection(words) - own.keys()
     if model.dictionary and not own.keys() >= set(words):
         own = read_dictionary(model.dictionary, model.phones) | own
     spellings = {word: model.spell(word) for word in words} if isinstance(model, CtcModel) else {}
@@ -98,4 +109,28 @@ def _pronunciations(
         own = {word: ways for word, ways in spellings.items() if ways} | own
     elif not own.keys() >= set(words):
         own = cmudict_in(model.phones, default_dictionary_path()) | own
-    return pronounce(words, own)
+    found = pronounce(words, own)
+    for word in sorted(to_spell & found.keys()):  # "LED" is more likely spelled than read
+        letters = [own.get(f"{letter}.") or own.get(letter) for letter in word]
+        if (
+            all(letters)
+            and (spelled := tuple(p for ways in letters if ways for p in ways[0]))
+            not in found[word]
+        ):
+            found[word] = [*found[word], spelled]
+    return found
+
+
+def _warn_of_split_entries(unused: set[str], words: Collection[str]) -> None:
+    split = {entry: spoken_words(entry) for entry in sorted(unused) if not entry.isalpha()}
+    for entry, parts in split.items():
+        if (
+            len(parts) > 1
+            and all(part in words for part in parts)
+            and len(unused) < _A_WHOLE_DICTIONARY
+        ):
+            log.warning(
+                "the lexicon's %r is not used: the sources' words are %s",
+                entry,
+                " and ".join(parts),
+            )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from pathlib import Path
 
 from semdec.am_interface.loading import read_acoustic_model
@@ -12,8 +14,9 @@ from semdec.build_options import OPTIONS_OF_KIND, BuildOptions
 from semdec.build_speech import Progress, imported_parts, with_speech
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
-from semdec.data_prep.grammar.expression import Grammar
+from semdec.data_prep.grammar.expression import Grammar, Words, walk
 from semdec.data_prep.grammar.syntaxes import grammar_reader
+from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.text_files import read_text
 from semdec.data_prep.usage import read_usage
 from semdec.decode.frames import Interpreter
@@ -54,7 +57,11 @@ def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) ->
     sources = [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
     progress("estimating")
     parts = _text_parts(sources, paths, options)
-    return with_speech(parts, acoustic_model, options, progress) if acoustic_model else parts
+    return (
+        with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
+        if acoustic_model
+        else parts
+    )
 
 
 def _read_source(path: Path) -> Source:
@@ -67,9 +74,32 @@ def _read_source(path: Path) -> Source:
     return (grammar_reader(text, path) or parse_corpus)(text, path)
 
 
+def _initialisms(sources: list[Source]) -> set[str]:
+    """Short words in capitals, unless the sources are written in nothing else."""
+    texts: list[str] = []
+    for source in sources:
+        if isinstance(source, Corpus):
+            texts += [sentence.text for sentence in source.sentences]
+            texts += [entry.text for entry in source.lookups] + [s.text for s in source.synonyms]
+        elif isinstance(source, Grammar):
+            bodies = [*source.intents.values(), *source.rules.values()]
+            texts += [
+                node.text for body in bodies for node in walk(body) if isinstance(node, Words)
+            ]
+    text = " ".join(texts)
+    return (
+        set() if text.isupper() else {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
+    )
+
+
 def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions) -> ModelParts:
-    entities = EntityNetworks(lambda: general_english(default_language_model_path()))
     corpora = [source for source in sources if isinstance(source, Corpus)]
+    own_words = (
+        word for corpus in corpora for s in corpus.sentences for word in spoken_words(s.text)
+    )
+    entities = EntityNetworks(
+        lambda: general_english(default_language_model_path(), Counter(own_words))
+    )
     grammars = [source for source in sources if isinstance(source, Grammar)]
     if len(corpora) == len(sources):
         corpus = merge_corpora(corpora)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 from collections.abc import Iterable
@@ -145,7 +146,15 @@ class Model:
     @cached_property
     def _intents(self) -> list[str]:
         classifier = self._parts.interpreter.classifier
-        named = filter(None, map(intent_of, self._parts.network.tokens))
+        named = list(filter(None, map(intent_of, self._parts.network.tokens)))
+        marks = [token for token in self._parts.network.tokens if not isinstance(token, Token)]
+        if any(
+            mark[:2] == (Action.COPY, "intent") for mark in marks
+        ):  # then any rule's value may be one
+            values = (
+                json.loads(mark.argument) for mark in marks if mark[:2] == (Action.ASSIGN, "")
+            )
+            named += map(str, values)
         return sorted({*named, *(classifier.intents if classifier else ())})
 
     def _batch(self, utterances: list[Utterance], options: SearchOptions | None) -> Batch:
@@ -171,7 +180,7 @@ def load(path: FilePath) -> Model:
 def _slot_of(symbol: Symbol) -> str | None:
     if isinstance(symbol, Token):
         return symbol.name if symbol.role is Role.VALUE else None
-    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and not intent_of(symbol)
+    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and symbol.name != "intent"
     return symbol.name if fills else None
 
 

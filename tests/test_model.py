@@ -83,3 +83,12 @@ def test_human_coffee_orders(data):
         found = [(slot.name, slot.value) for slot in model.decode(file).slots]
         right += sorted(found) == sorted((name, value.strip()) for name, value in expected)
     assert right / len(files) >= 0.94
+
+
+def test_words_in_capitals_may_be_spelled(write, speak, caplog):
+    grammar = write("g.jsgf", "public <a> = turn on the (AC | LED | HDMI | wi-fi) {d};")
+    model = semdec.build(grammar, lexicon=write("d", "wi-fi W AY F AY"))
+    assert [
+        model.decode(speak(f"turn on the {said}")).slots[0].value for said in ("L E D", "H D M I")
+    ] == ["LED", "HDMI"]
+    assert "'wi-fi' is not used: the sources' words are wi and fi" in caplog.text

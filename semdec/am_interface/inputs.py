@@ -19,7 +19,7 @@ from semdec.am_interface.sphinx.inputs import sphinx_utterances
 from semdec.am_interface.utterances import Reader, Utterance
 from semdec.archive import plain_array
 from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.data_prep.text_files import numbered_lines, read_text, visible_files
 from semdec.errors import InputError, Place
 
 log = logging.getLogger(__name__)
@@ -67,7 +67,7 @@ def _expand(path: Path, run_commands: bool, is_named: bool) -> list[Utterance]:
 def _members(path: Path) -> list[Path]:
     if not path.is_dir():
         return [_listed(line, path) for _, line in numbered_lines(read_text(path), path)]
-    files = sorted(path.rglob("[!.]*"))
+    files = visible_files(path)
     # Features beside recordings were most likely made from them.
     audio = [file for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
     return audio or [file for file in files if file.suffix.lower() in _FEATURE_SUFFIXES]

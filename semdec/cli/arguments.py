@@ -162,7 +162,12 @@ def _frames(command: ArgumentParser) -> None:
 def _score(command: ArgumentParser) -> None:
     add = command.add_argument
     add("results", type=Path, metavar="RESULTS", help="the output of decode or parse with --json")
-    add("labels", type=Path, metavar="LABELS", help="JSON labels, 'text (id)' lines, or a corpus")
+    add(
+        "labels",
+        type=Path,
+        metavar="LABELS",
+        help="JSON labels, 'text (id)' lines, an MLF, or a corpus",
+    )
     add("--json", action="store_true", help="print JSON")
 
 

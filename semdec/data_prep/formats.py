@@ -15,7 +15,7 @@ from semdec.data_prep.rasa import read_rasa
 from semdec.data_prep.slurp import read_slurp
 from semdec.data_prep.sslm_xml import read_sslm_xml
 from semdec.data_prep.tagged import TAG, read_bio_folder, read_conll, read_iob
-from semdec.data_prep.text_files import numbered_lines, read_text, starts_with
+from semdec.data_prep.text_files import numbered_lines, read_text, starts_with, visible_files
 from semdec.errors import InputError, Place
 
 Reader = Callable[[str, Path], Corpus]
@@ -58,9 +58,17 @@ def _read_folder(folder: Path) -> Corpus:
         return read_bio_folder(folder)
     if (folder / "intents").is_dir() and any((folder / "intents").glob("*.json")):
         return read_dialogflow(folder)
-    files = sorted(file for file in folder.rglob("[!.]*") if file.suffix.lower() in _YAML_SUFFIXES)
-    if files:
-        return merge_corpora(read_rasa(read_text(file), file) for file in files)
+    # A Rasa project keeps its training data in data/, apart from its tests and settings.
+    root = folder / "data" if (folder / "data").is_dir() else folder
+    texts = {
+        file: read_text(file)
+        for file in visible_files(root)
+        if file.suffix.lower() in _YAML_SUFFIXES
+    }
+    if corpora := [
+        read_rasa(text, file) for file, text in texts.items() if _NLU_SECTION.search(text)
+    ]:
+        return merge_corpora(corpora)
     # Reading every split would train on the test set.
     if splits := sorted(file.parent.name for file in folder.glob("*/seq.in")):
         raise InputError(Place(folder), f"name one of its folders: {', '.join(splits)}")

@@ -66,7 +66,8 @@ def _split_chunk(chunk: str) -> tuple[WrittenWord, ...]:
     for piece in _PIECE.finditer(shape):
         start, end = spans[piece.start()][0], spans[piece.end() - 1][1]
         spoken = _say(piece, folded)
-        if piece.start() == previous_end:  # "CO2" and "R&B" are one written word
+        # "CO2" and "R&B" are one written word, but a value may end before a unit.
+        if piece.start() == previous_end and piece[0] not in "%°":
             joined = words.pop()
             start, spoken = joined.start, joined.spoken + spoken
         words.append(WrittenWord(start, end, spoken))

@@ -50,6 +50,14 @@ def read_text(path: Path) -> str:
     return decode_text(data, str(path))
 
 
+def visible_files(folder: Path) -> list[Path]:
+    """All that is under a folder and not hidden, in order."""
+    paths = sorted(folder.rglob("*"))
+    return [
+        path for path in paths if not any(part[0] == "." for part in path.relative_to(folder).parts)
+    ]
+
+
 def starts_with(path: Path, magic: bytes) -> bool:
     """Whether a regular file starts with `magic`. Pipes are left unread."""
     try:

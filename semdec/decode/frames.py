@@ -8,12 +8,16 @@ from dataclasses import dataclass, field
 from semdec.data_prep.normalise import WrittenWord
 from semdec.decode.options import SWITCHED_OFF_COST
 from semdec.decode.reading import Filling, Reading, read_path
+from semdec.lm.entities.library import entity_value
 from semdec.lm.intent_classifier import IntentClassifier
 from semdec.lm.tokens import Symbol, Token
 from semdec.results import Result, Seconds, Slot, Value, Word
 
 Intents = Collection[str] | None
 """The intents that are switched on, or None for all."""
+
+# Where a classifier alone decides, an intent that is on wins only from this close behind.
+_NEARLY_TIED = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,11 @@ class Interpreter:
     is_learned: bool = False
     """Whether the network comes from labelled text, and so has a path for almost any words."""
 
-    def intent_scores(self, words: Sequence[Token], intents: Intents) -> dict[str, float]:
+    def intent_scores(
+        self, words: Sequence[Token], intents: Intents, off_cost: float = SWITCHED_OFF_COST
+    ) -> dict[str, float]:
         scores = self.classifier.scores(words) if self.classifier else {}
-        return {
-            name: score - SWITCHED_OFF_COST * _is_off(name, intents)
-            for name, score in scores.items()
-        }
+        return {name: score - off_cost * _is_off(name, intents) for name, score in scores.items()}
 
     def spoken_result(
         self,
@@ -113,12 +116,29 @@ class Interpreter:
     ) -> Result:
         intent = reading.intent
         if intent is None and self.classifier:
-            scores = self.intent_scores(reading.words, intents)
+            scores = self.intent_scores(reading.words, intents, _NEARLY_TIED)
             intent = max(scores, key=scores.__getitem__)
         missing = set(self.required_slots.get(intent or "", ())) - {slot.name for slot in slots}
-        if reading.is_rejected or missing or _is_off(intent, intents):
+        is_cut = self.is_learned and any(
+            _cuts_a_number(reading, found) for _, found in reading.slots
+        )
+        if reading.is_rejected or is_cut or missing or _is_off(intent, intents):
             return Result(id, "no_match", text)
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
+
+
+def _cuts_a_number(reading: Reading, filling: Filling) -> bool:
+    """Whether a number that is out of its slot's range was made to fit, by leaving out a word."""
+    first, stop, value = filling
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return False
+    words = tuple(token.word for token in reading.words)
+    wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
+    return any(
+        entity_value("decimal", span) not in (None, value)
+        for span in wider
+        if span != words[first:stop]
+    )
 
 
 def _is_off(intent: str | None, intents: Intents) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.grammar.expression import Mark
+from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action, Mark
 from semdec.data_prep.normalise import WrittenWord, written_words
 from semdec.decode.frames import Interpreter
 from semdec.decode.options import SearchOptions
@@ -23,7 +23,8 @@ _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um
 # What other decoders write between words, and after a word's second pronunciation.
 _FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
 _VARIANT = re.compile(r"\(\d+\)$")
-_GARBAGE_HANDICAP = 14.0
+_GARBAGE_HANDICAP, _HANDICAP_FOR_EACH_WORD = 14.0, 3.0
+_SALAD_MARGIN = 1.0
 # How much the network's own costs count beside the classifier's scores.
 _NETWORK_VOTE = 0.1
 
@@ -37,10 +38,12 @@ class Parser:
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
         ignored = _HESITATIONS - self._network.vocabulary
         written = [word for word in written_words(text) if not ignored.issuperset(word.spoken)]
+        written = [part for word in written for part in self._without_possessive(word)]
         if not written:
             return Result(id, "no_speech", text)
         path, cost = self.search.best_path(written, options)
-        if cost >= self._garbage_cost(written, options):
+        handicap = min(_GARBAGE_HANDICAP, _HANDICAP_FOR_EACH_WORD * (len(written) + 1))
+        if cost >= self._garbage_cost(written, options.leniency) + handicap:
             return Result(id, "no_match", text)
         path = self.with_task_checked(path, written, options)
         return self._interpreter.typed_result(id, text, written, path, options.intents)
@@ -71,7 +74,15 @@ class Parser:
         except (ValueError, TypeError) as error:
             return Result(id, "error", error=f"a mark is damaged: {error}")
         written = [WrittenWord(0, 0, (word,)) for word in words]
+        # A bigram cannot pair marks up, so the other decoder may have left a slot half open.
+        if not _is_balanced(path) and Mark(Action.REJECT) not in path:
+            path = self.search.best_path(written, SearchOptions())[0] or path
         return self.interpret(id, words, self.with_task_checked(path, written, SearchOptions()))
+
+    def is_word_salad(self, words: Sequence[WrittenWord], options: SearchOptions) -> bool:
+        """A small model mimics other talk with its own few words, in an order that it never saw."""
+        bag = self._garbage_cost(words, options.leniency)
+        return bag < math.inf and self.search.best_path(words, options)[1] > bag + _SALAD_MARGIN
 
     def with_task_checked(
         self, path: list[Symbol], words: Sequence[WrittenWord], options: SearchOptions
@@ -80,7 +91,8 @@ class Parser:
         if self._interpreter.classifier is None:
             return path
         reading = read_path(path, lambda *_: "")
-        if reading.intent is None or any(token.role is Role.CONCEPT for token in reading.words):
+        has_concept = any(token.role is Role.CONCEPT for token in reading.words)
+        if reading.intent is None or has_concept or reading.has_free_text:
             return path
         scores = self._interpreter.intent_scores(reading.words, options.intents)
         rival = max(scores, key=scores.__getitem__)
@@ -91,7 +103,15 @@ class Parser:
         margin = scores[rival] - scores[reading.intent]
         return rival_path if margin > _NETWORK_VOTE * (rival_cost - cost) else path
 
-    def _garbage_cost(self, written: Sequence[WrittenWord], options: SearchOptions) -> float:
+    def _without_possessive(self, word: WrittenWord) -> list[WrittenWord]:
+        """A corpus's ``[Bob](who)'s`` is two words, so "Bob's" must be too."""
+        vocabulary, last = self._network.vocabulary, word.spoken[-1]
+        if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
+            return [word]
+        owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
+        return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
+
+    def _garbage_cost(self, written: Sequence[WrittenWord], leniency: float) -> float:
         """What the words cost as a bag of words. Only a learned model competes with that:
         a grammar's sentence matches, however unlikely."""
         if not self._interpreter.is_learned:
@@ -99,4 +119,13 @@ class Parser:
         vocabulary = self._network.vocabulary
         words = [spoken for word in written for spoken in word.spoken]
         sizes = [len(vocabulary) if word in vocabulary else UNKNOWN_VOCABULARY for word in words]
-        return _GARBAGE_HANDICAP + sum(math.log(size) + options.leniency for size in sizes)
+        return sum(math.log(size) + leniency for size in sizes)
+
+
+def _is_balanced(path: Sequence[Symbol]) -> bool:
+    actions = (symbol.action for symbol in path if isinstance(symbol, Mark))
+    depths = [
+        0,
+        *accumulate((action is Action.OPEN) - (action in CLOSING_ACTIONS) for action in actions),
+    ]
+    return min(depths) == depths[-1] == 0

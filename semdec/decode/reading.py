@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.grammar.expression import Action, Mark
+from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action, Mark
 from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
 from semdec.lm.entities.library import FREE_TEXT, entity_value, is_entity
 from semdec.lm.tokens import Symbol, Token
 from semdec.results import Value
 
+_NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
 _CONVERTERS: dict[str, Callable[[Any], Value]] = {
     "int": int,
     "float": float,
@@ -41,6 +43,7 @@ class Reading:
     slots: list[tuple[str, Filling]] = field(default_factory=list)
     intent: str | None = None
     is_rejected: bool = False
+    has_free_text: bool = False
 
 
 @dataclass
@@ -52,6 +55,8 @@ class _Scope:
     out: Out | None = None
     rules: dict[str, tuple[Filling, Out | None]] = field(default_factory=dict)
     """The rules matched inside it, each with its words and its `out`; the latest is last."""
+    matches: list[tuple[str, Out | None]] = field(default_factory=list)
+    """Every match of those rules, repeats too."""
     last_tag: tuple[int, int] | None = None
 
 
@@ -64,6 +69,10 @@ def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> 
         else:
             reader.apply(symbol)
     reading = reader.reading
+    # A rule that is a slot's type may tag that same slot itself.
+    reading.slots = list(
+        {(name, *found[:2]): (name, found) for name, found in reading.slots}.values()
+    )
     # Of slots that start together, one with no words comes first, and then the outermost.
     reading.slots.sort(
         key=lambda slot: (slot[1].first, slot[1].stop > slot[1].first, -slot[1].stop)
@@ -118,7 +127,7 @@ class _Reader:
                 self._tagged_span()
                 if (found := self._look_up(*json.loads(mark.argument))) is not None:
                     self._assign(mark.name, found)
-            case _ if len(self._scopes) > 1:
+            case action if action in CLOSING_ACTIONS and len(self._scopes) > 1:
                 self._close(self._scopes.pop(), mark)
 
     def _close(self, scope: _Scope, mark: Mark) -> None:
@@ -144,6 +153,7 @@ class _Reader:
                     out = whole
                 parent.rules.pop(mark.name, None)
                 parent.rules[mark.name] = whole, _spanning(out, whole)
+                parent.matches.append((mark.name, _spanning(out, whole)))
                 rewritten = (
                     out.value
                     if isinstance(scope.out, Filling) and isinstance(out, Filling)
@@ -161,7 +171,10 @@ class _Reader:
 
     def _evaluate(self, entity: str, span: Filling) -> Value | None:
         if entity == FREE_TEXT:
+            self.reading.has_free_text = True
             return self._text_of(span.first, span.stop)
+        if entity == "digits" and _NUMERAL.fullmatch(typed := self._text_of(span.first, span.stop)):
+            return re.sub(r"\D", "", typed)
         value = entity_value(
             entity, tuple(token.word for token in self.reading.words[span.first :])
         )
@@ -215,12 +228,7 @@ class _Reader:
 
     def _take_slots(self, scope: _Scope, rule: str) -> None:
         """From `out` or, if the root has no tags, from the rules inside it that have."""
-        outs = (
-            {rule: scope.out}
-            if scope.out
-            else {name: out for name, (_, out) in scope.rules.items()}
-        )
-        for name, out in outs.items():
+        for name, out in [(rule, scope.out)] if scope.out else scope.matches:
             for slot, filling in _flattened(out, "" if isinstance(out, dict) else name):
                 if slot == "intent":
                     self.reading.intent = str(filling.value)

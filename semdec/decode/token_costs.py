@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -22,7 +23,7 @@ def intent_of(symbol: Symbol) -> str | None:
     if isinstance(symbol, Token):
         return symbol.name if symbol.role is Role.CONCEPT else None
     if symbol.action is Action.ASSIGN and symbol.name == "intent":
-        return symbol.argument.strip('"')
+        return str(json.loads(symbol.argument))
     return symbol.name if symbol.action is Action.INTENT else None
 
 

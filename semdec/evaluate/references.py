@@ -12,10 +12,10 @@ from typing import Any
 from semdec.data_prep.corpus import Corpus, Role
 from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.json_text import expect, json_lines, optional_text, parse_json
+from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
-from semdec.evaluate.mlf import is_mlf, read_mlf
 from semdec.lm.tokens import Token
 
 Words = tuple[str, ...]
@@ -118,7 +118,16 @@ def _is_result(line: str) -> bool:
 def _slot(slot: object, place: Place) -> FilledSlot:
     record = expect(slot, dict, "a slot", place)
     name = expect(optional_text(record, "name", place), str, 'a slot\'s "name"', place)
-    return FilledSlot(name, _words(record, "value", place), _words(record, "text", place))
+    value = record.get("value")
+    words = None if value is None else spoken_words(_value_text(value))
+    return FilledSlot(name, words, _words(record, "text", place))
+
+
+def _value_text(value: object) -> str:
+    """So that 5, 5.0 and "five" are one value, and objects match field by field."""
+    if isinstance(value, dict):
+        return " ".join(f"{key} {_value_text(value[key])}" for key in sorted(value))
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _words(record: dict[str, Any], key: str, place: Place) -> Words | None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from semdec.data_prep.grammar.expression import Action, Mark
+from semdec.data_prep.numbers import cardinal
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.lm.tokens import GARBAGE, Token
 
@@ -35,4 +38,27 @@ def with_rejection(network: Network, transcribes: bool) -> Network:
     }
     for state in sorted(word_ends):
         builder.add_arc(states[state], after, _GIVING_UP_COST, REJECT)
+    if words := sorted(words_to_reject(network)):
+        builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
+        for state, word in product(_range_ends(network), words):
+            builder.add_arc(states[state], too_large, _GIVING_UP_COST, Token(word))
     return builder.finish()
+
+
+def words_to_reject(network: Network) -> set[str]:
+    """Garbage would absorb the "hundred" of a number past a range, and leave a wrong one."""
+    numbers = (*range(10, 20), *range(20, 101, 10), 1000) if _range_ends(network) else ()
+    return {cardinal(number)[-1] for number in numbers}
+
+
+def _range_ends(network: Network) -> list[int]:
+    marks = {
+        t
+        for t in network.tokens
+        if isinstance(t, Mark) and t.action is Action.EVALUATE and ".." in t.name
+    }
+    return [
+        state
+        for state, arcs in enumerate(network.arcs)
+        if marks and any(arc.symbol in marks for arc in arcs)
+    ]

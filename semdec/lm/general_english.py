@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,18 @@ _WORD_COUNT = 6000
 _BIGRAM_COUNT = 12_000
 _END_PROBABILITY = 0.25
 _UNKNOWN_SHARE = 0.05
+_OWN_SHARE = 0.25
 
 _LOG_BASE = math.log(1.0001)
 _QUANTISED_BITS = 16
 _UNIGRAM = np.dtype([("log", "f4"), ("backoff", "f4"), ("first_bigram", "u4")])
 
 
-def general_english(path: Path) -> ArpaModel:
-    """The commonest words, and the bigrams that tell the most. A phrase may start anywhere."""
+def general_english(path: Path, own_words: Counter[str]) -> ArpaModel:
+    """The commonest words, and the bigrams that tell the most. A phrase may start anywhere.
+
+    A note often holds the words of other commands, so the corpus's `own_words` are mixed in.
+    """
     words, unigrams, (before, after, bigrams) = read_bigrams(path)
     is_word = np.array([word.replace("'", "").isalpha() for word in words])
     is_kept = is_word & (unigrams >= np.sort(unigrams[is_word])[-_WORD_COUNT])
@@ -42,6 +47,10 @@ def general_english(path: Path) -> ArpaModel:
     }
     for n in np.flatnonzero(is_kept):
         model[words[n],] = Costs(go_on - math.log(unigrams[n]), -math.log(min(backoff[n], 1)))
+    for word, count in own_words.items():
+        general = model.get((word,), Costs(math.inf, 0.0))
+        probability = math.exp(-general.word) + _OWN_SHARE * count / own_words.total()
+        model[word,] = general._replace(word=-math.log(probability))
     for first, second, probability in zip(before, after, bigrams, strict=True):
         model[words[first], words[second]] = Costs(go_on - math.log(probability), 0.0)
     return model

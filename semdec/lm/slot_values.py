@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +18,8 @@ from semdec.lm.entities.library import FREE_TEXT, check_entity, entity_value, is
 from semdec.results import Value
 
 Phrase = tuple[str, ...]
+
+_JSON_LITERAL = re.compile(r"true|false|-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?")
 
 
 class TypeGrammar(NamedTuple):
@@ -56,7 +60,10 @@ class SlotType:
             and isinstance(entity := self.grammar.expression, Entity)
             and entity.name != FREE_TEXT
         ):
-            found = entity_value(entity.name, spoken_words(value))
+            is_literal = entity.name not in ("digits", "letters") and _JSON_LITERAL.fullmatch(value)
+            found = (
+                json.loads(value) if is_literal else entity_value(entity.name, spoken_words(value))
+            )
             return value if found is None else found
         return value
 

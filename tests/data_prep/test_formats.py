@@ -196,3 +196,11 @@ def test_barista_export_agrees_with_its_yaml(data):
         )
 
     assert orders("data/dialogflow/barista_432.zip") == orders("text/train-432.yml")
+
+
+def test_a_rasa_project_gives_only_its_training_data(write):
+    for name in ("tests/test_nlu.yml", "data/.old/nlu.yml"):
+        write(f"p/{name}", RASA.replace("go", "wrong"))
+    write("p/data/other.yml", "- a list\n")
+    project = write("p/data/nlu.yml", RASA).parent.parent
+    assert [sentence.intent for sentence in read_corpus(project).sentences] == ["go"]

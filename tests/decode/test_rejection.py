@@ -49,7 +49,9 @@ def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind):
     model = semdec.build(examples / "home.yml", kind=kind)
     talk = "my grandmother bought seventeen purple umbrellas yesterday"
     assert model.decode(speak(talk)).status == model.parse(talk).status == "no_match"
-    assert model.parse(talk, options=SearchOptions(sensitivity=1)).status == "ok"
+    assert model.parse(f"{talk} fan on", options=SearchOptions(sensitivity=1)).status == "ok"
+    assert model.decode(speak("tell me a joke")).status == "no_match"
+    assert model.decode(speak("what's the temperature")).intent == "get_temperature"
 
 
 def test_bursts_of_noise_are_no_command(commands, home):
@@ -102,3 +104,23 @@ def test_human_speech_that_is_no_coffee_order(data):
         model.decode(file).status for file in sorted((data / "an4" / "wav").rglob("*.flac"))
     ]
     assert statuses.count("ok") <= 0.02 * len(statuses)
+
+
+def test_a_number_past_its_range_is_not_cut_to_fit(write, speak, meaning):
+    model = semdec.build(write("g.jsgf", "public <f> = volume <semdec.0..100> {v};"))
+    said = ["one hundred", "two hundred", "one hundred fifty"]
+    found = [meaning(model.decode(speak(f"volume {number}"))) for number in said]
+    assert found == [("f", [("v", 100)]), "no_match", "no_match"]
+
+
+@pytest.mark.parametrize("text", ["banana", "asdf qwer", "turn off the"])
+def test_short_typed_nonsense_and_half_commands(home, text):
+    assert home.parse(text).status == "no_match"
+
+
+def test_a_classifier_does_not_turn_one_intent_into_another(examples):
+    model = semdec.build(examples / "home.yml", kind="annotated", text_only=True)
+    assert (
+        model.parse("turn on the kitchen lights", options=SearchOptions(intents="dim")).status
+        == "no_match"
+    )

@@ -144,3 +144,15 @@ def test_slot_f1_on_atis_equals_seqevals(data):
     results = {str(n): utterance_from(r.to_dict(), Place("")) for n, r in enumerate(parsed, 1)}
     assert measure(pair_up(read_utterances(dev), results)).slot_f1 == pytest.approx(expected)
     assert expected > 0.92
+
+
+def test_typed_values_compare_by_meaning(write):
+    money = {"amount": 5.0, "currency": "USD"}
+    references = read_utterances(
+        write("r", lines(result("a", "x", n=5.0, m=money), result("b", "x", m=money)))
+    )
+    found = lines(
+        result("a", "x", n=5, m={"currency": "USD", "amount": 5}),
+        result("b", "x", m=money | {"amount": 6}),
+    )
+    assert measure(pair_up(references, read_utterances(write("h", found)))).frame_accuracy == 0.5

@@ -114,3 +114,37 @@ def test_usage_picks_between_homophones_in_synthetic_speech(write, speak):
 def test_faults_in_usage(text_model, write, row, message):
     with pytest.raises(InputError, match=f"u.csv:2: .*{message}"):
         text_model(CALLS, usage=write("u.csv", f"2025-01-01,name,Jon\n{row}"))
+
+
+EDGES = """slot_types: {p: 0..100, y: yes_no, size: "sizes.gram#size", note: text}
+nlu:
+- intent: set
+  examples: |
+    - set the volume to [50](p)%
+    - set the volume to [ten](p)
+    - set [Bob](who)'s volume
+    - a [big](size) volume
+    - [sure thing](y:true)
+- intent: remind
+  examples: |
+    - remind me to [buy milk](note)
+    - remind me to [call home](note)
+"""
+
+
+@pytest.mark.parametrize("kind", ["sslm", "annotated"])
+def test_the_edges_of_values(write, meaning, kind):
+    write("sizes.gram", "public <size> = small {size:S} | big {size:L};")
+    model = semdec.build(write("c.yml", EDGES), kind=kind, text_only=True)
+    cases = {
+        "set the volume to 30%": ("set", [("p", 30)]),
+        "set Bob's volume": ("set", [("who", "Bob")]),
+        "a big volume": ("set", [("size", "L")]),
+        "sure thing": ("set", [("y", True)]),
+    }
+    if kind == "sslm":  # an annotated n-gram may leave a note's familiar words unlabelled
+        cases["remind me to set the volume"] = ("remind", [("note", "set the volume")])
+    assert {text: meaning(model.parse(text)) for text in cases} == cases
+    for number in ("minus five", "150", "1000", "2.5"):
+        slots = model.parse(f"set the volume to {number}").slots
+        assert not [slot for slot in slots if slot.name == "p"]

@@ -175,7 +175,7 @@ def test_unknown_words_fill_open_slots(text_model, meaning):
 
 def test_a_slot_that_many_sentences_never_lack_is_required(text_model):
     line = "brew-<order> tea-(v:drink)\n"
-    statuses = [text_model(line * count).parse("brew").status for count in (5, 30)]
+    statuses = [text_model(line * count).parse("brew").status for count in (4, 5)]
     assert statuses == ["ok", "no_match"]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -17,7 +17,6 @@ class Action(StrEnum):
     INTENT = "intent"
     REJECT = "reject"
     OPEN = "open"
-    # Each of these closes the latest OPEN.
     SLOT = "slot"
     REPLACE = "replace"
     CONVERT = "convert"
@@ -29,6 +28,16 @@ class Action(StrEnum):
     COPY = "copy"
     # This one only stands in for a sub-network while a grammar is optimised.
     INSERT = "insert"
+
+
+CLOSING_ACTIONS = {
+    Action.SLOT,
+    Action.REPLACE,
+    Action.CONVERT,
+    Action.EVALUATE,
+    Action.RULE,
+    Action.ROOT_RULE,
+}
 
 
 class Mark(NamedTuple):
@@ -139,6 +148,9 @@ def optional(*items: Expression | str, probability: float = 0.5) -> Expression:
 
 
 def replaced(item: Expression, value: object) -> Expression:
+    """An optional item has the value only if it is said."""
+    if isinstance(item, Repeat) and item.least == 0 and item.most != 0:
+        return optional(replaced(replace(item, least=1), value), probability=item.probability)
     return Scope(item, Mark(Action.REPLACE, argument=json.dumps(value)))
 
 

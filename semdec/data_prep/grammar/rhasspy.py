@@ -54,8 +54,17 @@ def read_rhasspy(text: str, file: Path) -> Grammar:
 
 
 def _lines(text: str, file: Path) -> list[tuple[Place, str]]:
-    lines = numbered_lines(text, file)
-    return [(place, re.sub(r"\s#\s.*", "", line)) for place, line in lines if line[0] not in "#;"]
+    """Without comments. A line goes on past a closing backslash, and around a bar."""
+    lines: list[tuple[Place, str]] = []
+    for place, line in numbered_lines(text, file):
+        if line[0] in "#;":
+            continue
+        line = re.sub(r"\s#\s.*", "", line).rstrip()
+        if lines and (lines[-1][1].endswith(("|", "\\")) or line.startswith("|")):
+            place, start = lines.pop()
+            line = " ".join([start.removesuffix("\\"), line])
+        lines.append((place, line))
+    return lines
 
 
 class _Reader:

@@ -131,9 +131,27 @@ def signed(number: Expression) -> Expression:
 def digits() -> Expression:
     """Digit by digit, or in groups such as "sixty eight hundred" and "double five"."""
     groups = weighted(
-        (1.0, _repeatable(digit())), (0.05, between(10, 99)), (_RARELY, between(100, 99_999))
+        (1.0, _repeatable(digit())), (0.05, between(10, 99)), (_RARELY, between(100, 999_999))
     )
-    return computed(_concatenated, Repeat(groups, 1, None, 0.8))
+    return computed(_digit_string, Repeat(groups, 1, None, 0.8))
+
+
+def _digit_string(*groups: int | str) -> str:
+    """So that "two hundred five" is 205, but "eight hundred five five five" starts with 800."""
+    numbers: list[int | str] = []
+    for group, following in zip(groups, [*groups[1:], None], strict=True):
+        last, text = numbers[-1] if numbers else "", str(group)
+        room = (
+            len(str(last)) - len(str(last).rstrip("0"))
+            if isinstance(last, int) and last >= 100
+            else 0
+        )
+        starts_run = isinstance(group, str) and isinstance(following, str)
+        if room >= max(len(text), 2) and text[0] != "0" and not starts_run:
+            numbers[-1] = int(last) + int(group)
+        else:
+            numbers.append(group)
+    return _concatenated(*numbers)
 
 
 def letters() -> Expression:

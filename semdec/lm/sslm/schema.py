@@ -14,6 +14,8 @@ NO_INTENT = ""
 
 # After this many sentences that all have a slot, about 3% of new ones would lack it.
 _SENTENCES_TO_REQUIRE = 30
+# A small corpus was written to show each form of a command, so fewer sentences say as much.
+_FEWEST_TO_REQUIRE, _SHARE_TO_REQUIRE = 5, 0.1
 
 
 def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
@@ -40,8 +42,11 @@ def required_slots(corpus: Corpus) -> dict[str, list[str]]:
     """By intent: those that the schema requires, and those that many sentences never lack."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
+    enough = min(
+        max(_SHARE_TO_REQUIRE * sentences.total(), _FEWEST_TO_REQUIRE), _SENTENCES_TO_REQUIRE
+    )
     is_required = {
-        (intent, name): count == sentences[intent] >= _SENTENCES_TO_REQUIRE
+        (intent, name): count == sentences[intent] >= enough
         for (intent, name), count in uses.items()
     }
     is_required |= {

@@ -163,3 +163,39 @@ EXTERNAL = '<!DOCTYPE grammar [\n<!ENTITY a SYSTEM "secret.txt">]>'
 def test_a_fault_names_file_line_and_cause(text_model, content, message):
     with pytest.raises(InputError, match=f"source{message}"):
         text_model(content)
+
+
+@pytest.mark.parametrize(
+    ("grammar", "text", "slots"),
+    [
+        ("public <a> = tea [with milk] {milk:yes} (hot)* {hot:yes};", "tea", []),
+        (
+            "public <a> = tea [with milk] {milk:yes} <NULL> {n:1};",
+            "tea with milk",
+            [("milk", "yes"), ("n", "1")],
+        ),
+        ("[a]\nset [loudly]{v:high} now", "set now", []),
+        (
+            "[a]\nx = red |\n  green \\\n  tea\n  | blue\nset <x>{c}",
+            "set green tea",
+            [("c", "green tea")],
+        ),
+        (ABNF + "$order = $t<1-3>; $t = ham {H} | egg {E};", "ham egg", [("t", "H"), ("t", "E")]),
+        ("public <a> = pin <semdec.digits> {p};", "pin 94105", [("p", "94105")]),
+        ("public <a> = pin <semdec.digits> {p};", "pin 412-205-100000", [("p", "412205100000")]),
+    ],
+)
+def test_slots_are_exactly_those_said(text_model, meaning, grammar, text, slots):
+    assert meaning(text_model(grammar).parse(text))[1] == slots
+
+
+def test_intents_that_tags_set_can_be_switched(text_model):
+    rules = '$order = stop {out.intent="Arrêt"} | $a {out.intent=rules.a}; $a = go {out="Go"};'
+    model = text_model(ABNF + rules)
+    assert model.info()["slots"] == []
+    for text, intent in [("stop", "Arrêt"), ("go", "Go")]:
+        found = [
+            model.parse(text, options=semdec.SearchOptions(intents=on)).intent
+            for on in (intent, "order")
+        ]
+        assert found == [intent, None]
