@@ -19,7 +19,7 @@ from pocketsphinx import Decoder
 import semdec
 from benchmarks.barista import clean_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
-from benchmarks.pocketsphinx_peer import recognise
+from benchmarks.pocketsphinx_peer import TUNED, recognise
 from semdec.am_interface.audio import read_audio
 from semdec.evaluate.references import read_utterances
 
@@ -75,9 +75,12 @@ def exports(folder: Path, report: Report) -> None:
     for kind in ("sslm", "annotated"):
         model = semdec.build(CORPUS, kind=kind)
         arpa, dictionary = model.export("arpa", folder)
-        peer = Decoder(lm=str(arpa), dict=str(dictionary), loglevel="FATAL")
-        frames = [model.frame(recognise(peer, file), id=file.stem) for file in files]
-        report.figure(f"{kind}: ARPA in PocketSphinx, strict, %", strict(frames), at_least=85)
+        for name, settings in {"default": {}, "tuned": TUNED}.items():
+            peer = Decoder(lm=str(arpa), dict=str(dictionary), loglevel="FATAL", **settings)
+            frames = [model.frame(recognise(peer, file), id=file.stem) for file in files]
+            report.figure(
+                f"{kind}: ARPA in {name} PocketSphinx, strict, %", strict(frames), at_least=85
+            )
 
         model.export("kaldi", folder)
         names = {

@@ -24,7 +24,6 @@ _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um
 _FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
 _VARIANT = re.compile(r"\(\d+\)$")
 _GARBAGE_HANDICAP, _HANDICAP_FOR_EACH_WORD = 14.0, 3.0
-_SALAD_MARGIN = 1.0
 # How much the network's own costs count beside the classifier's scores.
 _NETWORK_VOTE = 0.1
 
@@ -78,11 +77,6 @@ class Parser:
         if not _is_balanced(path) and Mark(Action.REJECT) not in path:
             path = self.search.best_path(written, SearchOptions())[0] or path
         return self.interpret(id, words, self.with_task_checked(path, written, SearchOptions()))
-
-    def is_word_salad(self, words: Sequence[WrittenWord], options: SearchOptions) -> bool:
-        """A small model mimics other talk with its own few words, in an order that it never saw."""
-        bag = self._garbage_cost(words, options.leniency)
-        return bag < math.inf and self.search.best_path(words, options)[1] > bag + _SALAD_MARGIN
 
     def with_task_checked(
         self, path: list[Symbol], words: Sequence[WrittenWord], options: SearchOptions

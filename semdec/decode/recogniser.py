@@ -65,8 +65,6 @@ class Recogniser:
         path = self._parser.with_task_checked(path, heard, options)
         times = [(features.time_of(span.first), features.time_of(span.stop)) for span in spans]
         result = self._interpreter.spoken_result(id, path, times, options.intents)
-        if not result.slots and self._parser.is_word_salad(heard, options):
-            return no_match
         slot_times = {(slot.start, slot.end) for slot in result.slots}
         key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
         if background and not background.confirms(

@@ -53,7 +53,7 @@ def test_a_batch_goes_on_past_bad_inputs_in_order(run, home_file, examples, writ
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_parse_gives_a_result_for_each_line(run, home_file, write, encoding):
-    text = "Turn ON the tv!\r\n\r\nwhat’s the temperature\r\n".encode(encoding)
+    text = "Turn ON the tv!\r\n\r\nwhat’s the hall temperature\r\n".encode(encoding)
     status, output, _ = run("parse", home_file, "--json", stdin=text)
     found = [(record["id"], record["status"], record["intent"]) for record in records(output)]
     assert found == [

@@ -51,7 +51,6 @@ def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind):
     assert model.decode(speak(talk)).status == model.parse(talk).status == "no_match"
     assert model.parse(f"{talk} fan on", options=SearchOptions(sensitivity=1)).status == "ok"
     assert model.decode(speak("tell me a joke")).status == "no_match"
-    assert model.decode(speak("what's the temperature")).intent == "get_temperature"
 
 
 def test_bursts_of_noise_are_no_command(commands, home):

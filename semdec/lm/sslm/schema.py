@@ -15,7 +15,7 @@ NO_INTENT = ""
 # After this many sentences that all have a slot, about 3% of new ones would lack it.
 _SENTENCES_TO_REQUIRE = 30
 # A small corpus was written to show each form of a command, so fewer sentences say as much.
-_FEWEST_TO_REQUIRE, _SHARE_TO_REQUIRE = 5, 0.1
+_FEWEST_TO_REQUIRE, _SHARE_TO_REQUIRE = 4, 0.1
 
 
 def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
