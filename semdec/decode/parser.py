@@ -73,7 +73,7 @@ class Parser:
         except (ValueError, TypeError) as error:
             return Result(id, "error", error=f"a mark is damaged: {error}")
         written = [WrittenWord(0, 0, (word,)) for word in words]
-        # A bigram cannot pair marks up, so the other decoder may have left a slot half open.
+        # An n-gram cannot pair marks up, so the other decoder may have left a slot half open.
         if not _is_balanced(path) and Mark(Action.REJECT) not in path:
             path = self.search.best_path(written, SearchOptions())[0] or path
         return self.interpret(id, words, self.with_task_checked(path, written, SearchOptions()))

@@ -66,14 +66,11 @@ def expression_network(
 
 def _with_entities(network: Network, library: Callable[[str], Network]) -> Network:
     """Entities go in last: they are optimised already, and free text has back-off arcs."""
-    builder = NetworkBuilder()
-    for _ in network.arcs[1:]:
-        builder.add_state()
+    builder = NetworkBuilder.with_states_of(network)
     copy_of = cache(
         lambda name, exit: builder.insert(library(name), exit, Mark(Action.EVALUATE, name))[START]
     )
     for state, arcs in enumerate(network.arcs):
-        builder.set_final(state, float(network.graph.final_cost[state]))
         for target, cost, symbol in arcs:
             if isinstance(symbol, Mark) and symbol.action is Action.INSERT:
                 builder.add_arc(state, copy_of(symbol.name, target), cost, _OPEN)

@@ -103,6 +103,13 @@ class NetworkBuilder:
         self._final_costs = [math.inf]
         self.arcs: list[tuple[int, int, float, Symbol | None]] = []
 
+    @classmethod
+    def with_states_of(cls, network: Network) -> NetworkBuilder:
+        """With the same states and final costs, and no arcs yet."""
+        builder = cls()
+        builder._final_costs = network.graph.final_cost.tolist()
+        return builder
+
     def add_state(self) -> int:
         self._final_costs.append(math.inf)
         return len(self._final_costs) - 1

@@ -28,11 +28,8 @@ def with_output_symbols(
                 shown[name].append(way)
     if all(list(names) == [word] for word, names in outputs.items()):
         return network, dictionary
-    builder = NetworkBuilder()
-    for _ in network.arcs[1:]:
-        builder.add_state()
+    builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
-        builder.set_final(state, float(network.graph.final_cost[state]))
         for target, cost, symbol in arcs:
             if isinstance(symbol, Token) and symbol.word in outputs:
                 for name in outputs[symbol.word]:

@@ -50,11 +50,8 @@ def named_symbols(name: str) -> list[Symbol]:
 
 def with_names_read(network: Network) -> Network:
     """For an imported network, whose words may be such names."""
-    builder = NetworkBuilder()
-    for _ in network.arcs[1:]:
-        builder.add_state()
+    builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
-        builder.set_final(state, float(network.graph.final_cost[state]))
         for target, cost, symbol in arcs:
             symbols = named_symbols(symbol.word) if isinstance(symbol, Token) else []
             builder.add_chain(state, target, cost, symbols)
