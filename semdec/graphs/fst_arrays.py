@@ -12,12 +12,13 @@ import pywrapfst
 from numpy.typing import ArrayLike, NDArray
 
 ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("cost", "<f4"), ("target", "<i4")])
-_STATE = np.dtype(
+STATE = np.dtype(
     [("final", "<f4"), *((name, "<u4") for name in ("first", "arcs", "iepsilons", "oepsilons"))]
 )
 # Magic, FST type, arc type, version, flags, properties, start, states, arcs.
 _HEADER = struct.Struct("<i i5s i8s i i Q q q q")
-_HEADER_START = (2125659606, 5, b"const", 8, b"standard", 2, 0, 1)
+MAGIC = 2125659606
+_HEADER_START = (MAGIC, 5, b"const", 8, b"standard", 2, 0, 1)
 
 ArcRow = tuple[int, int, int, int, float]
 """Source, target, input label, output label and cost."""
@@ -37,7 +38,7 @@ def fst_from_rows(final_cost: ArrayLike, rows: Sequence[ArcRow] | NDArray[Any]) 
     source = table[:, 0].astype(np.intp)
     arcs = np.empty(len(table), ARC)
     arcs["target"], arcs["ilabel"], arcs["olabel"], arcs["cost"] = table[:, 1:].T
-    states = np.zeros(np.size(final_cost), _STATE)
+    states = np.zeros(np.size(final_cost), STATE)
     states["final"] = final_cost
     states["arcs"] = np.bincount(source, minlength=len(states))
     states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
@@ -51,7 +52,7 @@ def fst_from_rows(final_cost: ArrayLike, rows: Sequence[ArcRow] | NDArray[Any]) 
 def fst_to_arrays(fst: pynini.Fst) -> FstArrays:
     data = pywrapfst.convert(fst, "const").write_to_string()
     *_, start, state_count, arc_count = _HEADER.unpack_from(data)
-    states = np.frombuffer(data, _STATE, state_count, _HEADER.size)
+    states = np.frombuffer(data, STATE, state_count, _HEADER.size)
     arcs = np.frombuffer(data, ARC, arc_count, _HEADER.size + states.nbytes)
     return FstArrays(
         start, states["final"], np.repeat(np.arange(state_count), states["arcs"]), arcs

@@ -1,1 +1,1 @@
-"""kaldi"""
+"""Kaldi models, features and data folders."""

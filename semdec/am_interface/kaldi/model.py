@@ -1,2 +1,143 @@
-def read_kaldi_model(path):
-    return None
+"""A Kaldi model. Its densities are transitions, so that our HCLG is over transition ids."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.am_interface.kaldi.files import ModelFiles, symbol_table
+from semdec.am_interface.kaldi.scorer import KaldiScorer
+from semdec.am_interface.kaldi.settings import read_pipeline
+from semdec.am_interface.kaldi.transitions import read_model
+from semdec.am_interface.kaldi.tree import Tree
+from semdec.errors import InputError, Place, SemdecError
+
+_SUFFIXES = {
+    Position.BEGIN: "_B",
+    Position.END: "_E",
+    Position.INTERNAL: "_I",
+    Position.SINGLE: "_S",
+}
+_NOISES = ("spn", "nsn", "noise", "laughter", "lau", "oov", "unk")
+# By their number, the silent phones of an aligner's model that lists only its others.
+_ALIGNER_SILENCES = {2: ("sil", "spn"), 3: ("sil", "sp", "spn")}
+
+
+class KaldiModel:
+    def __init__(self, files: ModelFiles, name: str) -> None:
+        self._place = Place(files.path)
+        self._transitions, self._gmms = read_model(files.stream(name))
+        self._tree = Tree(files.stream("tree"))
+        self._front_end, self._transform = read_pipeline(
+            files, self._gmms.dimension if self._gmms else None
+        )
+        table = symbol_table(files.lines("phones.txt")) or _aligner_table(
+            files, len(self._transitions.topologies)
+        )
+        self.phone_symbols = {
+            name: n for name, n in table.items() if n and not name.startswith("#")
+        }
+        if set(self.phone_symbols.values()) != set(self._transitions.topologies):
+            expected, found = len(self._transitions.topologies), len(self.phone_symbols)
+            cause = f"expected a phones.txt of the model's {expected} phones, found {found}"
+            raise InputError(Place(files.find("phones.txt") or files.path), cause)
+        self.phones = tuple(
+            dict.fromkeys(re.sub("_[BEIS]$", "", name) for name in self.phone_symbols)
+        )
+        self.silence = next(
+            (phone for phone in self.phones if phone.lower() == "sil"), self.phones[0]
+        )
+        self.noises = tuple(phone for phone in self.phones if phone.lower() in _NOISES)
+        self.context_width = self._tree.width
+        self.dictionary = files.find("lexicon.txt") if files.path.is_dir() else None
+        self._hmm_of = cache(self._hmm)
+
+    def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
+        """A neighbour is taken to end or start its word across a boundary, else to be inside."""
+        before = (
+            Position.END if position in (Position.BEGIN, Position.SINGLE) else Position.INTERNAL
+        )
+        after = Position.BEGIN if position in (Position.END, Position.SINGLE) else Position.INTERNAL
+        ids = self._id(left, before), self._id(phone, position), self._id(right, after)
+        *states, _ = self._transitions.topologies[ids[1]]
+        pdfs = [
+            (self._tree.pdf(*ids, s.forward_class), self._tree.pdf(*ids, s.loop_class))
+            for s in states
+        ]
+        return self._hmm_of(ids[1], tuple(pdfs))
+
+    def hmm_alone(self, phone: str) -> Hmm:
+        """Kaldi has no model without context, so this is the phone between two neutral vowels."""
+        neutral = next(
+            (p for p in self.phones if p.lower() in ("ah", "ah0", "ax", "ə")), self.silence
+        )
+        return self.hmm(neutral, phone, neutral, Position.INTERNAL)
+
+    def scorer(self, pdfs: Sequence[int]) -> KaldiScorer:
+        known = self._transitions.pdfs
+        if max(pdfs) >= len(known):
+            raise SemdecError(
+                f"the graph has transition id {max(pdfs) + 1}, but the model only {len(known)}"
+            )
+        columns = known[list(pdfs)]
+        gmms = self._gmms and self._gmms.select(np.unique(columns).tolist())
+        return KaldiScorer(
+            self._front_end,
+            int(known.max()) + 1,
+            self._transitions.is_chain,
+            columns,
+            self._transform,
+            gmms,
+        )
+
+    def _id(self, phone: str, position: Position) -> int:
+        names = [phone, phone + _SUFFIXES[position], *(phone + s for s in _SUFFIXES.values())]
+        return next(self.phone_symbols[name] for name in names if name in self.phone_symbols)
+
+    def _hmm(self, phone: int, pdfs: tuple[tuple[int, int], ...]) -> Hmm:
+        """As in Kaldi's reordered graphs, a state's first frame takes the transition out of it."""
+        model = self._transitions
+        visits: list[tuple[int, int, int, int | None]] = []
+        for state, own_pdfs in enumerate(pdfs):
+            if (first := model.first_transition.get((phone, state, *own_pdfs))) is None:
+                raise InputError(self._place, f"the tree does not fit the model, at phone {phone}")
+            targets = model.topologies[phone][state].targets
+            loop = first + targets.index(state) if state in targets else None
+            visits += [
+                (state, target, first + n, loop)
+                for n, target in enumerate(targets)
+                if target != state
+            ]
+        arcs = [Transition(ENTRY, n, 0.0) for n, visit in enumerate(visits) if visit[0] == 0]
+        for n, (_, target, forward, loop) in enumerate(visits):
+            onward = [m for m, visit in enumerate(visits) if visit[0] == target] or [EXIT]
+            arcs += [Transition(n, m, float(model.costs[forward])) for m in onward]
+            arcs += [] if loop is None else [Transition(n, n, float(model.costs[loop]))]
+        loops = tuple(forward if loop is None else loop for _, _, forward, loop in visits)
+        return Hmm(tuple(visit[2] for visit in visits), tuple(arcs), loops)
+
+
+def read_kaldi_model(path: Path) -> KaldiModel | None:
+    if path.suffix in (".mdl", ".alimdl"):
+        return KaldiModel(ModelFiles(path.parent), path.name)
+    if path.suffix.lower() != ".zip" and not (path / "final.mdl").exists():
+        return None
+    files = ModelFiles(path)
+    # A speaker-adapted model keeps its unadapted twin for the first pass.
+    return KaldiModel(files, "final.alimdl" if files.find("final.alimdl") else "final.mdl")
+
+
+def _aligner_table(files: ModelFiles, count: int) -> dict[str, int]:
+    """The table that the aligner would make: silences, then sorted phones, by word position."""
+    phones = sorted(map(str, files.aligner_metadata().get("phones", ())))
+    silences = (
+        _ALIGNER_SILENCES.get((count - len(_SUFFIXES) * len(phones)) // 5, ()) if phones else ()
+    )
+    names = [phone + suffix for phone in silences for suffix in ("", *_SUFFIXES.values())]
+    names += [phone + suffix for phone in phones for suffix in _SUFFIXES.values()]
+    return {name: n for n, name in enumerate(names, start=1)}

@@ -1,2 +1,154 @@
+"""A score for each transition of a Kaldi model, from its Gaussians or from stored likelihoods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Frames, Moments, Signal
+from semdec.am_interface.gmm import DiagonalGmms
+from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
+from semdec.am_interface.speech_span import find_speech, levelled
+from semdec.errors import SemdecError
+
+_CHAIN_SUBSAMPLING = 3
+_BLOCK_FRAMES = 256
+
+
+@dataclass(frozen=True, eq=False)
 class KaldiScorer:
-    restore = None
+    front_end: FrontEnd
+    pdf_count: int
+    is_chain: bool
+    pdf_of_column: NDArray[np.int32]
+    transform: Frames
+    """From the expanded features, and a one, to what the Gaussians model."""
+    gmms: DiagonalGmms | None
+    """Those of the columns' pdfs, in rising order. A neural model has none."""
+
+    kind = "kaldi"
+
+    def __post_init__(self) -> None:
+        pdfs, gmms = self.pdf_of_column, self.gmms
+        if (
+            pdfs.dtype != np.int32
+            or pdfs.ndim != 1
+            or not 0 <= pdfs.min() <= pdfs.max() < self.pdf_count
+        ):
+            raise ValueError("a column is not one of the model's pdfs")
+        shape = (self.front_end.expanded_size + 1, gmms.dimension if gmms else 0)
+        if gmms and (gmms.count, self.transform.shape) != (len(np.unique(pdfs)), shape):
+            raise ValueError("the Gaussians do not fit the features")
+
+    @classmethod
+    def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> KaldiScorer:
+        gmms = DiagonalGmms.restore(arrays) if "means" in arrays else None
+        counts = int(settings["pdf_count"]), bool(settings["is_chain"])
+        return cls(
+            FrontEnd(**settings["front_end"]),
+            *counts,
+            arrays["pdf_of_column"],
+            arrays["transform"],
+            gmms,
+        )
+
+    @property
+    def sample_rate(self) -> int:
+        return round(float(self.front_end.mfcc["sample-frequency"]))
+
+    @property
+    def column_count(self) -> int:
+        return len(self.pdf_of_column)
+
+    @property
+    def acoustic_scale(self) -> float:
+        return 1.0 if self.is_chain else 0.1
+
+    def moments(self, signal: Signal) -> Moments | None:
+        return None if self._is_scored(signal) else moments_of(self._cepstra(signal))
+
+    def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
+        shift, start = self.front_end.mfcc["frame-shift"] / 1000, 0.0
+        if isinstance(signal, FeatureMatrix) and not np.isfinite(signal.values).all():
+            raise SemdecError("the features hold NaN or infinite values")
+        if isinstance(signal, FeatureMatrix) and (
+            self._is_scored(signal) or not len(signal.values)
+        ):
+            return Features(
+                signal.values, start, shift * (_CHAIN_SUBSAMPLING if self.is_chain else 1)
+            )
+        # A lone recording may be half silence, which would skew its mean.
+        is_lone = speaker is None and not isinstance(signal, FeatureMatrix)
+        if is_lone and self.front_end.removes_mean:
+            signal, skipped = levelled(np.asarray(signal))
+            start = skipped / self.sample_rate
+        cepstra = self._cepstra(signal)
+        speech = find_speech(self.front_end.energies(cepstra), shift) if is_lone else None
+        if not len(cepstra) or (is_lone and speech is None):
+            return Features(cepstra[:0], start, shift)
+        moments = (
+            moments_of(cepstra[speech.is_speech] if speech else cepstra)
+            if speaker is None
+            else speaker
+        )
+        if moments.shape != (2, cepstra.shape[1] + 1):
+            raise SemdecError(
+                f"expected speaker statistics for {cepstra.shape[1]} features, "
+                f"found {moments.shape[-1] - 1}"
+            )
+        span = speech.span if speech else slice(0, None)
+        frames = self.front_end.expanded(cepstra, moments)[span]
+        return Features(
+            frames @ self.transform[:-1] + self.transform[-1], start + span.start * shift, shift
+        )
+
+    def scores(self, frames: Frames) -> Iterator[Frames]:
+        if self.gmms and frames.shape[1] == self.gmms.dimension:
+            _, columns = np.unique(self.pdf_of_column, return_inverse=True)
+            return (block[:, columns] for block in self.gmms.scores(frames))
+        starts = range(0, len(frames), _BLOCK_FRAMES)
+        return (frames[first : first + _BLOCK_FRAMES, self.pdf_of_column] for first in starts)
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "front_end": asdict(self.front_end),
+            "pdf_count": self.pdf_count,
+            "is_chain": self.is_chain,
+        }
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        own: dict[str, NDArray[Any]] = {
+            "pdf_of_column": self.pdf_of_column,
+            "transform": self.transform,
+        }
+        return own | (self.gmms.arrays if self.gmms else {})
+
+    def _is_scored(self, signal: Signal) -> bool:
+        """Whether it is log-likelihoods, where its width leaves no doubt."""
+        feature_sizes = (self.front_end.mfcc["num-ceps"], self.gmms.dimension) if self.gmms else ()
+        return (
+            isinstance(signal, FeatureMatrix)
+            and signal.values.shape[1] == self.pdf_count not in feature_sizes
+        )
+
+    def _cepstra(self, signal: Signal) -> Frames:
+        size = self.front_end.mfcc["num-ceps"]
+        if self.gmms and not isinstance(signal, FeatureMatrix):
+            return self.front_end.cepstra(signal)
+        if (
+            self.gmms
+            and isinstance(signal, FeatureMatrix)
+            and (signal.values.shape[1], signal.kind) == (size, "")
+        ):
+            return signal.values
+        expected = f"{size} Kaldi MFCCs or " * bool(self.gmms) + f"{self.pdf_count} log-likelihoods"
+        found = (
+            f"{signal.values.shape[1]} {signal.kind or 'values'}"
+            if isinstance(signal, FeatureMatrix)
+            else "audio"
+        )
+        raise SemdecError(f"expected {expected} a frame, found {found}")
