@@ -18,8 +18,9 @@ from semdec.data_prep.normalise import spoken_words
 from semdec.decode.frames import Interpreter
 from semdec.decode.recogniser import SpeechParts
 from semdec.decode.verification import BackgroundColumns
-from semdec.graphs.hclg import GraphCosts, compose_hclg
+from semdec.graphs.hclg import compose_hclg
 from semdec.graphs.imported import ImportedHclg
+from semdec.graphs.lexicon_fst import KALDI_COSTS, GraphCosts
 from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.output_symbols import with_output_symbols
 from semdec.graphs.rejection import with_rejection, words_to_reject
@@ -35,7 +36,10 @@ Progress = Callable[[str], object]
 
 # Rejection was tuned on the default acoustic model. Most others fit their words less closely.
 _OTHER_MODELS_LENIENCY = 3.0
+# Plain transcription with one's own model should come out as its toolkit would give it.
+_OWN_TRANSCRIPTION_LENIENCY = 40.0
 _A_WHOLE_DICTIONARY = 1000
+_KALDI_MIN_ACTIVE = 200
 
 
 def with_speech(
@@ -52,7 +56,9 @@ def with_speech(
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
     parts, guarded = replace(parts, network=network), with_rejection(network, transcribes)
     progress("composing")
-    hclg, pdfs = compose_hclg(guarded, words, model, GraphCosts())
+    hclg, pdfs = compose_hclg(
+        guarded, words, model, KALDI_COSTS if model.phone_symbols else GraphCosts()
+    )
     scorer = model.scorer(pdfs)
 
     def columns_of(*phones: str) -> NDArray[np.int32]:
@@ -65,13 +71,17 @@ def with_speech(
     )
     # The thresholds of verification are for the likelihoods of Gaussians.
     verifies = scorer.acoustic_scale < 1
+    leniency = _OTHER_MODELS_LENIENCY if options.am else 0.0
+    if transcribes and options.am:
+        verifies, leniency = False, _OWN_TRANSCRIPTION_LENIENCY
     speech = SpeechParts(
         hclg,
         guarded.tokens,
         scorer,
         np.array(pdfs, np.int32),
         background if verifies else None,
-        _OTHER_MODELS_LENIENCY if options.am else 0.0,
+        leniency,
+        _KALDI_MIN_ACTIVE if model.phone_symbols else 0,
     )
     return replace(
         parts,
@@ -90,7 +100,12 @@ def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
     for token in filter(lambda token: hasattr(token, "word"), tokens):
         builder.add_arc(START, START, 0.0, token)
     speech = SpeechParts(
-        imported.graph, tokens, model.scorer(imported.pdfs), np.array(imported.pdfs, np.int32), None
+        imported.graph,
+        tokens,
+        model.scorer(imported.pdfs),
+        np.array(imported.pdfs, np.int32),
+        None,
+        min_active=_KALDI_MIN_ACTIVE if model.phone_symbols else 0,
     )
     return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(), speech)
 

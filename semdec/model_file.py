@@ -70,7 +70,9 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer, pdfs, background, metadata["leniency"] = parts.speech
+        hclg, _, scorer, pdfs, background, metadata["leniency"], metadata["min_active"] = (
+            parts.speech
+        )
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
         groups |= {
@@ -132,6 +134,7 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
             arrays["columns/pdfs"].reshape(scorer.column_count),
             background,
             float(metadata["leniency"]),
+            int(metadata["min_active"]),
         )
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))

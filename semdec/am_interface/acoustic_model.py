@@ -20,6 +20,8 @@ Frames = NDArray[np.float32]
 Moments = NDArray[np.float64]
 """A speaker's sums for mean and variance normalisation. Those of utterances add up."""
 
+NO_PHONE = ""
+"""The context at the edge of a recording, for a model with `phone_symbols`."""
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""
 
@@ -126,7 +128,7 @@ class AcousticModel(Protocol):
 
     @property
     def phone_symbols(self) -> Mapping[str, int]:
-        """The toolkit's own table of phones, such as Kaldi's ``AA_B``; empty if it has none."""
+        """The toolkit's own table of phones, such as Kaldi's ``AA_B``, which `hmm` then takes."""
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm: ...
 

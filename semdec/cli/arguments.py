@@ -105,6 +105,12 @@ def _decode(command: ArgumentParser) -> None:
     summary = (
         "weight of the sound against the network (default: 0.1, or 1 for chain and CTC models)"
     )
+    group.add_argument(
+        "--min-active",
+        type=int,
+        metavar="N",
+        help="keep at least this many (default: 0, or 200 with a Kaldi model)",
+    )
     group.add_argument("--acoustic-scale", type=float, metavar="N", help=summary)
 
 

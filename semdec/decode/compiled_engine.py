@@ -69,6 +69,7 @@ class CompiledSearch(Search):
         pruning = (
             self.arcs.acoustic_scale,
             float(options.beam),
+            self.arcs.min_active,
             int(min(options.max_active, len(buffer.state))),
         )
         graph = self.arcs.graph
@@ -100,9 +101,9 @@ def _pass_tokens(
     scores: Scores,
     first_frame: int,
     is_start: bool,
-    pruning: tuple[float, float, int],
+    pruning: tuple[float, float, int, int],
 ) -> tuple[int, Steps, int]:
-    scale, beam, max_active = pruning
+    scale, beam, min_active, max_active = pruning
     for row in range(1 if is_start else len(scores)):
         frame = first_frame + row
         if is_start:
@@ -110,9 +111,15 @@ def _pass_tokens(
             arrivals.cost[0] = arrivals.score[0] = 0.0
             cutoff = LARGEST_COST
         else:
+            # To keep a least number, nothing may be dropped on the way.
+            width = np.inf if min_active else beam
             count, cutoff = _cross_emitting(
-                graph, arrivals, tokens, count, scores[row], scale, beam
+                graph, arrivals, tokens, count, scores[row], scale, width
             )
+            if 0 < min_active < count:
+                best = _nth_lowest_cost(arrivals, count, 0, tokens.cost)
+                last = _nth_lowest_cost(arrivals, count, min_active - 1, tokens.cost)
+                cutoff = max(min(best + beam, LARGEST_COST), last)
             count = _prune(arrivals, count, cutoff)
             if count > max_active:
                 cutoff = _nth_lowest_cost(arrivals, count, max_active - 1, tokens.cost)

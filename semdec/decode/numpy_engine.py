@@ -42,6 +42,9 @@ class NumpySearch(Search):
             moves = moves._replace(cost=moves.cost - self.arcs.acoustic_scale * acoustic)
             moves = moves.select(np.isfinite(moves.cost))
             cutoff = min(moves.cost.min(initial=np.inf) + options.beam, LARGEST_COST)
+            if least := self.arcs.min_active:
+                costs = np.sort(moves.cost[_winners(moves)])
+                cutoff = max(cutoff, costs[least - 1] if len(costs) > least else LARGEST_COST)
             moves = moves.select(moves.cost <= cutoff)
             moves = moves.select(_winners(moves))
             if len(moves.cost) > options.max_active:

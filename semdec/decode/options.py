@@ -27,6 +27,8 @@ class SearchOptions:
     """Hypotheses that cost this much more than the best are dropped."""
     max_active: int = 5000
     """So are all but this many of the best."""
+    min_active: int | None = None
+    """This many are kept whatever the beam. None for 200 with a Kaldi model, and else for 0."""
     acoustic_scale: float | None = None
     """None for the acoustic model's usual one."""
     word_penalty: float = 0.0
@@ -44,6 +46,8 @@ class SearchOptions:
             raise UsageError(f"beam must be above 0, not {self.beam}")
         if not self.max_active >= 1:
             raise UsageError(f"max_active must be at least 1, not {self.max_active}")
+        if not 0 <= (self.min_active or 0) < 2**31:
+            raise UsageError(f"min_active is out of range: {self.min_active}")
         if self.acoustic_scale is not None and not 0 < self.acoustic_scale < math.inf:
             raise UsageError(f"acoustic_scale must be above 0, not {self.acoustic_scale}")
         if not abs(self.word_penalty) < 1e6:

@@ -35,6 +35,7 @@ class SpeechParts(NamedTuple):
     """None if words are not to be verified."""
     leniency: float = 0.0
     """Added to that of the options."""
+    min_active: int = 0
 
 
 class Recogniser:
@@ -79,4 +80,7 @@ class Recogniser:
             tokens, options.leniency + self._speech.leniency
         )
         scale = options.acoustic_scale or self._speech.scorer.acoustic_scale
-        return Arcs(self._speech.hclg, replace(options, acoustic_scale=scale), costs)
+        least = self._speech.min_active if options.min_active is None else options.min_active
+        return Arcs(
+            self._speech.hclg, replace(options, acoustic_scale=scale, min_active=least), costs
+        )

@@ -71,6 +71,7 @@ class Arcs:
         self.graph = graph
         self.options = options
         self.acoustic_scale = float(options.acoustic_scale or 1.0)
+        self.min_active = int(min(options.min_active or 0, options.max_active))
         self.cost = graph.cost
         if options.word_penalty:
             self.cost = self.cost + np.float32(options.word_penalty) * (

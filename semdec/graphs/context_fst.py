@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pynini
 
-from semdec.am_interface.acoustic_model import AcousticModel, Hmm
+from semdec.am_interface.acoustic_model import NO_PHONE, AcousticModel, Hmm
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst, WordPhone
 from semdec.graphs.search_graph import Boundary
@@ -43,8 +43,12 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
         is_context = phone.kind is Boundary.WORD and model.context_width > 1
         return phone.phone if is_context else model.silence
 
+    # Kaldi tells the edge of a recording from silence.
+    edge = NO_PHONE if model.phone_symbols else model.silence
     lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
-    firsts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)})
+    firsts = sorted(
+        {edge, model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)}
+    )
     between = {pair: state for state, pair in enumerate(product(lasts, firsts), start=2)}
     models: dict[PhoneModel, int] = {}
     rows: list[ArcRow] = []
@@ -52,7 +56,7 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
         own = as_context(phone)
         if phone.left is None:
             boundary = phone.kind
-            sources = [(last, between[last, own]) for last in lasts] + [(model.silence, _START)]
+            sources = [(last, between[last, own]) for last in lasts] + [(edge, _START)]
         else:
             boundary, sources = Boundary.NONE, [(phone.left, _INSIDE_WORD)]
         if phone.right is None:
@@ -72,5 +76,5 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
             rows += [(state, _START, label, label, 0.0) for state in before_silence]
         else:
             rows += [(state, state, label, label, 0.0) for state in (_START, *between.values())]
-    ends = [0.0 if first == model.silence else math.inf for _, first in between]
+    ends = [0.0 if first == edge else math.inf for _, first in between]
     return ContextFst(fst_from_rows([0.0, math.inf, *ends], rows), models)

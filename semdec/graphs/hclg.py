@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import math
-from dataclasses import dataclass
 
 import pynini
 
@@ -14,7 +13,7 @@ from semdec.graphs.context_fst import context_fst
 from semdec.graphs.flatten import flatten
 from semdec.graphs.fst_arrays import fst_to_arrays
 from semdec.graphs.hmm_fst import hmm_fst
-from semdec.graphs.lexicon_fst import grammar_fst, lexicon_fst
+from semdec.graphs.lexicon_fst import GraphCosts, grammar_fst, lexicon_fst
 from semdec.graphs.network import Network
 from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
@@ -29,13 +28,6 @@ _MOST_ARCS_WITH_EXACT_CONTEXT = 30_000
 _UNLIKELY_ARC = 1.0
 
 
-@dataclass(frozen=True)
-class GraphCosts:
-    silence: float = 1.0
-    noise: float = 12.0
-    transition_scale: float = 0.1
-
-
 def compose_hclg(
     network: Network, dictionary: Dictionary, model: AcousticModel, costs: GraphCosts
 ) -> tuple[SearchGraph, list[int]]:
@@ -44,9 +36,7 @@ def compose_hclg(
     G, grammar_disambiguators = grammar_fst(
         network, dictionary, _UNLIKELY_ARC if is_large else math.inf
     )
-    fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
-    speech_phones = [phone for phone in model.phones if phone not in fillers]
-    L = lexicon_fst(network, dictionary, fillers, speech_phones, grammar_disambiguators)
+    L = lexicon_fst(network, dictionary, model, costs, grammar_disambiguators)
     written = (network.tokens[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
     if not any(isinstance(token, Token) and token.word in dictionary for token in written):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -12,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pynini
 
-from semdec.am_interface.acoustic_model import Position
+from semdec.am_interface.acoustic_model import AcousticModel, Position
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
+from semdec.lexicon.phone_sets import with_positions
 from semdec.lm.tokens import GARBAGE, Token
 
 FIRST_DISAMBIGUATOR = 1 << 23
@@ -28,6 +28,19 @@ FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
 # Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
 # before, between and after the back-off arcs.
 _AFTER_WORD, _AFTER_SILENT_ARC = 0, 1
+
+
+@dataclass(frozen=True)
+class GraphCosts:
+    silence: float = 1.0
+    noise: float = 12.0
+    word: float = 0.0
+    transition_scale: float = 0.1
+    repeats_silence: bool = True
+
+
+KALDI_COSTS = GraphCosts(silence=0.0, noise=math.inf, word=math.log(2), repeats_silence=False)
+"""As in Kaldi's L: after each word, one silence or none, with even odds; and no noises."""
 
 
 class WordPhone(NamedTuple):
@@ -94,8 +107,8 @@ def grammar_fst(
 def lexicon_fst(
     network: Network,
     dictionary: Dictionary,
-    filler_costs: Mapping[str, float],
-    garbage_phones: Sequence[str],
+    model: AcousticModel,
+    costs: GraphCosts,
     grammar_disambiguators: list[int],
 ) -> LexiconFst:
     """Each token takes its plain word's pronunciations, so a word's labels are homophones."""
@@ -115,7 +128,8 @@ def lexicon_fst(
         return phone_labels.setdefault(phone, len(phone_labels) + 1)
 
     for token_label, phones in entries:
-        neighbours = zip((None, *phones), phones, (*phones[1:], None), strict=False)
+        names = with_positions(phones, model.phone_symbols)
+        neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
         labels = [label_of(WordPhone(*triple)) for triple in neighbours]
         # A word's last phone is marked as such, so being a prefix needs no disambiguator.
         if sharers[phones] > 1:
@@ -124,11 +138,18 @@ def lexicon_fst(
         states = [*range(state_count, state_count + len(labels) - 1), _AFTER_WORD]
         state_count += len(labels) - 1
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
-            rows.append((source, states[0], labels[0], token_label, pronunciation_cost(phones)))
+            rows.append(
+                (source, states[0], labels[0], token_label, costs.word + pronunciation_cost(phones))
+            )
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
-    for phone, cost in filler_costs.items():
+    fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
+    garbage_phones = [phone for phone in model.phones if phone not in fillers]
+    for phone, cost in fillers.items():
+        if cost == math.inf:
+            continue
         label = label_of(WordPhone(None, phone, None, Boundary.FILLER))
-        rows.append((_AFTER_WORD, _AFTER_WORD, label, 0, cost))
+        is_last = phone == model.silence and not costs.repeats_silence
+        rows.append((_AFTER_WORD, _AFTER_SILENT_ARC if is_last else _AFTER_WORD, label, 0, cost))
     if GARBAGE in network.tokens:
         token_label = network.tokens.index(GARBAGE) + 1
         for phone, source in product(garbage_phones, (_AFTER_WORD, _AFTER_SILENT_ARC)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from itertools import chain
 from pathlib import Path
 
@@ -59,3 +59,12 @@ def _ipa_mapping(phones: set[str]) -> dict[str, Pronunciation]:
         if found := [way for way in ways if phones.issuperset(way)]:
             mapping[phone] = found[0]
     return mapping
+
+
+def with_positions(way: Pronunciation, symbols: Container[str]) -> Pronunciation:
+    """Kaldi's names for the phones of a word, such as ``K_B``, where the table has them."""
+    suffixes = "S" if len(way) == 1 else "B" + "I" * (len(way) - 2) + "E"
+    marked = (f"{phone}_{suffix}" for phone, suffix in zip(way, suffixes, strict=False))
+    return tuple(
+        name if name in symbols else phone for name, phone in zip(marked, way, strict=True)
+    )

@@ -76,6 +76,7 @@ def test_an_infinite_beam_finds_openfsts_shortest_path(engine, seed):
 def test_engines_keep_the_same_tokens_even_in_ties(seed, ties, beam, max_active, penalty):
     graph, scores = random_problem(seed, ties)
     pruning = {"beam": beam, "max_active": max_active, "word_penalty": penalty}
+    pruning["min_active"] = seed % 5
     compiled, vectorised = (
         start_search(Arcs(graph, SearchOptions(engine=engine, acoustic_scale=1, **pruning)))
         for engine in ENGINES

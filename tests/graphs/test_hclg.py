@@ -15,7 +15,8 @@ from semdec.data_prep.corpus import Role
 from semdec.decode.engines import find_best_path
 from semdec.decode.search import Arcs
 from semdec.graphs import flatten
-from semdec.graphs.hclg import GraphCosts, compose_hclg
+from semdec.graphs.hclg import compose_hclg
+from semdec.graphs.lexicon_fst import GraphCosts
 from semdec.graphs.network import NetworkBuilder
 from semdec.graphs.search_graph import Boundary
 from semdec.lm.tokens import Token
@@ -38,6 +39,7 @@ class ToyModel:
 
     def __init__(self, context_width):
         self.context_width = context_width
+        self.phone_symbols = {}
 
     def hmm(self, left, phone, right, position):
         """Two states, each of which may leave. Densities are shared at random."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -17,12 +18,10 @@ from semdec.am_interface.kaldi.transitions import read_model
 from semdec.am_interface.kaldi.tree import Tree
 from semdec.errors import InputError, Place, SemdecError
 
-_SUFFIXES = {
-    Position.BEGIN: "_B",
-    Position.END: "_E",
-    Position.INTERNAL: "_I",
-    Position.SINGLE: "_S",
-}
+_SUFFIXES = ("_B", "_E", "_I", "_S")
+# H scales transitions by a tenth. Kaldi does that only to how long a state lasts, and in chain
+# models not at all; the choice of the next state, which only silence has, counts in full.
+_FULL_SCALE = 10.0
 _NOISES = ("spn", "nsn", "noise", "laughter", "lau", "oov", "unk")
 # By their number, the silent phones of an aligner's model that lists only its others.
 _ALIGNER_SILENCES = {2: ("sil", "spn"), 3: ("sil", "sp", "spn")}
@@ -55,15 +54,11 @@ class KaldiModel:
         self.noises = tuple(phone for phone in self.phones if phone.lower() in _NOISES)
         self.context_width = self._tree.width
         self.dictionary = files.find("lexicon.txt") if files.path.is_dir() else None
+        self._is_chain = self._transitions.is_chain
         self._hmm_of = cache(self._hmm)
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
-        """A neighbour is taken to end or start its word across a boundary, else to be inside."""
-        before = (
-            Position.END if position in (Position.BEGIN, Position.SINGLE) else Position.INTERNAL
-        )
-        after = Position.BEGIN if position in (Position.END, Position.SINGLE) else Position.INTERNAL
-        ids = self._id(left, before), self._id(phone, position), self._id(right, after)
+        ids = self._id(left), self._id(phone), self._id(right)
         *states, _ = self._transitions.topologies[ids[1]]
         pdfs = [
             (self._tree.pdf(*ids, s.forward_class), self._tree.pdf(*ids, s.loop_class))
@@ -95,9 +90,10 @@ class KaldiModel:
             gmms,
         )
 
-    def _id(self, phone: str, position: Position) -> int:
-        names = [phone, phone + _SUFFIXES[position], *(phone + s for s in _SUFFIXES.values())]
-        return next(self.phone_symbols[name] for name in names if name in self.phone_symbols)
+    def _id(self, phone: str) -> int:
+        """A phone with no position is taken to be inside a word."""
+        names = [phone, f"{phone}_I", *(phone + suffix for suffix in _SUFFIXES)]
+        return next((self.phone_symbols[name] for name in names if name in self.phone_symbols), 0)
 
     def _hmm(self, phone: int, pdfs: tuple[tuple[int, int], ...]) -> Hmm:
         """As in Kaldi's reordered graphs, a state's first frame takes the transition out of it."""
@@ -113,11 +109,15 @@ class KaldiModel:
                 for n, target in enumerate(targets)
                 if target != state
             ]
+        duration = _FULL_SCALE if self._is_chain else 1.0
         arcs = [Transition(ENTRY, n, 0.0) for n, visit in enumerate(visits) if visit[0] == 0]
         for n, (_, target, forward, loop) in enumerate(visits):
             onward = [m for m, visit in enumerate(visits) if visit[0] == target] or [EXIT]
-            arcs += [Transition(n, m, float(model.costs[forward])) for m in onward]
-            arcs += [] if loop is None else [Transition(n, n, float(model.costs[loop]))]
+            stay = math.inf if loop is None else float(model.costs[loop])
+            leave = -math.log(max(-math.expm1(-stay), 1e-10))
+            choice = float(model.costs[forward]) - leave
+            arcs += [Transition(n, m, _FULL_SCALE * choice + duration * leave) for m in onward]
+            arcs += [] if loop is None else [Transition(n, n, duration * stay)]
         loops = tuple(forward if loop is None else loop for _, _, forward, loop in visits)
         return Hmm(tuple(visit[2] for visit in visits), tuple(arcs), loops)
 
@@ -138,6 +138,6 @@ def _aligner_table(files: ModelFiles, count: int) -> dict[str, int]:
     silences = (
         _ALIGNER_SILENCES.get((count - len(_SUFFIXES) * len(phones)) // 5, ()) if phones else ()
     )
-    names = [phone + suffix for phone in silences for suffix in ("", *_SUFFIXES.values())]
-    names += [phone + suffix for phone in phones for suffix in _SUFFIXES.values()]
+    names = [phone + suffix for phone in silences for suffix in ("", *_SUFFIXES)]
+    names += [phone + suffix for phone in phones for suffix in _SUFFIXES]
     return {name: n for n, name in enumerate(names, start=1)}

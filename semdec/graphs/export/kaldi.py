@@ -11,12 +11,12 @@ import pynini
 from numpy.typing import NDArray
 
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows, fst_to_arrays
-from semdec.graphs.hclg import GraphCosts
-from semdec.graphs.lexicon_fst import grammar_fst
+from semdec.graphs.lexicon_fst import GraphCosts, grammar_fst
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.graphs.symbol_names import symbol_name
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
+from semdec.lexicon.phone_sets import with_positions
 from semdec.lm.tokens import Symbol, Token
 
 _BETWEEN_WORDS, _AFTER_WORD = 1, 0
@@ -52,7 +52,7 @@ def lang_files(
     entries: list[tuple[int, Pronunciation]] = [(label, ()) for label in word_marks.values()]
     for label, token in enumerate(network.tokens, start=1):
         ways = words.get(token.word, []) if isinstance(token, Token) else [()]
-        entries += [(label, _positioned(way, phones)) for way in ways]
+        entries += [(label, with_positions(way, phones)) for way in ways]
     plain, disambiguated, mark_count = _lexicons(entries, phones, phones[silence])
     first_mark = max(phones.values()) + 1
     marks = {f"#{n}": first_mark + n for n in range(mark_count)}
@@ -71,12 +71,6 @@ def lang_files(
         "L.fst": plain.arcsort("olabel").write_to_string(),
         "L_disambig.fst": disambiguated.arcsort("olabel").write_to_string(),
     }
-
-
-def _positioned(way: Pronunciation, phones: Mapping[str, int]) -> Pronunciation:
-    suffixes = "S" if len(way) == 1 else "B" + "I" * (len(way) - 2) + "E"
-    marked = (f"{phone}_{suffix}" for phone, suffix in zip(way, suffixes, strict=False))
-    return tuple(name if name in phones else phone for name, phone in zip(marked, way, strict=True))
 
 
 def _lexicons(

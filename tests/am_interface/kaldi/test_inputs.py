@@ -32,7 +32,7 @@ def test_plain_matrices_as_kaldi_io_writes_them(tmp_path, write):
 
 
 def test_compressed_matrices(write):
-    percentiles = MATRIX.T.astype("<u2").view("u1").ravel()
+    percentiles = MATRIX.T.ravel().astype("<u2").view("u1")
     arks = [
         compressed(b"CM", 0, 65535, np.append(percentiles, np.array([0, 64, 192, 255] * 3, "u1"))),
         compressed(b"CM2", -1, 65535, (MATRIX + 1).astype("<u2")),
