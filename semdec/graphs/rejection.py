@@ -32,7 +32,8 @@ def with_rejection(network: Network, transcribes: bool) -> Network:
     builder.add_arc(START, states[START], 0.0)
     for state in (START, after):
         builder.add_arc(state, state, garbage_cost, GARBAGE)
-    builder.set_final(START)
+    # At no cost, silence would undercut the empty sentence that a language model prices itself.
+    builder.set_final(START, _GIVING_UP_COST if transcribes else 0.0)
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, Token)
     }
