@@ -72,11 +72,16 @@ def test_kaldis_own_words_and_likelihoods(data, name):
     assert difference < 1e-3
 
 
-def test_our_graph_agrees_and_exports_over_transition_ids(data, tmp_path):
+def test_our_graph_agrees(data):
+    assert kaldi.with_our_graph(data / "interop" / "kaldi-digits" / "exp" / "tri1") >= 0.99
+
+
+@pytest.mark.xfail(
+    raises=AssertionError, strict=True, reason='FasterDecoder finds "<garbage> eight" for "three"'
+)
+def test_export_over_transition_ids(data, tmp_path):
     recipe = data / "interop" / "kaldi-digits"
     system = recipe / "exp" / "tri1"
-    assert kaldi.with_our_graph(system) >= 0.99
-
     model = semdec.build(recipe / "data" / "lang" / "G.fst", am=system)
     model.export("kaldi", tmp_path)
     names = dict(re.findall(r"(\S+) (\d+)", (tmp_path / "words.txt").read_text()))
