@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from semdec.decode.options import SearchOptions
 from semdec.errors import InputError, Place, UsageError, os_cause
 from semdec.graphs.export.arpa import arpa_files
 from semdec.graphs.export.dot import dot_text
@@ -44,4 +46,6 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
     from semdec.graphs.export.kaldi import hclg_bytes, lang_files
 
     lang = lang_files(network, parts.speech.tokens, words, silence, phone_symbols)
-    return lang | {"HCLG.fst": hclg_bytes(parts.speech.hclg, parts.speech.pdfs)}
+    # The other decoder has no sensitivity to set, so it gets the costs that ours uses by default.
+    graph = replace(parts.speech.hclg, cost=parts.speech.arcs(SearchOptions()).cost)
+    return lang | {"HCLG.fst": hclg_bytes(graph, parts.speech.pdfs)}

@@ -37,13 +37,21 @@ class SpeechParts(NamedTuple):
     """Added to that of the options."""
     min_active: int = 0
 
+    def arcs(self, options: SearchOptions) -> Arcs:
+        costs = switched_off_costs(self.tokens, options.intents) + rejection_costs(
+            self.tokens, options.leniency + self.leniency
+        )
+        scale = options.acoustic_scale or self.scorer.acoustic_scale
+        least = self.min_active if options.min_active is None else options.min_active
+        return Arcs(self.hclg, replace(options, acoustic_scale=scale, min_active=least), costs)
+
 
 class Recogniser:
     def __init__(self, speech: SpeechParts, interpreter: Interpreter, parser: Parser) -> None:
         self._speech = speech
         self._interpreter = interpreter
         self._parser = parser
-        self.arcs = lru_cache(maxsize=4)(self._arcs)
+        self.arcs = lru_cache(maxsize=4)(speech.arcs)
 
     def recognise(self, id: str, features: Features, options: SearchOptions) -> Result:
         if not len(features.frames):
@@ -73,14 +81,3 @@ class Recogniser:
         ):
             return no_match
         return result
-
-    def _arcs(self, options: SearchOptions) -> Arcs:
-        tokens = self._speech.tokens
-        costs = switched_off_costs(tokens, options.intents) + rejection_costs(
-            tokens, options.leniency + self._speech.leniency
-        )
-        scale = options.acoustic_scale or self._speech.scorer.acoustic_scale
-        least = self._speech.min_active if options.min_active is None else options.min_active
-        return Arcs(
-            self._speech.hclg, replace(options, acoustic_scale=scale, min_active=least), costs
-        )

@@ -53,9 +53,8 @@ def lang_files(
     for label, token in enumerate(network.tokens, start=1):
         ways = words.get(token.word, []) if isinstance(token, Token) else [()]
         entries += [(label, with_positions(way, phones)) for way in ways]
-    plain, disambiguated, mark_count = _lexicons(entries, phones, phones[silence])
-    first_mark = max(phones.values()) + 1
-    marks = {f"#{n}": first_mark + n for n in range(mark_count)}
+    plain, disambiguated, mark_labels = _lexicons(entries, phones, phones[silence])
+    marks = {f"#{n}": label for n, label in enumerate(mark_labels)}
     names = [
         *(symbol_name([token]) for token in tokens),
         *(f"#{n}" for n in range(len(word_marks))),
@@ -75,8 +74,8 @@ def lang_files(
 
 def _lexicons(
     entries: list[tuple[int, Pronunciation]], phones: Mapping[str, int], silence: int
-) -> tuple[pynini.Fst, pynini.Fst, int]:
-    """L without and with disambiguation symbols, and how many of those there are."""
+) -> tuple[pynini.Fst, pynini.Fst, range]:
+    """L without and with disambiguation symbols, and the labels of those."""
     sharers = Counter(way for _, way in entries)
     prefixes = {way[:length] for way in sharers for length in range(len(way))}
     first_mark, silent_count = max(phones.values()) + 1, sharers[()]
@@ -99,8 +98,8 @@ def _lexicons(
         rows += [(*row, 0.0) for row in zip(states, targets, inputs, outputs, strict=True)]
     final_cost = [math.inf, 0.0] + [math.inf] * (state_count - 2)
     plain = [(s, t, phone * (phone < first_mark), word, cost) for s, t, phone, word, cost in rows]
-    mark_count = max(phone for _, _, phone, _, _ in rows) + 1 - first_mark
-    return fst_from_rows(final_cost, plain), fst_from_rows(final_cost, rows), mark_count
+    marks = range(first_mark, max(phone for _, _, phone, _, _ in rows) + 1)
+    return fst_from_rows(final_cost, plain), fst_from_rows(final_cost, rows), marks
 
 
 def _table(symbols: Mapping[str, int]) -> str:

@@ -76,9 +76,6 @@ def test_our_graph_agrees(data):
     assert kaldi.with_our_graph(data / "interop" / "kaldi-digits" / "exp" / "tri1") >= 0.99
 
 
-@pytest.mark.xfail(
-    raises=AssertionError, strict=True, reason='FasterDecoder finds "<garbage> eight" for "three"'
-)
 def test_export_over_transition_ids(data, tmp_path):
     recipe = data / "interop" / "kaldi-digits"
     system = recipe / "exp" / "tri1"
