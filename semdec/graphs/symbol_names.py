@@ -1,13 +1,14 @@
 """Symbols as the words of other toolkits: ``boston/v:city``, ``{open}latte``.
 
-A name is any marks in braces, then perhaps a word with its label. It is plain ASCII with no
-spaces or quotes, and no brackets that a dictionary would read as a variant's number.
+A name is marks in braces, and words with their labels; a plus joins two words. It is plain ASCII
+with no spaces or quotes, and no brackets that a dictionary would read as a variant's number.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 from urllib.parse import quote, unquote
 
 from semdec.data_prep.corpus import Role
@@ -26,25 +27,28 @@ _ROLES = {code: role for role, code in _CODES.items()}
 _MARK = re.compile(
     rf"\{{({'|'.join(quote(action) for action in Action)})(?::([^:{{}}]*))?(?::([^:{{}}]*))?\}}"
 )
+_WORD_END = re.compile(r"\+|(?=\{)")
 _LABELLED = re.compile(r"(.+)/([cmvi]):(.+)")
 
 
 def symbol_name(symbols: Iterable[Symbol]) -> str:
-    return "".join(map(_name, symbols))
+    runs = groupby(symbols, key=lambda symbol: isinstance(symbol, Token))
+    return "".join(("+" * are_words).join(map(_name, run)) for are_words, run in runs)
 
 
 def named_symbols(name: str) -> list[Symbol]:
     """A name that `symbol_name` did not write is one plain word."""
+    is_ours = bool(_MARK.match(name) or _LABELLED.fullmatch(name))
     symbols: list[Symbol] = []
-    while mark := _MARK.match(name):
-        action, *fields = (unquote(part or "") for part in mark.groups())
-        symbols.append(Mark(Action(action), *fields))
-        name = name[mark.end() :]
-    if labelled := _LABELLED.fullmatch(name):
-        role, continues = _ROLES[labelled[2]]
-        symbols.append(Token(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues))
-    elif name:
-        symbols.append(Token(fold(unquote(name))))
+    while name:
+        if mark := _MARK.match(name):
+            action, *fields = (unquote(part or "") for part in mark.groups())
+            symbols.append(Mark(Action(action), *fields))
+            name = name[mark.end() :]
+        else:
+            end = _WORD_END.search(name, 1) if is_ours else None
+            symbols.append(_token(name[: end.start()] if end else name))
+            name = name[end.end() :] if end else ""
     return symbols
 
 
@@ -56,6 +60,13 @@ def with_names_read(network: Network) -> Network:
             symbols = named_symbols(symbol.word) if isinstance(symbol, Token) else []
             builder.add_chain(state, target, cost, symbols)
     return builder.finish()
+
+
+def _token(name: str) -> Token:
+    if labelled := _LABELLED.fullmatch(name):
+        role, continues = _ROLES[labelled[2]]
+        return Token(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues)
+    return Token(fold(unquote(name)))
 
 
 def _name(symbol: Symbol) -> str:

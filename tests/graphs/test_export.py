@@ -42,16 +42,25 @@ def table(path):
 
 marks = st.builds(Mark, st.sampled_from(Action), st.text(), st.text())
 tokens = st.builds(
-    Token, st.text("abc'{/:%", min_size=1), st.just(Role.VALUE), st.text(min_size=1), st.booleans()
+    Token, st.text("abc'{/:%+", min_size=1), st.just(Role.VALUE), st.text(min_size=1), st.booleans()
 )
 
 
-@given(st.lists(marks, max_size=3), tokens)
-def test_any_name_reads_back(some_marks, token):
-    name = symbol_name([*some_marks, token])
-    assert named_symbols(name) == [*some_marks, token]
+@given(st.lists(marks | tokens, min_size=1, max_size=5))
+def test_any_name_reads_back(symbols):
+    name = symbol_name(symbols)
+    assert named_symbols(name) == symbols
     assert name.isascii()
     assert not set(name) & set(' \t"()\\')
+
+
+def test_a_foreign_word_with_a_plus_stays_one_word():
+    assert named_symbols("c++") == [Token("c++")]
+
+
+def test_arpa_takes_listed_values_whole(home, tmp_path):
+    _, dictionary = home.export("arpa", tmp_path)
+    assert "\n{open}living+room{slot:room} L IH V IH NG R UW M\n" in dictionary.read_text()
 
 
 def test_kaldis_decoder_finds_our_words_and_labels_in_hclg(model, examples, tmp_path, meaning):

@@ -28,7 +28,7 @@ Flow = defaultdict[str, float]
 
 
 def arpa_files(network: Network, words: Dictionary, silence: str) -> dict[str, str]:
-    named = annotated_words(network, words)
+    named = annotated_words(network, words, joins_values=True)
     unigrams, bigrams = _expected_counts(named)
     total = sum(unigrams.values()) - unigrams[SENTENCE_START]
     unigram_lines, bigram_lines = [], []
