@@ -8,21 +8,23 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
-from semdec.decode.options import SearchOptions
+from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.errors import SemdecError
-from semdec.results import Perplexity, Result, Slot, Word
+from semdec.results import Event, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
     from semdec.building import build
     from semdec.model import Model, load
 
 __all__ = [
+    "Event",
     "Model",
     "Perplexity",
     "Result",
     "SearchOptions",
     "SemdecError",
     "Slot",
+    "StreamOptions",
     "Word",
     "build",
     "load",

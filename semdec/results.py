@@ -57,6 +57,35 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Event:
+    """What a stream reports. `time` is how much audio it had consumed by then."""
+
+    event: Literal["partial", "intent", "slot", "retract", "final"]
+    time: Seconds
+    text: str | None = None
+    """Of a ``partial``: the best words so far, which may yet change."""
+    intent: str | None = None
+    """Announced or retracted."""
+    slot: Slot | None = None
+    """Announced or retracted."""
+    confidence: float | None = None
+    """Of an announced intent."""
+    result: Result | None = None
+    """Of a ``final``."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``listen --json`` prints."""
+        details = {"text": self.text, "intent": self.intent, "confidence": self.confidence}
+        return {
+            "event": self.event,
+            "time": self.time,
+            **{name: value for name, value in details.items() if value is not None},
+            **(asdict(self.slot) if self.slot else {}),
+            **(self.result.to_dict() if self.result else {}),
+        }
+
+
+@dataclass(frozen=True)
 class Perplexity:
     viterbi: float
     """Over each sentence's best path."""

@@ -58,3 +58,24 @@ class SearchOptions:
         """The sensitivity as log odds: 0 by default, and infinite at 1."""
         odds = max(self.sensitivity, 0.01) / max(1 - self.sensitivity, 1e-9)
         return math.inf if self.sensitivity == 1 else math.log(odds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreamOptions:
+    false_detection: float = 0.01
+    """The share of wrong intents and values that may be announced."""
+    miss: float = 0.01
+    """The share of right ones that may be dropped."""
+    prune: bool = False
+    """Whether those decisions also drop hypotheses from the search."""
+    patience: float = 1.0
+    """Scales how long a silence must be to end an utterance. At infinity, none does."""
+
+    def __post_init__(self) -> None:
+        if not (self.false_detection > 0 < self.miss and self.false_detection + self.miss < 1):
+            raise UsageError(
+                "false_detection and miss must be above 0, and below 1 together, "
+                f"not {self.false_detection} and {self.miss}"
+            )
+        if not self.patience > 0:
+            raise UsageError(f"patience must be above 0, not {self.patience}")
