@@ -109,6 +109,11 @@ class Search(ABC):
             self._collect_steps()
             self._collect_at = max(_FEWEST_STEPS_TO_COLLECT, 2 * self.step_count)
 
+    def keep(self, which: NDArray[np.bool_]) -> None:
+        """Between blocks, drop the tokens for which `which` is false."""
+        state, cost, step, score = self.tokens
+        self.tokens = Tokens(state[which], cost[which], step[which], score[which])
+
     def best_path(self) -> BestPath:
         """The best path to a final state or, if no token is in one, to anywhere."""
         graph, tokens = self.arcs.graph, self.tokens
