@@ -14,6 +14,7 @@ from semdec.results import Event, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
     from semdec.building import build
+    from semdec.decode.stream import Stream
     from semdec.model import Model, load
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "SearchOptions",
     "SemdecError",
     "Slot",
+    "Stream",
     "StreamOptions",
     "Word",
     "build",
@@ -31,7 +33,12 @@ __all__ = [
 ]
 
 # These load numpy and numba, which `semdec --help` should not wait for.
-_LATE = {"build": "semdec.building", "load": "semdec.model", "Model": "semdec.model"}
+_LATE = {
+    "build": "semdec.building",
+    "load": "semdec.model",
+    "Model": "semdec.model",
+    "Stream": "semdec.decode.stream",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -16,7 +16,7 @@ from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.build_options import BuildOptions
 from semdec.data_prep.normalise import spoken_words
 from semdec.decode.frames import Interpreter
-from semdec.decode.recogniser import SpeechParts
+from semdec.decode.speech_parts import SpeechParts
 from semdec.decode.verification import BackgroundColumns
 from semdec.graphs.hclg import compose_hclg
 from semdec.graphs.imported import ImportedHclg

@@ -16,7 +16,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first call, and cache the machine code wherever numba can write."""
-    options = {"nogil": True, "error_model": "numpy"}
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """For one that makes and returns no array. Its calls then count no references to them."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package nor the user's cache folder is writable

@@ -13,7 +13,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.audio import samples_from_array
+from semdec.am_interface.audio import SAMPLE_RATES, samples_from_array
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.utterances import Utterance
 from semdec.build_options import FilePath
@@ -21,10 +21,11 @@ from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action
 from semdec.data_prep.normalise import spoken_words, written_words
 from semdec.decode.batch import Batch
-from semdec.decode.options import SearchOptions
+from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.parser import Parser
 from semdec.decode.perplexity import forward_cost
 from semdec.decode.recogniser import Recogniser
+from semdec.decode.stream import Stream
 from semdec.decode.token_costs import intent_of
 from semdec.errors import Place, SemdecError, UsageError
 from semdec.exporting import export
@@ -41,9 +42,6 @@ class Model:
     def __init__(self, parts: ModelParts) -> None:
         self._parts = parts
         self._parser = Parser(parts.network, parts.interpreter)
-        self._recogniser = parts.speech and Recogniser(
-            parts.speech, parts.interpreter, self._parser
-        )
 
     def decode(
         self,
@@ -77,6 +75,20 @@ class Model:
         """Decode files, folders, lists and archives. Iterate for the results, in order."""
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
         return self._batch(find_utterances(map(Path, paths), run_commands), options)
+
+    def stream(
+        self,
+        sample_rate: int,
+        *,
+        options: SearchOptions | None = None,
+        stream_options: StreamOptions | None = None,
+    ) -> Stream:
+        """Open a stream: feed it audio, and get events while the speaker is still talking."""
+        if sample_rate not in SAMPLE_RATES:
+            raise UsageError(f"a sample rate of {sample_rate} Hz is out of range")
+        return Stream(
+            self._recogniser, sample_rate, self._checked(options), stream_options or StreamOptions()
+        )
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
@@ -157,12 +169,14 @@ class Model:
             named += map(str, values)
         return sorted({*named, *(classifier.intents if classifier else ())})
 
-    def _batch(self, utterances: list[Utterance], options: SearchOptions | None) -> Batch:
-        if not (self._recogniser and self._parts.speech):
+    @cached_property
+    def _recogniser(self) -> Recogniser:
+        if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
-        return Batch(
-            utterances, self._parts.speech.scorer, self._recogniser, self._checked(options)
-        )
+        return Recogniser(self._parts.speech, self._parts.interpreter, self._parser)
+
+    def _batch(self, utterances: list[Utterance], options: SearchOptions | None) -> Batch:
+        return Batch(utterances, self._recogniser, self._checked(options))
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:
         options = options or SearchOptions()

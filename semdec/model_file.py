@@ -14,7 +14,7 @@ from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.decode.frames import Interpreter
 from semdec.decode.reading import check_mark
-from semdec.decode.recogniser import SpeechParts
+from semdec.decode.speech_parts import SpeechParts
 from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -76,6 +76,31 @@ class Features:
         return round(self.start + frame * self.frame_shift, 3)
 
 
+class Voice(NamedTuple):
+    """What a stream has heard of its speaker."""
+
+    mean: Frames
+    statics: Frames
+    """The frames of speech behind that mean."""
+
+
+class LiveSteps(NamedTuple):
+    """A front end in two halves, with room between them to estimate the speaker's mean."""
+
+    hop: int
+    analyse: Callable[[Samples], tuple[Frames, Frames]]
+    """The static features and the energies of each whole frame. It may remember earlier ones."""
+    expand: Callable[[Frames, Voice], Frames]
+    """From static features to what is scored, frame for frame."""
+    context: tuple[int, int]
+    """How many frames `expand` needs before and after one to get it right."""
+    is_deaf_to_level: bool
+    prior: Frames | None = None
+    """A typical speaker's mean, with NaN where nothing is typical."""
+    stride: int = 1
+    """The fewest frames worth expanding at once."""
+
+
 class Scorer(Protocol):
     """The part of an acoustic model that a model file carries: a signal in, scores out."""
 
@@ -97,6 +122,9 @@ class Scorer(Protocol):
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
         """Raises SemdecError, with what was expected and found, if the signal does not fit."""
+
+    def live(self) -> LiveSteps:
+        """For one utterance of a stream. Raises SemdecError if the model cannot take audio."""
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         """Log-likelihoods in blocks: a row for each frame, and a column for each density."""

@@ -18,7 +18,7 @@ from semdec.errors import InputError, Place, SemdecError, os_cause
 
 log = logging.getLogger(__name__)
 
-_SAMPLE_RATES = range(4_000, 768_001)
+SAMPLE_RATES = range(4_000, 768_001)
 _MOST_CHANNELS = 64
 _BLOCK_FRAMES = 2**18
 
@@ -44,6 +44,10 @@ def read_audio(path: Path, sample_rate: int) -> Samples:
 
 
 def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Samples:
+    return _converted(channels_of(audio), from_rate, to_rate)
+
+
+def channels_of(audio: ArrayLike) -> NDArray[np.float32]:
     """`audio` is floats or integers, shaped ``(samples,)`` or ``(samples, channels)``."""
     array = np.asarray(audio)
     if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
@@ -56,7 +60,25 @@ def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Sample
     if array.dtype.kind != "f":
         half_range = 2.0 ** (8 * array.itemsize - 1)
         samples = samples / half_range - (array.dtype.kind == "u")
-    return _converted(samples[:, None] if array.ndim == 1 else samples, from_rate, to_rate)
+    return samples[:, None] if array.ndim == 1 else samples
+
+
+def check_rates(from_rate: int, to_rate: int) -> None:
+    if not SAMPLE_RATES.start <= from_rate < SAMPLE_RATES.stop:
+        raise SemdecError(f"a sample rate of {from_rate} Hz is out of range")
+    if from_rate < to_rate:
+        _warn_of_narrow_band(from_rate, to_rate)
+
+
+def check_finite(channels: NDArray[np.float32]) -> None:
+    if not np.isfinite(channels).all():
+        raise SemdecError("the audio holds NaN or infinite samples")
+
+
+def downmix_weights(covariance: NDArray[np.float64]) -> NDArray[np.float32]:
+    """For the mean of the channels, with any that oppose the loudest turned over first."""
+    signs = np.where(covariance[np.argmax(np.diag(covariance))] < 0, -1, 1)
+    return (signs / len(signs)).astype(np.float32)
 
 
 def _with_usable_header(file: BinaryIO) -> BinaryIO | int:
@@ -79,25 +101,14 @@ def _with_usable_header(file: BinaryIO) -> BinaryIO | int:
 
 
 def _converted(channels: NDArray[np.float32], from_rate: int, to_rate: int) -> Samples:
-    if not _SAMPLE_RATES.start <= from_rate < _SAMPLE_RATES.stop:
-        raise SemdecError(f"a sample rate of {from_rate} Hz is out of range")
-    if not np.isfinite(channels).all():
-        raise SemdecError("the audio holds NaN or infinite samples")
-    samples = _downmixed(channels)
-    if from_rate < to_rate:
-        _warn_of_narrow_band(from_rate, to_rate)
+    check_rates(from_rate, to_rate)
+    check_finite(channels)
+    samples = channels[:, 0]
+    if channels.shape[1] > 1 and len(channels) > 1:
+        samples = channels @ downmix_weights(np.cov(channels, rowvar=False))
     return (
         samples if from_rate == to_rate else np.asarray(soxr.resample(samples, from_rate, to_rate))
     )
-
-
-def _downmixed(channels: NDArray[np.float32]) -> Samples:
-    """The mean of the channels, with any that oppose the loudest turned over first."""
-    if channels.shape[1] == 1 or len(channels) < 2:
-        return channels[:, 0]
-    covariance = np.cov(channels, rowvar=False)
-    signs = np.where(covariance[np.argmax(np.diag(covariance))] < 0, -1, 1)
-    return channels @ (signs / len(signs)).astype(np.float32)
 
 
 @cache  # once for each rate, not for each file

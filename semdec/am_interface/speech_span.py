@@ -25,6 +25,8 @@ class Speech(NamedTuple):
     """The frames to search: from before the first sound to after the last."""
     is_speech: NDArray[np.bool_]
     """The frames to take a mean over: the loud ones, and the consonants and gaps beside them."""
+    peak: float = 0.0
+    """The energy of the loudest stretch."""
 
 
 def levelled(samples: Samples) -> tuple[Samples, int]:
@@ -56,4 +58,5 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     # A full reach would make the mean of a one-word command half silence.
     reach = round(min(_REACH_OF_LOUD / frame_shift, _REACH_AS_SHARE * is_loud.sum()))
     is_speech = np.convolve(np.pad(is_loud, reach), np.ones(2 * reach + 1), "valid") > 0
-    return Speech(slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin), is_speech)
+    span = slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin)
+    return Speech(span, is_speech, 10 ** (float(peak) / 10))

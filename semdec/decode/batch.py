@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from semdec.am_interface.acoustic_model import Moments, Scorer
+from semdec.am_interface.acoustic_model import Moments
 from semdec.am_interface.utterances import Utterance
 from semdec.decode.options import SearchOptions
 from semdec.decode.recogniser import Recogniser
@@ -22,12 +22,11 @@ class Batch:
     def __init__(
         self,
         utterances: Sequence[Utterance],
-        scorer: Scorer,
         recogniser: Recogniser,
         options: SearchOptions,
     ) -> None:
         self._utterances = utterances
-        self._scorer = scorer
+        self._scorer = recogniser.speech.scorer
         self._recogniser = recogniser
         self._options = options
         self._by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)

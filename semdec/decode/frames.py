@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from semdec.data_prep.normalise import WrittenWord
+from semdec.decode.meanings import NO_MEANING, Meaning, slot_claims
 from semdec.decode.options import SWITCHED_OFF_COST
 from semdec.decode.reading import Filling, Reading, read_path
 from semdec.lm.entities.library import entity_value
@@ -15,6 +16,9 @@ from semdec.results import Result, Seconds, Slot, Value, Word
 
 Intents = Collection[str] | None
 """The intents that are switched on, or None for all."""
+Times = Sequence[tuple[Seconds, Seconds]]
+"""The start and end of each word."""
+TextOf = Callable[[int, int], str]
 
 # Where a classifier alone decides, an intent that is on wins only from this close behind.
 _NEARLY_TIED = 0.1
@@ -38,34 +42,39 @@ class Interpreter:
         scores = self.classifier.scores(words) if self.classifier else {}
         return {name: score - off_cost * _is_off(name, intents) for name, score in scores.items()}
 
-    def spoken_result(
-        self,
-        id: str,
-        path: Sequence[Symbol],
-        times: Sequence[tuple[Seconds, Seconds]],
-        intents: Intents,
-    ) -> Result:
-        spoken = [symbol.word for symbol in path if isinstance(symbol, Token)]
-        edges = [*(start for start, _ in times), times[-1][1]]
+    @property
+    def sole_intent(self) -> str | None:
+        intents = self.classifier.intents if self.classifier else ()
+        return intents[0] if len(intents) == 1 else None
 
-        def text_of(first: int, stop: int) -> str:
-            return " ".join(spoken[first:stop])
-
+    def meaning(self, path: Sequence[Symbol], may_grow: bool = False) -> Meaning:
+        """As the path has it, with no classifier. `may_grow` leaves out a value at its very end."""
+        text_of = _spoken_text(path)
         reading = read_path(path, text_of)
-        slots = []
-        for name, filling in reading.slots:
-            first, stop, _ = filling
-            span = edges[first], times[stop - 1][1] if stop > first else edges[first]
-            slots.append(
-                Slot(
-                    name, self._value(name, filling, reading, text_of), text_of(first, stop), *span
-                )
-            )
+        if reading.is_rejected or not reading.words:
+            return NO_MEANING
+        values = (
+            (name, self._value(name, filling, reading, text_of))
+            for name, filling in reading.slots
+            if not (may_grow and filling.stop == len(reading.words))
+        )
+        return Meaning(reading.intent or self.sole_intent, slot_claims(values))
+
+    def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
+        text_of = _spoken_text(path)
+        return self._timed_slots(read_path(path, text_of), text_of, times)
+
+    def spoken_result(
+        self, id: str, path: Sequence[Symbol], times: Times, intents: Intents
+    ) -> Result:
+        text_of = _spoken_text(path)
+        reading = read_path(path, text_of)
         words = [
             Word(token.word, token.label, *time)
             for token, time in zip(reading.words, times, strict=True)
         ]
-        return self._result(id, " ".join(spoken), reading, slots, words, intents)
+        slots = self._timed_slots(reading, text_of, times)
+        return self._result(id, text_of(0, len(words)), reading, slots, words, intents)
 
     def typed_result(
         self,
@@ -93,9 +102,17 @@ class Interpreter:
         ]
         return self._result(id, text, reading, slots, words, intents)
 
-    def _value(
-        self, slot: str, filling: Filling, reading: Reading, text_of: Callable[[int, int], str]
-    ) -> Value:
+    def _timed_slots(self, reading: Reading, text_of: TextOf, times: Times) -> list[Slot]:
+        edges = [*(start for start, _ in times), times[-1][1]]
+        slots = []
+        for name, filling in reading.slots:
+            first, stop, _ = filling
+            span = edges[first], times[stop - 1][1] if stop > first else edges[first]
+            value = self._value(name, filling, reading, text_of)
+            slots.append(Slot(name, value, text_of(first, stop), *span))
+        return slots
+
+    def _value(self, slot: str, filling: Filling, reading: Reading, text_of: TextOf) -> Value:
         first, stop, value = filling
         if value is not None:
             return value
@@ -125,6 +142,11 @@ class Interpreter:
         if reading.is_rejected or is_cut or missing or _is_off(intent, intents):
             return Result(id, "no_match", text)
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
+
+
+def _spoken_text(path: Sequence[Symbol]) -> TextOf:
+    spoken = [symbol.word for symbol in path if isinstance(symbol, Token)]
+    return lambda first, stop: " ".join(spoken[first:stop])
 
 
 def _cuts_a_number(reading: Reading, filling: Filling) -> bool:

@@ -7,7 +7,7 @@ word is also held against a background: the best garbage state of each of its fr
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +44,9 @@ class Background:
         self._columns = columns
         self._blocks = [np.zeros((1, len(columns)))]
 
-    def watch(self, blocks: Iterable[Scores]) -> Iterator[Scores]:
-        """Pass the scores on, noting each frame's best garbage and best filler."""
-        for block in blocks:
-            self._blocks.append(np.column_stack([block[:, c].max(axis=1) for c in self._columns]))
-            yield block
+    def note(self, scores: Scores) -> None:
+        """Each frame's best garbage and best filler."""
+        self._blocks.append(np.column_stack([scores[:, c].max(axis=1) for c in self._columns]))
 
     def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
         """No word may be far below the background, and the words must outweigh stray speech.

@@ -14,9 +14,11 @@ from semdec.am_interface.acoustic_model import (
     FeatureMatrix,
     Features,
     Frames,
+    LiveSteps,
     Moments,
     Samples,
     Signal,
+    Voice,
 )
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.speech_span import levelled
@@ -24,6 +26,10 @@ from semdec.errors import SemdecError
 from semdec.results import Seconds
 
 _SHORTEST_AUDIO: Seconds = 0.1
+# In a stream, the network hears each stride with this much before it and after it.
+_LIVE_CONTEXT: tuple[Seconds, Seconds] = 1.5, 0.3
+_LIVE_STRIDE: Seconds = 0.2
+_INT16_SCALE = 32768
 # A network is surer of its errors than it should be. No token is taken as less likely than this.
 _LEAST_LOG_PROBABILITY = -8.0
 
@@ -78,6 +84,26 @@ class CtcScorer:
         if logits.min() >= 0 and np.allclose(logits.sum(axis=1), 1, atol=1e-2):
             raise SemdecError("expected log probabilities or logits, found probabilities")
         return Features(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True), start, shift)
+
+    def live(self) -> LiveSteps:
+        """A frame's static features are its samples."""
+        self._run(np.empty(0, np.float32))  # refuses audio now, if it is going to
+        shift = self._settings.frame_shift
+        hop = round(shift * self.sample_rate)
+
+        def analyse(samples: Samples) -> tuple[Frames, Frames]:
+            rows = samples[: len(samples) - len(samples) % hop].reshape(-1, hop)
+            return rows, np.square(_INT16_SCALE * np.diff(rows))
+
+        def expand(rows: Frames, voice: Voice) -> Frames:
+            heard = self.features(rows.ravel())
+            if not len(heard.frames):  # digital silence, in which no token is likelier
+                return np.zeros((len(rows), self._settings.token_count), np.float32)
+            wanted = np.arange(len(rows)) - round(heard.start / shift)
+            return heard.frames.take(wanted, axis=0, mode="clip")
+
+        before, after, stride = (round(time / shift) for time in (*_LIVE_CONTEXT, _LIVE_STRIDE))
+        return LiveSteps(hop, analyse, expand, (before, after), True, stride=stride)
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         yield np.maximum(frames[:, self._columns], _LEAST_LOG_PROBABILITY)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -88,13 +88,17 @@ class FrontEnd:
 
     @property
     def frame_shift(self) -> Seconds:
-        return self._samples_in(self.frame_period) / self.sample_rate
+        return self.hop / self.sample_rate
+
+    @property
+    def hop(self) -> int:
+        return self._samples_in(self.frame_period)
 
     def coefficient_count(self, base: str) -> int:
         return self.cepstrum_count if base in CEPSTRAL_BASES else self.channel_count
 
     def spectra(self, samples: Samples) -> Spectra:
-        size, hop = self._samples_in(self.window_period), self._samples_in(self.frame_period)
+        size, hop = self._samples_in(self.window_period), self.hop
         count = max((len(samples) - size) // hop + 1, 0)
         channels, energy = np.empty((count, self.channel_count)), np.empty(count)
         taper = np.hamming(size) if self.uses_hamming else np.ones(size)
@@ -140,10 +144,11 @@ class FrontEnd:
     def _log_energy(self, energy: Array) -> Array:
         # HTK gives digital silence a log energy of -1e10, which no Gaussian could score.
         logs = np.log(np.maximum(energy, _ENERGY_FLOOR))
-        if not self.normalises_energy:
-            return logs
+        return self.relative_energy(logs, logs.max(initial=0)) if self.normalises_energy else logs
+
+    def relative_energy(self, logs: NDArray[Any], loudest: float) -> Array:
         deepest = self.silence_floor_db * math.log(10) / 10
-        return np.asarray(1 - self.energy_scale * np.minimum(logs.max(initial=0) - logs, deepest))
+        return np.asarray(1 - self.energy_scale * np.clip(loudest - logs, 0, deepest))
 
     def _samples_in(self, ticks: float) -> int:
         return int(ticks * self.sample_rate / TICKS_PER_SECOND)

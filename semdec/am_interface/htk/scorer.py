@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from semdec.am_interface.acoustic_model import (
     FeatureMatrix,
     Features,
     Frames,
+    LiveSteps,
     Moments,
     Samples,
     Signal,
+    Voice,
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.htk.front_end import CEPSTRAL_BASES, COMPUTABLE_BASES, FrontEnd
@@ -64,6 +67,25 @@ class HtkScorer:
             return self._from_stored(signal)
         return self._from_audio(signal)
 
+    def live(self) -> LiveSteps:
+        self._require_front_end()
+        kind, front_end = self._parameter_kind, self._front_end
+        absolute = replace(front_end, normalises_energy=False)
+        centred = replace(kind, qualifiers=kind.static.qualifiers | (kind.qualifiers & {"Z"}))
+
+        def expand(statics: Frames, voice: Voice) -> Frames:
+            frames = statics - voice.mean * kind.has("Z")
+            if kind.has("E"):  # which keeps its mean
+                frames[:, -1] = statics[:, -1]
+                if front_end.normalises_energy:
+                    loudest = float(voice.statics[:, -1].max())
+                    frames[:, -1] = front_end.relative_energy(statics[:, -1], loudest)
+            return converted(frames, centred, kind, self._derivatives)
+
+        reach = sum(self._derivatives.windows[: kind.block_count - 1])
+        analyse = partial(_analysed, front_end=absolute, kind=kind)
+        return LiveSteps(front_end.hop, analyse, expand, (reach, reach), kind.has("Z"))
+
     def scores(self, frames: Frames) -> Iterator[Frames]:
         return self._gmms.scores(frames)
 
@@ -105,12 +127,10 @@ class HtkScorer:
         self._require_front_end()
         # Without _Z, a model has learnt the level and channel of its recordings as they are.
         samples, skipped = levelled(samples) if kind.has("Z") else (samples, 0)
-        spectra = front_end.spectra(samples)
-        power = spectra.channels if front_end.uses_power else spectra.channels**2
-        speech = find_speech(power.astype(np.float32), shift)
+        statics, power = _analysed(samples, front_end, kind)
+        speech = find_speech(power, shift)
         if speech is None:
             return Features(np.empty((0, self._gmms.dimension), np.float32), 0.0, shift)
-        statics = front_end.statics(spectra, kind)
         frames = converted(statics, kind.static, kind, self._derivatives, speech.is_speech)
         span = speech.span if kind.has("Z") else slice(0, None)
         return Features(frames[span], skipped / self.sample_rate + span.start * shift, shift)
@@ -126,3 +146,10 @@ class HtkScorer:
             )
         if kind.base == "PLP" and front_end.lpc_order > front_end.channel_count:
             raise SemdecError("in the model's config, LPCORDER must be at most NUMCHANS")
+
+
+def _analysed(samples: Samples, front_end: FrontEnd, kind: ParameterKind) -> tuple[Frames, Frames]:
+    """The static features, and the power in each channel."""
+    spectra = front_end.spectra(samples)
+    power = spectra.channels if front_end.uses_power else spectra.channels**2
+    return front_end.statics(spectra, kind), power.astype(np.float32)

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Frames, Moments, Signal
+from semdec.am_interface.acoustic_model import (
+    FeatureMatrix,
+    Features,
+    Frames,
+    LiveSteps,
+    Moments,
+    Samples,
+    Signal,
+    Voice,
+)
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
 from semdec.am_interface.speech_span import find_speech, levelled
@@ -101,10 +110,23 @@ class KaldiScorer:
                 f"found {moments.shape[-1] - 1}"
             )
         span = speech.span if speech else slice(0, None)
-        frames = self.front_end.expanded(cepstra, moments)[span]
-        return Features(
-            frames @ self.transform[:-1] + self.transform[-1], start + span.start * shift, shift
-        )
+        return Features(self._frames(cepstra, moments)[span], start + span.start * shift, shift)
+
+    def live(self) -> LiveSteps:
+        self._cepstra(np.empty(0, np.float32))  # refuses audio now, if it is going to
+        # A stream's pieces have no edges to pad.
+        front_end = replace(self.front_end, mfcc=self.front_end.mfcc | {"snip-edges": True})
+
+        def analyse(samples: Samples) -> tuple[Frames, Frames]:
+            cepstra = front_end.cepstra(samples)
+            return cepstra, front_end.energies(cepstra)
+
+        def expand(cepstra: Frames, voice: Voice) -> Frames:
+            return self._frames(cepstra, moments_of(voice.statics))
+
+        hop = int(self.sample_rate * front_end.mfcc["frame-shift"] / 1000)
+        reach = max(*front_end.splice, front_end.delta_order * front_end.delta_window)
+        return LiveSteps(hop, analyse, expand, (reach, reach), front_end.removes_mean)
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         if self.gmms and frames.shape[1] == self.gmms.dimension:
@@ -126,6 +148,11 @@ class KaldiScorer:
             "transform": self.transform,
         }
         return own | (self.gmms.arrays if self.gmms else {})
+
+    def _frames(self, cepstra: Frames, moments: Moments) -> Frames:
+        return np.asarray(
+            self.front_end.expanded(cepstra, moments) @ self.transform[:-1] + self.transform[-1]
+        )
 
     def _is_scored(self, signal: Signal) -> bool:
         """Whether it is log-likelihoods, where its width leaves no doubt."""

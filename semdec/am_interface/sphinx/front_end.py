@@ -8,9 +8,17 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Frames, Samples, Signal
+from semdec.am_interface.acoustic_model import (
+    FeatureMatrix,
+    Features,
+    Frames,
+    LiveSteps,
+    Samples,
+    Signal,
+    Voice,
+)
 from semdec.am_interface.speech_span import Speech, find_speech, levelled
-from semdec.am_interface.sphinx.noise_removal import remove_noise
+from semdec.am_interface.sphinx.noise_removal import NoiseRemover
 from semdec.errors import SemdecError
 
 _INT16_SCALE = 32768
@@ -77,17 +85,32 @@ class FrontEnd:
             cepstra = self.cepstra(energies)
         if speech is None:
             return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
-        if self.removes_mean:
-            cepstra = cepstra - cepstra[speech.is_speech].mean(axis=0)
-        if self.scales_variance:
-            cepstra = cepstra / np.maximum(cepstra[speech.is_speech].std(axis=0), 1e-5)
+        spoken = cepstra[speech.is_speech]
+        cepstra = self._normalised(cepstra, Voice(spoken.mean(axis=0), spoken))
         start = skipped / self.sample_rate + speech.span.start * shift
         return Features(self.with_deltas(cepstra[speech.span]), start, shift)
 
-    def mel_energies(self, samples: Samples) -> Frames:
+    def live(self) -> LiveSteps:
+        remover, before = NoiseRemover(), 0.0
+
+        def analyse(samples: Samples) -> tuple[Frames, Frames]:
+            nonlocal before
+            if len(energies := self.mel_energies(samples, before)):
+                before = samples[len(energies) * self.hop - 1]
+            return self.cepstra(energies, remover), energies
+
+        def expand(cepstra: Frames, voice: Voice) -> Frames:
+            return self.with_deltas(self._normalised(cepstra, voice))
+
+        context = _DELTA_REACH, _DELTA_REACH - (self.deltas == "1s_c_d_dd")
+        return LiveSteps(self.hop, analyse, expand, context, self.removes_mean, self._typical_mean)
+
+    def mel_energies(self, samples: Samples, before: float = 0.0) -> Frames:
+        """`before` is the sample that comes before these."""
         if len(samples) < self.window:
             return np.empty((0, self.filter_count), np.float32)
         emphasised = samples.copy()
+        emphasised[0] -= self.pre_emphasis * before
         emphasised[1:] -= self.pre_emphasis * samples[:-1]
         windows = sliding_window_view(emphasised, self.window)[:: self.hop]
         energies = np.empty((len(windows), self.filter_count), np.float32)
@@ -100,9 +123,9 @@ class FrontEnd:
             energies[first : first + _BLOCK_FRAMES] = power @ self._mel_filters
         return energies
 
-    def cepstra(self, energies: Frames) -> Frames:
+    def cepstra(self, energies: Frames, remover: NoiseRemover | None = None) -> Frames:
         if self.removes_noise:
-            remove_noise(energies := energies.copy())
+            energies = (remover or NoiseRemover()).cleaned(energies)
         return np.asarray(np.log(energies + _LOG_FLOOR) @ self._liftered_transform)
 
     def with_deltas(self, cepstra: Frames) -> Frames:
@@ -118,6 +141,17 @@ class FrontEnd:
         static, short, double = (order[:, 1:] for order in orders)
         energy = [order[:, :1] for order in orders]
         return np.hstack([static, short, (at(4) - at(-4))[:, 1:], *energy, double])
+
+    def _normalised(self, cepstra: Frames, voice: Voice) -> Frames:
+        if self.removes_mean:
+            cepstra = cepstra - voice.mean
+        if self.scales_variance:
+            cepstra = cepstra / np.maximum(voice.statics.std(axis=0), 1e-5)
+        return cepstra
+
+    @cached_property
+    def _typical_mean(self) -> Frames:
+        return None
 
     def _stored_cepstra(self, matrix: FeatureMatrix) -> Frames:
         if matrix.kind or matrix.values.shape[1] != self.cepstrum_count:

@@ -15,17 +15,28 @@ _MAX_GAIN = 20.0
 _NEIGHBOURS = 4
 
 
+class NoiseRemover:
+    """Each channel's noise is the lower envelope of its smoothed power."""
+
+    def __init__(self) -> None:
+        self._envelopes: NDArray[np.float64] | None = None
+
+    def cleaned(self, energies: NDArray[np.float32]) -> NDArray[np.float32]:
+        """`energies` follow on from those of the call before."""
+        if len(energies := energies.copy()):
+            if self._envelopes is None:
+                self._envelopes = np.outer([1, 1 / _MAX_GAIN, 1 / _MAX_GAIN, 0], energies[0])
+            _remove_noise(energies, self._envelopes)
+        return energies
+
+
 @kernel
-def remove_noise(energies: NDArray[np.float32]) -> None:
-    """In place. Each channel's noise is the lower envelope of its smoothed power."""
+def _remove_noise(energies: NDArray[np.float32], envelopes: NDArray[np.float64]) -> None:
     frames, channels = energies.shape
-    power, noise, floor = np.empty(channels), np.empty(channels), np.empty(channels)
-    peak, gain = np.zeros(channels), np.empty(channels)
+    power, noise, floor, peak = envelopes[0], envelopes[1], envelopes[2], envelopes[3]
+    gain = np.empty(channels)
     for t in range(frames):
         for c in range(channels):
-            if t == 0:
-                power[c] = energies[t, c]
-                noise[c] = floor[c] = energies[t, c] / _MAX_GAIN
             power[c] = _POWER_MEMORY * power[c] + (1 - _POWER_MEMORY) * energies[t, c]
             noise[c] = _lower_envelope(noise[c], power[c])
             signal = max(power[c] - noise[c], 1.0)

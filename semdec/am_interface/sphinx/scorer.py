@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import Features, Frames, Moments, Signal
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Moments, Signal
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
@@ -46,6 +46,9 @@ class SphinxScorer:
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
         return self.front_end.features(signal)
+
+    def live(self) -> LiveSteps:
+        return self.front_end.live()
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         return self.mixtures.scores(frames @ self.projection)

@@ -1,0 +1,1 @@
+"""Audio and features that arrive a piece at a time."""

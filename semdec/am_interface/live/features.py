@@ -1,0 +1,108 @@
+"""One utterance's features, as its audio arrives.
+
+A recording's mean and level are known before it is searched; a stream's are not. So the first
+frames are held back until some speech has been heard, and the mean then runs on over the speech.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
+from semdec.am_interface.live.onset import Sound
+from semdec.am_interface.speech_span import Speech, find_speech
+from semdec.results import Seconds
+
+_SPEECH_TO_WAIT_FOR: Seconds = 0.9
+_PAUSE_TO_GIVE_UP_WAITING: Seconds = 0.25
+_WEIGHT_OF_PRIOR: Seconds = 0.5
+_MEMORY: Seconds = 10.0
+# A sound this much louder shows that what came before it was not the speaker.
+_LOUDER_SOUND = 10 ** (7 / 10)
+_PEAK_AT_ONSET = 0.25
+_MOST_GAIN = 1e4
+
+
+class LiveFeatures:
+    def __init__(self, steps: LiveSteps, sound: Sound, sample_rate: int, since: Seconds) -> None:
+        """Nothing before `since` is searched. Call `extend` to get the first frames."""
+        self._steps = steps
+        self._shift = steps.hop / sample_rate
+        changes = np.flatnonzero(np.diff(sound.samples))
+        samples = sound.samples[changes[0] if len(changes) else 0 :]
+        self._origin = (sound.first + len(sound.samples) - len(samples)) / sample_rate
+        self._offset, self._gain = 0.0, 1.0
+        if steps.is_deaf_to_level:
+            self._offset = float(samples.mean())
+            self._gain = _PEAK_AT_ONSET / max(float(np.ptp(samples)) / 2, 1 / _MOST_GAIN)
+        self._samples = (samples - self._offset) * self._gain
+        self._statics, self._energies = self._analysed()
+        self._earliest = max(self._frames_in(since - self._origin), 0)
+        self._next: int | None = None
+        self._loudest = 0.0
+        self._speech: Speech | None = None
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether the sound has died away, or never was one."""
+        pause = self._frames_in(_PAUSE_TO_GIVE_UP_WAITING)
+        return self._speech is None or not self._speech.is_speech[-pause:].any()
+
+    @property
+    def has_grown_louder(self) -> bool:
+        """Since the first frames were given."""
+        return self._next is not None and self._peak() > _LOUDER_SOUND * self._loudest
+
+    def rewind(self) -> None:
+        """Hold back again, and then give the frames afresh from where the sound now seems to start."""
+        self._next = None
+
+    def extend(self, samples: Samples, is_last: bool) -> Features | None:
+        """The frames that follow those given before, if any are ready."""
+        self._samples = np.concatenate([self._samples, (samples - self._offset) * self._gain])
+        statics, energies = self._analysed()
+        self._statics = np.concatenate([self._statics, statics])
+        self._energies = np.concatenate([self._energies, energies])
+        self._forget()
+        earliest = self._earliest
+        self._speech = speech = find_speech(self._energies[earliest:], self._shift)
+        if self._next is None:
+            enough = self._frames_in(_SPEECH_TO_WAIT_FOR)
+            if not (speech and (is_last or self.is_quiet or speech.is_speech.sum() >= enough)):
+                return None
+            self._next, self._loudest = earliest + speech.span.start, self._peak()
+        if speech:
+            self._voice = self._voice_of(self._statics[earliest:][speech.is_speech])
+        before, after = self._steps.context
+        first, stop = self._next, len(self._statics) - (0 if is_last else after)
+        if stop - first < (1 if is_last else self._steps.stride):
+            return None
+        self._next, lead = stop, min(before, first)
+        frames = self._steps.expand(self._statics[first - lead :], self._voice)
+        start = self._origin + first * self._shift
+        return Features(frames[lead : lead + stop - first], start, self._shift)
+
+    def _analysed(self) -> tuple[Frames, Frames]:
+        statics, energies = self._steps.analyse(self._samples)
+        self._samples = self._samples[len(statics) * self._steps.hop :]
+        return statics, energies.sum(axis=1, keepdims=True)
+
+    def _forget(self) -> None:
+        if (old := len(self._statics) - self._frames_in(_MEMORY)) > 0:
+            self._statics, self._energies = self._statics[old:], self._energies[old:]
+            self._origin += old * self._shift
+            self._earliest = max(self._earliest - old, 0)
+            self._next = self._next and max(self._next - old, 0)
+
+    def _voice_of(self, speech: Frames) -> Voice:
+        mean = speech.mean(axis=0)
+        if (prior := self._steps.prior) is not None:
+            weight = self._frames_in(_WEIGHT_OF_PRIOR)
+            mean += np.nan_to_num(prior - mean) * (weight / (weight + len(speech)))
+        return Voice(mean, speech)
+
+    def _peak(self) -> float:
+        return self._speech.peak if self._speech else 0.0
+
+    def _frames_in(self, time: Seconds) -> int:
+        return round(time / self._shift)

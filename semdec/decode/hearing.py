@@ -1,0 +1,143 @@
+"""One utterance: its frames in, and what it means so far, or in the end, out."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import Features, Frames
+from semdec.data_prep.normalise import WrittenWord
+from semdec.decode.engines import start_search
+from semdec.decode.meanings import Claim, slot_claims
+from semdec.decode.parser import Parser
+from semdec.decode.posteriors import Posteriors, Semantics
+from semdec.decode.search import Arcs, BestPath, Span
+from semdec.decode.speech_parts import SpeechParts
+from semdec.decode.verification import Background
+from semdec.graphs.rejection import REJECT
+from semdec.graphs.search_graph import Boundary
+from semdec.lm.tokens import GARBAGE, Symbol, Token
+from semdec.results import Result, Seconds, Slot
+
+
+class Lead(NamedTuple):
+    """The best path so far, wherever it has got to."""
+
+    path: list[Symbol]
+    spans: tuple[Span, ...]
+    state: int
+
+    @property
+    def text(self) -> str:
+        return " ".join(_words(self.path))
+
+
+class Hearing:
+    def __init__(
+        self,
+        speech: SpeechParts,
+        semantics: Semantics,
+        parser: Parser,
+        arcs: Arcs,
+        posteriors: Posteriors,
+        clock: Features,
+    ) -> None:
+        self._speech, self._semantics, self._parser = speech, semantics, parser
+        self._options = arcs.options
+        self._search = start_search(arcs)
+        self._background = speech.background and Background(speech.background)
+        self.posteriors, self.clock = posteriors, clock
+
+    @property
+    def frame(self) -> int:
+        return self._search.frame
+
+    def advance(self, frames: Frames) -> None:
+        for scores in self._speech.scorer.scores(frames):
+            self._search.advance(scores)
+            self.posteriors.advance(scores)
+            if self._background:
+                self._background.note(scores)
+
+    def lead(self) -> Lead:
+        search = copy.copy(self._search)
+        search.arcs = copy.copy(search.arcs)
+        search.arcs.graph = replace(
+            search.arcs.graph, final_cost=np.zeros_like(search.arcs.graph.final_cost)
+        )
+        best = search.best_path()
+        t = search.tokens
+        return Lead(
+            self._without_garbage(best),
+            best.spans,
+            int(t.state[np.lexsort((t.state, t.cost))[0]]) if len(t.state) else 0,
+        )
+
+    def ended_slots(self, lead: Lead) -> dict[Claim, Slot]:
+        """Those of the path whose last word is over."""
+        times = self._word_times(lead.spans)[: len(_words(lead.path))]
+        if not times or len(times) < len(_words(lead.path)):
+            return {}
+        path = lead.path + self._semantics.foresight.marks_ahead(lead.state)
+        slots = self._semantics.interpreter.spoken_slots(path, times)
+        now = self.clock.time_of(self.frame)
+        claims = slot_claims((slot.name, slot.value) for slot in slots)
+        return {claim: slot for claim, slot in zip(claims, slots, strict=True) if slot.end != now}
+
+    def prune(self, accepted: set[Claim], dropped: set[Claim]) -> None:
+        states = self.posteriors.prune(accepted, dropped)
+        if (is_kept := np.isin(self._search.tokens.state, states)).any():
+            self._search.keep(is_kept)
+
+    def result(self, id: str) -> Result:
+        return self._result_of(id, self._search.best_path())
+
+    def _result_of(self, id: str, best: BestPath) -> Result:
+        if best.is_final and not any(
+            isinstance(self._speech.tokens[n], Token) for n in best.tokens
+        ):
+            return Result(id, "no_speech")
+        path, times = self._without_garbage(best), self._word_times(best.spans)
+        words = _words(path)
+        no_match = Result(id, "no_match", " ".join(words))
+        if not (best.is_final and REJECT not in path and 0 < len(words) == len(times)):
+            return no_match
+        heard = [WrittenWord(0, 0, (word,)) for word in words]
+        checked = self._parser.with_task_checked(path, heard, self._options)
+        result = self._semantics.interpreter.spoken_result(
+            id, checked, times, self._options.intents
+        )
+        if result.status != "ok":
+            return result
+        slot_times = {(slot.start, slot.end) for slot in result.slots}
+        key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
+        leniency = self._options.leniency + self._speech.leniency
+        if self._background and not self._background.confirms(best.spans, key_words, leniency):
+            return no_match
+        return self._with_confidence(result, path)
+
+    def _with_confidence(self, result: Result, path: list[Symbol]) -> Result:
+        meanings = self.posteriors.at_end()
+        whole = meanings.get(self._semantics.interpreter.meaning(path), 0.0)
+        claims = slot_claims((slot.name, slot.value) for slot in result.slots)
+        slots = []
+        for slot, claim in zip(result.slots, claims, strict=True):
+            # The task check may have renamed the slot, which is then as sure as the whole.
+            own = max(sum(p for meaning, p in meanings.items() if claim in meaning.slots), whole)
+            slots.append(replace(slot, confidence=round(own, 6)))
+        return replace(result, confidence=round(whole, 6), slots=tuple(slots))
+
+    def _without_garbage(self, best: BestPath) -> list[Symbol]:
+        return [symbol for n in best.tokens if (symbol := self._speech.tokens[n]) != GARBAGE]
+
+    def _word_times(self, spans: Sequence[Span]) -> list[tuple[Seconds, Seconds]]:
+        time_of = self.clock.time_of
+        return [(time_of(s.first), time_of(s.stop)) for s in spans if s.kind is Boundary.WORD]
+
+
+def _words(path: Sequence[Symbol]) -> list[str]:
+    return [symbol.word for symbol in path if isinstance(symbol, Token)]

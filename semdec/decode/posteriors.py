@@ -1,0 +1,120 @@
+"""The probabilities of meanings, and of the intents and values in them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.decode.beliefs import Beliefs, Flows
+from semdec.decode.foresight import MAY_GROW, Foresight
+from semdec.decode.frames import Interpreter
+from semdec.decode.histories import Histories, token_kinds
+from semdec.decode.meanings import Claim, Meaning
+from semdec.decode.search import Arcs, Scores
+from semdec.decode.token_costs import intent_of
+from semdec.graphs.search_graph import SearchGraph
+from semdec.lm.tokens import Symbol
+
+# Reading a history takes far longer than summing it. One less likely than this is a rival to all.
+_LEAST_TO_READ = 1e-7
+_MOST_TO_READ = 200
+
+
+class Semantics:
+    """What a graph's paths mean. All of a model's utterances share it."""
+
+    def __init__(
+        self, graph: SearchGraph, tokens: Sequence[Symbol], interpreter: Interpreter
+    ) -> None:
+        self.graph, self.tokens, self.interpreter = graph, tokens, interpreter
+
+    @cached_property
+    def foresight(self) -> Foresight:
+        return Foresight(self.graph, self.tokens)
+
+    @cached_property
+    def token_kinds(self) -> NDArray[np.uint8]:
+        """Where no token names the intent, any word may bear on it, or is all that is wanted."""
+        is_named = self.interpreter.sole_intent or any(map(intent_of, self.tokens))
+        return token_kinds(self.tokens, keeps_all_words=not is_named)
+
+    def meaning_so_far(self, path: list[Symbol], state: int) -> Meaning:
+        """Of a path that has got as far as `state`, without any value that may still grow."""
+        return self.interpreter.meaning(
+            path + self.foresight.marks_ahead(state), self.foresight.outlook[state] == MAY_GROW
+        )
+
+
+class Posteriors:
+    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Flows, beam: float) -> None:
+        self._semantics = semantics
+        histories = Histories.for_tokens(semantics.token_kinds)
+        self.beliefs = Beliefs(flows, histories, arcs.acoustic_scale, beam, arcs.options.max_active)
+        self._meanings_so_far: dict[int, Meaning] = {}
+
+    def advance(self, scores: Scores) -> None:
+        self.beliefs.advance(scores)
+
+    def at_end(self) -> dict[Meaning, float]:
+        """If the utterance ends here. What the probabilities lack of 1 has no meaning."""
+        _, histories, masses = self.beliefs.ends(self._semantics.graph.final_cost)
+        meanings: defaultdict[Meaning, float] = defaultdict(float)
+        for share, probability in _likeliest(histories, masses)[0]:
+            meanings[self._semantics.interpreter.meaning(self._path(histories[share]))] += (
+                probability
+            )
+        return meanings
+
+    def so_far(self) -> dict[Claim, float]:
+        """That each intent and each whole value has been said."""
+        claims: defaultdict[Claim, float] = defaultdict(float)
+        for meaning, probability in self._groups()[0]:
+            for claim in meaning.claims:
+                claims[claim] += probability
+        return claims
+
+    def prune(self, accepted: set[Claim], dropped: set[Claim]) -> NDArray[np.int64]:
+        """Keep the shares that agree with these decisions. Returns their states."""
+        groups, group_of_share = self._groups()
+        agrees = [
+            accepted <= set(meaning.claims) and dropped.isdisjoint(meaning.claims)
+            for meaning, _ in groups
+        ]
+        if any(agrees):
+            self.beliefs.keep(np.array([*agrees, not accepted])[group_of_share])
+        return self.beliefs.shares.state
+
+    def _groups(self) -> tuple[list[tuple[Meaning, float]], NDArray[np.intp]]:
+        """Shares with one history and one outlook have one meaning."""
+        states, histories, masses = self.beliefs.shares
+        keys = (histories << 32) + self._semantics.foresight.outlook[states]
+        likeliest, group_of_share = _likeliest(keys, masses)
+        groups = []
+        for share, probability in likeliest:
+            if (key := int(keys[share])) not in self._meanings_so_far:
+                path = self._path(histories[share])
+                self._meanings_so_far[key] = self._semantics.meaning_so_far(path, states[share])
+            groups.append((self._meanings_so_far[key], probability))
+        return groups, group_of_share
+
+    def _path(self, history: int) -> list[Symbol]:
+        return self.beliefs.histories.symbols(int(history), self._semantics.tokens)
+
+
+def _likeliest(
+    keys: NDArray[np.int64], masses: NDArray[np.float64]
+) -> tuple[list[tuple[int, float]], NDArray[np.intp]]:
+    """A share and the probability of each likely key; and each share's place in that list, or -1."""
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    probabilities = np.bincount(inverse, masses) / masses.sum()
+    order = np.argsort(-probabilities, kind="stable")[:_MOST_TO_READ]
+    order = order[probabilities[order] >= _LEAST_TO_READ]
+    places = np.full(len(first), -1)
+    places[order] = np.arange(len(order))
+    return [*zip(first[order].tolist(), probabilities[order].tolist(), strict=True)], places[
+        inverse
+    ]
