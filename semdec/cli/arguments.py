@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import math
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import get_args
 
 from semdec.build_options import CHOICES, BuildOptions
-from semdec.decode.options import Engine, SearchOptions
+from semdec.decode.options import Engine, SearchOptions, StreamOptions
+from semdec.serve.settings import DEFAULT_URI, Limits
 
 
 def argument_parser() -> ArgumentParser:
@@ -18,6 +20,8 @@ def argument_parser() -> ArgumentParser:
     for name, summary, add_arguments in [
         ("build", "build a model from labelled sentences, grammars or an ARPA file", _build),
         ("decode", "find the words, intent and slots in recordings", _decode),
+        ("listen", "understand a microphone, pipe or file while the speaker talks", _listen),
+        ("serve", "answer Home Assistant and other Wyoming clients", _serve),
         ("parse", "find the intent and slots in typed sentences", _parse),
         ("info", "describe a model", _info),
         ("export", "write a model's network for HTK, Kaldi, Sphinx or Graphviz", _export),
@@ -94,24 +98,58 @@ def _decode(command: ArgumentParser) -> None:
         "--format", choices=["kaldi", "ctm", "mlf", "trn"], help="print the words in this format"
     )
     _takes_turns(command)
-    group = command.add_argument_group("search")
-    for name, summary in [
-        ("engine", "numba kernels, or the slower reference"),
-        ("beam", "drop hypotheses that cost this much more than the best"),
-        ("max_active", "keep at most this many hypotheses"),
-        ("word_penalty", "cost of each word"),
-    ]:
-        _add_setting(group, name, getattr(SearchOptions, name), summary)
-    summary = (
-        "weight of the sound against the network (default: 0.1, or 1 for chain and CTC models)"
+    _searches_speech(command)
+
+
+def _listen(command: ArgumentParser) -> None:
+    _reads_model(command)
+    add = command.add_argument
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="FILE",
+        help="audio, or - for raw 16-bit mono PCM on standard input (default: the microphone)",
     )
-    group.add_argument(
-        "--min-active",
+    add(
+        "--sample-rate",
         type=int,
-        metavar="N",
-        help="keep at least this many (default: 0, or 200 with a Kaldi model)",
+        metavar="HZ",
+        help="of standard input (default: 16000) or the microphone (default: its own)",
     )
-    group.add_argument("--acoustic-scale", type=float, metavar="N", help=summary)
+    add("--device", metavar="NAME", help="the microphone's number, or part of its name")
+    add("--realtime", action="store_true", help="take a file no faster than it would play")
+    _takes_turns(command)
+    group = command.add_argument_group("streaming")
+    for name, summary in [
+        ("false_detection", "share of wrong intents and values that may be announced"),
+        ("miss", "share of right ones that may be dropped"),
+        ("patience", "scales the silence that ends an utterance; at inf, none does"),
+    ]:
+        _add_setting(group, name, getattr(StreamOptions, name), summary)
+    group.add_argument(
+        "--prune", action="store_true", help="let those decisions drop hypotheses from the search"
+    )
+    _searches_speech(command)
+
+
+def _serve(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("model", type=Path, metavar="MODEL", help="a file that build wrote")
+    add("--uri", default=DEFAULT_URI, help="tcp://HOST:PORT or unix://PATH (default: %(default)s)")
+    add("--language", default="en", metavar="CODE", help="to tell clients (default: %(default)s)")
+    summary = "scales the silence that ends an utterance; at inf, the client ends it"
+    _add_setting(command, "patience", math.inf, summary)
+    _takes_turns(command)
+    group = command.add_argument_group("limits")
+    for name, summary in [
+        ("max_connections", "clients at one time"),
+        ("max_message_bytes", "size of one message"),
+        ("max_stream_seconds", "audio in one request"),
+        ("idle_seconds", "wait for a client's next message"),
+    ]:
+        _add_setting(group, name, getattr(Limits, name), summary)
+    _searches_speech(command)
 
 
 def _info(command: ArgumentParser) -> None:
@@ -191,6 +229,27 @@ def _takes_turns(command: ArgumentParser) -> None:
         metavar="A,B",
         help="switch all other intents off",
     )
+
+
+def _searches_speech(command: ArgumentParser) -> None:
+    group = command.add_argument_group("search")
+    for name, summary in [
+        ("engine", "numba kernels, or the slower reference"),
+        ("beam", "drop hypotheses that cost this much more than the best"),
+        ("max_active", "keep at most this many hypotheses"),
+        ("word_penalty", "cost of each word"),
+    ]:
+        _add_setting(group, name, getattr(SearchOptions, name), summary)
+    summary = (
+        "weight of the sound against the network (default: 0.1, or 1 for chain and CTC models)"
+    )
+    group.add_argument(
+        "--min-active",
+        type=int,
+        metavar="N",
+        help="keep at least this many (default: 0, or 200 with a Kaldi model)",
+    )
+    group.add_argument("--acoustic-scale", type=float, metavar="N", help=summary)
 
 
 def _add_setting(

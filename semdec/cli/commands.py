@@ -16,8 +16,9 @@ from semdec.cli import output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.data_prep.text_files import decode_text, read_text, stream_lines
-from semdec.errors import UsageError
+from semdec.errors import SemdecError, UsageError
 from semdec.results import Result
+from semdec.serve.settings import Limits, address_of
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +46,36 @@ def decode(arguments: Namespace) -> int:
     if arguments.format == "mlf":
         print(MLF_HEADER)
     return _print_results(results, arguments.json, arguments.format)
+
+
+def listen(arguments: Namespace) -> int:
+    from semdec.cli.listening import follow
+    from semdec.cli.sources import open_source
+
+    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
+    stream_options = semdec.StreamOptions(**_settings(arguments, semdec.StreamOptions))
+    model = semdec.load(arguments.model)
+    with open_source(
+        arguments.file, arguments.sample_rate, arguments.device, arguments.realtime
+    ) as source:
+        stream = model.stream(source.sample_rate, options=options, stream_options=stream_options)
+        follow(source, stream, arguments.json)
+    return 0
+
+
+def serve(arguments: Namespace) -> int:
+    address, limits = address_of(arguments.uri), Limits(**_settings(arguments, Limits))
+    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
+    patience = semdec.StreamOptions(patience=arguments.patience).patience
+    try:
+        from semdec.serve.server import serve_until_stopped
+        from semdec.serve.service import Service
+    except ImportError as error:
+        raise SemdecError(f"serving needs `pip install 'semdec[serve]'`: {error}") from error
+    model = semdec.load(arguments.model)
+    service = Service(model, arguments.model.stem, arguments.language, options, patience)
+    serve_until_stopped(service, address, limits)
+    return 0
 
 
 def parse(arguments: Namespace) -> int:

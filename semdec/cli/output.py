@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from semdec.results import Result, Slot
+from semdec.results import Result, Slot, Value
 
 T = TypeVar("T")
 
@@ -44,6 +44,15 @@ def print_table(table: Mapping[str, Any], as_json: bool, floats: str = ".2f") ->
 def model_summary(info: Mapping[str, Any]) -> str:
     counts = {"intent": len(info["intents"]), "slot": len(info["slots"]), "word": info["words"]}
     return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+
+
+def inert(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def readable_value(value: Value) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def with_bar(items: Iterable[T], count: int, unit: str) -> Iterable[T]:
@@ -82,17 +91,12 @@ def messages_on_stderr(log: logging.Logger, verbose: bool) -> Iterator[None]:
 class _AboveBarHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        tqdm.write(_inert(f"semdec: {level}{record.getMessage()}"), file=sys.stderr)
+        tqdm.write(inert(f"semdec: {level}{record.getMessage()}"), file=sys.stderr)
 
 
 def _print(text: str) -> None:
-    tqdm.write(_inert(text), file=sys.stdout)
+    tqdm.write(inert(text), file=sys.stdout)
     sys.stdout.flush()
-
-
-def _inert(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def _readable(result: Result) -> str:
@@ -113,7 +117,7 @@ def _readable_slot(slot: Slot) -> str:
     notes = [] if slot.text == slot.value else [f'"{slot.text}"']
     if slot.start is not None:
         notes.append(f"{slot.start:.2f}-{slot.end:.2f} s")
-    value = slot.value if isinstance(slot.value, str) else json.dumps(slot.value)
+    value = readable_value(slot.value)
     return f"{value}  ({', '.join(notes)})" if notes else value
 
 

@@ -1,22 +1,9 @@
-import io
 import json
 import os
 import subprocess
 import sys
 
 import pytest
-
-from semdec.cli.main import main
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    def run(*arguments, stdin=b""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
-        status = main(list(map(str, arguments)))
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def records(output):
@@ -112,7 +99,7 @@ def test_help_loads_nothing_heavy():
     code = "from semdec.cli.main import main\ntry: main(['-h'])\nfinally: print(*sys.modules)"
     printed = python(code).stdout.split()
     assert "decode" in printed
-    assert not {"numpy", "numba", "tqdm"} & set(printed)
+    assert not {"numpy", "numba", "tqdm", "asyncio", "wyoming", "sounddevice"} & set(printed)
 
 
 def test_without_pynini_decode_works_and_build_says_how_to_get_it(home_file, examples, tmp_path):

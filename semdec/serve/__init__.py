@@ -1,0 +1,1 @@
+"""A speech-to-text and intent service that speaks the Wyoming protocol."""

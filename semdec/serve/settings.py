@@ -1,0 +1,58 @@
+"""Where the server listens, and what one client may ask of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from semdec.errors import UsageError
+from semdec.results import Seconds
+
+DEFAULT_URI = "tcp://127.0.0.1:10300"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    max_connections: int = 64
+    max_message_bytes: int = 2**20
+    """Header, data and payload together."""
+    max_stream_seconds: Seconds = 60.0
+    """Of audio in one request."""
+    idle_seconds: Seconds = 30.0
+    """For a client to send its next message whole, or to take a reply."""
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            if not 0 < value < math.inf:
+                raise UsageError(f"{name} must be above 0 and finite, not {value}")
+
+
+class TcpAddress(NamedTuple):
+    host: str
+    port: int
+
+
+Address = TcpAddress | Path
+
+
+def address_of(uri: str) -> Address:
+    if uri.startswith("unix://") and (path := uri.removeprefix("unix://")):
+        return Path(path)
+    try:
+        parts = urlsplit(uri)
+        if parts.scheme == "tcp" and parts.hostname and parts.port is not None:
+            parts.hostname.encode("idna")  # as the resolver will
+            return TcpAddress(parts.hostname, parts.port)
+    except ValueError:
+        pass
+    raise UsageError(f"the address must be tcp://HOST:PORT or unix://PATH, not {uri!r}")
+
+
+def uri_of(address: Address) -> str:
+    if isinstance(address, Path):
+        return f"unix://{address}"
+    host = f"[{address.host}]" if ":" in address.host else address.host
+    return f"tcp://{host}:{address.port}"
