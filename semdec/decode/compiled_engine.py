@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens
+from semdec.decode.search import LARGEST_COST, VISIT, Scores, Search, Tokens, Trace
 from semdec.kernels import kernel
 
 Steps = NDArray[Any]
+Visits = NDArray[Any]
+_NO_TRACE = Trace(np.empty(0, VISIT), np.empty(0, np.int64))
 
 
 class _Graph(NamedTuple):
@@ -57,12 +59,18 @@ class CompiledSearch(Search):
         self._buffer = Tokens(
             np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32), np.empty(size)
         )
-        self._run(np.empty((0, 0), np.float32), is_start=True)
+        self._run(np.empty((0, 0), np.float32), _NO_TRACE, is_start=True)
 
-    def _advance(self, scores: Scores) -> None:
-        self._run(scores, is_start=False)
+    def _advance(self, scores: Scores, traces: bool) -> Trace | None:
+        if not traces:
+            self._run(scores, _NO_TRACE, is_start=False)
+            return None
+        first = np.zeros(len(scores) + 2, np.int64)
+        first[1] = len(self.tokens.state)
+        visits = self._run(scores, Trace(self.tokens.visits(), first), is_start=False)
+        return Trace(visits[: first[-1]], first)
 
-    def _run(self, scores: Scores, is_start: bool) -> None:
+    def _run(self, scores: Scores, trace: Trace, is_start: bool) -> Visits:
         options, buffer, count = self.arcs.options, self._buffer, len(self.tokens.state)
         for array, values in zip(buffer, self.tokens, strict=True):
             array[:count] = values  # type: ignore[index]
@@ -81,13 +89,14 @@ class CompiledSearch(Search):
             self.arcs.cost,
             self.arcs.is_step,
         )
-        count, self.steps, self.step_count = _pass_tokens(
+        count, self.steps, self.step_count, visits = _pass_tokens(
             arrays, self._arrivals, buffer, count, self.steps, self.step_count,
-            scores, self.frame, is_start, pruning,
+            scores, self.frame, is_start, pruning, *trace,
         )  # fmt: skip
         self.tokens = Tokens(
             buffer.state[:count], buffer.cost[:count], buffer.step[:count], buffer.score[:count]
         )
+        return visits
 
 
 @kernel
@@ -102,7 +111,9 @@ def _pass_tokens(
     first_frame: int,
     is_start: bool,
     pruning: tuple[float, float, int, int],
-) -> tuple[int, Steps, int]:
+    visits: Visits,
+    first_visit: NDArray[np.int64],
+) -> tuple[int, Steps, int, Visits]:
     scale, beam, min_active, max_active = pruning
     for row in range(1 if is_start else len(scores)):
         frame = first_frame + row
@@ -124,7 +135,7 @@ def _pass_tokens(
             if count > max_active:
                 cutoff = _nth_lowest_cost(arrivals, count, max_active - 1, tokens.cost)
                 count = _prune(arrivals, count, cutoff)
-            steps = _with_room(steps, step_count + count)
+            steps = with_room(steps, step_count + count)
             step_count = _record(
                 graph, arrivals, tokens, arrivals.reached, count, steps, step_count, frame
             )
@@ -132,13 +143,17 @@ def _pass_tokens(
         sources = _epsilon_sources(graph, arrivals, arrivals.reached, count, tokens)
         while sources:
             count, improved = _cross_epsilons(graph, arrivals, count, tokens, sources, cutoff)
-            steps = _with_room(steps, step_count + improved)
+            steps = with_room(steps, step_count + improved)
             step_count = _record(
                 graph, arrivals, tokens, arrivals.improved, improved, steps, step_count, frame
             )
             sources = _epsilon_sources(graph, arrivals, arrivals.improved, improved, tokens)
         _settle(arrivals, count, tokens)
-    return count, steps, step_count
+        if len(first_visit):
+            first_visit[row + 2] = first_visit[row + 1] + count
+            visits = with_room(visits, first_visit[row + 2])
+            _note_visits(tokens, count, visits[first_visit[row + 1] :])
+    return count, steps, step_count, visits
 
 
 @kernel
@@ -297,10 +312,16 @@ def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
 
 
 @kernel
-def _with_room(steps: Steps, needed: int) -> Steps:
-    if needed <= len(steps):
-        return steps
-    larger = np.empty(2 * needed, steps.dtype)
-    for n in range(len(steps)):
-        larger[n] = steps[n]
+def _note_visits(tokens: Tokens, count: int, visits: Visits) -> None:
+    for i in range(count):
+        visits[i]["state"], visits[i]["cost"] = tokens.state[i], tokens.cost[i]
+
+
+@kernel
+def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
+    if needed <= len(records):
+        return records
+    larger = np.empty(2 * needed, records.dtype)
+    for n in range(len(records)):
+        larger[n] = records[n]
     return larger

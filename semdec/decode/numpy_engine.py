@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens
+from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens, Trace
 from semdec.ranges import concatenated_ranges
 
 
@@ -34,8 +34,9 @@ class NumpySearch(Search):
     def _start(self) -> None:
         self._follow_epsilons(_Moves(*self.tokens, np.full(1, -1)), LARGEST_COST, self.frame)
 
-    def _advance(self, scores: Scores) -> None:
+    def _advance(self, scores: Scores, traces: bool) -> Trace | None:
         graph, options = self.arcs.graph, self.arcs.options
+        layers = [self.tokens.visits()] if traces else []
         for frame, row in enumerate(scores, start=self.frame):
             moves = self._cross(self.tokens, graph.first_arc, graph.first_epsilon)
             acoustic = row[graph.column[moves.arc]].astype(np.float64)
@@ -53,6 +54,9 @@ class NumpySearch(Search):
             moves = self._record(moves, frame)
             moves = moves._replace(score=moves.score + row[graph.column[moves.arc]])
             self._follow_epsilons(moves, cutoff, frame)
+            if traces:
+                layers.append(self.tokens.visits())
+        return Trace(np.concatenate(layers), np.cumsum([0, *map(len, layers)])) if traces else None
 
     def _follow_epsilons(self, live: _Moves, cutoff: float, frame: int) -> None:
         graph = self.arcs.graph

@@ -11,7 +11,7 @@ import math
 import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,8 @@ NO_STEP = -1
 STEP = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
 """An arc that a path took, when, and the path's score before it."""
 _FEWEST_STEPS_TO_COLLECT = 2**18
+VISIT = np.dtype([("state", "u4"), ("cost", "f8")])
+"""What a lattice needs of a token."""
 
 
 class Tokens(NamedTuple):
@@ -40,6 +42,19 @@ class Tokens(NamedTuple):
     """The last step on the token's path."""
     score: NDArray[np.float64]
     """The sum of its frames' scores, unscaled, which keeps the sound apart from the graph."""
+
+    def visits(self) -> NDArray[Any]:
+        visits = np.empty(len(self.state), VISIT)
+        visits["state"], visits["cost"] = self.state, self.cost
+        return visits
+
+
+class Trace(NamedTuple):
+    """Layers of visits: the tokens that entered a block, and those after each of its frames."""
+
+    visits: NDArray[Any]
+    first: NDArray[np.int64]
+    """Where each layer starts, and at the end how many visits there are."""
 
 
 class Span(NamedTuple):
@@ -98,16 +113,18 @@ class Search(ABC):
         self._collect_at = _FEWEST_STEPS_TO_COLLECT
         self._start()
 
-    def advance(self, scores: Scores) -> None:
+    def advance(self, scores: Scores, traces: bool = False) -> Trace | None:
+        """Search a block of frames. If it `traces`, return where the tokens have been."""
         if scores.ndim != 2 or scores.shape[1] < self.arcs.column_count:
             raise SemdecError(
                 f"the graph needs {self.arcs.column_count} scores a frame, not {scores.shape[1:]}"
             )
-        self._advance(np.ascontiguousarray(scores, np.float32))
+        trace = self._advance(np.ascontiguousarray(scores, np.float32), traces)
         self.frame += len(scores)
         if self.step_count > self._collect_at:
             self._collect_steps()
             self._collect_at = max(_FEWEST_STEPS_TO_COLLECT, 2 * self.step_count)
+        return trace
 
     def keep(self, which: NDArray[np.bool_]) -> None:
         """Between blocks, drop the tokens for which `which` is false."""
@@ -144,7 +161,7 @@ class Search(ABC):
         """Follow the epsilon arcs of the start state, without pruning."""
 
     @abstractmethod
-    def _advance(self, scores: Scores) -> None: ...
+    def _advance(self, scores: Scores, traces: bool) -> Trace | None: ...
 
     def _collect_steps(self) -> None:
         """Drop the steps that no live token leads back to."""

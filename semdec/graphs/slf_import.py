@@ -1,4 +1,4 @@
-"""HTK's Standard Lattice Format, as a word network. Times and acoustic scores are ignored."""
+"""HTK's Standard Lattice Format: its lines, and the word network that they make."""
 
 from __future__ import annotations
 
@@ -23,12 +23,12 @@ _HEADER_LINE = re.compile(r"[A-Za-z]+=\S")
 _SIZE_OR_NODE = re.compile(r"(?:^|\s)(?:N|NODES|I)=\d")
 _SHORT_NAMES = {
     "NODES": "N", "LINKS": "L", "SUBLAT": "S", "WORD": "W", "START": "S", "END": "E",
-    "language": "l",
+    "language": "l", "acoustic": "a", "time": "t",
 }  # fmt: skip
 _LARGEST_COST = 1e30
 
 
-class _Line(NamedTuple):
+class SlfLine(NamedTuple):
     place: Place
     fields: dict[str, str]
 
@@ -46,17 +46,61 @@ class _Line(NamedTuple):
             pass
         raise InputError(self.place, f"expected a number for {name}=, not {self.fields[name]!r}")
 
+    def log_score(self, name: str, base: float) -> float:
+        """As a natural logarithm, or 0 if absent. A base of 0 means plain probabilities."""
+        if name not in self.fields:
+            return 0.0
+        written = self.real(name)
+        if base:
+            score = written * math.log(base)
+        else:
+            score = math.log(written) if written > 0 else -math.inf if written == 0 else math.inf
+        if score > _LARGEST_COST:
+            raise InputError(self.place, f"{name}={written:g} is out of range")
+        return score if score > -_LARGEST_COST else -math.inf
+
     def words(self) -> list[Token]:
         word = self.fields.get("W")
         return [Token(word)] if word and not is_sentence_mark(word) else []
 
 
 @dataclass
-class _Lattice:
-    header: dict[str, _Line] = field(default_factory=dict)
+class SlfLattice:
+    header: dict[str, SlfLine] = field(default_factory=dict)
     """The line that gives each field."""
-    nodes: dict[int, _Line] = field(default_factory=dict)
-    links: list[_Line] = field(default_factory=list)
+    nodes: dict[int, SlfLine] = field(default_factory=dict)
+    links: list[SlfLine] = field(default_factory=list)
+
+    def check_sizes(self, file: Path) -> None:
+        for name, what, found in (("N", "nodes", self.nodes), ("L", "links", self.links)):
+            if not (line := self.header.get(name)):
+                raise InputError(Place(file), f"expected {name}=, the number of {what}")
+            if (expected := line.number(name)) != len(found):
+                raise InputError(line.place, f"expected {expected} {what}, found {len(found)}")
+
+    def base(self, default: float = math.e) -> float:
+        if not (line := self.header.get("base")):
+            return default
+        if not (0 <= (base := line.real("base")) < math.inf and base != 1):
+            raise InputError(line.place, f"{base:g} cannot be the base of logarithms")
+        return base
+
+    def link_ends(self) -> list[tuple[int, int]]:
+        return [(self._node(link, "S"), self._node(link, "E")) for link in self.links]
+
+    def terminal(self, name: str, linked: set[int]) -> int:
+        """The node that the header names, or else the one not `linked` on its outer side."""
+        if name in self.header:
+            return self._node(self.header[name], name)
+        if len(found := self.nodes.keys() - linked) != 1:
+            cause = f"expected one {name} node, found {len(found)}"
+            raise InputError(self.header["N"].place, cause)
+        return found.pop()
+
+    def _node(self, line: SlfLine, name: str) -> int:
+        if (number := line.number(name)) not in self.nodes:
+            raise InputError(line.place, f"node {number} is not defined")
+        return number
 
 
 def is_slf(text: str) -> bool:
@@ -65,13 +109,12 @@ def is_slf(text: str) -> bool:
 
 
 def read_slf(text: str, file: Path) -> Network:
-    """The last lattice is the main one, and may use those before it."""
+    """The last lattice is the main one, and may use those before it. Only l= is a cost."""
     sublattices: dict[str, Network] = {}
     network, base = None, math.e
     try:
-        for lattice in _lattices(text, file):
-            if "base" in lattice.header:
-                base = _base(lattice.header["base"])
+        for lattice in slf_lattices(text, file):
+            base = lattice.base(default=base)
             network = _network(lattice, base, sublattices, file)
             if "S" in lattice.header:
                 sublattices[lattice.header["S"].fields["S"]] = network
@@ -86,14 +129,14 @@ def read_slf(text: str, file: Path) -> Network:
     return network
 
 
-def _lattices(text: str, file: Path) -> Iterator[_Lattice]:
-    lattice = _Lattice()
+def slf_lattices(text: str, file: Path) -> Iterator[SlfLattice]:
+    lattice = SlfLattice()
     for place, content in numbered_lines(text, file):
         if content == ".":
             yield lattice
-            lattice = _Lattice()
+            lattice = SlfLattice()
             continue
-        line = _Line(place, _fields(content, place))
+        line = SlfLine(place, _fields(content, place))
         if "J" in line.fields:
             lattice.links.append(line)
         elif "I" not in line.fields:
@@ -115,9 +158,9 @@ def _fields(line: str, place: Place) -> dict[str, str]:
 
 
 def _network(
-    lattice: _Lattice, base: float, sublattices: dict[str, Network], file: Path
+    lattice: SlfLattice, base: float, sublattices: dict[str, Network], file: Path
 ) -> Network:
-    _check_sizes(lattice, file)
+    lattice.check_sizes(file)
     builder = NetworkBuilder()
     # A node's word goes on each link into it. Only a sub-lattice has two states.
     entries = {number: builder.add_state() for number in lattice.nodes}
@@ -129,55 +172,12 @@ def _network(
             exits[number] = builder.add_state()
             inside = builder.insert(sublattices[name], exits[number])
             builder.add_arc(entries[number], inside[START], 0.0)
-    ends = [(_node(link, "S", lattice), _node(link, "E", lattice)) for link in lattice.links]
+    ends = lattice.link_ends()
     for link, (source, target) in zip(lattice.links, ends, strict=True):
-        if (cost := _cost(link, base)) < _LARGEST_COST:
+        if (cost := 0.0 - link.log_score("l", base)) < math.inf:
             words = link.words() or lattice.nodes[target].words()
             builder.add_chain(exits[source], entries[target], cost, words)
-    first = _terminal("start", {target for _, target in ends}, lattice)
+    first = lattice.terminal("start", {target for _, target in ends})
     builder.add_chain(START, entries[first], 0.0, lattice.nodes[first].words())
-    builder.set_final(exits[_terminal("end", {source for source, _ in ends}, lattice)])
+    builder.set_final(exits[lattice.terminal("end", {source for source, _ in ends})])
     return builder.finish()
-
-
-def _check_sizes(lattice: _Lattice, file: Path) -> None:
-    for name, what, found in (("N", "nodes", lattice.nodes), ("L", "links", lattice.links)):
-        if not (line := lattice.header.get(name)):
-            raise InputError(Place(file), f"expected {name}=, the number of {what}")
-        if line.number(name) != len(found):
-            raise InputError(line.place, f"expected {line.number(name)} {what}, found {len(found)}")
-
-
-def _node(line: _Line, name: str, lattice: _Lattice) -> int:
-    if (number := line.number(name)) not in lattice.nodes:
-        raise InputError(line.place, f"node {number} is not defined")
-    return number
-
-
-def _terminal(name: str, linked: set[int], lattice: _Lattice) -> int:
-    """The node that the header names, or else the one that is not `linked` on its outer side."""
-    if name in lattice.header:
-        return _node(lattice.header[name], name, lattice)
-    if len(found := lattice.nodes.keys() - linked) != 1:
-        raise InputError(lattice.header["N"].place, f"expected one {name} node, found {len(found)}")
-    return found.pop()
-
-
-def _base(line: _Line) -> float:
-    if not (0 <= (base := line.real("base")) < math.inf and base != 1):
-        raise InputError(line.place, f"{base:g} cannot be the base of logarithms")
-    return base
-
-
-def _cost(link: _Line, base: float) -> float:
-    """A base of 0 means that the scores are plain probabilities."""
-    if "l" not in link.fields:
-        return 0.0
-    score = link.real("l")
-    if base:
-        cost = -score * math.log(base)
-    else:
-        cost = -math.log(score) if score > 0 else math.inf if score == 0 else -math.inf
-    if cost < -_LARGEST_COST:
-        raise InputError(link.place, f"l={score:g} is out of range")
-    return cost

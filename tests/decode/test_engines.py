@@ -155,3 +155,15 @@ def test_impossible_scores_leave_no_path(engine, score):
 def test_too_few_scores_never_reach_a_kernel():
     with pytest.raises(SemdecError, match="needs 2 scores a frame"):
         find_best_path(Arcs(two_word_loop(), SearchOptions()), [np.zeros((3, 1), np.float32)])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_dropped_token_has_no_successors(engine):
+    arcs = {"target": [1, 2, 1, 2], "column": [0] * 4, "cost": [0, 1, 0, 0], "boundary": [0] * 4}
+    graph = SearchGraph.from_arcs([np.inf, 0, 0], [0, 0, 1, 2], **arcs, token=[0, 1, -1, -1])
+    search, frame = start_search(Arcs(graph, SearchOptions(engine=engine))), np.zeros((1, 1))
+    search.advance(frame)
+    assert search.best_path().tokens == (0,)
+    search.keep(search.tokens.state == 2)
+    search.advance(frame)
+    assert search.best_path().tokens == (1,)

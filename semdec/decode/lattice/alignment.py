@@ -1,0 +1,61 @@
+"""Giving each word's token back to the stretch in which the word was said.
+
+Optimising a graph moves tokens along its paths. So tokens and stretches each wait in a queue until
+their partner comes, and a node of the word lattice is a junction with the queues that reach it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from semdec.decode.lattice.stretches import Junction
+from semdec.decode.lattice.word_lattice import Lattice, Link
+from semdec.graphs.search_graph import EPSILON, Boundary
+from semdec.lm.tokens import Token
+
+_Sound = tuple[int, Boundary, float, float]
+"""A stretch's first frame, kind, graph cost and acoustic score."""
+_Node = tuple[int, tuple[int, ...], tuple[_Sound, ...]]
+"""A junction, and the tokens and sounds that wait there."""
+_SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
+
+
+def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lattice:
+    """Each path of stretches becomes one path of links, with one symbol a link."""
+    last = max(junctions)
+    nodes: list[_Node] = [(0, (), ())]
+    numbers = {nodes[0]: 0}
+    links: list[Link] = []
+
+    def add_link(source: int, node: _Node, must_shorten: bool) -> bool:
+        """Take what is ready from the heads of the queues. If nothing is, the link is empty."""
+        junction, tokens, sounds = node
+        token, sound = EPSILON, None
+        if sounds and sounds[0][1] not in _SPOKEN:
+            sound = sounds[0]
+        elif tokens and not isinstance(empty.symbols[tokens[0]], Token):
+            token = tokens[0]
+        elif (tokens and sounds) or (junction == last and (tokens or sounds)):
+            token, sound = tokens[0] if tokens else EPSILON, sounds[0] if sounds else None
+        elif must_shorten:
+            return False
+        node = junction, tokens[token != EPSILON :], sounds[sound is not None :]
+        if (target := numbers.setdefault(node, len(nodes))) == len(nodes):
+            nodes.append(node)
+        _, kind, graph_cost, score = sound or (0, Boundary.NONE, 0.0, 0.0)
+        links.append(Link(source, target, token, kind, graph_cost, score))
+        return True
+
+    for source, node in enumerate(nodes):
+        if add_link(source, node, must_shorten=True):
+            continue
+        junction, tokens, sounds = node
+        frame, kind, stretches = junctions[junction]
+        for target, written, cost, score in stretches:
+            sound = frame, kind, cost + empty.acoustic_scale * score, score
+            add_link(source, (target, tokens + written, (*sounds, sound)), must_shorten=False)
+    frames = {
+        number: sounds[0][0] if sounds else junctions[junction].frame
+        for (junction, _, sounds), number in numbers.items()
+    }
+    return empty.with_links(links, frames, 0, numbers[last, (), ()])

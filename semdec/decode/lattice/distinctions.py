@@ -1,0 +1,73 @@
+"""What makes two paths count as different in an N-best list."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action
+from semdec.lm.tokens import GARBAGE, Symbol, Token
+
+Key = Callable[[Sequence[Symbol]], Hashable]
+Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]
+"""From its state, at first None, and a symbol: its next state, and what it retains, if anything."""
+
+
+def _retain_all(state: None, symbol: Symbol) -> tuple[None, Symbol]:
+    return state, symbol
+
+
+class Distinction(NamedTuple):
+    key: Key
+    """A list has the best path for each key."""
+    sieve: Sieve = _retain_all
+    """Paths of which it retains the same must have the same key. Then all but the best are dropped
+    where they meet, rather than followed to the end in every combination."""
+
+
+def _words(path: Sequence[Symbol]) -> tuple[str, ...]:
+    return tuple(s.word for s in path if isinstance(s, Token) and s != GARBAGE)
+
+
+def _retain_words(state: None, symbol: Symbol) -> tuple[None, str | None]:
+    return state, symbol.word if isinstance(symbol, Token) and symbol != GARBAGE else None
+
+
+BY_SYMBOLS = Distinction(tuple)
+BY_WORDS = Distinction(_words, _retain_words)
+
+
+class _Context(NamedTuple):
+    open_scopes: int = 0
+    has_intent: bool = False
+    is_in_gap: bool = False
+
+
+def by_meaning(meaning_of: Key, classifies: bool = False) -> Distinction:
+    """`meaning_of` gets a path without its garbage, and may go by its marks, values and intent.
+
+    If it `classifies`, it may also go by all the words of a path that names no intent.
+    """
+
+    def key(path: Sequence[Symbol]) -> Hashable:
+        return meaning_of([symbol for symbol in path if symbol != GARBAGE])
+
+    def sieve(state: _Context | None, symbol: Symbol) -> tuple[_Context | None, Hashable | None]:
+        if symbol == GARBAGE:
+            return state, None
+        scopes, has_intent, is_in_gap = state or _Context()
+        if not isinstance(symbol, Token):
+            scopes += (symbol.action is Action.OPEN) - (symbol.action in CLOSING_ACTIONS)
+            return _Context(max(scopes, 0), has_intent or symbol.action is Action.INTENT), symbol
+        names_intent = symbol.role is Role.CONCEPT and not has_intent
+        if scopes or symbol.role is Role.VALUE:
+            return _Context(scopes, has_intent or names_intent), symbol
+        if names_intent:
+            return _Context(has_intent=True, is_in_gap=True), symbol._replace(word="")
+        if classifies and not has_intent:
+            return _Context(), symbol
+        # Of the other words, it only matters that some stood here.
+        return _Context(0, has_intent, is_in_gap=True), None if is_in_gap else Token("")
+
+    return Distinction(key, sieve)
