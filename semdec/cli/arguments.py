@@ -140,6 +140,7 @@ def _serve(command: ArgumentParser) -> None:
     add("--language", default="en", metavar="CODE", help="to tell clients (default: %(default)s)")
     summary = "scales the silence that ends an utterance; at inf, the client ends it"
     _add_setting(command, "patience", math.inf, summary)
+    _add_setting(command, "workers", 2, "processes that decode; 0 saves memory, for a few clients")
     _takes_turns(command)
     group = command.add_argument_group("limits")
     for name, summary in [

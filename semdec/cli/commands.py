@@ -67,14 +67,15 @@ def serve(arguments: Namespace) -> int:
     address, limits = address_of(arguments.uri), Limits(**_settings(arguments, Limits))
     options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     patience = semdec.StreamOptions(patience=arguments.patience).patience
+    if not 0 <= arguments.workers <= limits.max_connections:
+        raise UsageError(f"workers must be from 0 to max_connections, not {arguments.workers}")
     try:
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
     except ImportError as error:
         raise SemdecError(f"serving needs `pip install 'semdec[serve]'`: {error}") from error
-    model = semdec.load(arguments.model)
-    service = Service(model, arguments.model.stem, arguments.language, options, patience)
-    serve_until_stopped(service, address, limits)
+    service = Service(arguments.model, arguments.language, options, patience)
+    serve_until_stopped(service, address, limits, arguments.workers)
     return 0
 
 

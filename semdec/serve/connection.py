@@ -14,19 +14,25 @@ from semdec.serve.service import Service
 from semdec.serve.settings import Limits
 from semdec.serve.transcription import Transcription
 from semdec.serve.wire import Refusal, Wire, field
+from semdec.serve.workers import Worker, WorkerStream
 
 
 class Connection:
-    def __init__(self, wire: Wire, service: Service, limits: Limits) -> None:
+    def __init__(self, wire: Wire, service: Service, workers: list[Worker], limits: Limits) -> None:
         self._wire = wire
         self._service = service
+        self._workers = workers
         self._limits = limits
         self._request: dict[str, Any] = {}
+        self._stream: WorkerStream | None = None
         self._transcription: Transcription | None = None
 
     async def run(self) -> None:
-        while message := await self._wire.receive():
-            await self._handle(message)
+        try:
+            while message := await self._wire.receive():
+                await self._handle(message)
+        finally:
+            self._end_stream()
 
     async def _handle(self, message: Event) -> None:
         """The protocol has a server ignore the types it does not know."""
@@ -41,7 +47,8 @@ class Connection:
                 reply = await asyncio.to_thread(self._service.recognise, text, context)
                 await self._wire.send(reply)
             case "transcribe":
-                self._request, self._transcription = data, None
+                self._end_stream()
+                self._request = data
             case "audio-start":
                 self._transcription = await self._start(PcmFormat.of(data))
             case "audio-chunk":
@@ -52,14 +59,22 @@ class Connection:
                 if not self._transcription:
                     raise Refusal("bad-message", "audio-stop came before any audio")
                 await self._transcription.finish()
-                self._request, self._transcription = {}, None
+                self._end_stream()
+                self._request = {}
 
     async def _start(self, format: PcmFormat) -> Transcription:
         heading = TranscriptStart(_context(self._request), self._service.language)
         sensitivity = field(self._request, "vad_sensitivity", str, "default")
-        stream = await asyncio.to_thread(self._service.stream, format.rate, sensitivity)
+        self._end_stream()
+        self._stream = stream = WorkerStream(self._workers)
+        await stream.open(format.rate, sensitivity)
         await self._wire.send(heading)
         return Transcription(self._wire, stream, format, heading, self._limits.max_stream_seconds)
+
+    def _end_stream(self) -> None:
+        if self._stream:
+            self._stream.close()
+        self._stream = self._transcription = None
 
 
 def _context(data: dict[str, Any]) -> dict[str, Any] | None:

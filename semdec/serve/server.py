@@ -6,7 +6,6 @@ import asyncio
 import logging
 import signal
 from collections.abc import AsyncIterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 
 from semdec.errors import SemdecError
@@ -15,30 +14,32 @@ from semdec.serve.service import Service
 from semdec.serve.settings import Address, Limits, TcpAddress, uri_of
 from semdec.serve.sockets import bound_socket
 from semdec.serve.wire import LONGEST_HEADER, Refusal, Wire
+from semdec.serve.workers import Worker, started_workers
 
 log = logging.getLogger(__name__)
 
-_DECODING_THREADS = 2
 
-
-def serve_until_stopped(service: Service, address: Address, limits: Limits) -> None:
+def serve_until_stopped(service: Service, address: Address, limits: Limits, processes: int) -> None:
     async def run() -> None:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()
-        loop.set_default_executor(ThreadPoolExecutor(_DECODING_THREADS))
-        for number in (signal.SIGINT, signal.SIGTERM):
-            with suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
-                loop.add_signal_handler(number, stopped.set)
-        async with Server(service, limits).listening(address) as uri:
-            log.info("serving %s on %s", service.name, uri)
+        async with (
+            started_workers(service, processes if service.info.asr else 0) as workers,
+            Server(service, workers, limits).listening(address) as uri,
+        ):
+            for number in (signal.SIGINT, signal.SIGTERM):
+                with suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
+                    loop.add_signal_handler(number, stopped.set)
+            log.info("serving %s on %s", service.model_file.stem, uri)
             await stopped.wait()
 
-    service.warm_up()
+    service.recognise("hello", None)  # loads the kernels, and tries the options
     asyncio.run(run())
 
 
 class Server:
-    def __init__(self, service: Service, limits: Limits) -> None:
+    def __init__(self, service: Service, workers: list[Worker], limits: Limits) -> None:
         self._service = service
+        self._workers = workers
         self._limits = limits
         self._served: set[asyncio.Task[None]] = set()
         self._turned_away: set[asyncio.Task[None]] = set()
@@ -77,7 +78,7 @@ class Server:
 
     async def _serve(self, wire: Wire, name: str) -> None:
         try:
-            await Connection(wire, self._service, self._limits).run()
+            await Connection(wire, self._service, self._workers, self._limits).run()
         except Refusal as refusal:
             await _refuse(wire, name, refusal)
         except SemdecError as error:

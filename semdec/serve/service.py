@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from wyoming.intent import Entity, Intent, NotRecognized
 
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.stream import Stream
-from semdec.model import Model
+from semdec.model import Model, load
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}
 # No command is this long, and the search of a text cannot be shared out in turns.
@@ -23,12 +24,15 @@ _LONGEST_SENTENCE = 1000
 
 @dataclass(frozen=True)
 class Service:
-    model: Model
-    name: str
+    model_file: Path
     language: str = "en"
     options: SearchOptions = field(default_factory=SearchOptions)
     patience: float = math.inf
     """As in `StreamOptions`. At infinity it is the client that ends each utterance."""
+
+    @cached_property
+    def model(self) -> Model:
+        return load(self.model_file)
 
     @cached_property
     def info(self) -> Info:
@@ -40,7 +44,7 @@ class Service:
             "version": version("semdec"),
         }
         model: dict[str, Any] = credit | {
-            "name": self.name,
+            "name": self.model_file.stem,
             "description": None,
             "version": None,
             "languages": [self.language],
@@ -72,9 +76,8 @@ class Service:
                 return Intent(result.intent, entities, context=context)
         return NotRecognized(context=context)
 
-    def warm_up(self) -> None:
-        """Load the kernels and try the options now, rather than on the first client."""
-        self.recognise("hello", None)
+    def warm_up_speech(self) -> None:
+        """Load the kernels now, rather than on the first client."""
         if self.info.asr:
             rate = self.model.info()["acoustic_model"]["sample_rate"]
             quiet_then_loud = np.repeat([0.001, 0.1, 0.001], rate // 2)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import asyncio
 import logging
 from collections.abc import Iterable
 from typing import Any
 
 from wyoming.asr import Transcript, TranscriptChunk, TranscriptStart, TranscriptStop
 
-from semdec.decode.stream import Stream
 from semdec.results import Event, Result, Seconds
 from semdec.serve.pcm import PcmBlocks, PcmFormat
 from semdec.serve.wire import Refusal, Wire
+from semdec.serve.workers import WorkerStream
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +20,7 @@ class Transcription:
     def __init__(
         self,
         wire: Wire,
-        stream: Stream,
+        stream: WorkerStream,
         format: PcmFormat,
         heading: TranscriptStart,
         longest: Seconds,
@@ -42,14 +41,11 @@ class Transcription:
             raise Refusal("too-long", f"a stream is over {self._longest:g} s")
         for block in self._blocks.add(audio):
             if not self._is_answered:
-                await self._report(await asyncio.to_thread(self._stream.feed, block))
+                await self._report(await self._stream.feed(block))
 
     async def finish(self) -> None:
         if not self._is_answered:
-            await self._report(await asyncio.to_thread(self._last_events))
-
-    def _last_events(self) -> list[Event]:
-        return self._stream.feed(self._blocks.rest()) + self._stream.finish()
+            await self._report(await self._stream.finish(self._blocks.rest()))
 
     async def _report(self, events: Iterable[Event]) -> None:
         for event in events:

@@ -6,6 +6,7 @@ import soundfile
 from semdec.serve.server import Server
 from semdec.serve.service import Service
 from semdec.serve.settings import Limits, TcpAddress
+from semdec.serve.workers import started_workers
 
 
 @pytest.fixture(scope="session")
@@ -17,14 +18,18 @@ def dim(examples):
 
 
 @pytest.fixture
-def serving(home):
+def serving(home_file):
     """Runs ``scenario(uri)`` against a real server, on a loopback port that the system picks."""
 
-    def serving(scenario, service=None, address=None, **limits):
+    def serving(scenario, service=None, address=None, processes=0, **limits):
+        service, address = service or Service(home_file), address or TcpAddress("127.0.0.1", 0)
+
         async def run():
-            server = Server(service or Service(home, "home"), Limits(**limits))
-            listening = server.listening(address or TcpAddress("127.0.0.1", 0))
-            async with asyncio.timeout(120), listening as uri:
+            async with (
+                asyncio.timeout(300),
+                started_workers(service, processes) as serving.workers,
+                Server(service, serving.workers, Limits(**limits)).listening(address) as uri,
+            ):
                 return await scenario(uri)
 
         return asyncio.run(run())

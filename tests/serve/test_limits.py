@@ -80,6 +80,9 @@ def test_garbage_and_vanishing_clients_harm_no_stream(serving, dim, caplog):
             await exchange(client, messages[:15], "transcript-start")
             await misbehave(uri)
             *_, beside = await exchange(client, messages[15:], "transcript")
+        (worker,) = serving.workers
+        while worker.streams or worker._decoder._streams:  # abandoned streams are freed
+            await asyncio.sleep(0.01)
         assert alone.text
         assert beside.data == alone.event().data
 

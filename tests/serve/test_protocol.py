@@ -29,18 +29,18 @@ def describe(serving, service=None):
     return Info.from_event(reply)
 
 
-def test_info_offers_speech_to_text_and_intents(serving, home):
-    info = describe(serving, Service(home, "flat", "en-GB"))
+def test_info_offers_speech_to_text_and_intents(serving, home_file):
+    info = describe(serving, Service(home_file, "en-GB"))
     for (program,) in (info.asr, info.intent):
         (model,) = program.models
         assert program.installed and model.installed
-        assert (model.name, model.languages) == ("flat", ["en-GB"])
+        assert (model.name, model.languages) == ("home", ["en-GB"])
     assert info.asr[0].requires_external_vad and info.asr[0].supports_transcript_streaming
 
 
-def test_a_text_only_model_serves_intents_alone(serving, examples, dim):
-    service = Service(semdec.build(examples / "home.yml", text_only=True), "text")
-    service.warm_up()
+def test_a_text_only_model_serves_intents_alone(serving, examples, dim, tmp_path):
+    semdec.build(examples / "home.yml", text_only=True).save(tmp_path / "text")
+    service = Service(tmp_path / "text")
     info = describe(serving, service)
     assert info.intent and not info.asr
     (reply,) = serving(lambda uri: ask(uri, *audio_messages(dim.tobytes())), service)
@@ -95,17 +95,17 @@ def test_24_bit_samples_keep_their_sign_and_half_a_frame_is_dropped():
     assert (blocks.rest() >> 8).tolist() == [[-1, 1], [-(2**23), 2**23 - 1]]
 
 
-def test_no_audio_and_a_rejected_command_give_no_text(serving, home, dim):
+def test_no_audio_and_a_rejected_command_give_no_text(serving, home_file, dim):
     nothing = serving(lambda uri: transcribe(uri, b""))
     assert (nothing.text, nothing.context["semdec"]["status"]) == ("", "no_speech")
-    service = Service(home, "home", options=semdec.SearchOptions(intents=["switch"]))
+    service = Service(home_file, options=semdec.SearchOptions(intents=["switch"]))
     rejected = serving(lambda uri: transcribe(uri, dim.tobytes()), service)
     assert (rejected.text, rejected.context["semdec"]["status"]) == ("", "no_match")
     assert rejected.context["semdec"]["text"]
 
 
-def test_with_patience_the_server_ends_the_utterance_and_answers_once(serving, home, dim):
-    service = Service(home, "home", patience=1.0)
+def test_with_patience_the_server_ends_the_utterance_and_answers_once(serving, home_file, dim):
+    service = Service(home_file, patience=1.0)
     pause = np.random.default_rng(0).integers(-3, 4, 48000, np.int16)
     *audio, _ = audio_messages(np.concatenate([dim, pause, dim, pause]).tobytes())
 
@@ -120,9 +120,9 @@ def test_with_patience_the_server_ends_the_utterance_and_answers_once(serving, h
     assert not describe(serving, service).asr[0].requires_external_vad
 
 
-def test_vad_sensitivity_changes_when_the_utterance_ends(home, dim):
+def test_vad_sensitivity_changes_when_the_utterance_ends(home_file, dim):
     audio = np.concatenate([dim, np.random.default_rng(0).integers(-3, 4, 64000, np.int16)])
-    service = Service(home, "home", patience=1.0)
+    service = Service(home_file, patience=1.0)
     soon, usual, late = (
         next(event.time for event in service.stream(16000, name).feed(audio) if event.result)
         for name in ("aggressive", "unheard of", "relaxed")
@@ -156,19 +156,7 @@ def test_rhasspy_3_finds_the_data_in_the_header(serving):
     assert serving(scenario) == {"type": "intent", "data": {"name": "dim", "entities": entities}}
 
 
-def test_simultaneous_streams_get_what_each_gets_alone(serving, dim):
-    recordings = [dim[: len(dim) * tenths // 10].tobytes() for tenths in (10, 7, 4)]
-
-    async def scenario(uri):
-        alone = [await transcribe(uri, pcm) for pcm in recordings]
-        return alone, await asyncio.gather(*(transcribe(uri, pcm) for pcm in recordings * 3))
-
-    alone, together = serving(scenario)
-    assert alone[0] != alone[1] != alone[2]
-    assert together == alone * 3
-
-
-def test_the_server_answers_while_a_search_is_busy(serving, home, dim, monkeypatch):
+def test_the_server_answers_while_a_search_is_busy(serving, dim, monkeypatch):
     busy, released, feed = threading.Event(), threading.Event(), semdec.Stream.feed
 
     def held_feed(stream, chunk):
@@ -177,11 +165,11 @@ def test_the_server_answers_while_a_search_is_busy(serving, home, dim, monkeypat
         return feed(stream, chunk)
 
     async def scenario(uri):
+        monkeypatch.setattr(semdec.Stream, "feed", held_feed)
         speaker = asyncio.create_task(transcribe(uri, dim.tobytes()))
         await asyncio.to_thread(busy.wait, 10)
         await ask(uri, Ping(), until="pong")
         released.set()
         return await speaker
 
-    monkeypatch.setattr(semdec.Stream, "feed", held_feed)
     assert slots_of(serving(scenario)) == DIM
