@@ -79,6 +79,13 @@ class Server(NamedTuple):
         return sum(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1024
 
 
+def others_cpu_seconds(server: Server) -> float:
+    """A counter of the work on this machine that is neither the server's nor its clients'."""
+    user, nice, system = map(int, Path("/proc/stat").read_text().split()[1:4])
+    everyone = (user + nice + system) / os.sysconf("SC_CLK_TCK")
+    return everyone - server.cpu_seconds() - time.process_time()
+
+
 @contextmanager
 def running_server(model: Path, workers: int) -> Iterator[Server]:
     command = [sys.executable, "-m", "semdec", "serve", model, "--uri", f"tcp://{LOOPBACK}:0"]
@@ -188,17 +195,20 @@ async def benchmark(server: Server, arguments: argparse.Namespace, report: Repor
 
     async def crowd(name: str) -> None:
         chunk_bytes = arguments.chunk_ms * BYTES_A_SECOND // 1000
-        cpu_before = server.cpu_seconds()
+        cpu_before, others_before = server.cpu_seconds(), others_cpu_seconds(server)
+        started = time.monotonic()
         async with asyncio.timeout(LONGEST_RUN_SECONDS):
             answers = await all_at_once(server.port, recordings, arguments.streams, chunk_bytes)
         same = [answers[id].transcript == alone[id].transcript for id in recordings]
         delays = [1000 * answer.delay for answer in answers.values()]
         cores = (server.cpu_seconds() - cpu_before) / seconds * arguments.streams
+        others = (others_cpu_seconds(server) - others_before) / (time.monotonic() - started)
         report.figure(f"{name}: same result as alone, %", percent(np.mean(same)), at_least=100)
         report.figure(f"{name}: median delay, ms", np.median(delays))
         report.figure(f"{name}: 95th percentile delay, ms", np.percentile(delays, 95), at_most=500)
         report.figure(f"{name}: longest delay, ms", max(delays))
         report.figure(f"{name}: server's cores", cores)
+        report.figure(f"{name}: other programs' cores", others)
         report.figure(f"{name}: peak memory, MB", server.peak_megabytes())
 
     await crowd(f"{arguments.streams} streams")
