@@ -179,8 +179,11 @@ def main() -> None:
     if arguments.kaldi:
         for name in SYSTEMS:
             agreement = agreement_with_kaldi(data_folder("interop") / name)
-            for field, value in agreement._asdict().items():
-                report.figure(f"{name}: {field.replace('_', ' ')}", value)
+            report.figure(f"{name}: utterances", agreement.utterances)
+            report.figure(f"{name}: same lists", agreement.same_lists)
+            report.figure(f"{name}: rivals", agreement.rivals)
+            report.figure(f"{name}: graph cost difference, 1e-3", 1e3 * agreement.graph_difference)
+            report.figure(f"{name}: acoustic difference, 1e-3", 1e3 * agreement.acoustic_difference)
     else:
         with tempfile.TemporaryDirectory() as folder:
             files = clean_recordings()

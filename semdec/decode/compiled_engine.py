@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import LARGEST_COST, VISIT, Scores, Search, Tokens, Trace
+from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens, Trace
 from semdec.kernels import kernel
 
 Steps = NDArray[Any]
 Visits = NDArray[Any]
-_NO_TRACE = Trace(np.empty(0, VISIT), np.empty(0, np.int64))
 
 
 class _Graph(NamedTuple):
@@ -59,18 +58,12 @@ class CompiledSearch(Search):
         self._buffer = Tokens(
             np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32), np.empty(size)
         )
-        self._run(np.empty((0, 0), np.float32), _NO_TRACE, is_start=True)
+        self._run(np.empty((0, 0), np.float32), is_start=True)
 
     def _advance(self, scores: Scores, traces: bool) -> Trace | None:
-        if not traces:
-            self._run(scores, _NO_TRACE, is_start=False)
-            return None
-        first = np.zeros(len(scores) + 2, np.int64)
-        first[1] = len(self.tokens.state)
-        visits = self._run(scores, Trace(self.tokens.visits(), first), is_start=False)
-        return Trace(visits[: first[-1]], first)
+        return self._run(scores, traces=traces)
 
-    def _run(self, scores: Scores, trace: Trace, is_start: bool) -> Visits:
+    def _run(self, scores: Scores, is_start: bool = False, traces: bool = False) -> Trace | None:
         options, buffer, count = self.arcs.options, self._buffer, len(self.tokens.state)
         for array, values in zip(buffer, self.tokens, strict=True):
             array[:count] = values  # type: ignore[index]
@@ -89,14 +82,21 @@ class CompiledSearch(Search):
             self.arcs.cost,
             self.arcs.is_step,
         )
-        count, self.steps, self.step_count, visits = _pass_tokens(
+        given = (
             arrays, self._arrivals, buffer, count, self.steps, self.step_count,
-            scores, self.frame, is_start, pruning, *trace,
+            scores, self.frame, is_start, pruning,
         )  # fmt: skip
+        trace = None
+        if traces:
+            passed, visits, first = _trace_tokens(*given, self.tokens.visits())
+            trace = Trace(visits, first)
+        else:
+            passed = _pass_tokens(*given)
+        count, self.steps, self.step_count = passed
         self.tokens = Tokens(
             buffer.state[:count], buffer.cost[:count], buffer.step[:count], buffer.score[:count]
         )
-        return visits
+        return trace
 
 
 @kernel
@@ -111,9 +111,7 @@ def _pass_tokens(
     first_frame: int,
     is_start: bool,
     pruning: tuple[float, float, int, int],
-    visits: Visits,
-    first_visit: NDArray[np.int64],
-) -> tuple[int, Steps, int, Visits]:
+) -> tuple[int, Steps, int]:
     scale, beam, min_active, max_active = pruning
     for row in range(1 if is_start else len(scores)):
         frame = first_frame + row
@@ -149,11 +147,37 @@ def _pass_tokens(
             )
             sources = _epsilon_sources(graph, arrivals, arrivals.improved, improved, tokens)
         _settle(arrivals, count, tokens)
-        if len(first_visit):
-            first_visit[row + 2] = first_visit[row + 1] + count
-            visits = with_room(visits, first_visit[row + 2])
-            _note_visits(tokens, count, visits[first_visit[row + 1] :])
-    return count, steps, step_count, visits
+    return count, steps, step_count
+
+
+@kernel
+def _trace_tokens(
+    graph: _Graph,
+    arrivals: _Arrivals,
+    tokens: Tokens,
+    count: int,
+    steps: Steps,
+    step_count: int,
+    scores: Scores,
+    first_frame: int,
+    is_start: bool,
+    pruning: tuple[float, float, int, int],
+    visits: Visits,
+) -> tuple[tuple[int, Steps, int], Visits, NDArray[np.int64]]:
+    """Passes tokens a frame at a time, and adds a layer to `visits` after each."""
+    first = np.zeros(len(scores) + 2, np.int64)
+    first[1] = len(visits)
+    for row in range(len(scores)):
+        count, steps, step_count = _pass_tokens(
+            graph, arrivals, tokens, count, steps, step_count,
+            scores[row : row + 1], first_frame + row, is_start, pruning,
+        )  # fmt: skip
+        first[row + 2] = first[row + 1] + count
+        visits = with_room(visits, first[row + 2])
+        for i in range(count):
+            visit = visits[first[row + 1] + i]
+            visit["state"], visit["cost"] = tokens.state[i], tokens.cost[i]
+    return (count, steps, step_count), visits[: first[-1]], first
 
 
 @kernel
@@ -309,12 +333,6 @@ def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
         tokens.step[i] = arrivals.step[state]
         tokens.score[i] = arrivals.score[state]
         arrivals.cost[state] = np.inf
-
-
-@kernel
-def _note_visits(tokens: Tokens, count: int, visits: Visits) -> None:
-    for i in range(count):
-        visits[i]["state"], visits[i]["cost"] = tokens.state[i], tokens.cost[i]
 
 
 @kernel
