@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.errors import SemdecError
-from semdec.results import Event, Perplexity, Result, Slot, Word
+from semdec.results import Alternative, Event, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
     from semdec.building import build
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from semdec.model import Model, load
 
 __all__ = [
+    "Alternative",
     "Event",
     "Model",
     "Perplexity",

@@ -21,6 +21,9 @@ from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action
 from semdec.data_prep.normalise import spoken_words, written_words
 from semdec.decode.batch import Batch
+from semdec.decode.lattice.files import LatticeFiles
+from semdec.decode.lattice.n_best import n_best
+from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.parser import Parser
 from semdec.decode.perplexity import forward_cost
@@ -31,9 +34,11 @@ from semdec.errors import Place, SemdecError, UsageError
 from semdec.exporting import export
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
-from semdec.lm.tokens import Symbol, Token
+from semdec.lm.tokens import Symbol, Token, words_of
 from semdec.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
-from semdec.results import Perplexity, Result
+from semdec.results import Alternative, Perplexity, Result
+
+_SENTENCES_TO_TRY = 20
 
 
 class Model:
@@ -62,7 +67,7 @@ class Model:
             ]
         if len(utterances) > 1:
             raise UsageError(f"{audio!s} holds {len(utterances)} utterances; use decode_all")
-        (result,) = self._batch(utterances, options)
+        (result,) = Batch(utterances, self._recogniser, self._checked(options))
         return result if id is None else replace(result, id=id)
 
     def decode_all(
@@ -71,10 +76,17 @@ class Model:
         *,
         options: SearchOptions | None = None,
         run_commands: bool = False,
+        lattices: FilePath | None = None,
+        lattice_format: str = "slf",
     ) -> Batch:
-        """Decode files, folders, lists and archives. Iterate for the results, in order."""
+        """Decode files, folders, lists and archives. Iterate for the results, in order.
+
+        Each utterance's lattice goes to the folder `lattices`, as ``slf`` or ``kaldi``.
+        """
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-        return self._batch(find_utterances(map(Path, paths), run_commands), options)
+        files = None if lattices is None else LatticeFiles(Path(lattices), lattice_format)
+        utterances = find_utterances(map(Path, paths), run_commands)
+        return Batch(utterances, self._recogniser, self._checked(options), files)
 
     def stream(
         self,
@@ -94,6 +106,20 @@ class Model:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
         return self._parser.parse(id, text.strip(), self._checked(options))
 
+    def parse_lattice(self, path: FilePath, *, options: SearchOptions | None = None) -> Result:
+        """The best sentence of any recogniser's SLF lattice that is a command."""
+        file, options = Path(path), self._checked(options)
+        id, lattice = file.name.partition(".")[0], read_slf_lattice(file)
+        paths = n_best(lattice, options.nbest or _SENTENCES_TO_TRY).hypotheses
+        entries = []
+        for found in paths:
+            words = words_of([lattice.symbols[n] for n in found.tokens])
+            result = self._parser.parse(id, " ".join(words), options)
+            entries.append(Alternative(result, found.graph_cost, found.acoustic_score))
+        results = [entry.result for entry in entries] or [Result(id, "no_speech")]
+        best = next((result for result in results if result.status == "ok"), results[0])
+        return replace(best, nbest=tuple(entries) if options.nbest else None)
+
     def frame(self, annotated_words: str, *, id: str = "") -> Result:
         """The meaning of what another decoder found with an exported network."""
         return self._parser.read_annotated(id, annotated_words.split())
@@ -106,8 +132,7 @@ class Model:
         """Up to `count` different sentences drawn from the network, each with its meaning."""
         results: list[Result] = []
         for path in sample_paths(self._parts.network, count, seed):
-            words = [symbol.word for symbol in path if isinstance(symbol, Token)]
-            results.append(self._parser.interpret(str(len(results) + 1), words, path))
+            results.append(self._parser.interpret(str(len(results) + 1), words_of(path), path))
         return results
 
     def perplexity(self, sentences: Iterable[str]) -> Perplexity:
@@ -174,9 +199,6 @@ class Model:
         if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
         return Recogniser(self._parts.speech, self._parts.interpreter, self._parser)
-
-    def _batch(self, utterances: list[Utterance], options: SearchOptions | None) -> Batch:
-        return Batch(utterances, self._recogniser, self._checked(options))
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:
         options = options or SearchOptions()

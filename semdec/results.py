@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 Seconds = float
@@ -45,15 +45,33 @@ class Result:
     slots: tuple[Slot, ...] = ()
     words: tuple[Word, ...] = ()
     error: str | None = None
+    nbest: tuple[Alternative, ...] | None = None
+    """The best paths in order, if they were asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        fields = asdict(self)
+        fields = asdict(replace(self, nbest=None))
+        del fields["nbest"]
         fields["slots"] = list(fields["slots"])
         fields["words"] = list(fields["words"])
         if self.error is None:
             del fields["error"]
+        if self.nbest is not None:
+            fields["nbest"] = [entry.to_dict() for entry in self.nbest]
         return fields
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A path costs `graph_cost`, less the acoustic scale times `acoustic_score`."""
+
+    result: Result
+    graph_cost: float
+    acoustic_score: float
+
+    def to_dict(self) -> dict[str, Any]:
+        costs = {"graph_cost": self.graph_cost, "acoustic_score": self.acoustic_score}
+        return self.result.to_dict() | costs
 
 
 @dataclass(frozen=True)

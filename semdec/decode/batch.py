@@ -10,6 +10,7 @@ from functools import cache
 
 from semdec.am_interface.acoustic_model import Moments
 from semdec.am_interface.utterances import Utterance
+from semdec.decode.lattice.files import LatticeFiles
 from semdec.decode.options import SearchOptions
 from semdec.decode.recogniser import Recogniser
 from semdec.errors import InputError, SemdecError
@@ -24,11 +25,13 @@ class Batch:
         utterances: Sequence[Utterance],
         recogniser: Recogniser,
         options: SearchOptions,
+        lattices: LatticeFiles | None = None,
     ) -> None:
         self._utterances = utterances
         self._scorer = recogniser.speech.scorer
         self._recogniser = recogniser
         self._options = options
+        self._lattices = lattices
         self._by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
         for utterance in utterances:
             self._by_speaker[utterance.speaker].append(utterance)
@@ -50,7 +53,7 @@ class Batch:
             cause = str(error) if isinstance(error, InputError) else f"{utterance.place}: {error}"
             return Result(utterance.id, "error", error=cause)
         features = replace(features, start=features.start + utterance.offset)
-        return self._recogniser.recognise(utterance.id, features, self._options)
+        return self._recogniser.recognise(utterance.id, features, self._options, self._lattices)
 
     def _summed_moments(self, speaker: str) -> Moments | None:
         total = None

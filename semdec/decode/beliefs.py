@@ -14,8 +14,12 @@ from numpy.typing import NDArray
 
 from semdec.decode.histories import EMPTY, FREE, Histories, extended, place_of
 from semdec.decode.search import Arcs, Scores
+from semdec.graphs.search_graph import Boundary
 from semdec.kernels import lean_kernel
 
+# Garbage is priced for its one best sequence of phones. A sum counts all the others too.
+_GARBAGE_SURCHARGE = 2.0
+_LEAST_COST = -100.0
 _MOST_SHARES = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
 _LEAST_LOG_LIKELIHOOD = -80.0
@@ -44,7 +48,9 @@ class Flows(NamedTuple):
 
     @classmethod
     def of(cls, arcs: Arcs) -> Flows:
-        graph, probability = arcs.graph, np.exp(-np.maximum(arcs.cost, -500), dtype=np.float64)
+        graph = arcs.graph
+        cost = arcs.cost + _GARBAGE_SURCHARGE * (graph.boundary == Boundary.GARBAGE)
+        probability = np.exp(-np.maximum(cost, _LEAST_COST))
         return cls(
             graph.first_arc,
             graph.first_epsilon,
@@ -64,12 +70,14 @@ class _Index(NamedTuple):
 
 
 class Beliefs:
-    def __init__(
-        self, flows: Flows, histories: Histories, scale: float, beam: float, most: int
-    ) -> None:
+    def __init__(self, arcs: Arcs, flows: Flows, histories: Histories) -> None:
         self.histories = histories
-        self._flows, self._scale, self._least_ratio = flows, scale, math.exp(-beam)
-        self._most = most = int(min(most, _MOST_SHARES))
+        self._flows, self._scale, self._least_ratio = (
+            flows,
+            arcs.acoustic_scale,
+            math.exp(-arcs.options.beam),
+        )
+        self._most = most = int(min(arcs.options.max_active, _MOST_SHARES))
         size = 1 << (4 * most + 64).bit_length() - 1
         self._shares, self._spare = (
             Shares(np.empty(2 * size, np.int64), np.empty(2 * size, np.int64), np.empty(2 * size))
@@ -86,10 +94,14 @@ class Beliefs:
         """Those that have just read the latest frame. Only their ratios mean anything."""
         return self._shares.select(slice(self._count))
 
+    def spread(self) -> Shares:
+        """Those, and all that their epsilon arcs lead to."""
+        count = _spread(self._flows, self.histories, self._index, self._shares, self._count, 0.0)
+        return self._shares.select(slice(count))
+
     def ends(self, final_cost: NDArray[np.float32]) -> Shares:
         """The shares, if the utterance ends here."""
-        count = _spread(self._flows, self.histories, self._index, self._shares, self._count, 0.0)
-        state, history, mass = self._shares.select(slice(count))
+        state, history, mass = self.spread()
         ends = Shares(state, history, mass * np.exp(-final_cost[state], dtype=np.float64))
         return ends.select(ends.mass > 0)
 

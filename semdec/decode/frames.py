@@ -11,7 +11,7 @@ from semdec.decode.options import SWITCHED_OFF_COST
 from semdec.decode.reading import Filling, Reading, read_path
 from semdec.lm.entities.library import entity_value
 from semdec.lm.intent_classifier import IntentClassifier
-from semdec.lm.tokens import Symbol, Token
+from semdec.lm.tokens import Symbol, Token, words_of
 from semdec.results import Result, Seconds, Slot, Value, Word
 
 Intents = Collection[str] | None
@@ -47,8 +47,10 @@ class Interpreter:
         intents = self.classifier.intents if self.classifier else ()
         return intents[0] if len(intents) == 1 else None
 
-    def meaning(self, path: Sequence[Symbol], may_grow: bool = False) -> Meaning:
-        """As the path has it, with no classifier. `may_grow` leaves out a value at its very end."""
+    def meaning(
+        self, path: Sequence[Symbol], has_ended: bool = True, may_grow: bool = False
+    ) -> Meaning:
+        """As the path has it, with no task check. `may_grow` leaves out a value at its very end."""
         text_of = _spoken_text(path)
         reading = read_path(path, text_of)
         if reading.is_rejected or not reading.words:
@@ -58,7 +60,12 @@ class Interpreter:
             for name, filling in reading.slots
             if not (may_grow and filling.stop == len(reading.words))
         )
-        return Meaning(reading.intent or self.sole_intent, slot_claims(values))
+        intent = reading.intent or self.sole_intent
+        if intent or not has_ended:
+            return Meaning(intent, slot_claims(values))
+        if self.classifier:
+            return Meaning(self._likeliest_intent(reading, None), slot_claims(values))
+        return Meaning(None, slot_claims(values), words_of(path))
 
     def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
         text_of = _spoken_text(path)
@@ -102,6 +109,10 @@ class Interpreter:
         ]
         return self._result(id, text, reading, slots, words, intents)
 
+    def _likeliest_intent(self, reading: Reading, intents: Intents) -> str:
+        scores = self.intent_scores(reading.words, intents, _NEARLY_TIED)
+        return max(scores, key=scores.__getitem__)
+
     def _timed_slots(self, reading: Reading, text_of: TextOf, times: Times) -> list[Slot]:
         edges = [*(start for start, _ in times), times[-1][1]]
         slots = []
@@ -133,8 +144,7 @@ class Interpreter:
     ) -> Result:
         intent = reading.intent
         if intent is None and self.classifier:
-            scores = self.intent_scores(reading.words, intents, _NEARLY_TIED)
-            intent = max(scores, key=scores.__getitem__)
+            intent = self._likeliest_intent(reading, intents)
         missing = set(self.required_slots.get(intent or "", ())) - {slot.name for slot in slots}
         is_cut = self.is_learned and any(
             _cuts_a_number(reading, found) for _, found in reading.slots

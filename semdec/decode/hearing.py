@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +12,11 @@ import numpy as np
 from semdec.am_interface.acoustic_model import Features, Frames
 from semdec.data_prep.normalise import WrittenWord
 from semdec.decode.engines import start_search
-from semdec.decode.meanings import Claim, slot_claims
+from semdec.decode.lattice.distinctions import BY_WORDS
+from semdec.decode.lattice.n_best import n_best
+from semdec.decode.lattice.trellis import Trellis
+from semdec.decode.lattice.word_lattice import Lattice
+from semdec.decode.meanings import Claim, Meaning, slot_claims
 from semdec.decode.parser import Parser
 from semdec.decode.posteriors import Posteriors, Semantics
 from semdec.decode.search import Arcs, BestPath, Span
@@ -20,8 +24,10 @@ from semdec.decode.speech_parts import SpeechParts
 from semdec.decode.verification import Background
 from semdec.graphs.rejection import REJECT
 from semdec.graphs.search_graph import Boundary
-from semdec.lm.tokens import GARBAGE, Symbol, Token
-from semdec.results import Result, Seconds, Slot
+from semdec.lm.tokens import GARBAGE, Symbol, Token, words_of
+from semdec.results import Alternative, Result, Seconds, Slot
+
+log = logging.getLogger(__name__)
 
 
 class Lead(NamedTuple):
@@ -33,7 +39,7 @@ class Lead(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(_words(self.path))
+        return " ".join(words_of(self.path))
 
 
 class Hearing:
@@ -45,42 +51,38 @@ class Hearing:
         arcs: Arcs,
         posteriors: Posteriors,
         clock: Features,
+        keeps_lattice: bool,
     ) -> None:
         self._speech, self._semantics, self._parser = speech, semantics, parser
         self._options = arcs.options
         self._search = start_search(arcs)
         self._background = speech.background and Background(speech.background)
+        self._trellis = Trellis(self._search, arcs.options.lattice_beam) if keeps_lattice else None
         self.posteriors, self.clock = posteriors, clock
 
     @property
     def frame(self) -> int:
         return self._search.frame
 
+    @property
+    def has_voice(self) -> bool:
+        return not self._background or self._background.has_voice
+
     def advance(self, frames: Frames) -> None:
         for scores in self._speech.scorer.scores(frames):
-            self._search.advance(scores)
+            (self._trellis or self._search).advance(scores)
             self.posteriors.advance(scores)
             if self._background:
                 self._background.note(scores)
 
     def lead(self) -> Lead:
-        search = copy.copy(self._search)
-        search.arcs = copy.copy(search.arcs)
-        search.arcs.graph = replace(
-            search.arcs.graph, final_cost=np.zeros_like(search.arcs.graph.final_cost)
-        )
-        best = search.best_path()
-        t = search.tokens
-        return Lead(
-            self._without_garbage(best),
-            best.spans,
-            int(t.state[np.lexsort((t.state, t.cost))[0]]) if len(t.state) else 0,
-        )
+        path, state = self._search.leading_path()
+        return Lead(self._without_garbage(path), path.spans, state)
 
     def ended_slots(self, lead: Lead) -> dict[Claim, Slot]:
         """Those of the path whose last word is over."""
-        times = self._word_times(lead.spans)[: len(_words(lead.path))]
-        if not times or len(times) < len(_words(lead.path)):
+        times = self._word_times(lead.spans)[: len(words_of(lead.path))]
+        if not times or len(times) < len(words_of(lead.path)):
             return {}
         path = lead.path + self._semantics.foresight.marks_ahead(lead.state)
         slots = self._semantics.interpreter.spoken_slots(path, times)
@@ -93,8 +95,33 @@ class Hearing:
         if (is_kept := np.isin(self._search.tokens.state, states)).any():
             self._search.keep(is_kept)
 
-    def result(self, id: str) -> Result:
-        return self._result_of(id, self._search.best_path())
+    def is_command(self) -> bool:
+        """Whether ending here would give one."""
+        return self._result_of("", self._search.best_path()).status == "ok"
+
+    def lattice(self) -> Lattice:
+        assert self._trellis
+        return self._trellis.lattice(self._speech.tokens, self.clock.start, self.clock.frame_shift)
+
+    def result(self, id: str, lattice: Lattice | None = None) -> Result:
+        """If the options ask for an N-best list, it comes from `lattice`, or from a new one."""
+        meanings = self.posteriors.at_end()
+
+        def result_of(path: BestPath) -> Result:
+            return self._with_confidence(self._result_of(id, path), path, meanings)
+
+        result = result_of(self._search.best_path())
+        if not self._options.nbest:
+            return result
+        distinction = BY_WORDS if self._options.distinct == "words" else self._semantics.distinction
+        paths, is_cut_short = n_best(lattice or self.lattice(), self._options.nbest, distinction)
+        if is_cut_short:
+            log.warning("%s: too many paths to find all of the %d best", id, self._options.nbest)
+        entries = (
+            Alternative(result_of(path), round(path.graph_cost, 4), round(path.acoustic_score, 3))
+            for path in paths
+        )
+        return replace(result, nbest=tuple(entries))
 
     def _result_of(self, id: str, best: BestPath) -> Result:
         if best.is_final and not any(
@@ -102,7 +129,7 @@ class Hearing:
         ):
             return Result(id, "no_speech")
         path, times = self._without_garbage(best), self._word_times(best.spans)
-        words = _words(path)
+        words = words_of(path)
         no_match = Result(id, "no_match", " ".join(words))
         if not (best.is_final and REJECT not in path and 0 < len(words) == len(times)):
             return no_match
@@ -118,11 +145,14 @@ class Hearing:
         leniency = self._options.leniency + self._speech.leniency
         if self._background and not self._background.confirms(best.spans, key_words, leniency):
             return no_match
-        return self._with_confidence(result, path)
+        return result
 
-    def _with_confidence(self, result: Result, path: list[Symbol]) -> Result:
-        meanings = self.posteriors.at_end()
-        whole = meanings.get(self._semantics.interpreter.meaning(path), 0.0)
+    def _with_confidence(
+        self, result: Result, path: BestPath, meanings: dict[Meaning, float]
+    ) -> Result:
+        if result.status != "ok":
+            return result
+        whole = meanings.get(self._semantics.interpreter.meaning(self._without_garbage(path)), 0.0)
         claims = slot_claims((slot.name, slot.value) for slot in result.slots)
         slots = []
         for slot, claim in zip(result.slots, claims, strict=True):
@@ -137,7 +167,3 @@ class Hearing:
     def _word_times(self, spans: Sequence[Span]) -> list[tuple[Seconds, Seconds]]:
         time_of = self.clock.time_of
         return [(time_of(s.first), time_of(s.stop)) for s in spans if s.kind is Boundary.WORD]
-
-
-def _words(path: Sequence[Symbol]) -> list[str]:
-    return [symbol.word for symbol in path if isinstance(symbol, Token)]

@@ -22,14 +22,15 @@ class Claim(NamedTuple):
 class Meaning(NamedTuple):
     intent: str | None
     slots: tuple[Claim, ...]
-    is_command: bool = True
+    words: tuple[str, ...] = ()
+    """Only where there is no intent, as in plain transcription."""
 
     @property
     def claims(self) -> tuple[Claim, ...]:
         return self.slots if self.intent is None else (Claim(None, self.intent), *self.slots)
 
 
-NO_MEANING = Meaning(None, (), is_command=False)
+NO_MEANING = Meaning(None, ())
 
 
 def slot_claims(slots: Iterable[tuple[str, Value]]) -> tuple[Claim, ...]:

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 from semdec.errors import UsageError
 
 Engine = Literal["compiled", "numpy"]
+Distinct = Literal["words", "meaning"]
 
 SWITCHED_OFF_COST = 8.0
 """An intent that is off stays in the search at this cost, so that saying it gives no match
@@ -33,6 +34,12 @@ class SearchOptions:
     """None for the acoustic model's usual one."""
     word_penalty: float = 0.0
     """Added to a path's cost for each word."""
+    nbest: int = 0
+    """How many of the best paths a result lists."""
+    distinct: Distinct = "words"
+    """What those must differ in."""
+    lattice_beam: float = 8.0
+    """Lattices and lists leave out paths that cost this much more than the best."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.sensitivity <= 1:
@@ -42,6 +49,12 @@ class SearchOptions:
             object.__setattr__(self, "intents", frozenset(names))
         if self.engine not in get_args(Engine):
             raise UsageError(f"engine must be one of {get_args(Engine)}, not {self.engine!r}")
+        if self.distinct not in get_args(Distinct):
+            raise UsageError(f"distinct must be one of {get_args(Distinct)}, not {self.distinct!r}")
+        if not (isinstance(self.nbest, int) and self.nbest >= 0):
+            raise UsageError(f"nbest must be a whole number from 0 up, not {self.nbest}")
+        if not self.lattice_beam >= 0:
+            raise UsageError(f"lattice_beam must be 0 or more, not {self.lattice_beam}")
         if not self.beam > 0:
             raise UsageError(f"beam must be above 0, not {self.beam}")
         if not self.max_active >= 1:

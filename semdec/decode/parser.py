@@ -16,7 +16,7 @@ from semdec.decode.reading import check_mark, read_path
 from semdec.decode.text_search import TextSearch
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols
-from semdec.lm.tokens import GARBAGE, UNKNOWN_VOCABULARY, Symbol, Token
+from semdec.lm.tokens import GARBAGE, UNKNOWN_VOCABULARY, Symbol, words_of
 from semdec.results import Result
 
 _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
@@ -64,7 +64,7 @@ class Parser:
             for symbol in named_symbols(_VARIANT.sub("", name))
         ]
         path = [symbol for symbol in symbols if symbol != GARBAGE]
-        words = [symbol.word for symbol in path if isinstance(symbol, Token)]
+        words = words_of(path)
         if not words:
             return Result(id, "no_match" if symbols else "no_speech")
         try:

@@ -13,6 +13,7 @@ from semdec.decode.beliefs import Beliefs, Flows
 from semdec.decode.foresight import MAY_GROW, Foresight
 from semdec.decode.frames import Interpreter
 from semdec.decode.histories import Histories, token_kinds
+from semdec.decode.lattice.distinctions import Distinction, by_meaning
 from semdec.decode.meanings import Claim, Meaning
 from semdec.decode.search import Arcs, Scores
 from semdec.decode.token_costs import intent_of
@@ -38,22 +39,31 @@ class Semantics:
 
     @cached_property
     def token_kinds(self) -> NDArray[np.uint8]:
-        """Where no token names the intent, any word may bear on it, or is all that is wanted."""
-        is_named = self.interpreter.sole_intent or any(map(intent_of, self.tokens))
-        return token_kinds(self.tokens, keeps_all_words=not is_named)
+        return token_kinds(self.tokens, keeps_all_words=not self._names_intents)
+
+    @cached_property
+    def distinction(self) -> Distinction:
+        """Between meanings, for an N-best list."""
+        return by_meaning(self.interpreter.meaning, classifies=not self._names_intents)
+
+    @cached_property
+    def _names_intents(self) -> bool:
+        """If not, any word may bear on the intent, or the words are all that is wanted."""
+        return bool(self.interpreter.sole_intent or any(map(intent_of, self.tokens)))
 
     def meaning_so_far(self, path: list[Symbol], state: int) -> Meaning:
         """Of a path that has got as far as `state`, without any value that may still grow."""
+        may_grow = self.foresight.outlook[state] == MAY_GROW
         return self.interpreter.meaning(
-            path + self.foresight.marks_ahead(state), self.foresight.outlook[state] == MAY_GROW
+            path + self.foresight.marks_ahead(state), has_ended=False, may_grow=may_grow
         )
 
 
 class Posteriors:
-    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Flows, beam: float) -> None:
+    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Flows) -> None:
         self._semantics = semantics
         histories = Histories.for_tokens(semantics.token_kinds)
-        self.beliefs = Beliefs(flows, histories, arcs.acoustic_scale, beam, arcs.options.max_active)
+        self.beliefs = Beliefs(arcs, flows, histories)
         self._meanings_so_far: dict[int, Meaning] = {}
 
     def advance(self, scores: Scores) -> None:
@@ -86,7 +96,7 @@ class Posteriors:
         ]
         if any(agrees):
             self.beliefs.keep(np.array([*agrees, not accepted])[group_of_share])
-        return self.beliefs.shares.state
+        return self.beliefs.spread().state
 
     def _groups(self) -> tuple[list[tuple[Meaning, float]], NDArray[np.intp]]:
         """Shares with one history and one outlook have one meaning."""
@@ -108,7 +118,7 @@ class Posteriors:
 def _likeliest(
     keys: NDArray[np.int64], masses: NDArray[np.float64]
 ) -> tuple[list[tuple[int, float]], NDArray[np.intp]]:
-    """A share and the probability of each likely key; and each share's place in that list, or -1."""
+    """A share and the probability of each likely key; and each share's place among them, or -1."""
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     probabilities = np.bincount(inverse, masses) / masses.sum()
     order = np.argsort(-probabilities, kind="stable")[:_MOST_TO_READ]

@@ -8,14 +8,13 @@ from semdec.am_interface.acoustic_model import Features
 from semdec.decode.beliefs import Flows
 from semdec.decode.frames import Interpreter
 from semdec.decode.hearing import Hearing
+from semdec.decode.lattice.files import LatticeFiles
 from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.decode.posteriors import Posteriors, Semantics
 from semdec.decode.search import Arcs
 from semdec.decode.speech_parts import SpeechParts
 from semdec.results import Result
-
-_BEAM = {False: 16.0, True: 16.0}
 
 
 class Recogniser:
@@ -25,17 +24,28 @@ class Recogniser:
         self._parser = parser
         self._weighted = lru_cache(maxsize=4)(self._with_options)
 
-    def recognise(self, id: str, features: Features, options: SearchOptions) -> Result:
+    def recognise(
+        self, id: str, features: Features, options: SearchOptions, files: LatticeFiles | None = None
+    ) -> Result:
         if not len(features.frames):
-            return Result(id, "no_speech")
-        hearing = self.hearing(features, options, False)
+            return Result(id, "no_speech", nbest=() if options.nbest else None)
+        hearing = self.hearing(features, options, keeps_lattice=files is not None)
         hearing.advance(features.frames)
-        return hearing.result(id)
+        if files is None:
+            return hearing.result(id)
+        files.write(id, lattice := hearing.lattice())
+        return hearing.result(id, lattice)
 
-    def hearing(self, first: Features, options: SearchOptions, live: bool) -> Hearing:
+    def hearing(
+        self, first: Features, options: SearchOptions, keeps_lattice: bool = False
+    ) -> Hearing:
+        """For an utterance that starts with these features, which it has yet to be given."""
         arcs, flows = self._weighted(options)
-        posteriors = Posteriors(self._semantics, arcs, flows, _BEAM[live])
-        return Hearing(self.speech, self._semantics, self._parser, arcs, posteriors, first)
+        posteriors = Posteriors(self._semantics, arcs, flows)
+        keeps_lattice |= options.nbest > 0
+        return Hearing(
+            self.speech, self._semantics, self._parser, arcs, posteriors, first, keeps_lattice
+        )
 
     def _with_options(self, options: SearchOptions) -> tuple[Arcs, Flows]:
         arcs = self.speech.arcs(options)

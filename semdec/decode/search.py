@@ -133,18 +133,26 @@ class Search(ABC):
 
     def best_path(self) -> BestPath:
         """The best path to a final state or, if no token is in one, to anywhere."""
-        graph, tokens = self.arcs.graph, self.tokens
-        if not len(tokens.state):
-            return BestPath((), (), math.inf, is_final=False)
-        costs = tokens.cost + graph.final_cost[tokens.state]
-        is_final = bool(np.isfinite(costs).any())
-        costs = costs if is_final else tokens.cost
-        best = np.lexsort((tokens.state, costs))[0]
+        costs = self.tokens.cost + self.arcs.graph.final_cost[self.tokens.state]
+        if np.isfinite(costs).any():
+            return self._cheapest(costs, is_final=True)[0]
+        return self.leading_path()[0]
+
+    def leading_path(self) -> tuple[BestPath, int]:
+        """The best path to anywhere, and the state that it has reached."""
+        if not len(self.tokens.state):
+            return BestPath((), (), math.inf, is_final=False), 0
+        return self._cheapest(self.tokens.cost, is_final=False)
+
+    def _cheapest(self, costs: NDArray[np.float64], is_final: bool) -> tuple[BestPath, int]:
+        graph, tokens, previous = self.arcs.graph, self.tokens, self.steps["previous"]
+        ties = np.flatnonzero(costs == costs.min())
+        best = ties[tokens.state[ties].argmin()]
         taken = []
         step = tokens.step[best]
         while step != NO_STEP:
             taken.append(step)
-            step = self.steps["previous"][step]
+            step = previous[step]
         steps = self.steps[taken[::-1]]
         written = graph.token[steps["arc"]]
         starts = steps[graph.boundary[steps["arc"]] != Boundary.NONE]
@@ -152,9 +160,8 @@ class Search(ABC):
         scores = np.diff(starts["score"], append=tokens.score[best]).tolist()
         kinds = map(Boundary, graph.boundary[starts["arc"]])
         spans = tuple(map(Span, kinds, edges, edges[1:], scores))
-        return BestPath(
-            tuple(written[written != EPSILON].tolist()), spans, float(costs[best]), is_final
-        )
+        symbols = tuple(written[written != EPSILON].tolist())
+        return BestPath(symbols, spans, float(costs[best]), is_final), int(tokens.state[best])
 
     @abstractmethod
     def _start(self) -> None:

@@ -17,10 +17,10 @@ class Spotter:
         A = (1 - options.miss) / options.false_detection
         B = options.miss / (1 - options.false_detection)
         self._accepts_at, self._drops_at = A / (1 + A), B / (1 + B)
+        self._candidates: set[Claim] = set()
         self.announced: dict[Claim, Event] = {}
-
-    def dropped(self, posteriors: Mapping[Claim, float]) -> set[Claim]:
-        return {claim for claim in self.announced if posteriors.get(claim, 0.0) <= self._drops_at}
+        self.dropped: set[Claim] = set()
+        """By the latest decision. One that is said later starts a new test."""
 
     def passing(self, posteriors: Mapping[Claim, float]) -> list[Claim]:
         """Those that are not announced yet."""
@@ -34,7 +34,10 @@ class Spotter:
         self, time: Seconds, posteriors: Mapping[Claim, float], ended: Mapping[Claim, Slot]
     ) -> list[Event]:
         """A value is announced only from `ended`: the best path's, whose last word is over."""
-        events = self._retractions(time, self.dropped(posteriors))
+        # All is unlikely before it is said, so a claim's test starts when it first rises above B.
+        likely = {claim for claim, chance in posteriors.items() if chance > self._drops_at}
+        self._candidates, self.dropped = likely, self._candidates - likely
+        events = self._retractions(time, self.dropped)
         passing = self.passing(posteriors)
         for claim in [*(c for c in passing if c.slot is None), *(c for c in ended if c in passing)]:
             confidence = round(min(posteriors[claim], 1.0), 4)

@@ -33,7 +33,7 @@ class Stream:
     ) -> None:
         self._recogniser, self._scorer = recogniser, recogniser.speech.scorer
         self._options, self._stream_options = options, stream_options
-        self._scorer.live()  # a model that cannot take audio says so now
+        self._prior = self._scorer.live().prior
         self._ticks = Ticks(sample_rate, self._scorer.sample_rate)
         self._onsets = OnsetDetector(self._scorer.sample_rate)
         self._spotter = Spotter(stream_options)
@@ -65,11 +65,9 @@ class Stream:
         if self._features is None:
             if not (sound := self._onsets.sound()):
                 return []
-            steps, rate = self._scorer.live(), self._scorer.sample_rate
-            self._features, samples = (
-                LiveFeatures(steps, sound, rate, self._free_since),
-                samples[:0],
-            )
+            steps = self._scorer.live()._replace(prior=self._prior)
+            self._features = LiveFeatures(steps, sound, self._scorer.sample_rate, self._free_since)
+            samples = samples[:0]  # they are the end of the sound
         elif self._features.has_grown_louder and not self._spotter.announced:
             self._features.rewind()
             self._hearing = None
@@ -84,7 +82,7 @@ class Stream:
         return self._report(self._hearing) if features else []
 
     def _search(self, features: Features) -> None:
-        self._hearing = self._hearing or self._recogniser.hearing(features, self._options, True)
+        self._hearing = self._hearing or self._recogniser.hearing(features, self._options)
         self._hearing.advance(features.frames)
 
     def _report(self, hearing: Hearing) -> list[Event]:
@@ -95,10 +93,10 @@ class Stream:
         posteriors = hearing.posteriors.so_far()
         ended = hearing.ended_slots(lead) if self._spotter.passing(posteriors) else {}
         events += self._spotter.decide(time, posteriors, ended)
-        if self._stream_options.prune and self._spotter.announced:
-            hearing.prune(set(self._spotter.announced), set())
+        if self._stream_options.prune:
+            hearing.prune(set(self._spotter.announced), self._spotter.dropped)
         patient_shift = hearing.clock.frame_shift / self._stream_options.patience
-        if has_ended(lead.spans, patient_shift, lambda: hearing.result("").status == "ok"):
+        if has_ended(lead.spans, patient_shift, hearing.is_command):
             events += self._conclude(hearing)
         return events
 
@@ -110,7 +108,10 @@ class Stream:
         self._free_since = max(sound_ends, clock.time_of(hearing.frame) - _OVERLAP)
         length = sum(span.stop - span.first for span in sounds) * clock.frame_shift
         events = []
-        if result.status == "ok" or self._spotter.announced or length >= _SHORTEST_UTTERANCE:
+        if result.status == "ok" and self._features:
+            self._prior = self._features.next_prior
+        is_speech = length >= _SHORTEST_UTTERANCE and hearing.has_voice
+        if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1
             events = self._spotter.conclude(self._ticks.time, result)
         elif self._text:

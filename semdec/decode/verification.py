@@ -23,9 +23,11 @@ _WORST_SHORTFALL_IF_SQUEEZED = 4.0
 _STRAY_COST = 1.0
 # In noise alone every phone fits about equally, so words must also beat silence by this much.
 _LEAST_VOICE = 2.0
+_VOICE_OF_A_SYLLABLE = 4.5
 
 _LEAST_EVIDENCE = 22.0
 _SQUEEZED_FRAMES = 15
+_SYLLABLE_FRAMES = 30
 # A word is judged as if it had this many perfect frames more, since "a" is often barely said.
 _FRAMES_OF_GRACE = 5
 # How much each step of leniency adds to the shortfalls, as a share of them.
@@ -47,6 +49,13 @@ class Background:
     def note(self, scores: Scores) -> None:
         """Each frame's best garbage and best filler."""
         self._blocks.append(np.column_stack([scores[:, c].max(axis=1) for c in self._columns]))
+
+    @property
+    def has_voice(self) -> bool:
+        """Whether phones ever fit much better than silence does, as in speech but not in clatter."""
+        garbage, fillers = np.concatenate(self._blocks).T
+        stretches = np.convolve(garbage - fillers, np.ones(_SYLLABLE_FRAMES))
+        return bool(stretches.max() >= _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES)
 
     def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
         """No word may be far below the background, and the words must outweigh stray speech.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from semdec.data_prep.corpus import Role
@@ -34,3 +35,8 @@ Symbol = Token | Mark
 
 GARBAGE = Token(GARBAGE_WORD)
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
+
+
+def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:
+    """Without marks or garbage."""
+    return tuple(symbol.word for symbol in path if isinstance(symbol, Token) and symbol != GARBAGE)

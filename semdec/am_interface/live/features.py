@@ -13,7 +13,7 @@ from semdec.am_interface.live.onset import Sound
 from semdec.am_interface.speech_span import Speech, find_speech
 from semdec.results import Seconds
 
-_SPEECH_TO_WAIT_FOR: Seconds = 0.9
+_SPEECH_TO_WAIT_FOR: Seconds = 0.6
 _PAUSE_TO_GIVE_UP_WAITING: Seconds = 0.25
 _WEIGHT_OF_PRIOR: Seconds = 0.5
 _MEMORY: Seconds = 10.0
@@ -53,8 +53,13 @@ class LiveFeatures:
         """Since the first frames were given."""
         return self._next is not None and self._peak() > _LOUDER_SOUND * self._loudest
 
+    @property
+    def next_prior(self) -> Frames | None:
+        """For the next utterance, which is likely to have the same room and microphone."""
+        return None if self._steps.prior is None else (self._steps.prior + self._voice.mean) / 2
+
     def rewind(self) -> None:
-        """Hold back again, and then give the frames afresh from where the sound now seems to start."""
+        """Hold back again, and then give the frames afresh, from where the sound now starts."""
         self._next = None
 
     def extend(self, samples: Samples, is_last: bool) -> Features | None:

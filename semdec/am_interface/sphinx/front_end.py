@@ -28,6 +28,8 @@ _TRANSFORMS = ("dct", "htk", "legacy")
 _DELTAS = ("1s_c_d_dd", "s2_4x")
 # Spectra are made a block at a time, to stay in the processor's cache.
 _BLOCK_FRAMES = 256
+# The mean spectrum of pre-emphasised speech, by frequency: that of CMU's AN4 speakers.
+_TYPICAL_DB = {150: 2.4, 500: 3.2, 1000: -2.0, 2000: 0.6, 3000: 2.5, 4000: 1.2, 7000: -7.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +153,11 @@ class FrontEnd:
 
     @cached_property
     def _typical_mean(self) -> Frames:
-        return None
+        hz = np.fft.rfftfreq(self.fft_size, 1 / self.sample_rate)
+        power = 10 ** (np.interp(hz, list(_TYPICAL_DB), list(_TYPICAL_DB.values())) / 10)
+        mean = np.log(power @ self._mel_filters + _LOG_FLOOR**2) @ self._liftered_transform
+        mean[0] = np.nan  # no level is typical
+        return np.asarray(mean, np.float32)
 
     def _stored_cepstra(self, matrix: FeatureMatrix) -> Frames:
         if matrix.kind or matrix.values.shape[1] != self.cepstrum_count:

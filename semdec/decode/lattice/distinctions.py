@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action
-from semdec.lm.tokens import GARBAGE, Symbol, Token
+from semdec.lm.tokens import GARBAGE, Symbol, Token, words_of
 
 Key = Callable[[Sequence[Symbol]], Hashable]
 Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]
@@ -26,16 +26,12 @@ class Distinction(NamedTuple):
     where they meet, rather than followed to the end in every combination."""
 
 
-def _words(path: Sequence[Symbol]) -> tuple[str, ...]:
-    return tuple(s.word for s in path if isinstance(s, Token) and s != GARBAGE)
-
-
 def _retain_words(state: None, symbol: Symbol) -> tuple[None, str | None]:
     return state, symbol.word if isinstance(symbol, Token) and symbol != GARBAGE else None
 
 
 BY_SYMBOLS = Distinction(tuple)
-BY_WORDS = Distinction(_words, _retain_words)
+BY_WORDS = Distinction(words_of, _retain_words)
 
 
 class _Context(NamedTuple):

@@ -12,12 +12,12 @@ from semdec.decode.lattice.backward import BackwardPass, Block, Moves
 from semdec.decode.lattice.state_lattice import StateLattice
 from semdec.decode.lattice.stretches import stretches_of
 from semdec.decode.lattice.word_lattice import ROUNDING, Lattice
+from semdec.decode.options import SearchOptions
 from semdec.decode.search import LARGEST_COST, Scores, Search
 from semdec.errors import UsageError
 from semdec.lm.tokens import Symbol
 from semdec.results import Seconds
 
-DEFAULT_LATTICE_BEAM = 8.0
 _MOST_OPEN_FRAMES = 1000
 # This far behind the newest frame, most of the tokens that lead nowhere have shown it.
 _LAG_FRAMES = 100
@@ -26,7 +26,7 @@ _LAG_FRAMES = 100
 class Trellis:
     """Advance it in place of its search, from the first frame on."""
 
-    def __init__(self, search: Search, beam: float = DEFAULT_LATTICE_BEAM) -> None:
+    def __init__(self, search: Search, beam: float = SearchOptions.lattice_beam) -> None:
         if not beam >= 0:
             raise UsageError(f"the lattice beam must be 0 or more, not {beam}")
         if search.frame:
