@@ -12,13 +12,14 @@ from benchmarks.harness import ROOT
 
 
 @contextmanager
-def panels(name: str, count: int) -> Iterator[Any]:
+def panels(name: str, count: int, columns: int | None = None) -> Iterator[Any]:
     """Axes side by side, saved as docs/plots/NAME.png."""
+    rows, columns = count // (columns or count), columns or count
     figure, axes = plt.subplots(
-        1, count, figsize=(4.6 * count, 3.5), layout="constrained", squeeze=False
+        rows, columns, figsize=(4.6 * columns, 3.5 * rows), layout="constrained", squeeze=False
     )
-    yield axes[0]
-    for panel in axes[0]:
+    yield axes.ravel()
+    for panel in axes.flat:
         panel.grid(alpha=0.3)
         panel.spines[["top", "right"]].set_visible(False)
         panel.legend(frameon=False, fontsize=8)

@@ -117,7 +117,7 @@ class Beliefs:
         kept = self.shares.select(which)
         self._count = len(kept.mass)
         for array, values in zip(self._shares, kept, strict=True):
-            array[: self._count] = values  # type: ignore[index]
+            array[: self._count] = values
 
 
 @lean_kernel

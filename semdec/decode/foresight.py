@@ -34,7 +34,7 @@ class Foresight:
         )
 
     def marks_ahead(self, state: int) -> list[Symbol]:
-        marks = []
+        marks: list[Symbol] = []
         while self.outlook[state] >= 0 and len(marks) < _LONGEST_RUN_OF_MARKS:
             marks.append(self._tokens[self.outlook[state]])
             state = self._after_mark[state]

@@ -22,7 +22,7 @@ EMPTY, OVERFLOWED = SIZE, SIZE + 1
 """The history of nothing, and the one for all that the tree has no room for."""
 FREE = -1
 
-_IGNORED, _PLAIN, _KEPT, _VALUE, _OPENS, _CLOSES = range(6)
+_IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES = range(7)
 _TOKEN_BITS = 32
 _SOME_WORD = 2**_TOKEN_BITS - 1
 
@@ -36,7 +36,7 @@ class Histories(NamedTuple):
     depth: NDArray[np.int32]
     """How many marks are open."""
     keeps_next_word: NDArray[np.bool_]
-    """Whether it matters that a word follows, though not which: it is the first, or ends a value."""
+    """Whether it matters that a word follows, if not which: the first, or one after a value."""
     room: NDArray[np.int64]
 
     @classmethod
@@ -58,7 +58,7 @@ def token_kinds(tokens: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.u
     def kind(symbol: Symbol) -> int:
         if not isinstance(symbol, Token):
             closes = symbol.action in CLOSING_ACTIONS
-            return _OPENS if symbol.action is Action.OPEN else _CLOSES if closes else _KEPT
+            return _OPENS if symbol.action is Action.OPEN else _CLOSES if closes else _MARK
         if symbol == GARBAGE:
             return _IGNORED
         if symbol.role is Role.VALUE:
@@ -97,5 +97,7 @@ def extended(histories: Histories, history: int, token: int) -> int:
         histories.depth[longer] = max(
             histories.depth[history] + (kind == _OPENS) - (kind == _CLOSES), 0
         )
-        histories.keeps_next_word[longer] = kind == _VALUE
+        histories.keeps_next_word[longer] = kind == _VALUE or (
+            kind >= _MARK and histories.keeps_next_word[history]
+        )
     return longer

@@ -22,7 +22,7 @@ from semdec.lm.tokens import Symbol
 
 # Reading a history takes far longer than summing it. One less likely than this is a rival to all.
 _LEAST_TO_READ = 1e-7
-_MOST_TO_READ = 200
+_ACTIVE_FOR_EACH_READ = 25
 
 
 class Semantics:
@@ -64,6 +64,7 @@ class Posteriors:
         self._semantics = semantics
         histories = Histories.for_tokens(semantics.token_kinds)
         self.beliefs = Beliefs(arcs, flows, histories)
+        self._most_to_read = 1 + int(min(arcs.options.max_active, 2**31)) // _ACTIVE_FOR_EACH_READ
         self._meanings_so_far: dict[int, Meaning] = {}
 
     def advance(self, scores: Scores) -> None:
@@ -73,7 +74,7 @@ class Posteriors:
         """If the utterance ends here. What the probabilities lack of 1 has no meaning."""
         _, histories, masses = self.beliefs.ends(self._semantics.graph.final_cost)
         meanings: defaultdict[Meaning, float] = defaultdict(float)
-        for share, probability in _likeliest(histories, masses)[0]:
+        for share, probability in _likeliest(histories, masses, self._most_to_read)[0]:
             meanings[self._semantics.interpreter.meaning(self._path(histories[share]))] += (
                 probability
             )
@@ -102,7 +103,7 @@ class Posteriors:
         """Shares with one history and one outlook have one meaning."""
         states, histories, masses = self.beliefs.shares
         keys = (histories << 32) + self._semantics.foresight.outlook[states]
-        likeliest, group_of_share = _likeliest(keys, masses)
+        likeliest, group_of_share = _likeliest(keys, masses, self._most_to_read)
         groups = []
         for share, probability in likeliest:
             if (key := int(keys[share])) not in self._meanings_so_far:
@@ -116,12 +117,12 @@ class Posteriors:
 
 
 def _likeliest(
-    keys: NDArray[np.int64], masses: NDArray[np.float64]
+    keys: NDArray[np.int64], masses: NDArray[np.float64], most: int
 ) -> tuple[list[tuple[int, float]], NDArray[np.intp]]:
     """A share and the probability of each likely key; and each share's place among them, or -1."""
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     probabilities = np.bincount(inverse, masses) / masses.sum()
-    order = np.argsort(-probabilities, kind="stable")[:_MOST_TO_READ]
+    order = np.argsort(-probabilities, kind="stable")[:most]
     order = order[probabilities[order] >= _LEAST_TO_READ]
     places = np.full(len(first), -1)
     places[order] = np.arange(len(order))

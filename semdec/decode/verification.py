@@ -52,7 +52,7 @@ class Background:
 
     @property
     def has_voice(self) -> bool:
-        """Whether phones ever fit much better than silence does, as in speech but not in clatter."""
+        """Whether phones ever fit much better than silence does, as in speech but not clatter."""
         garbage, fillers = np.concatenate(self._blocks).T
         stretches = np.convolve(garbage - fillers, np.ones(_SYLLABLE_FRAMES))
         return bool(stretches.max() >= _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES)

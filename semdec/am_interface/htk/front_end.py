@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -146,7 +146,7 @@ class FrontEnd:
         logs = np.log(np.maximum(energy, _ENERGY_FLOOR))
         return self.relative_energy(logs, logs.max(initial=0)) if self.normalises_energy else logs
 
-    def relative_energy(self, logs: NDArray[Any], loudest: float) -> Array:
+    def relative_energy(self, logs: Array | Frames, loudest: float) -> Array:
         deepest = self.silence_floor_db * math.log(10) / 10
         return np.asarray(1 - self.energy_scale * np.clip(loudest - logs, 0, deepest))
 
