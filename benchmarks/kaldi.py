@@ -44,7 +44,7 @@ def with_kaldis_graph(system: Path) -> tuple[int, float]:
     for utterance in find_utterances([data], run_commands=False):
         if utterance.id in same:
             frames = scorer.features(utterance.read(0), utterance.speaker_moments).frames
-            cost = find_best_path(model._recogniser.arcs(options), scorer.scores(frames)).cost
+            cost = find_best_path(model._parts.speech.arcs(options), scorer.scores(frames)).cost
             differences.append(abs(-cost / len(frames) - expected[utterance.id][1]))
     return len(same), max(differences)
 

@@ -41,6 +41,7 @@ def stream_an_hour(
     report.figure("CPU, seconds", time.process_time() - started)
     report.figure("memory after a minute, MB", sizes[0])
     report.figure("most memory after that, MB", max(sizes), at_most=1.1 * sizes[0])
+    report.figure("growth, MB", max(sizes) - sizes[0])
     report.figure("finals", len(finals))
     return finals + stream.finish(), ends[1:]
 

@@ -18,6 +18,7 @@ from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.data_prep.normalise import spoken_words
+from semdec.decode.meanings import slot_claims
 from semdec.decode.spotting import Spotter
 from semdec.evaluate.references import read_utterances
 
@@ -52,7 +53,7 @@ class ManyRules(semdec.Stream):
     def __init__(self, model: semdec.Model) -> None:
         super().__init__(model._recogniser, 16000, semdec.SearchOptions(), semdec.StreamOptions())
         self.announced = defaultdict(list)
-        self.dropped = defaultdict(set)
+        self.dropped = defaultdict(dict)
         self._heard = None
 
     def _report(self, hearing):
@@ -67,7 +68,7 @@ class ManyRules(semdec.Stream):
             odds = dict.fromkeys(ended, 1.0) if rule == NAIVE else posteriors
             events = spotter.decide(self._ticks.time, odds, ended)
             self.announced[rule] += [event for event in events if event.event == "slot"]
-            self.dropped[rule] |= {(claim.slot, claim.value) for claim in spotter.dropped}
+            self.dropped[rule] |= dict.fromkeys(spotter.dropped, self._ticks.time)
         return super()._report(hearing)
 
 
@@ -81,7 +82,7 @@ class Tally:
     dropped: list[bool] = field(default_factory=list)
 
     def add(
-        self, id: str, events: list[semdec.Event], announced: list[semdec.Event], dropped=()
+        self, id: str, events: list[semdec.Event], announced: list[semdec.Event], dropped=None
     ) -> None:
         self.wrong += [not is_right(id, event.slot) for event in announced]
         self.delays += [e.time - e.slot.end for e in announced if is_right(id, e.slot)]
@@ -89,13 +90,14 @@ class Tally:
             early = {(e.slot.name, e.slot.value) for e in announced if e.time < final.time}
             for slot in (slot for slot in final.result.slots if is_right(id, slot)):
                 self.unannounced.append((slot.name, slot.value) not in early)
-                self.dropped.append((slot.name, repr(slot.value)) in dropped)
+                last_drop = (dropped or {}).get(*slot_claims([(slot.name, slot.value)]), 0)
+                self.dropped.append(last_drop > slot.end)
 
     def figures(self) -> dict[str, float]:
         return {
             "wrong announcements, %": 100 * np.mean(self.wrong),
             "right slots not announced early, %": 100 * np.mean(self.unannounced),
-            "right slots dropped on the way, %": 100 * np.mean(self.dropped),
+            "right slots dropped once said, %": 100 * np.mean(self.dropped),
             "median delay, ms": 1000 * np.median(self.delays),
         }
 

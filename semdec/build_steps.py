@@ -28,7 +28,8 @@ from semdec.graphs.grammar_network import grammar_network
 from semdec.graphs.imported import ImportedHclg
 from semdec.graphs.kaldi_import import read_kaldi_graph
 from semdec.graphs.network import Network
-from semdec.graphs.slf_import import is_slf, read_slf
+from semdec.graphs.slf_import import read_slf
+from semdec.graphs.slf_syntax import is_slf
 from semdec.graphs.sslm_network import sslm_network
 from semdec.graphs.symbol_names import with_names_read
 from semdec.lm.annotated import estimate_annotated

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import BinaryIO
@@ -15,25 +17,48 @@ from numpy.typing import ArrayLike, NDArray
 
 from semdec.am_interface.acoustic_model import Samples
 from semdec.errors import InputError, Place, SemdecError, os_cause
+from semdec.results import Seconds
 
 log = logging.getLogger(__name__)
 
 SAMPLE_RATES = range(4_000, 768_001)
 _MOST_CHANNELS = 64
-_BLOCK_FRAMES = 2**18
+_BLOCK: Seconds = 10.0
+_MOST_BLOCK_FRAMES = 2**18
+
+Blocks = Iterator[NDArray[np.float32]]
 
 
 def read_audio(path: Path, sample_rate: int) -> Samples:
+    # In blocks, because a header may claim any length.
+    with open_blocks(path, _BLOCK) as (from_rate, blocks):
+        channels = np.concatenate([*blocks] or [np.empty((0, 1), np.float32)])
+    with _blaming(path):
+        return _converted(channels, from_rate, sample_rate)
+
+
+@contextmanager
+def open_blocks(path: Path, length: Seconds) -> Iterator[tuple[int, Blocks]]:
+    """Gives the file's sample rate, and blocks shaped ``(samples, channels)``."""
+
+    def blocks(sound: soundfile.SoundFile) -> Blocks:
+        size = min(max(1, round(length * sound.samplerate)), _MOST_BLOCK_FRAMES)
+        with _blaming(path):
+            while len(block := sound.read(size, "float32", always_2d=True)):
+                check_finite(block)
+                yield block
+
+    with ExitStack() as opened:
+        with _blaming(path):
+            file = opened.enter_context(path.open("rb", buffering=0))
+            sound = soundfile.SoundFile(_with_usable_header(file), closefd=False)
+        yield opened.enter_context(sound).samplerate, blocks(sound)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
     try:
-        with (
-            path.open("rb", buffering=0) as file,
-            soundfile.SoundFile(_with_usable_header(file), closefd=False) as sound,
-        ):
-            # In blocks, because a header may claim any length.
-            blocks = [np.empty((0, sound.channels), np.float32)]
-            while len(block := sound.read(_BLOCK_FRAMES, "float32", always_2d=True)):
-                blocks.append(block)
-            return _converted(np.concatenate(blocks), sound.samplerate, sample_rate)
+        yield
     except OSError as error:
         raise InputError(Place(path), os_cause(error)) from error
     except soundfile.LibsndfileError as error:

@@ -16,6 +16,7 @@ _MARGIN: Seconds = 0.3
 _REACH_OF_LOUD: Seconds = 0.25
 _REACH_AS_SHARE = 0.2
 _LEAST_CONTRAST_DB = 4.0
+_FLOOR_QUANTILE = 0.05
 # Thresholds, as shares of the way from the background's level to the loudest, in decibels.
 _AUDIBLE, _LOUD = 0.3, 0.5
 
@@ -48,8 +49,10 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     if len(energies) < width:
         return None
     decibels = 10 * np.log10(energies.sum(axis=1) + 1)
-    level = np.convolve(np.pad(decibels, width // 2, "edge"), np.full(width, 1 / width), "valid")
-    floor, peak = np.percentile(level, 5), level.max()
+    # A stream calls this at every tick, where np.pad and np.percentile would take most of the time.
+    padded = decibels.take(np.arange(-(width // 2), len(decibels) + width // 2), mode="clip")
+    level = np.convolve(padded, np.full(width, 1 / width), "valid")
+    floor, peak = np.sort(level)[[round(_FLOOR_QUANTILE * (len(level) - 1)), -1]]
     if peak - floor < _LEAST_CONTRAST_DB:
         return None
     sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
@@ -57,6 +60,6 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     is_loud = level > floor + _LOUD * (peak - floor)
     # A full reach would make the mean of a one-word command half silence.
     reach = round(min(_REACH_OF_LOUD / frame_shift, _REACH_AS_SHARE * is_loud.sum()))
-    is_speech = np.convolve(np.pad(is_loud, reach), np.ones(2 * reach + 1), "valid") > 0
+    is_speech = np.convolve(is_loud, np.ones(2 * reach + 1))[reach : reach + len(level)] > 0
     span = slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin)
     return Speech(span, is_speech, 10 ** (float(peak) / 10))

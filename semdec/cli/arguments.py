@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 from semdec.build_options import CHOICES, BuildOptions
-from semdec.decode.options import Engine, SearchOptions, StreamOptions
+from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
 from semdec.serve.settings import DEFAULT_URI, Limits
 
 
@@ -98,6 +98,15 @@ def _decode(command: ArgumentParser) -> None:
         "--format", choices=["kaldi", "ctm", "mlf", "trn"], help="print the words in this format"
     )
     _takes_turns(command)
+    group = command.add_argument_group("alternatives")
+    for name, summary in [
+        ("nbest", "list this many of the best paths"),
+        ("distinct", "what those must differ in"),
+        ("lattice_beam", "leave out paths that cost this much more than the best"),
+    ]:
+        _add_setting(group, name, getattr(SearchOptions, name), summary)
+    group.add_argument("--lattices", type=Path, metavar="FOLDER", help="write lattices there")
+    group.add_argument("--lattice-format", choices=["slf", "kaldi"], default="slf")
     _searches_speech(command)
 
 
@@ -180,8 +189,9 @@ def _parse(command: ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="FILE",
-        help="a sentence a line (default: standard input)",
+        help="a sentence a line, or an SLF lattice (default: standard input)",
     )
+    _add_setting(command, "nbest", SearchOptions.nbest, "list this many sentences of a lattice")
 
 
 def _export(command: ArgumentParser) -> None:
@@ -257,7 +267,7 @@ def _add_setting(
     group: argparse._ActionsContainer, name: str, default: object, summary: str
 ) -> None:
     """A flag for a field of the options."""
-    choices = get_args((CHOICES | {"engine": Engine}).get(name)) or None
+    choices = get_args((CHOICES | {"engine": Engine, "distinct": Distinct}).get(name)) or None
     group.add_argument(
         "--" + name.replace("_", "-"),
         type=type(default),

@@ -41,7 +41,13 @@ def decode(arguments: Namespace) -> int:
         raise UsageError("choose --json or --format, not both")
     options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
-    batch = model.decode_all(arguments.inputs, options=options, run_commands=arguments.run_commands)
+    batch = model.decode_all(
+        arguments.inputs,
+        options=options,
+        run_commands=arguments.run_commands,
+        lattices=arguments.lattices,
+        lattice_format=arguments.lattice_format,
+    )
     results = output.with_bar(batch, len(batch), unit="utterance")
     if arguments.format == "mlf":
         print(MLF_HEADER)
@@ -82,6 +88,10 @@ def serve(arguments: Namespace) -> int:
 def parse(arguments: Namespace) -> int:
     options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
     model = semdec.load(arguments.model)
+    if arguments.file and {".slf", ".lat"}.intersection(arguments.file.suffixes):
+        return _print_results(
+            [model.parse_lattice(arguments.file, options=options)], arguments.json
+        )
     lines: Iterable[str]
     if arguments.file in (None, Path("-")):
         lines = stream_lines(sys.stdin.buffer, "standard input")

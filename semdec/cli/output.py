@@ -20,7 +20,11 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def print_result(result: Result, as_json: bool) -> None:
-    _print(json.dumps(result.to_dict()) if as_json else _readable(result))
+    if as_json:
+        _print(json.dumps(result.to_dict()))
+        return
+    ranked = enumerate(result.nbest or (), start=1)
+    _print("\n".join([_readable(result), *(f"  {n}. {_in_brief(a.result)}" for n, a in ranked)]))
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -111,6 +115,13 @@ def _readable(result: Result) -> str:
     return "\n".join(
         [f"{result.id}: {result.text}", *(f"  {name:{width}}  {cell}" for name, cell in rows)]
     )
+
+
+def _in_brief(result: Result) -> str:
+    notes = [result.intent] if result.status == "ok" else [result.status.replace("_", " ")]
+    notes += [f"{slot.name}={readable_value(slot.value)}" for slot in result.slots]
+    notes += [] if result.confidence is None else [f"{result.confidence:.1%}"]
+    return f"{result.text}  ({', '.join(filter(None, notes))})".strip()
 
 
 def _readable_slot(slot: Slot) -> str:

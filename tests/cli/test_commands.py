@@ -147,3 +147,23 @@ def test_export_and_frames(run, home_file, tmp_path, text, flags):
     (record,) = records(run("frames", home_file, "--json", *flags, stdin=line.encode())[1])
     assert (record["id"], record["intent"], record["text"]) == ("a", "switch", "turn on the lamp")
     assert [slot["value"] for slot in record["slots"]] == ["on", "lights"]
+
+
+def test_lists_and_lattices(run, home_file, examples, tmp_path):
+    flags = [
+        "--nbest",
+        "3",
+        "--distinct",
+        "meaning",
+        "--lattice-beam",
+        "16",
+        "--lattices",
+        tmp_path,
+    ]
+    status, output, _ = run("decode", home_file, examples / "dim.wav", *flags)
+    assert status == 0
+    assert "\n  1. dim the lounge lights to fifty percent  (dim, room=living room, " in output
+    assert "\n  2. " in output
+    (record,) = records(run("parse", home_file, tmp_path / "dim.slf", "--json", "--nbest", "2")[1])
+    assert (record["id"], record["intent"], len(record["nbest"])) == ("dim", "dim", 2)
+    assert run("decode", home_file, examples / "dim.wav", "--nbest", "-1")[0] == 2

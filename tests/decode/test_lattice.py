@@ -42,6 +42,10 @@ SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
 seeds = st.integers(0, 2**32)
 
 
+def frame_of(path):
+    return Interpreter().meaning(path)._replace(words=())
+
+
 def random_problem(seed, states=4, frames=None):
     """Tokens and boundaries fall anywhere, so a word's token comes early, late or never."""
     rng = np.random.default_rng(seed)
@@ -101,9 +105,7 @@ def written(graph, taken):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize(
-    "distinction", [BY_SYMBOLS, BY_WORDS, by_meaning(Interpreter().meaning)], ids=range(3)
-)
+@pytest.mark.parametrize("distinction", [BY_SYMBOLS, BY_WORDS, by_meaning(frame_of)], ids=range(3))
 @given(seeds, st.sampled_from([math.inf, math.inf, 0, 1, 3]))
 def test_n_best_lists_equal_brute_force(engine, distinction, seed, beam):
     graph, scores = random_problem(seed)
@@ -239,7 +241,7 @@ def sausage(symbols, *columns):
 @pytest.mark.parametrize("classifies", [False, True])
 def test_the_sieve_of_meaning_joins_only_paths_that_mean_the_same(classifies):
     def meaning_of(path):
-        meaning = Interpreter().meaning(path)
+        meaning = frame_of(path)
         return meaning, BY_WORDS.key(path) if classifies and not meaning.intent else None
 
     key, sieve = by_meaning(meaning_of, classifies)
@@ -255,7 +257,7 @@ def test_the_sieve_of_meaning_joins_only_paths_that_mean_the_same(classifies):
 def test_countless_paths_of_one_meaning_are_not_listed_one_by_one():
     small_talk = [[(0, 0.0), (8, 0.0), (6, 0.0)]] * 60
     lattice = sausage(SYMBOLS, *small_talk, [(3, 0.0), (7, 5.0)], *small_talk)
-    meaning_of = Interpreter().meaning
+    meaning_of = frame_of
     found, hit_work_limit = n_best(lattice, 10, by_meaning(meaning_of), work_limit=2000)
     assert ([path.cost for path in found], hit_work_limit) == ([0, 5], False)
 

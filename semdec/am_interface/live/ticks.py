@@ -13,7 +13,7 @@ from semdec.am_interface.audio import channels_of, check_finite, check_rates, do
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 
-TICK: Seconds = 0.05
+TICK: Seconds = 0.08
 
 Chunk = bytes | bytearray | memoryview | ArrayLike
 

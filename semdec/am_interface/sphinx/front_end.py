@@ -131,7 +131,7 @@ class FrontEnd:
         return np.asarray(np.log(energies + _LOG_FLOOR) @ self._liftered_transform)
 
     def with_deltas(self, cepstra: Frames) -> Frames:
-        padded = np.pad(cepstra, ((_DELTA_REACH, _DELTA_REACH), (0, 0)), mode="edge")
+        padded = cepstra.take(np.arange(-_DELTA_REACH, len(cepstra) + _DELTA_REACH), 0, mode="clip")
 
         def at(offset: int) -> Frames:
             return padded[_DELTA_REACH + offset :][: len(cepstra)]

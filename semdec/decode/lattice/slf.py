@@ -13,7 +13,7 @@ from semdec.data_prep.text_files import read_text
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError, Place, SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.graphs.slf_import import SlfLattice, SlfLine, slf_lattices
+from semdec.graphs.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.lm.tokens import GARBAGE, Symbol, Token
 from semdec.results import Seconds

@@ -1,0 +1,1 @@
+"""The second stage of a two-stage pipeline: from words to their meaning."""

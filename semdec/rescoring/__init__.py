@@ -1,0 +1,1 @@
+"""Language models that choose among a recogniser's best sentences."""
