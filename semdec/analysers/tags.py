@@ -1,0 +1,39 @@
+"""A word's label as one string: O, B-slot and I-slot, M-slot for a marker, C-name for a concept."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.data_prep.corpus import Role
+from semdec.lm.tokens import Token
+
+OUTSIDE = "O"
+
+_LETTERS = {Role.VALUE: "B", Role.MARKER: "M", Role.CONCEPT: "C"}
+_ROLES = {letter: role for role, letter in _LETTERS.items()} | {"I": Role.VALUE, "O": Role.NULL}
+
+
+def tag_of(token: Token) -> str:
+    if token.role is Role.NULL:
+        return OUTSIDE
+    return f"{'I' if token.continues else _LETTERS[token.role]}-{token.name}"
+
+
+def tagged(words: Sequence[str], tags: Sequence[str]) -> tuple[Token, ...]:
+    return tuple(
+        Token(word, _ROLES[tag[0]], tag[2:], tag[0] == "I")
+        for word, tag in zip(words, tags, strict=True)
+    )
+
+
+def may_follow(tags: Sequence[str]) -> NDArray[np.bool_]:
+    """By previous tag, with the start as a last row: only a value that has begun can continue."""
+    return np.array(
+        [
+            [tag[0] != "I" or previous in (tag, f"B{tag[1:]}") for tag in tags]
+            for previous in (*tags, OUTSIDE)
+        ]
+    )
