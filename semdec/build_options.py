@@ -10,10 +10,11 @@ from semdec.errors import UsageError
 
 FilePath = str | os.PathLike[str]
 
-Kind = Literal["sslm", "annotated"]
+Kind = Literal["sslm", "annotated", "words"]
 Smoothing = Literal["shared", "uniform", "none"]
 Variant = Literal["plain", "context", "numbered"]
 Classes = Literal["lookups", "all", "none"]
+WordSmoothing = Literal["kneser-ney", "held-out"]
 EntityWeights = Literal["learned", "uniform"]
 
 CHOICES: dict[str, Any] = {
@@ -21,9 +22,14 @@ CHOICES: dict[str, Any] = {
     "smoothing": Smoothing,
     "variant": Variant,
     "classes": Classes,
+    "word_smoothing": WordSmoothing,
     "entity_weights": EntityWeights,
 }
-OPTIONS_OF_KIND = {"sslm": ("smoothing", "task_check"), "annotated": ("variant", "classes")}
+OPTIONS_OF_KIND = {
+    "sslm": ("smoothing", "task_check"),
+    "annotated": ("variant", "classes"),
+    "words": ("classes", "word_smoothing"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +40,7 @@ class BuildOptions:
     task_check: bool = True
     variant: Variant = "plain"
     classes: Classes = "lookups"
+    word_smoothing: WordSmoothing = "kneser-ney"
     entity_weights: EntityWeights = "learned"
     usage: FilePath | None = None
     half_life: float = 30.0
@@ -47,11 +54,12 @@ class BuildOptions:
                 raise UsageError(f"{name} must be one of {get_args(choices)}, not {value!r}")
         for kind, names in OPTIONS_OF_KIND.items():
             for name in names:
-                if kind != self.kind and getattr(self, name) != getattr(BuildOptions, name):
+                is_set = getattr(self, name) != getattr(BuildOptions, name)
+                if is_set and name not in OPTIONS_OF_KIND[self.kind]:
                     raise UsageError(f"{name} is an option of the kind {kind!r}, not {self.kind!r}")
         if self.order < 1 or (self.kind == "sslm" and self.order > 2):
             raise UsageError(
-                f"order must be 1 or 2, or higher for the kind 'annotated'; not {self.order}"
+                f"order must be 1 or 2, or higher for 'annotated' and 'words'; not {self.order}"
             )
         if not self.half_life > 0:
             raise UsageError(f"half_life must be above 0, not {self.half_life}")

@@ -32,6 +32,7 @@ from semdec.graphs.slf_import import read_slf
 from semdec.graphs.slf_syntax import is_slf
 from semdec.graphs.sslm_network import sslm_network
 from semdec.graphs.symbol_names import with_names_read
+from semdec.graphs.word_network import word_network
 from semdec.lm.annotated import estimate_annotated
 from semdec.lm.arpa import ArpaModel, is_arpa, read_arpa
 from semdec.lm.entity_weights import make_uniform, personalise
@@ -133,6 +134,9 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
         make_uniform(types)
     if options.usage:
         personalise(types, read_usage(Path(options.usage)), options.half_life)
+    if options.kind == "words":
+        network = word_network(corpus, types, entities, options)
+        return ModelParts(description, network, Interpreter())
     if options.kind == "sslm":
         network = sslm_network(
             train_sslm(corpus, types, options.order, options.smoothing), entities

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.build_options import WordSmoothing
 from semdec.errors import UsageError
 from semdec.lm.arpa import SENTENCE_END, SENTENCE_START, ArpaModel, Costs
+from semdec.lm.tokens import UNKNOWN_WORD
 from semdec.lm.word_smoothing import Gram, Shares, held_out_shares, kneser_ney_shares
-
-UNKNOWN = "<unk>"
 
 
 class Ngram:
@@ -30,10 +30,14 @@ class Ngram:
         return True
 
     def known(self, word: str) -> str:
-        return word if word in self._vocabulary else UNKNOWN
+        return word if word in self._vocabulary else UNKNOWN_WORD
 
     def after(self, history: Gram, outcome: str) -> Gram:
-        return (*history, outcome)[1 - self.order :] if self.order > 1 else ()
+        """The next history, without the words that make no difference."""
+        history = (*history, outcome)
+        while history and (len(history) >= self.order or history not in self._costs):
+            history = history[1:]
+        return history
 
     def log_probability(self, outcome: str, history: Gram) -> float:
         cost = 0.0
@@ -74,7 +78,7 @@ class Ngram:
 def train_ngram(
     sentences: Sequence[Sequence[str]],
     order: int,
-    smoothing: Literal["kneser-ney", "held-out"] = "kneser-ney",
+    smoothing: WordSmoothing = "kneser-ney",
     vocabulary: Iterable[str] = (),
 ) -> Ngram:
     """`vocabulary` adds words that the sentences lack."""
@@ -85,10 +89,14 @@ def train_ngram(
         raise UsageError(f"smoothing must be one of {tuple(estimators)}, not {smoothing!r}")
     marks = {SENTENCE_START, SENTENCE_END}
     padded = [
-        (SENTENCE_START, *(UNKNOWN if word in marks else word for word in sentence), SENTENCE_END)
+        (
+            SENTENCE_START,
+            *(UNKNOWN_WORD if word in marks else word for word in sentence),
+            SENTENCE_END,
+        )
         for sentence in sentences
     ]
-    outcomes = {UNKNOWN, SENTENCE_END, *vocabulary}.union(*padded) - {SENTENCE_START}
+    outcomes = {UNKNOWN_WORD, SENTENCE_END, *vocabulary}.union(*padded) - {SENTENCE_START}
     shares = estimators[smoothing](padded, order, len(outcomes))
     return Ngram(_backoff_form(shares, sorted(outcomes)))
 

@@ -1,0 +1,100 @@
+"""Slot types as the word classes of an n-gram."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.grammar.expression import Entity, Reference, Words, children
+from semdec.data_prep.normalise import spoken_words
+from semdec.lm.entities.library import FREE_TEXT, entity_grammar
+from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar
+from semdec.lm.tokens import UNKNOWN_WORD
+
+_LEFT_TO_A_GRAMMAR = 0.5
+
+
+@dataclass(frozen=True)
+class WordClass:
+    """A value is a listed phrase or, with the probability that they leave, a run of `words`."""
+
+    phrases: dict[Phrase, float]
+    words: dict[str, float]
+    """Each one's probability of starting a new value."""
+    go_on: float
+    """The probability that a new value has another word."""
+
+    @cached_property
+    def prefixes(self) -> dict[Phrase, float]:
+        """The total probability of the listed phrases that start with each."""
+        mass: dict[Phrase, float] = {}
+        for phrase, probability in self.phrases.items():
+            for length in range(1, len(phrase) + 1):
+                mass[phrase[:length]] = mass.get(phrase[:length], 0.0) + probability
+        return mass
+
+    @cached_property
+    def unlisted(self) -> float:
+        return sum(self.words.values())
+
+
+def class_name(slot_type: SlotType) -> str:
+    """No spoken word has brackets."""
+    return f"[{slot_type.name}]"
+
+
+def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[list[str]]:
+    """With its type's name in place of each value of the slots in `classes`."""
+    sentences = []
+    for sentence in corpus.sentences:
+        items: list[str] = []
+        for segment in sentence.segments:
+            words = spoken_words(segment.text)
+            is_class = words and segment.role is Role.VALUE and segment.name in classes
+            items += [class_name(classes[segment.name])] if is_class else words
+        sentences.append(items)
+    return sentences
+
+
+def listed_words(slot_type: SlotType) -> list[str]:
+    return [word for phrase in slot_type.probabilities() for word in phrase]
+
+
+def word_class(slot_type: SlotType) -> WordClass:
+    listed, counts = slot_type.probabilities(), slot_type.counts
+    if not slot_type.grammar and slot_type.has_lookup:
+        return WordClass(listed, {}, 0.0)
+    words = Counter(listed_words(slot_type))
+    go_on = (words.total() - len(listed) + 0.5) / (words.total() + 1)
+    if slot_type.grammar:
+        words.update(sorted(set(_grammar_words(slot_type.grammar))))
+        unlisted = _LEFT_TO_A_GRAMMAR if listed else 1.0
+    else:
+        # Good-Turing, as in the networks: new values are about as common as those seen once.
+        once = sum(count <= 1 for count in counts.values())
+        unlisted = (once + 0.5) / (counts.total() + len(counts) + 1)
+        words[UNKNOWN_WORD] += len(words)
+    words[UNKNOWN_WORD] += 1
+    return WordClass(
+        {phrase: probability * (1 - unlisted) for phrase, probability in listed.items()},
+        {word: unlisted * count / words.total() for word, count in words.items()},
+        go_on,
+    )
+
+
+def _grammar_words(grammar: TypeGrammar) -> Iterator[str]:
+    waiting, seen = [grammar.expression], set()
+    while waiting:
+        if id(node := waiting.pop()) in seen:
+            continue
+        seen.add(id(node))
+        waiting += children(node)
+        if isinstance(node, Words):
+            yield from spoken_words(node.text)
+        elif isinstance(node, Reference):
+            waiting.append(grammar.rules[node.rule])
+        elif isinstance(node, Entity) and node.name != FREE_TEXT:
+            waiting.append(entity_grammar(node.name))
