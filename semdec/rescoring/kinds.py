@@ -1,0 +1,41 @@
+"""The stored form of any rescoring model, which names its kind."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from semdec.analysers.analysis import Stored
+from semdec.errors import SemdecError
+from semdec.lm.class_ngram import ClassNgram
+from semdec.lm.word_ngram import Ngram
+from semdec.rescoring.combination import Linear, LogLinear
+from semdec.rescoring.concept_sequence import ConceptSequence
+from semdec.rescoring.joint_model import JointModel
+from semdec.rescoring.sentence_model import SentenceModel
+from semdec.rescoring.tied_mixture import TiedMixtureModel
+from semdec.rescoring.two_level import TwoLevelModel
+
+_KINDS: dict[str, Any] = {
+    "ngram": Ngram,
+    "class ngram": ClassNgram,
+    "concept sequence": ConceptSequence,
+    "two-level": TwoLevelModel,
+    "joint": JointModel,
+    "tied mixture": TiedMixtureModel,
+    "linear": Linear,
+    "log-linear": LogLinear,
+}
+
+
+def store_model(model: SentenceModel) -> Stored:
+    for kind, model_type in _KINDS.items():
+        if type(model) is model_type:
+            return {"kind": kind, "model": model.stored()}
+    raise SemdecError(f"a {type(model).__name__} has no stored form")
+
+
+def restore_model(stored: Stored) -> SentenceModel:
+    if stored["kind"] not in _KINDS:
+        raise SemdecError(f"unknown kind of model {stored['kind']!r}")
+    model: SentenceModel = _KINDS[stored["kind"]].restore(stored["model"])
+    return model
