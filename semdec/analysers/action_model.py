@@ -56,7 +56,7 @@ def train_action_model(sequences: Sequence[Observed]) -> LinearChain:
         _adagrad(weights, squares, rows, is_kept, starts, truth, chance.permutation(len(events)))
     learned = weights[first_row:] * (1 - _DROPOUT)
     found = np.nonzero(np.abs(learned) > _LEAST_WEIGHT)
-    features, sparse = sparse_weights(names, found[0], found[1], learned[found])
+    features, sparse = sparse_weights(names, found[0], found[1], learned[found].astype(float))
     return LinearChain(tags, features, sparse, weights[:first_row].astype(float), is_local=True)
 
 

@@ -43,7 +43,7 @@ class LinearChain:
     def best(
         self, features: Features, permitted: NDArray[np.bool_] | None = None
     ) -> tuple[list[str], float]:
-        """The likeliest tags among those `permitted` at each position, and their log probability."""
+        """The likeliest tags among those `permitted` at each step, and their log probability."""
         emissions = self.emissions(features)
         if permitted is not None:
             emissions[~permitted] = -np.inf

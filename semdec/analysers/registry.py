@@ -10,19 +10,22 @@ from semdec.analysers.conditional_tagger import ConditionalTagger
 from semdec.analysers.crf import train_crf
 from semdec.analysers.hmm import HmmTagger, train_hmm_tagger
 from semdec.analysers.parser import Parser, train_parser
+from semdec.analysers.wfst_classer import WfstClasser, train_wfst_classer
 from semdec.data_prep.corpus import Corpus
 from semdec.errors import SemdecError
 
 ANALYSERS: dict[str, Callable[[Corpus], Analyser]] = {
     "hmm": train_hmm_tagger,
     "crf": train_crf,
+    "wfst": train_wfst_classer,
     "classer": train_classer,
     "parser": train_parser,
 }
 
-_KINDS: dict[str, type[HmmTagger | ConditionalTagger | Parser]] = {
+_KINDS: dict[str, type[HmmTagger | ConditionalTagger | WfstClasser | Parser]] = {
     "hmm": HmmTagger,
     "conditional": ConditionalTagger,
+    "wfst": WfstClasser,
     "parser": Parser,
 }
 

@@ -7,9 +7,8 @@ from itertools import groupby
 
 from semdec.analysers.analysis import Constituent
 from semdec.data_prep.corpus import Role
+from semdec.data_prep.parse_trees import ROOT
 from semdec.lm.tokens import Token
-
-ROOT = "!S!"
 
 _Branch = tuple[tuple[str, ...], Constituent | str]
 """A word or a value, after the labels that stand above it."""

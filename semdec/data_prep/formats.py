@@ -11,6 +11,7 @@ from semdec.data_prep.case_frames import LABELLED_WORD, read_case_frames
 from semdec.data_prep.corpus import Corpus, Role, merge_corpora
 from semdec.data_prep.dialogflow import read_dialogflow
 from semdec.data_prep.normalise import spoken_words
+from semdec.data_prep.parse_trees import ROOT_BRACKET, read_parse_trees
 from semdec.data_prep.rasa import read_rasa
 from semdec.data_prep.slurp import read_slurp
 from semdec.data_prep.sslm_xml import read_sslm_xml
@@ -86,6 +87,8 @@ def _reader_for(text: str, file: Path) -> Reader:
         tags = sum(bool(TAG.fullmatch(field)) for field in fields)
         if line.startswith("{"):
             return read_slurp
+        if ROOT_BRACKET.search(line):
+            return read_parse_trees
         if any(LABELLED_WORD.fullmatch(field) for field in fields):
             return read_case_frames
         if tags > 1 and re.search(r"^BOS\s|^[^\t]* [^\t]*\t[^\t]*$", line, re.IGNORECASE):
@@ -97,8 +100,8 @@ def _reader_for(text: str, file: Path) -> Reader:
     raise InputError(
         Place(file, 1),
         "not a known format. Labelled text can be Rasa YAML, a Dialogflow zip, a BIO folder, "
-        ".iob lines, CoNLL columns, SLURP JSON lines, XML or word-(label) notation. "
-        "A grammar can be JSGF, SRGS or Rhasspy's sentences.ini",
+        ".iob lines, CoNLL columns, SLURP JSON lines, XML, word-(label) notation or "
+        "[!S! bracketed trees !S!]. A grammar can be JSGF, SRGS or Rhasspy's sentences.ini",
     )
 
 
