@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 from semdec.build_options import CHOICES, BuildOptions
+from semdec.cli.rescoring_arguments import add_rescore, add_train_rescorer
 from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
 from semdec.serve.settings import DEFAULT_URI, Limits
 
@@ -27,6 +28,9 @@ def argument_parser() -> ArgumentParser:
         ("export", "write a model's network for HTK, Kaldi, Sphinx or Graphviz", _export),
         ("frames", "turn another decoder's annotated words into intents and slots", _frames),
         ("score", "measure results against reference labels", _score),
+        ("compare", "compare one-stage and two-stage pipelines on your recordings", _compare),
+        ("train-rescorer", "train a language model for N-best lists", add_train_rescorer),
+        ("rescore", "choose from N-best lists with such a model", add_rescore),
     ]:
         command = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
@@ -46,27 +50,17 @@ def _build(command: ArgumentParser) -> None:
         help="a corpus file or folder, a schema, a grammar, or an ARPA file",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
-    add(
-        "--am",
-        type=Path,
-        metavar="PATH",
-        help="a Sphinx, Kaldi, HTK or CTC acoustic model (default: US English)",
-    )
-    add(
-        "--lexicon",
-        type=Path,
-        metavar="FILE",
-        help="pronunciations that override the model's, or CMUdict's",
-    )
+    _chooses_acoustic_model(command)
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
 
     group = command.add_argument_group("labelled text")
     for name, summary in [
-        ("kind", "the semantically structured model, or an n-gram of annotated words"),
+        ("kind", "the semantically structured model, or an n-gram of annotated or plain words"),
         ("order", "n-gram order; at most 2 for the SSLM"),
         ("smoothing", "SSLM: back off to tied and shared words, to uniform, or not at all"),
         ("variant", "annotated: labels alone, with the label to their left, or numbered"),
-        ("classes", "annotated: which slots count as one word in the n-gram"),
+        ("classes", "annotated, words: which slots count as one word in the n-gram"),
+        ("word_smoothing", "words: how the n-gram is estimated"),
         ("entity_weights", "weight listed values by the sentences, or equally"),
         ("half_life", "days in which a record of --usage loses half its weight"),
     ]:
@@ -226,6 +220,35 @@ def _score(command: ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON")
 
 
+def _compare(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("corpus", type=Path, metavar="CORPUS", help="labelled sentences to train on")
+    add("audio", type=Path, metavar="AUDIO", help="a folder or list of recordings")
+    add("--labels", required=True, type=Path, metavar="FILE", help="what the recordings mean")
+    add("-o", "--output", required=True, type=Path, metavar="FOLDER", help="for the reports")
+    summary = "such as sslm,asr-cc/crf; or the group default or papers"
+    add("--systems", type=_names, default=[], metavar="A,B", help=summary)
+    add("--dev-audio", type=Path, metavar="AUDIO", help="to tune on (default: a quarter of AUDIO)")
+    add("--dev-labels", type=Path, metavar="FILE", help="its labels (default: --labels)")
+    summary = "another recogniser's output, as a first stage; may be repeated"
+    add("--transcripts", action="append", default=[], metavar="NAME=FILE", help=summary)
+    _chooses_acoustic_model(command)
+    _add_setting(command, "nbest", 20, "length of each first pass's lists")
+    _add_setting(command, "lattice_beam", 6.0, "leave out paths that cost this much more")
+
+
+def _chooses_acoustic_model(command: ArgumentParser) -> None:
+    for flag, metavar, summary in [
+        ("--am", "PATH", "a Sphinx, Kaldi, HTK or CTC acoustic model (default: US English)"),
+        ("--lexicon", "FILE", "pronunciations that override the model's, or CMUdict's"),
+    ]:
+        command.add_argument(flag, type=Path, metavar=metavar, help=summary)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def _reads_model(command: ArgumentParser) -> None:
     command.add_argument("model", type=Path, metavar="MODEL", help="a file that build wrote")
     command.add_argument("--json", action="store_true", help="print JSON, an object a line")
@@ -236,7 +259,7 @@ def _takes_turns(command: ArgumentParser) -> None:
     _add_setting(command, "sensitivity", SearchOptions.sensitivity, summary)
     command.add_argument(
         "--intents",
-        type=lambda names: [name.strip() for name in names.split(",") if name.strip()],
+        type=_names,
         metavar="A,B",
         help="switch all other intents off",
     )

@@ -17,6 +17,7 @@ from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.data_prep.text_files import decode_text, read_text, stream_lines
 from semdec.errors import SemdecError, UsageError
+from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
 from semdec.serve.settings import Limits, address_of
 
@@ -140,6 +141,36 @@ def score(arguments: Namespace) -> int:
     pairs = pair_up(read_utterances(arguments.labels), read_utterances(arguments.results))
     output.print_table(asdict(measure(pairs)), arguments.json, floats=".2%")
     return 0
+
+
+def compare(arguments: Namespace) -> int:
+    if wrong := [text for text in arguments.transcripts if "=" not in text]:
+        raise UsageError(f"transcripts must be given as NAME=FILE, not {wrong[0]!r}")
+    named = (text.partition("=") for text in arguments.transcripts)
+    arguments.transcripts = {name: Path(file) for name, _, file in named}
+    require_pynini("comparing")
+    try:
+        from semdec.compare.comparison import Comparison
+        from semdec.compare.reports import table_lines
+
+        results = Comparison(**_settings(arguments, Comparison)).run(output.with_bar)
+    except ModuleNotFoundError as error:
+        raise SemdecError(f"comparing needs `pip install 'semdec[compare]'`: {error}") from error
+    output.print_lines(table_lines(results))
+    log.info("wrote results.json, results.csv and report.html in %s", arguments.output)
+    return 0
+
+
+def train_rescorer(arguments: Namespace) -> int:
+    from semdec.cli import rescoring
+
+    return rescoring.train_rescorer(arguments)
+
+
+def rescore(arguments: Namespace) -> int:
+    from semdec.cli import rescoring
+
+    return rescoring.rescore(arguments)
 
 
 def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:

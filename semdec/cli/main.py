@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from semdec.cli import commands, output
 
         with output.messages_on_stderr(log, verbose=arguments.verbose):
-            status: int = getattr(commands, arguments.command)(arguments)
+            status: int = getattr(commands, arguments.command.replace("-", "_"))(arguments)
         sys.stdout.flush()
     except SemdecError as error:
         print(f"semdec: error: {error}", file=sys.stderr)

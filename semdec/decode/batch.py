@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from semdec.am_interface.acoustic_model import Moments
+from semdec.am_interface.acoustic_model import Features, Moments, Scorer
 from semdec.am_interface.utterances import Utterance
 from semdec.decode.lattice.files import LatticeFiles
 from semdec.decode.options import SearchOptions
@@ -28,14 +28,10 @@ class Batch:
         lattices: LatticeFiles | None = None,
     ) -> None:
         self._utterances = utterances
-        self._scorer = recogniser.speech.scorer
+        self._reader = FeatureReader(utterances, recogniser.speech.scorer)
         self._recogniser = recogniser
         self._options = options
         self._lattices = lattices
-        self._by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
-        for utterance in utterances:
-            self._by_speaker[utterance.speaker].append(utterance)
-        self._moments_of = cache(self._summed_moments)
 
     def __len__(self) -> int:
         return len(self._utterances)
@@ -45,15 +41,33 @@ class Batch:
 
     def _result(self, utterance: Utterance) -> Result:
         try:
+            features = self._reader.features(utterance)
+        except InputError as error:
+            return Result(utterance.id, "error", error=str(error))
+        return self._recogniser.recognise(utterance.id, features, self._options, self._lattices)
+
+
+class FeatureReader:
+    """Normalises each utterance by all that its speaker says among them."""
+
+    def __init__(self, utterances: Sequence[Utterance], scorer: Scorer) -> None:
+        self._scorer = scorer
+        self._by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
+        for utterance in utterances:
+            self._by_speaker[utterance.speaker].append(utterance)
+        self._moments_of = cache(self._summed_moments)
+
+    def features(self, utterance: Utterance) -> Features:
+        try:
             moments = utterance.speaker_moments
             if moments is None and utterance.speaker is not None:
                 moments = self._moments_of(utterance.speaker)
             features = self._scorer.features(utterance.read(self._scorer.sample_rate), moments)
+        except InputError:
+            raise
         except SemdecError as error:
-            cause = str(error) if isinstance(error, InputError) else f"{utterance.place}: {error}"
-            return Result(utterance.id, "error", error=cause)
-        features = replace(features, start=features.start + utterance.offset)
-        return self._recogniser.recognise(utterance.id, features, self._options, self._lattices)
+            raise InputError(utterance.place, str(error)) from error
+        return replace(features, start=features.start + utterance.offset)
 
     def _summed_moments(self, speaker: str) -> Moments | None:
         total = None

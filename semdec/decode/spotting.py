@@ -34,9 +34,10 @@ class Spotter:
         self, time: Seconds, posteriors: Mapping[Claim, float], ended: Mapping[Claim, Slot]
     ) -> list[Event]:
         """A value is announced only from `ended`: the best path's, whose last word is over."""
-        # All is unlikely before it is said, so a claim's test starts when it first rises above B.
-        likely = {claim for claim, chance in posteriors.items() if chance > self._drops_at}
-        self._candidates, self.dropped = likely, self._candidates - likely
+        # All is unlikely before it is said, so a claim's test starts when its odds are first even.
+        self._candidates |= {claim for claim, chance in posteriors.items() if chance >= 0.5}
+        self.dropped = {c for c in self._candidates if posteriors.get(c, 0.0) <= self._drops_at}
+        self._candidates -= self.dropped
         events = self._retractions(time, self.dropped)
         passing = self.passing(posteriors)
         for claim in [*(c for c in passing if c.slot is None), *(c for c in ended if c in passing)]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from semdec.errors import SemdecError
 from semdec.evaluate.alignment import Edits, align
@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 Pair = tuple[Utterance, Utterance]
 """A reference and its result."""
+Fractions = dict[str, tuple[int, int]]
+"""One utterance's part of each measure's numerator and denominator."""
 
 
 @dataclass(frozen=True)
@@ -52,41 +54,38 @@ def pair_up(references: Mapping[str, Utterance], results: Mapping[str, Utterance
 
 
 def measure(pairs: Sequence[Pair]) -> Measures:
-    words = labels = slots = intents = Edits()
-    frames = strict = accepted = 0
-    for reference, result in pairs:
-        if reference.words is not None:
-            words += align(reference.words, result.words or ())
-        if reference.labels is not None:
-            labels += align(reference.labels, result.labels or ())
-        if reference.intent is None and reference.slots is None and reference.is_ok:
-            continue
-        intent = (
-            align([reference.intent], [result.intent] if result.intent else [])
-            if reference.intent
-            else Edits()
-        )
-        filled = _slot_edits(reference, result) if reference.slots is not None else Edits()
-        intents, slots, frames = intents + intent, slots + filled, frames + 1
-        if result.is_ok == reference.is_ok and not intent.errors:
-            strict += not filled.errors
-            accepted += filled.correct == filled.reference_length
-    concepts = intents + slots
-    found = slots.correct + slots.substituted + slots.inserted
-    return Measures(
-        len(pairs),
-        _share(words.errors, words.reference_length),
-        _share(labels.correct, labels.reference_length),
-        _share(labels.correct - labels.inserted, labels.reference_length),
-        _share(concepts.correct, concepts.reference_length),
-        _share(concepts.correct - concepts.inserted, concepts.reference_length),
-        _share(intents.correct, intents.reference_length),
-        _share(slots.correct, found),
-        _share(slots.correct, slots.reference_length),
-        _share(2 * slots.correct, found + slots.reference_length),
-        _share(strict, frames),
-        _share(accepted, frames),
-    )
+    each = [fractions(*pair) for pair in pairs]
+
+    def share(name: str) -> float | None:
+        total = sum(own[name][1] for own in each)
+        return sum(own[name][0] for own in each) / total if total else None
+
+    return Measures(len(pairs), *(share(field.name) for field in fields(Measures)[1:]))
+
+
+def fractions(reference: Utterance, result: Utterance) -> Fractions:
+    words = Edits() if reference.words is None else align(reference.words, result.words or ())
+    labels = Edits() if reference.labels is None else align(reference.labels, result.labels or ())
+    slots = Edits() if reference.slots is None else _slot_edits(reference, result)
+    intent = Edits()
+    if reference.intent:
+        intent = align([reference.intent], [result.intent] if result.intent else [])
+    frames = int(reference.intent is not None or reference.slots is not None or not reference.is_ok)
+    may_be_right = frames and result.is_ok == reference.is_ok and not intent.errors
+    concepts, found = intent + slots, slots.correct + slots.substituted + slots.inserted
+    return {
+        "word_error_rate": (words.errors, words.reference_length),
+        "label_correct": (labels.correct, labels.reference_length),
+        "label_accuracy": (labels.correct - labels.inserted, labels.reference_length),
+        "concept_correct": (concepts.correct, concepts.reference_length),
+        "concept_accuracy": (concepts.correct - concepts.inserted, concepts.reference_length),
+        "intent_accuracy": (intent.correct, intent.reference_length),
+        "slot_precision": (slots.correct, found),
+        "slot_recall": (slots.correct, slots.reference_length),
+        "slot_f1": (2 * slots.correct, found + slots.reference_length),
+        "frame_accuracy": (int(may_be_right and not slots.errors), frames),
+        "frame_acceptance": (int(may_be_right and slots.correct == slots.reference_length), frames),
+    }
 
 
 def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
@@ -116,7 +115,3 @@ def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
         missed.total() - substituted,
         added.total() - substituted,
     )
-
-
-def _share(count: int, total: int) -> float | None:
-    return count / total if total else None

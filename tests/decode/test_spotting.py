@@ -26,10 +26,10 @@ def test_walds_thresholds():
 
 def test_only_a_claim_that_has_been_likely_is_dropped():
     spotter, dropped = Spotter(StreamOptions()), []
-    for chance in (0.001, 0.5, 0.001, 0.001):
+    for chance in (0.4, 0.001, 0.5, 0.001, 0.001):
         spotter.decide(0, {IS_LARGE: chance}, {})
         dropped.append(spotter.dropped)
-    assert dropped == [set(), set(), {IS_LARGE}, set()]
+    assert dropped == [set(), set(), set(), {IS_LARGE}, set()]
 
 
 def test_a_value_waits_for_its_last_word_to_end():

@@ -1,0 +1,103 @@
+"""The papers' tables: on barista's human speech, or on ATIS spoken by flite and mixed with noise.
+
+The reports stay in FOLDER, where a second run resumes.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from benchmarks.barista import clean_recordings, noisy_recordings
+from benchmarks.harness import ROOT, Report, data_folder, speak
+from semdec.evaluate.references import read_utterances
+
+ATIS_SNR = 15
+ATIS_SENTENCES = {"dev": 80, "test": 200}
+
+
+def compare(corpus: Path, audio: Path, labels: Path, output: Path, *flags: object) -> str:
+    command = [
+        "compare",
+        corpus,
+        audio,
+        "--labels",
+        labels,
+        "-o",
+        output,
+        "--systems",
+        "papers",
+        *flags,
+    ]
+    table = subprocess.check_output([sys.executable, "-m", "semdec", *map(str, command)], text=True)
+    return f"{output.name}\n{table}"
+
+
+def barista(folder: Path, snr: int | None) -> str:
+    data, files, name = data_folder("barista"), clean_recordings(), f"{snr}dB" if snr else "clean"
+    if snr:
+        (folder / name).mkdir(exist_ok=True)
+        files = noisy_recordings(files, snr, folder / name)
+    if not (transcripts := folder / f"moonshine-{name}.jsonl").exists():
+        peer = [sys.executable, "-m", "benchmarks.moonshine_peer", *files]
+        transcripts.write_bytes(subprocess.check_output(peer, cwd=ROOT))
+    labels = data / "data" / "label" / "label.json"
+    return "\n".join(
+        compare(
+            data / "text" / f"train-{size}.yml", files[0].parent, labels, folder / f"{name}-{size}",
+            "--transcripts", f"moonshine={transcripts}",
+        )
+        for size in (432, 50)
+    )  # fmt: skip
+
+
+def spoken_atis(split: str, folder: Path) -> list[dict[str, object]]:
+    """Evenly spaced sentences, as noisy recordings in ``folder/split``. Returns their labels."""
+    references = list(read_utterances(data_folder("atis") / split).values())
+    chosen = references[:: len(references) // ATIS_SENTENCES[split]][: ATIS_SENTENCES[split]]
+    for name in ("clean", split):
+        (folder / name).mkdir(exist_ok=True)
+    first = 1000 * (split == "dev")
+    files = [speak(" ".join(r.words), n, folder / "clean") for n, r in enumerate(chosen, first)]
+    noisy_recordings(files, ATIS_SNR, folder / split)
+    return [
+        {
+            "id": file.stem,
+            "text": " ".join(reference.words),
+            "intent": reference.intent,
+            "slots": [{"name": s.name, "text": " ".join(s.text)} for s in reference.slots],
+            "words": [
+                {"word": w, "label": x}
+                for w, x in zip(reference.words, reference.labels, strict=True)
+            ],
+        }
+        for file, reference in zip(files, chosen, strict=True)
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("task", choices=["barista", "atis"])
+    parser.add_argument("folder", type=Path)
+    arguments, report, started = parser.parse_args(), Report(), time.perf_counter()
+    (folder := arguments.folder.absolute()).mkdir(parents=True, exist_ok=True)
+    if arguments.task == "barista":
+        with ThreadPoolExecutor(2) as pool:
+            print(*pool.map(lambda snr: barista(folder, snr), [None, 12]), sep="\n")
+    else:
+        records = spoken_atis("dev", folder) + spoken_atis("test", folder)
+        (labels := folder / "labels.jsonl").write_text("\n".join(map(json.dumps, records)))
+        corpus, flags = data_folder("atis") / "train", ["--dev-audio", folder / "dev"]
+        print(compare(corpus, folder / "test", labels, folder / "synthetic-atis", *flags))
+    minutes = (time.perf_counter() - started) / 60
+    report.figure("minutes", minutes, at_most=15 if arguments.task == "barista" else None)
+    report.exit()
+
+
+if __name__ == "__main__":
+    main()

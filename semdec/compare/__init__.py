@@ -1,0 +1,1 @@
+"""Comparing one-stage with two-stage pipelines on the same recordings."""

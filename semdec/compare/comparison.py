@@ -1,0 +1,141 @@
+"""A whole comparison: train, decode, tune, measure and report."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+from semdec.am_interface.inputs import find_utterances
+from semdec.am_interface.loading import read_acoustic_model
+from semdec.am_interface.utterances import Utterance
+from semdec.build_options import BuildOptions
+from semdec.build_steps import build_parts
+from semdec.compare import pipeline
+from semdec.compare.first_passes import Candidate, FirstPass, Lists, decode
+from semdec.compare.journal import Journal, digest
+from semdec.compare.pipeline import Split
+from semdec.compare.reports import write_reports
+from semdec.compare.second_stages import SecondStages
+from semdec.compare.summary import differences, summarise
+from semdec.compare.systems import ONE_STAGE, WORDS_ONLY, systems_named
+from semdec.data_prep.formats import read_corpus
+from semdec.decode.options import SearchOptions
+from semdec.errors import InputError, Place, UsageError
+from semdec.evaluate.references import Utterance as Reference
+from semdec.evaluate.references import read_utterances
+from semdec.model_file import ModelParts, read_model, write_model
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+Bar = Callable[[Iterable[T], int, str], Iterable[T]]
+
+_ONE_SET_ASIDE_IN = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    corpus: Path
+    audio: Path
+    labels: Path
+    output: Path
+    systems: Sequence[str] = ()
+    dev_audio: Path | None = None
+    dev_labels: Path | None = None
+    transcripts: Mapping[str, Path] = field(default_factory=dict)
+    am: Path | None = None
+    lexicon: Path | None = None
+    nbest: int = 20
+    lattice_beam: float = 6.0
+
+    def run(self, bar: Bar[Any] = lambda items, count, unit: items) -> dict[str, Any]:
+        """Writes the reports, and returns what ``results.json`` holds."""
+        systems = systems_named(self.systems, self.transcripts)
+        # The systems would each reject by a rule of their own, and the papers' have none.
+        options = SearchOptions(
+            sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
+        )
+        stages = SecondStages(read_corpus(self.corpus), lambda: self._built(text_only=True)[0])
+        utterances, split = self._recordings()
+        lists = {name: _outside(file, split) for name, file in self.transcripts.items()}
+        (self.output / "work").mkdir(parents=True, exist_ok=True)
+        journal = Journal(self.output / "work" / "journal.jsonl")
+
+        names = list(dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists))
+        passes = {
+            name: FirstPass(*self._built(**(ONE_STAGE | WORDS_ONLY)[name]), options)
+            for name in bar(names, len(names), "network")
+        }
+        if passes:
+            lists |= {name: Lists() for name in passes}
+            steps = decode(utterances, passes, read_acoustic_model(self.am), journal, lists)
+            for _ in bar(steps, len(utterances), "recording"):
+                pass
+
+        outcomes, shared = [], digest(version("semdec"), self.corpus, split)
+        for system in bar(systems, len(systems), "system"):
+            if not journal.get(key := digest(shared, system, lists[system.first_pass].candidates)):
+                journal.put(key, pipeline.run(system, lists[system.first_pass], split, stages))
+            outcomes.append(journal.get(key))
+        arcs = {name: first.speech.hclg.arc_count for name, first in passes.items()}
+        results = {
+            "test_utterances": len(split.test),
+            "development_utterances": len(split.development),
+            "baseline": systems[0].name,
+            "systems": [
+                summarise(system, outcome, outcomes[0]) | {"arcs": arcs.get(system.first_pass)}
+                for system, outcome in zip(systems, outcomes, strict=True)
+            ],
+        }
+        write_reports(self.output, results, differences(split.test, outcomes))
+        return results
+
+    def _built(self, **settings: Any) -> tuple[ModelParts, str]:
+        """The model, and its digest."""
+        options = BuildOptions(am=self.am, lexicon=self.lexicon, **settings)
+        key = digest(version("semdec"), self.corpus, self.am, self.lexicon, settings)
+        if not (file := self.output / "work" / f"{key}.semdec").exists():
+            write_model(file, build_parts([self.corpus], options, lambda step: None))
+        return read_model(file), key
+
+    def _recordings(self) -> tuple[list[Utterance], Split]:
+        utterances, test = _labelled(self.audio, self.labels)
+        if self.dev_audio:
+            more, development = _labelled(self.dev_audio, self.dev_labels or self.labels)
+            if shared := sorted(development.keys() & test.keys()):
+                raise UsageError(
+                    f"the id {shared[0]!r} is in both the development and the test set"
+                )
+            return more + utterances, Split(development, test)
+        if self.dev_labels:
+            raise UsageError("development labels need development audio")
+        if len(test) < 2:
+            raise InputError(Place(self.audio), "one recording is too few to both tune and test on")
+        # In an order that has nothing to do with speakers or sessions, and is the same every time.
+        aside = sorted(test, key=digest)[::_ONE_SET_ASIDE_IN]
+        return utterances, Split({id: test.pop(id) for id in aside}, test)
+
+
+def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Reference]]:
+    references, utterances = read_utterances(labels), find_utterances([audio], run_commands=False)
+    known = {utterance.id: utterance for utterance in utterances if utterance.id in references}
+    if not known:
+        utterances[0].read(16000)  # if the path itself is at fault, this says how
+        cause = f"no label has the id of a recording, such as {utterances[0].id!r}"
+        raise InputError(Place(labels), cause)
+    if left_out := len(utterances) - len(known):
+        log.warning("%d recordings have no label or share an id, and are left out", left_out)
+    if all(references[id].intent is None and references[id].slots is None for id in known):
+        raise InputError(Place(labels), "the labels give no intents or slots")
+    return list(known.values()), {id: references[id] for id in known}
+
+
+def _outside(file: Path, split: Split) -> Lists:
+    texts = {id: " ".join(found.words or ()) for id, found in read_utterances(file).items()}
+    if missing := len(split.test.keys() - texts.keys()):
+        log.warning("%s lacks %d of the test recordings, which count as wrong", file, missing)
+    return Lists({id: [Candidate(text)] for id, text in texts.items()})
