@@ -29,7 +29,7 @@ def add_train_rescorer(command: ArgumentParser) -> None:
         "--held-out",
         type=Path,
         metavar="FILE",
-        help="sentences to set the weights of A+B with, one a line (default: a tenth of CORPUS)",
+        help="sentences to set the weights of A+B with, one a line (default: parts of CORPUS)",
     )
     add("--variance", type=float, metavar="N", help="of the maximum-entropy models' prior")
 

@@ -88,24 +88,16 @@ class Linear(Combination):
         return cls(cls._restored_parts(stored), stored["weights"], stored["by_word"])
 
 
-def interpolation_weights(
-    parts: Sequence[SentenceModel],
-    held_out: Sequence[Words],
-    by_word: bool,
-    states: Sequence[str | None] | None = None,
+def mixed_events(
+    parts: Sequence[SentenceModel], words: Words, state: str | None, by_word: bool
 ) -> Floats:
-    """Those of `Linear` that make the held-out sentences most likely."""
-    if not held_out:
-        raise UsageError("interpolation needs held-out sentences")
-    logs = [
-        np.array([part.log_probabilities(words, state) for part in parts])
-        for words, state in zip(held_out, states or [None] * len(held_out), strict=True)
-    ]
-    return em_weights(np.hstack([x if by_word else x.sum(axis=1, keepdims=True) for x in logs]))
+    """A held-out sentence's columns for `em_weights`: one for each word, or one in all."""
+    logs = np.array([part.log_probabilities(words, state) for part in parts])
+    return logs if by_word else logs.sum(axis=1, keepdims=True)
 
 
 def em_weights(logs: Floats) -> Floats:
-    """`logs` has a row for each model and a column for each event."""
+    """The most likely mixture. `logs` has a row for each model and a column for each event."""
     likelihoods = np.exp(logs - logs.max(axis=0))
     weights = np.full(len(logs), 1 / len(logs))
     for _ in range(_MAX_ITERATIONS):

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from semdec.analysers.analysis import Analyser, Words
 from semdec.analysers.registry import ANALYSERS
 from semdec.data_prep.corpus import Corpus
@@ -17,7 +19,7 @@ from semdec.lm.slot_values import slot_types
 from semdec.lm.word_ngram import train_ngram
 from semdec.rescoring.bracketing import Bracketer
 from semdec.rescoring.class_vocabulary import ClassVocabulary, class_vocabulary
-from semdec.rescoring.combination import Linear, LogLinear, interpolation_weights
+from semdec.rescoring.combination import Linear, LogLinear, em_weights, mixed_events
 from semdec.rescoring.concept_sequence import train_concept_sequence
 from semdec.rescoring.joint_model import train_joint_model
 from semdec.rescoring.names import LINEAR, LOG_LINEAR, NAMES, simple_names
@@ -27,16 +29,17 @@ from semdec.rescoring.two_level import train_two_level
 
 __all__ = ["NAMES", "Trainer"]
 
-VARIANCES = {"two-level": 3.0, "melm1": 3.0, "melm2": 3.0, "melm3": 1.5}
+VARIANCE = 3.0
 CONCEPT_WEIGHT = 0.2
-_HELD_OUT_SHARE = 0.1
+_FOLDS = 10
+_ENOUGH_HELD_OUT = 100
 
 
 class Trainer:
     """Trains each model and each shared part once.
 
     `states` has a dialogue state for each sentence. Without `held_out` sentences, a mixture's
-    weights come from a tenth of the corpus, and its parts are trained both without and with it.
+    weights come from tenths of the corpus, each scored by parts trained on the rest.
     """
 
     def __init__(
@@ -78,9 +81,11 @@ class Trainer:
         if LINEAR in name:
             names = name.split(LINEAR)
             by_word = LOG_LINEAR not in name and not any(a for _, a in simple_names(name))
-            trainer, held_out, states = self._tuning
-            parts = [trainer.train(part) for part in names]
-            weights = interpolation_weights(parts, held_out, by_word, states)
+            events = [
+                mixed_events([trainer.train(part) for part in names], words, state, by_word)
+                for trainer, words, state in self._unseen
+            ]
+            weights = em_weights(np.hstack(events))
             return Linear([self.train(part) for part in names], weights, by_word)
         if LOG_LINEAR in name:
             parts = [self.train(part) for part in name.split(LOG_LINEAR)]
@@ -106,7 +111,7 @@ class Trainer:
         if name == "concept":
             concepts = train_concept_sequence(bracketer, self._sentences)
             return LogLinear([self.train("class-trigram"), concepts], [1, CONCEPT_WEIGHT])
-        variance = VARIANCES[name] if self._variance is None else self._variance
+        variance = VARIANCE if self._variance is None else self._variance
         if name == "two-level":
             return train_two_level(bracketer, self._sentences, self._states, variance)
         return train_joint_model(name, bracketer, self._sentences, self._states, variance)
@@ -116,15 +121,19 @@ class Trainer:
         return class_vocabulary(self._corpus)
 
     @cached_property
-    def _tuning(self) -> tuple[Trainer, Sequence[Words], Sequence[str | None] | None]:
-        """A trainer, and sentences that it has not seen, with their states."""
+    def _unseen(self) -> list[tuple[Trainer, Words, str | None]]:
+        """Sentences and their states, each with a trainer that has not seen it."""
         if self._held_out:
-            return self, self._held_out, None
-        count = len(self._sentences)
-        if count < 2:
+            return [(self, words, None) for words in self._held_out]
+        if (count := len(self._sentences)) < 2:
             raise SemdecError("interpolation needs at least two sentences, to hold one out")
-        aside = sorted(random.Random(0).sample(range(count), max(1, int(count * _HELD_OUT_SHARE))))
-        kept = sorted(set(range(count)).difference(aside))
-        rest = replace(self._corpus, sentences=tuple(self._corpus.sentences[n] for n in kept))
-        trainer = Trainer(rest, states=[self._states[n] for n in kept], variance=self._variance)
-        return trainer, [self._sentences[n] for n in aside], [self._states[n] for n in aside]
+        order = random.Random(0).sample(range(count), count)
+        unseen: list[tuple[Trainer, Words, str | None]] = []
+        for fold in range(min(_FOLDS, count)):
+            kept = sorted(set(order).difference(aside := order[fold::_FOLDS]))
+            rest = replace(self._corpus, sentences=tuple(self._corpus.sentences[n] for n in kept))
+            trainer = Trainer(rest, states=[self._states[n] for n in kept], variance=self._variance)
+            unseen += [(trainer, self._sentences[n], self._states[n]) for n in aside]
+            if len(unseen) >= _ENOUGH_HELD_OUT:
+                break
+        return unseen
