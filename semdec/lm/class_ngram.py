@@ -119,8 +119,6 @@ def train_class_ngram(
     types = slot_types(corpus)
     classes = {class_name(t): word_class(t) for t in dict.fromkeys(types.values())}
     # A word of a class may also stand outside it, as rarely as any unseen word.
-    vocabulary = set(classes)
-    for members in classes.values():
-        vocabulary.update(members.words, *members.phrases)
+    vocabulary = set(classes).union(*(members.vocabulary for members in classes.values()))
     ngram = train_ngram(class_sentences(corpus, types), order, smoothing, vocabulary)
     return ClassNgram(ngram, classes)

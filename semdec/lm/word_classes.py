@@ -11,8 +11,9 @@ from semdec.data_prep.corpus import Corpus, Role
 from semdec.data_prep.grammar.expression import Entity, Reference, Words, children
 from semdec.data_prep.normalise import spoken_words
 from semdec.lm.entities.library import FREE_TEXT, entity_grammar
+from semdec.lm.new_words import NewWords
 from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar
-from semdec.lm.tokens import UNKNOWN_WORD
+from semdec.lm.tokens import UNKNOWN_VOCABULARY, UNKNOWN_WORD
 
 _LEFT_TO_A_GRAMMAR = 0.5
 
@@ -40,6 +41,10 @@ class WordClass:
     def unlisted(self) -> float:
         return sum(self.words.values())
 
+    @property
+    def vocabulary(self) -> set[str]:
+        return set(self.words).union(*self.phrases)
+
 
 def class_name(slot_type: SlotType) -> str:
     """No spoken word has brackets."""
@@ -59,30 +64,36 @@ def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[lis
     return sentences
 
 
-def listed_words(slot_type: SlotType) -> list[str]:
-    return [word for phrase in slot_type.probabilities() for word in phrase]
-
-
 def word_class(slot_type: SlotType) -> WordClass:
     listed, counts = slot_type.probabilities(), slot_type.counts
     if not slot_type.grammar and slot_type.has_lookup:
         return WordClass(listed, {}, 0.0)
-    words = Counter(listed_words(slot_type))
+    words = Counter(word for phrase in listed for word in phrase)
     go_on = (words.total() - len(listed) + 0.5) / (words.total() + 1)
     if slot_type.grammar:
         words.update(sorted(set(_grammar_words(slot_type.grammar))))
         unlisted = _LEFT_TO_A_GRAMMAR if listed else 1.0
+        unseen = {UNKNOWN_WORD: 1.0}
     else:
-        # Good-Turing, as in the networks: new values are about as common as those seen once.
+        # Good-Turing, as in one-stage networks: new values are as common as those seen once.
         once = sum(count <= 1 for count in counts.values())
         unlisted = (once + 0.5) / (counts.total() + len(counts) + 1)
-        words[UNKNOWN_WORD] += len(words)
-    words[UNKNOWN_WORD] += 1
+        unseen = _unseen_counts(words)
+    weights = {word: words[word] + unseen.get(word, 0.0) for word in (*words, *unseen)}
+    total = sum(weights.values())
     return WordClass(
         {phrase: probability * (1 - unlisted) for phrase, probability in listed.items()},
-        {word: unlisted * count / words.total() for word, count in words.items()},
+        {word: unlisted * weight / total for word, weight in weights.items()},
         go_on,
     )
+
+
+def _unseen_counts(seen: Counter[str]) -> dict[str, float]:
+    """Witten-Bell's. Here the unknown word stands for all unknown words together."""
+    new_words, novelty = NewWords(seen), len(seen) + 1
+    counts = {word: novelty * new_words.probability(word) for word in new_words.words}
+    counts[UNKNOWN_WORD] *= UNKNOWN_VOCABULARY
+    return counts
 
 
 def _grammar_words(grammar: TypeGrammar) -> Iterator[str]:

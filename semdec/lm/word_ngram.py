@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,25 @@ class Ngram:
             logs.append(self.log_probability(outcome, history))
             history = self.after(history, outcome)
         return np.array(logs)
+
+    def distribution(self, history: Gram) -> NDArray[np.float64]:
+        """The probability of each of the outcomes."""
+        probabilities = np.zeros(len(self.outcomes))
+        for start in range(len(history), -1, -1):
+            if (shorter := history[start:]) in self._successors:
+                probabilities *= math.exp(-self._costs[shorter].backoff) if shorter else 1.0
+                numbers, own = self._successors[shorter]
+                probabilities[numbers] = own
+        return probabilities
+
+    @cached_property
+    def _successors(self) -> dict[Gram, tuple[NDArray[np.intp], NDArray[np.float64]]]:
+        numbers = {outcome: number for number, outcome in enumerate(self.outcomes)}
+        rows: dict[Gram, dict[int, float]] = {}
+        for gram, costs in self._costs.items():
+            if gram[-1] in numbers:
+                rows.setdefault(gram[:-1], {})[numbers[gram[-1]]] = -costs.word
+        return {h: (np.array(list(row)), np.exp(list(row.values()))) for h, row in rows.items()}
 
     def arpa(self) -> ArpaModel:
         return dict(self._costs)
