@@ -15,7 +15,7 @@ from semdec.errors import Place
 from semdec.evaluate.measures import Fractions, fractions
 from semdec.evaluate.references import Utterance, utterance_from
 
-_NO_FRAME = {"status": "no_match", "intent": None, "slots": []}
+_NO_FRAME: dict[str, Any] = {"status": "no_match", "intent": None, "slots": []}
 # In tuning, a wrong frame counts as 1, and these break the many ties.
 _CONCEPT_ERROR, _WORD_ERROR = 0.1, 0.02
 

@@ -29,6 +29,7 @@ _DEFAULT = (
     *("sslm", "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
     *("asr-cc/nbest/sslm", "asr-cc/melm2+class-trigram/crf"),
 )
+_COMBINED = ("melm2+class-trigram", "melm3*class-trigram", "tmlm*trigram")
 _PAPERS = (
     *ONE_STAGE,
     *(f"{first}/{chooser}hmm" for chooser in ("", "nbest/") for first in WORDS_ONLY),
@@ -36,7 +37,7 @@ _PAPERS = (
         f"asr-cc/{analyser}"
         for analyser in ("sslm", "nbest/sslm", "crf", "wfst", "classer", "parser")
     ),
-    *(f"asr-cc/{model}/crf" for model in (*NAMES, "melm2+class-trigram", "tmlm+trigram")),
+    *(f"asr-cc/{model}/crf" for model in (*NAMES, *_COMBINED)),
     "sslm/melm2",
 )
 

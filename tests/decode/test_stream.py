@@ -211,6 +211,20 @@ def test_a_live_front_end_equals_the_whole_one(request, name, dim):
     assert np.abs(frames[first + 4 :][: len(expected)] - expected).max() < 0.01
 
 
+def test_a_kaldi_and_a_ctc_model_stream(data, speak, write, tmp_path, meaning):
+    from benchmarks.interop import hama_folder
+
+    grammar = write("g.jsgf", "public <go> = go to the (kitchen | garden | office) {room};")
+    said = soundfile.read(speak("go to the garden"), dtype="float32")[0]
+    (tmp_path / "hama").mkdir()
+    for am in (data / "interop/kaldi-minilibrispeech/exp/tri1", hama_folder(tmp_path / "hama")):
+        events = events_of(
+            semdec.build(grammar, am=am), np.concatenate([hush(1), said, hush(2)] * 2)
+        )
+        assert [*map(meaning, finals(events))] == [("go", [("room", "garden")])] * 2
+        assert [event.slot.value for event in events if event.slot] == ["garden"] * 2
+
+
 def test_real_recordings_stream_as_well_as_they_decode(data, meaning):
     model = semdec.build(data / "barista" / "text" / "train-432.yml")
     files = sorted((data / "barista" / "data" / "speech" / "clean").iterdir())[:12]
