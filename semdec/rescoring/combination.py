@@ -47,7 +47,7 @@ class LogLinear(Combination):
         return False
 
     def log_probabilities(self, words: Words, state: str | None = None) -> Floats:
-        return self.weights @ self._part_logs(words, state)
+        return np.asarray(self.weights @ self._part_logs(words, state))
 
     @classmethod
     def restore(cls, stored: Stored) -> LogLinear:

@@ -48,7 +48,7 @@ def load_rescorer(path: Path) -> SentenceModel:
         if not np.isfinite(model.log_probabilities(("the", "<unk>"))).all():
             raise ValueError("its scores are not finite")
     except _DAMAGE as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(Place(path), f"a damaged rescoring model ({cause})") from error
     return model
 
