@@ -78,7 +78,8 @@ class Linear(Combination):
         logs = self._part_logs(words, state)
         if self._by_word:
             return np.asarray(np.logaddexp.reduce(self._log_weights + logs))
-        return np.diff(np.logaddexp.reduce(self._log_weights + logs.cumsum(axis=1)), prepend=0.0)
+        prefixes: Floats = np.logaddexp.reduce(self._log_weights + logs.cumsum(axis=1))
+        return np.diff(prefixes, prepend=0.0)
 
     def stored(self) -> Stored:
         return super().stored() | {"by_word": self._by_word}
