@@ -10,7 +10,9 @@ import json
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 from benchmarks.barista import clean_recordings, noisy_recordings
@@ -38,22 +40,24 @@ def compare(corpus: Path, audio: Path, labels: Path, output: Path, *flags: objec
     return f"{output.name}\n{table}"
 
 
-def barista(folder: Path, snr: int | None) -> str:
-    data, files, name = data_folder("barista"), clean_recordings(), f"{snr}dB" if snr else "clean"
-    if snr:
-        (folder / name).mkdir(exist_ok=True)
-        files = noisy_recordings(files, snr, folder / name)
-    if not (transcripts := folder / f"moonshine-{name}.jsonl").exists():
-        peer = [sys.executable, "-m", "benchmarks.moonshine_peer", *files]
-        transcripts.write_bytes(subprocess.check_output(peer, cwd=ROOT))
-    labels = data / "data" / "label" / "label.json"
-    return "\n".join(
-        compare(
-            data / "text" / f"train-{size}.yml", files[0].parent, labels, folder / f"{name}-{size}",
-            "--transcripts", f"moonshine={transcripts}",
-        )
-        for size in (432, 50)
-    )  # fmt: skip
+def barista(folder: Path) -> Iterator[str]:
+    data, noisy = data_folder("barista"), folder / "12dB"
+    noisy.mkdir(exist_ok=True)
+    audio = {"12dB": noisy_recordings(clean_recordings(), 12, noisy), "clean": clean_recordings()}
+
+    def transcribe(name: str) -> None:
+        if not (file := folder / f"moonshine-{name}.jsonl").exists():
+            peer = [sys.executable, "-m", "benchmarks.moonshine_peer", *audio[name]]
+            file.write_bytes(subprocess.check_output(peer, cwd=ROOT))
+
+    def table(name: str, size: int) -> str:
+        corpus, labels = data / "text" / f"train-{size}.yml", data / "data" / "label" / "label.json"
+        flags = "--transcripts", f"moonshine={folder}/moonshine-{name}.jsonl"
+        return compare(corpus, audio[name][0].parent, labels, folder / f"{name}-{size}", *flags)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(transcribe, audio))
+        yield from pool.map(table, *zip(*product(audio, (432, 50)), strict=True))
 
 
 def spoken_atis(split: str, folder: Path) -> list[dict[str, object]]:
@@ -87,8 +91,7 @@ def main() -> None:
     arguments, report, started = parser.parse_args(), Report(), time.perf_counter()
     (folder := arguments.folder.absolute()).mkdir(parents=True, exist_ok=True)
     if arguments.task == "barista":
-        with ThreadPoolExecutor(2) as pool:
-            print(*pool.map(lambda snr: barista(folder, snr), [None, 12]), sep="\n")
+        print(*barista(folder), sep="\n")
     else:
         records = spoken_atis("dev", folder) + spoken_atis("test", folder)
         (labels := folder / "labels.jsonl").write_text("\n".join(map(json.dumps, records)))

@@ -15,8 +15,9 @@ from semdec.am_interface.utterances import Utterance
 from semdec.build_options import BuildOptions
 from semdec.build_steps import build_parts
 from semdec.compare import pipeline
-from semdec.compare.first_passes import Candidate, FirstPass, Lists, decode
+from semdec.compare.first_passes import FirstPass, Lists, decode
 from semdec.compare.journal import Journal, digest
+from semdec.compare.outside import outside_lists
 from semdec.compare.pipeline import Split
 from semdec.compare.reports import write_reports
 from semdec.compare.second_stages import SecondStages
@@ -61,9 +62,12 @@ class Comparison:
         )
         stages = SecondStages(read_corpus(self.corpus), lambda: self._built(text_only=True)[0])
         utterances, split = self._recordings()
-        lists = {name: _outside(file, split) for name, file in self.transcripts.items()}
         (self.output / "work").mkdir(parents=True, exist_ok=True)
         journal = Journal(self.output / "work" / "journal.jsonl")
+        lists = {
+            name: outside_lists(file, [*split.development, *split.test], stages.speakable)
+            for name, file in self.transcripts.items()
+        }
 
         names = list(dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists))
         passes = {
@@ -132,10 +136,3 @@ def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Ref
     if all(references[id].intent is None and references[id].slots is None for id in known):
         raise InputError(Place(labels), "the labels give no intents or slots")
     return list(known.values()), {id: references[id] for id in known}
-
-
-def _outside(file: Path, split: Split) -> Lists:
-    texts = {id: " ".join(found.words or ()) for id, found in read_utterances(file).items()}
-    if missing := len(split.test.keys() - texts.keys()):
-        log.warning("%s lacks %d of the test recordings, which count as wrong", file, missing)
-    return Lists({id: [Candidate(text)] for id, text in texts.items()})

@@ -31,11 +31,16 @@ class Understood(NamedTuple):
 
 class SecondStages:
     def __init__(self, corpus: Corpus, build_sslm: Callable[[], ModelParts]) -> None:
-        self._corpus, self._build_sslm = corpus, build_sslm
+        self._corpus, self._build_sslm = corpus, cache(build_sslm)
         trainer = Trainer(corpus)
         self._analyser, self._rescorer = trainer.analyser, trainer.train
         self._times: defaultdict[str, list[Seconds]] = defaultdict(list)
         self.understand, self.rescore = cache(self._understand), cache(self._rescore)
+
+    @property
+    def speakable(self) -> frozenset[str]:
+        """The words of the corpus, its lists and its types."""
+        return self._build_sslm().network.vocabulary
 
     def time_per_sentence(self, name: str | None) -> Seconds:
         times = self._times[name or ""]

@@ -44,7 +44,7 @@ def comparison(tmp_path_factory):
         subprocess.run(["flite", "-voice", "rms", "-t", text, "-o", file], check=True)
         slots = {"size": size, "drink": drink}
         labels.append({"id": str(n), "text": text, "intent": "order", "slots": slots})
-        outside.append({"id": str(n), "text": f"Get me a {drink}."})
+        outside.append({"id": str(n), "text": f"Get me a {drink}s."})
     for name, records in (("labels", labels), ("outside", outside)):
         (folder / name).write_text("\n".join(map(json.dumps, records)))
     (folder / "corpus.yml").write_text(CORPUS)
@@ -73,7 +73,7 @@ def test_the_figures(comparison):
         s["frame_accuracy"] == 1 and s["arcs"] > 100 and s["real_time_factor"] > 0 for s in ours
     )
     assert 1 < ours[3]["perplexity"] < 10
-    # The outside recogniser drops one word of five, and so one slot of two.
+    # The outside recogniser drops one word of five, and so one slot of two. Its plural is mended.
     expected = {
         "frame_accuracy": 0,
         "word_error_rate": 0.2,
