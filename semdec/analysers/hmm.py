@@ -36,7 +36,7 @@ class HmmTagger:
         emissions[-1:] += self.endings[:-1]
         path, score = best_path(emissions, self.transitions)
         tokens = tagged(words, [self.tags[state] for state in path])
-        intent = self.intents.choose(tokens)
+        intent = self.intents.choose_from_words(words)
         log_probability = score if words else float(self.endings[-1])
         return Analysis(tokens, intent, log_probability, tree_of(tokens, intent, False))
 
@@ -98,7 +98,7 @@ def train_hmm_tagger(corpus: Corpus) -> HmmTagger:
         np.log(np.stack(emissions, axis=1)),
         np.ascontiguousarray(moves[:, :-1]),
         moves[:, -1].copy(),
-        train_intent_chooser(corpus),
+        train_intent_chooser(corpus, from_labels=False),
     )
 
 

@@ -23,6 +23,9 @@ class IntentChooser:
         scores = self.classifier.scores(tokens)
         return max(scores, key=scores.__getitem__, default=None)
 
+    def choose_from_words(self, words: Sequence[str]) -> str | None:
+        return self.choose([Token(word) for word in words])
+
     def stored(self) -> Stored:
         return {
             "intents": list(self.classifier.intents),
@@ -39,7 +42,7 @@ class IntentChooser:
 
 
 def train_intent_chooser(corpus: Corpus, from_labels: bool = True) -> IntentChooser:
-    """Without `from_labels` it expects plain words, and so can run before a tagger."""
+    """Without `from_labels` it expects plain words, so that no error of a tagger misleads it."""
     sentences = [
         sentence if from_labels else replace(sentence, segments=(Segment(sentence.text),))
         for sentence in corpus.sentences

@@ -33,7 +33,7 @@ class WfstClasser:
             is_word = concept == words[start]
             classed += [Token(concept)] if is_word else value_tokens(concept[1:], words[start:end])
         tokens, log_parents = self.attachments.attach(classed)
-        intent = self.intents.choose(tokens)
+        intent = self.intents.choose_from_words(words)
         return Analysis(tokens, intent, log_parents - cost, tree_of(tokens, intent, False))
 
     def stored(self) -> Stored:
@@ -64,7 +64,10 @@ def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasse
     *_, unigram = viterbi_em(lattices, _fewest_phrases, labelled)
     *_, bigram = viterbi_em(lattices, unigram.costs.cost, labelled, unigram.costs)
     return WfstClasser(
-        grammars, bigram.costs, train_attachments(examples), train_intent_chooser(corpus)
+        grammars,
+        bigram.costs,
+        train_attachments(examples),
+        train_intent_chooser(corpus, from_labels=False),
     )
 
 

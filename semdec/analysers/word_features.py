@@ -12,7 +12,6 @@ from semdec.analysers.intents import IntentChooser, train_intent_chooser
 from semdec.analysers.training_text import Example
 from semdec.analysers.trees import chunks_of
 from semdec.data_prep.corpus import Corpus, Role
-from semdec.lm.tokens import Token
 
 _REACH = 6
 
@@ -23,7 +22,7 @@ class WordFeatures:
     first_guess: IntentChooser
 
     def of(self, words: Words) -> list[list[str]]:
-        return self._features(words, self.first_guess.choose([Token(word) for word in words]), {})
+        return self._features(words, self.first_guess.choose_from_words(words), {})
 
     def of_example(self, example: Example) -> list[list[str]]:
         """A sentence's own values are discounted, or the gazetteer would seem never to miss."""
