@@ -56,20 +56,20 @@ class ManyRules(semdec.Stream):
         self.dropped = defaultdict(dict)
         self._heard = None
 
-    def _report(self, hearing):
+    def _report(self, hearing, lead):
         if hearing is not self._heard:
             self._heard = hearing
             self._rules = {
                 rate: Spotter(semdec.StreamOptions(false_detection=rate, miss=rate))
                 for rate in RATES
             } | {NAIVE: Spotter(semdec.StreamOptions())}
-        posteriors, ended = hearing.posteriors.so_far(), hearing.ended_slots(hearing.lead())
+        posteriors, ended = hearing.posteriors.so_far(), hearing.ended_slots(lead)
         for rule, spotter in self._rules.items():
             odds = dict.fromkeys(ended, 1.0) if rule == NAIVE else posteriors
             events = spotter.decide(self._ticks.time, odds, ended)
             self.announced[rule] += [event for event in events if event.event == "slot"]
             self.dropped[rule] |= dict.fromkeys(spotter.dropped, self._ticks.time)
-        return super()._report(hearing)
+        return super()._report(hearing, lead)
 
 
 @dataclass

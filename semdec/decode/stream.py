@@ -7,7 +7,7 @@ from semdec.am_interface.live.features import LiveFeatures
 from semdec.am_interface.live.onset import OnsetDetector
 from semdec.am_interface.live.ticks import Chunk, Ticks
 from semdec.decode.endpoint import has_ended
-from semdec.decode.hearing import Hearing
+from semdec.decode.hearing import Hearing, Lead
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.spotting import Spotter
@@ -79,14 +79,21 @@ class Stream:
             return []
         if self._is_finished:
             return self._conclude(self._hearing)
-        return self._report(self._hearing) if features else []
+        if not features:
+            return []
+        hearing, lead = self._hearing, self._hearing.lead()
+        events, quiet = self._report(hearing, lead), self._features.quiet_frames
+        patient_shift = features.frame_shift / self._stream_options.patience
+        if has_ended(lead.spans, hearing.frame, quiet, patient_shift, hearing.is_command):
+            events += self._conclude(hearing)
+        return events
 
     def _search(self, features: Features) -> None:
         self._hearing = self._hearing or self._recogniser.hearing(features, self._options)
         self._hearing.advance(features.frames)
 
-    def _report(self, hearing: Hearing) -> list[Event]:
-        time, lead, events = self._ticks.time, hearing.lead(), []
+    def _report(self, hearing: Hearing, lead: Lead) -> list[Event]:
+        time, events = self._ticks.time, []
         if lead.text != self._text:
             self._text = lead.text
             events.append(Event("partial", time, text=lead.text))
@@ -95,9 +102,6 @@ class Stream:
         events += self._spotter.decide(time, posteriors, ended)
         if self._stream_options.prune:
             hearing.prune(set(self._spotter.announced), self._spotter.dropped)
-        patient_shift = hearing.clock.frame_shift / self._stream_options.patience
-        if has_ended(lead.spans, patient_shift, hearing.is_command):
-            events += self._conclude(hearing)
         return events
 
     def _conclude(self, hearing: Hearing) -> list[Event]:

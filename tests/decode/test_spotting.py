@@ -92,4 +92,4 @@ def test_end_points(sounds, is_command, ends):
     spans, frame = [], 0
     for kind, length in zip(*[iter(sounds.split())] * 2, strict=True):
         spans.append(Span(Boundary[kind.upper()], frame, frame := frame + int(length), 0.0))
-    assert has_ended(spans, 0.01, lambda: is_command) == ends
+    assert has_ended(spans, frame, 0, 0.01, lambda: is_command) == ends

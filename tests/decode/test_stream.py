@@ -142,6 +142,14 @@ def test_a_value_that_may_grow_waits(kind, write, speak):
     assert announced("add a bit", "of milk please") == (["a bit of milk"], ["a bit of milk"])
 
 
+def test_an_imported_graph_ends_utterances_by_their_level(home, dim, tmp_path):
+    home.export("kaldi", tmp_path)
+    results = finals(
+        events_of(semdec.build(tmp_path / "HCLG.fst"), np.tile(np.append(dim, hush(1)), 2))
+    )
+    assert [result.text for result in results] == [home.decode(dim, 16000).text] * 2
+
+
 def test_pruning_and_the_other_engine_agree(home, dim):
     expected = events_of(home, dim)
     assert events_of(home, dim, options=semdec.SearchOptions(engine="numpy")) == expected

@@ -45,8 +45,12 @@ class LiveFeatures:
     @property
     def is_quiet(self) -> bool:
         """Whether the sound has died away, or never was one."""
-        pause = self._frames_in(_PAUSE_TO_GIVE_UP_WAITING)
-        return self._speech is None or not self._speech.is_speech[-pause:].any()
+        return self._speech is None or self.quiet_frames * self._shift >= _PAUSE_TO_GIVE_UP_WAITING
+
+    @property
+    def quiet_frames(self) -> int:
+        """Since the last loud one."""
+        return int(self._speech.is_speech[::-1].argmax()) if self._speech else 0
 
     @property
     def has_grown_louder(self) -> bool:
