@@ -59,7 +59,7 @@ class BuildOptions:
                     raise UsageError(f"{name} is an option of the kind {kind!r}, not {self.kind!r}")
         if self.order < 1 or (self.kind == "sslm" and self.order > 2):
             raise UsageError(
-                f"order must be 1 or 2, or higher for 'annotated' and 'words'; not {self.order}"
+                f"order must be 1 or 2, or higher for a kind other than 'sslm'; not {self.order}"
             )
         if not self.half_life > 0:
             raise UsageError(f"half_life must be above 0, not {self.half_life}")
