@@ -20,8 +20,8 @@ from semdec.build_options import FilePath
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action
 from semdec.data_prep.normalise import spoken_words, written_words
-from semdec.decode.batch import Batch
-from semdec.decode.lattice.files import LatticeFiles
+from semdec.decode.batch import Batch, Decoding
+from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.options import SearchOptions, StreamOptions
@@ -36,6 +36,7 @@ from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lm.tokens import Symbol, Token, words_of
 from semdec.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
+from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 
 _SENTENCES_TO_TRY = 20
@@ -47,6 +48,9 @@ class Model:
     def __init__(self, parts: ModelParts) -> None:
         self._parts = parts
         self._parser = Parser(parts.network, parts.interpreter)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Model, (self._parts,)
 
     def decode(
         self,
@@ -67,7 +71,7 @@ class Model:
             ]
         if len(utterances) > 1:
             raise UsageError(f"{audio!s} holds {len(utterances)} utterances; use decode_all")
-        (result,) = Batch(utterances, self._recogniser, self._checked(options))
+        (result,) = Batch(utterances, self._decoding(options), Workers())
         return result if id is None else replace(result, id=id)
 
     def decode_all(
@@ -78,15 +82,23 @@ class Model:
         run_commands: bool = False,
         lattices: FilePath | None = None,
         lattice_format: str = "slf",
+        jobs: int = 1,
+        scheduler: str | None = None,
     ) -> Batch:
         """Decode files, folders, lists and archives. Iterate for the results, in order.
 
         Each utterance's lattice goes to the folder `lattices`, as ``slf`` or ``kaldi``.
+        The work is spread over `jobs` cores, or over the Dask cluster at `scheduler`.
         """
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-        files = None if lattices is None else LatticeFiles(Path(lattices), lattice_format)
-        utterances = find_utterances(map(Path, paths), run_commands)
-        return Batch(utterances, self._recogniser, self._checked(options), files)
+        workers, folder = Workers(jobs, scheduler), None
+        if lattices is not None:
+            if lattice_format not in LATTICE_FORMATS:
+                raise UsageError(f"the lattice format must be slf or kaldi, not {lattice_format!r}")
+            tokens = self._recogniser.speech.tokens
+            folder = partial(LatticeFolder, Path(lattices), lattice_format, tokens)
+        decoding = self._decoding(options, lattice_format if folder else None)
+        return Batch(find_utterances(map(Path, paths), run_commands), decoding, workers, folder)
 
     def stream(
         self,
@@ -199,6 +211,13 @@ class Model:
         if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
         return Recogniser(self._parts.speech, self._parts.interpreter, self._parser)
+
+    def _decoding(
+        self, options: SearchOptions | None, lattice_format: str | None = None
+    ) -> Decoding:
+        recogniser = partial(getattr, self, "_recogniser")
+        recogniser()  # a model for text only is refused now, not at the first utterance
+        return Decoding(recogniser, self._checked(options), lattice_format)
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:
         options = options or SearchOptions()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,8 +46,17 @@ class ModelParts:
     speech: SpeechParts | None = None
     lexicon: StoredLexicon | None = None
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker is sent what a file would hold, since scorers cannot all be pickled."""
+        metadata, arrays = _stored(self)
+        return _parts, (json.loads(json.dumps(metadata)), arrays)
+
 
 def write_model(path: Path, parts: ModelParts) -> None:
+    write_archive(path, *_stored(parts))
+
+
+def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     metadata: dict[str, Any] = {
         "format": "semdec",
         "version": FORMAT_VERSION,
@@ -80,7 +90,7 @@ def write_model(path: Path, parts: ModelParts) -> None:
             "background": background._asdict() if background else {},
         }
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
-    write_archive(path, metadata, arrays)
+    return metadata, arrays
 
 
 def read_model(path: Path) -> ModelParts:

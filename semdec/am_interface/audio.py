@@ -6,7 +6,6 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from semdec.am_interface.acoustic_model import Samples
 from semdec.errors import InputError, Place, SemdecError, os_cause
+from semdec.once import warn_once
 from semdec.results import Seconds
 
 log = logging.getLogger(__name__)
@@ -92,7 +92,8 @@ def check_rates(from_rate: int, to_rate: int) -> None:
     if not SAMPLE_RATES.start <= from_rate < SAMPLE_RATES.stop:
         raise SemdecError(f"a sample rate of {from_rate} Hz is out of range")
     if from_rate < to_rate:
-        _warn_of_narrow_band(from_rate, to_rate)
+        narrower = f"audio at {from_rate} Hz is narrower than the model's {to_rate} Hz"
+        warn_once(log, f"{narrower}, so expect more errors")
 
 
 def check_finite(channels: NDArray[np.float32]) -> None:
@@ -133,13 +134,4 @@ def _converted(channels: NDArray[np.float32], from_rate: int, to_rate: int) -> S
         samples = channels @ downmix_weights(np.cov(channels, rowvar=False))
     return (
         samples if from_rate == to_rate else np.asarray(soxr.resample(samples, from_rate, to_rate))
-    )
-
-
-@cache  # once for each rate, not for each file
-def _warn_of_narrow_band(from_rate: int, to_rate: int) -> None:
-    log.warning(
-        "audio at %d Hz is narrower than the model's %d Hz, so expect more errors",
-        from_rate,
-        to_rate,
     )

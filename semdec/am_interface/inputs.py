@@ -16,7 +16,7 @@ from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.kaldi.inputs import kaldi_utterances
 from semdec.am_interface.sphinx.inputs import sphinx_utterances
-from semdec.am_interface.utterances import Reader, Utterance
+from semdec.am_interface.utterances import Reader, Utterance, failing
 from semdec.archive import plain_array
 from semdec.data_prep.binary import BinaryReader
 from semdec.data_prep.text_files import numbered_lines, read_text, visible_files
@@ -60,7 +60,7 @@ def _expand(path: Path, run_commands: bool, is_named: bool) -> list[Utterance]:
         if not found:
             raise InputError(Place(path), "holds no audio or features")
     except InputError as error:
-        return [Utterance(path.stem, Place(path), partial(_fail, error))]
+        return [Utterance(path.stem, Place(path), failing(error))]
     return found
 
 
@@ -91,7 +91,3 @@ def _read_npy(path: Path, sample_rate: int) -> Signal:
             Place(path), f"expected a row for each frame, not the shape {values.shape}"
         )
     return FeatureMatrix(values.astype(np.float32))
-
-
-def _fail(error: InputError, sample_rate: int) -> Signal:
-    raise error

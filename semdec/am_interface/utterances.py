@@ -4,25 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from semdec.am_interface.acoustic_model import Moments, Signal
-from semdec.errors import Place
+from semdec.errors import InputError, Place
 from semdec.results import Seconds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Utterance:
     id: str
     place: Place
     """Where it was named, for errors that do not say."""
     read: Callable[[int], Signal]
-    """Takes the model's sample rate. It may be called twice, and may raise SemdecError."""
+    """Takes the model's sample rate. It may be called twice, and may raise SemdecError.
+    It must be picklable, and small when pickled, to be sent to a worker."""
     speaker: str | None = None
     speaker_moments: Moments | None = None
     """If a file gives them. Otherwise they are summed over the speaker's utterances."""
     offset: Seconds = 0.0
     """Of a segment, in its recording."""
+    file: Path | None = None
+    """What is read, if `place` only points to that."""
+    part: str = ""
+    """Tells it from whatever else might be read from the file under this id."""
+
+
+def failing(error: InputError) -> Callable[[int], Signal]:
+    """The `read` of an utterance that is known to be bad."""
+    return partial(_fail, error)
+
+
+def _fail(error: InputError, sample_rate: int) -> Signal:
+    raise error
 
 
 Reader = Callable[[Path, bool], list[Utterance] | None]

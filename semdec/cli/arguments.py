@@ -91,6 +91,9 @@ def _decode(command: ArgumentParser) -> None:
     command.add_argument(
         "--format", choices=["kaldi", "ctm", "mlf", "trn"], help="print the words in this format"
     )
+    summary = "write the results there; the same command resumes if it was stopped"
+    command.add_argument("-o", "--output", type=Path, metavar="FILE", help=summary)
+    _spreads_work(command)
     _takes_turns(command)
     group = command.add_argument_group("alternatives")
     for name, summary in [
@@ -235,6 +238,13 @@ def _compare(command: ArgumentParser) -> None:
     _chooses_acoustic_model(command)
     _add_setting(command, "nbest", 20, "length of each first pass's lists")
     _add_setting(command, "lattice_beam", 6.0, "leave out paths that cost this much more")
+    _spreads_work(command)
+
+
+def _spreads_work(command: ArgumentParser) -> None:
+    _add_setting(command, "jobs", 1, "cores to use")
+    summary = "use the Dask cluster there, such as tcp://HOST:8786"
+    command.add_argument("--scheduler", metavar="ADDRESS", help=summary)
 
 
 def _chooses_acoustic_model(command: ArgumentParser) -> None:

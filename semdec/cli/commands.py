@@ -48,7 +48,13 @@ def decode(arguments: Namespace) -> int:
         run_commands=arguments.run_commands,
         lattices=arguments.lattices,
         lattice_format=arguments.lattice_format,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
     )
+    if arguments.output not in (None, Path("-")):
+        from semdec.cli.resuming import decode_to_file
+
+        return decode_to_file(batch, options, arguments)
     results = output.with_bar(batch, len(batch), unit="utterance")
     if arguments.format == "mlf":
         print(MLF_HEADER)
@@ -153,7 +159,8 @@ def compare(arguments: Namespace) -> int:
         from semdec.compare.comparison import Comparison
         from semdec.compare.reports import table_lines
 
-        results = Comparison(**_settings(arguments, Comparison)).run(output.with_bar)
+        with output.each_message_once():  # every network is built from the same words
+            results = Comparison(**_settings(arguments, Comparison)).run(output.with_bar)
     except ModuleNotFoundError as error:
         raise SemdecError(f"comparing needs `pip install 'semdec[compare]'`: {error}") from error
     output.print_lines(table_lines(results))

@@ -20,11 +20,14 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def print_result(result: Result, as_json: bool) -> None:
+    _print(result_text(result, as_json))
+
+
+def result_text(result: Result, as_json: bool) -> str:
     if as_json:
-        _print(json.dumps(result.to_dict()))
-        return
+        return json.dumps(result.to_dict())
     ranked = enumerate(result.nbest or (), start=1)
-    _print("\n".join([_readable(result), *(f"  {n}. {_in_brief(a.result)}" for n, a in ranked)]))
+    return "\n".join([_readable(result), *(f"  {n}. {_in_brief(a.result)}" for n, a in ranked)])
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -90,6 +93,25 @@ def messages_on_stderr(log: logging.Logger, verbose: bool) -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@contextmanager
+def each_message_once() -> Iterator[None]:
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        count = len(said)
+        said.add(record.getMessage())
+        return len(said) > count
+
+    handlers = [h for h in logging.getLogger("semdec").handlers if isinstance(h, _AboveBarHandler)]
+    for handler in handlers:
+        handler.addFilter(is_new)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_new)
 
 
 class _AboveBarHandler(logging.Handler):

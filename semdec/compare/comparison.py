@@ -5,7 +5,9 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.metadata import version
+from operator import call
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,25 +18,31 @@ from semdec.build_options import BuildOptions
 from semdec.build_steps import build_parts
 from semdec.compare import pipeline
 from semdec.compare.first_passes import FirstPass, Lists, decode
-from semdec.compare.journal import Journal, digest
+from semdec.compare.journal import Journal
 from semdec.compare.outside import outside_lists
 from semdec.compare.pipeline import Split
 from semdec.compare.reports import write_reports
 from semdec.compare.second_stages import SecondStages
 from semdec.compare.summary import differences, summarise
-from semdec.compare.systems import ONE_STAGE, WORDS_ONLY, systems_named
+from semdec.compare.systems import ONE_STAGE, WORDS_ONLY, System, systems_named
+from semdec.data_prep.digests import digest
 from semdec.data_prep.formats import read_corpus
 from semdec.decode.options import SearchOptions
 from semdec.errors import InputError, Place, UsageError
 from semdec.evaluate.references import Utterance as Reference
 from semdec.evaluate.references import read_utterances
 from semdec.model_file import ModelParts, read_model, write_model
+from semdec.parallel.pool import required
+from semdec.parallel.workers import Workers
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Bar = Callable[[Iterable[T], int, str], Iterable[T]]
+Settings = dict[str, Any]
+"""Build options."""
 
+_TEXT_ONLY = {"text_only": True}
 _ONE_SET_ASIDE_IN = 4
 
 
@@ -52,39 +60,46 @@ class Comparison:
     lexicon: Path | None = None
     nbest: int = 20
     lattice_beam: float = 6.0
+    jobs: int = 1
+    scheduler: str | None = None
 
     def run(self, bar: Bar[Any] = lambda items, count, unit: items) -> dict[str, Any]:
         """Writes the reports, and returns what ``results.json`` holds."""
         systems = systems_named(self.systems, self.transcripts)
+        workers = Workers(self.jobs, self.scheduler)
         # The systems would each reject by a rule of their own, and the papers' have none.
         options = SearchOptions(
             sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
         )
-        stages = SecondStages(read_corpus(self.corpus), lambda: self._built(text_only=True)[0])
+        corpus = read_corpus(self.corpus)
         utterances, split = self._recordings()
         (self.output / "work").mkdir(parents=True, exist_ok=True)
         journal = Journal(self.output / "work" / "journal.jsonl")
+        needs_text = self.transcripts or any(system.analyser for system in systems)
+        self._build([_TEXT_ONLY] if needs_text else [], Workers(), bar)
+        stages = SecondStages(corpus, self._built(_TEXT_ONLY)[0] if needs_text else None)
         lists = {
             name: outside_lists(file, [*split.development, *split.test], stages.speakable)
             for name, file in self.transcripts.items()
         }
 
-        names = list(dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists))
-        passes = {
-            name: FirstPass(*self._built(**(ONE_STAGE | WORDS_ONLY)[name]), options)
-            for name in bar(names, len(names), "network")
-        }
+        names = dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists)
+        networks = {name: (ONE_STAGE | WORDS_ONLY)[name] for name in names}
+        self._build(list(networks.values()), workers, bar)
+        passes = {name: FirstPass(*self._built(own), options) for name, own in networks.items()}
         if passes:
-            lists |= {name: Lists() for name in passes}
-            steps = decode(utterances, passes, read_acoustic_model(self.am), journal, lists)
-            for _ in bar(steps, len(utterances), "recording"):
-                pass
+            steps = decode(utterances, passes, read_acoustic_model(self.am), journal, workers)
+            for found in bar(steps, len(utterances), "recording"):
+                lists |= found
 
-        outcomes, shared = [], digest(version("semdec"), self.corpus, split)
-        for system in bar(systems, len(systems), "system"):
-            if not journal.get(key := digest(shared, system, lists[system.first_pass].candidates)):
-                journal.put(key, pipeline.run(system, lists[system.first_pass], split, stages))
-            outcomes.append(journal.get(key))
+        shared = digest(version("semdec"), self.corpus, split)
+        keys = {s: digest(shared, s, lists[s.first_pass].candidates) for s in systems}
+        if new := [system for system in systems if not journal.get(keys[system])]:
+            with workers.sharing(partial(_run_system, lists, split, stages)) as pool:
+                ran = bar(pool.map(call, new), len(new), "system")
+                for system, outcome in zip(new, ran, strict=True):
+                    journal.put(keys[system], required(outcome, system.name))
+        outcomes = [journal.get(keys[system]) for system in systems]
         arcs = {name: first.speech.hclg.arc_count for name, first in passes.items()}
         results = {
             "test_utterances": len(split.test),
@@ -98,13 +113,26 @@ class Comparison:
         write_reports(self.output, results, differences(split.test, outcomes))
         return results
 
-    def _built(self, **settings: Any) -> tuple[ModelParts, str]:
-        """The model, and its digest."""
+    def _build(self, wanted: list[Settings], workers: Workers, bar: Bar[Any]) -> None:
+        """Those that no earlier run has left."""
+        if new := [settings for settings in wanted if not self._model_file(settings).exists()]:
+            with workers.sharing(self) as pool:
+                built = bar(pool.map(Comparison._parts, new), len(new), "network")
+                for settings, parts in zip(new, built, strict=True):
+                    write_model(self._model_file(settings), required(parts, self.corpus))
+
+    def _parts(self, settings: Settings) -> ModelParts:
         options = BuildOptions(am=self.am, lexicon=self.lexicon, **settings)
+        return build_parts([self.corpus], options, lambda step: None)
+
+    def _built(self, settings: Settings) -> tuple[ModelParts, str]:
+        """The model, and its digest."""
+        file = self._model_file(settings)
+        return read_model(file), file.stem
+
+    def _model_file(self, settings: Settings) -> Path:
         key = digest(version("semdec"), self.corpus, self.am, self.lexicon, settings)
-        if not (file := self.output / "work" / f"{key}.semdec").exists():
-            write_model(file, build_parts([self.corpus], options, lambda step: None))
-        return read_model(file), key
+        return self.output / "work" / f"{key}.semdec"
 
     def _recordings(self) -> tuple[list[Utterance], Split]:
         utterances, test = _labelled(self.audio, self.labels)
@@ -122,6 +150,12 @@ class Comparison:
         # In an order that has nothing to do with speakers or sessions, and is the same every time.
         aside = sorted(test, key=digest)[::_ONE_SET_ASIDE_IN]
         return utterances, Split({id: test.pop(id) for id in aside}, test)
+
+
+def _run_system(
+    lists: Mapping[str, Lists], split: Split, stages: SecondStages, system: System
+) -> dict[str, Any]:
+    return pipeline.run(system, lists[system.first_pass], split, stages)
 
 
 def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Reference]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -30,17 +30,23 @@ class Understood(NamedTuple):
 
 
 class SecondStages:
-    def __init__(self, corpus: Corpus, build_sslm: Callable[[], ModelParts]) -> None:
-        self._corpus, self._build_sslm = corpus, cache(build_sslm)
+    def __init__(self, corpus: Corpus, sslm: ModelParts | None) -> None:
+        """Rescoring alone needs no `sslm`."""
+        self._corpus, self._sslm_parts = corpus, sslm
         trainer = Trainer(corpus)
         self._analyser, self._rescorer = trainer.analyser, trainer.train
         self._times: defaultdict[str, list[Seconds]] = defaultdict(list)
         self.understand, self.rescore = cache(self._understand), cache(self._rescore)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Each worker trains what it needs."""
+        return SecondStages, (self._corpus, self._sslm_parts)
+
     @property
     def speakable(self) -> frozenset[str]:
         """The words of the corpus, its lists and its types."""
-        return self._build_sslm().network.vocabulary
+        assert self._sslm_parts
+        return self._sslm_parts.network.vocabulary
 
     def time_per_sentence(self, name: str | None) -> Seconds:
         times = self._times[name or ""]
@@ -55,15 +61,15 @@ class SecondStages:
         return math.exp(-total / sum(len(words) + 1 for words in known))
 
     def _rescore(self, name: str, text: str) -> float:
-        model, started = self._rescorer(name), time.process_time()
+        model, started = self._rescorer(name), time.thread_time()
         score = float(model.log_probabilities(tuple(text.split())).sum())
-        self._times[name].append(time.process_time() - started)
+        self._times[name].append(time.thread_time() - started)
         return score
 
     def _understand(self, name: str, text: str) -> Understood:
         parser, words = self._sslm, tuple(text.split())
         analyser = None if name == SSLM_ON_TEXT else self._analyser(name)
-        started = time.process_time()
+        started = time.thread_time()
         if analyser:
             tokens, intent, score, _ = analyser.analyse(words)
             path: list[Symbol] = [Mark(Action.INTENT, intent), *tokens] if intent else [*tokens]
@@ -72,7 +78,7 @@ class SecondStages:
         result = parser.interpret("", words, path) if words and path else Result("", "no_match")
         if analyser and self._corpus.declarations:
             result = self._with_typed_values(result, words)
-        self._times[name].append(time.process_time() - started)
+        self._times[name].append(time.thread_time() - started)
         return Understood(result.to_dict(), max(score, _LEAST_LOG_PROBABILITY))
 
     def _sslm_path(self, words: tuple[str, ...]) -> tuple[list[Symbol], float]:
@@ -90,8 +96,8 @@ class SecondStages:
     @cached_property
     def _sslm(self) -> Parser:
         """It also gives every analyser the same synonyms and required slots as one stage has."""
-        parts = self._build_sslm()
-        return Parser(parts.network, parts.interpreter)
+        assert self._sslm_parts
+        return Parser(self._sslm_parts.network, self._sslm_parts.interpreter)
 
     @cached_property
     def _vocabulary(self) -> frozenset[str]:

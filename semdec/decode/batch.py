@@ -2,79 +2,91 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from functools import cache
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
 
-from semdec.am_interface.acoustic_model import Features, Moments, Scorer
+import numpy as np
+
+from semdec.am_interface.acoustic_model import Scorer
 from semdec.am_interface.utterances import Utterance
-from semdec.decode.lattice.files import LatticeFiles
+from semdec.decode.lattice.files import LatticeFiles, LatticeFolder
 from semdec.decode.options import SearchOptions
 from semdec.decode.recogniser import Recogniser
+from semdec.decode.speakers import features_of, with_speaker_moments
 from semdec.errors import InputError, SemdecError
+from semdec.parallel.pool import Lost
+from semdec.parallel.workers import Workers
 from semdec.results import Result
 
 
+@dataclass(frozen=True)
+class Decoding:
+    """All that a worker needs."""
+
+    recogniser: Callable[[], Recogniser]
+    """Gets it from a model, since that can be pickled and a recogniser cannot."""
+    options: SearchOptions
+    lattice_format: str | None = None
+
+    @property
+    def scorer(self) -> Scorer:
+        return self.recogniser().speech.scorer
+
+    def decode(self, utterance: Utterance) -> tuple[Result, str]:
+        """With the text of its lattice, if there is one."""
+        try:
+            features = features_of(utterance, self.scorer)
+        except InputError as error:
+            return Result(utterance.id, "error", error=str(error)), ""
+        files = LatticeFiles(self.lattice_format) if self.lattice_format else None
+        result = self.recogniser().recognise(utterance.id, features, self.options, files)
+        return result, files.text if files else ""
+
+    def warm_up(self) -> None:
+        """Load the kernels and weight the graph, by decoding a made-up vowel."""
+        rate = self.scorer.sample_rate
+        time = np.arange(rate // 2) / rate
+        vowel = sum(np.sin(2 * np.pi * 120 * n * time) / n for n in range(1, 16)) / 10
+        samples = np.pad(vowel, rate // 2) + np.random.default_rng(0).normal(0, 1e-4, 3 * len(time))
+        files = LatticeFiles(self.lattice_format) if self.lattice_format else None
+        with suppress(SemdecError):  # the model takes only stored features
+            features = self.scorer.features(samples.astype(np.float32))
+            self.recogniser().recognise("", features, self.options, files)
+
+
 class Batch:
-    """Has a length. Each result is found when iteration reaches it."""
+    """Has a length. Work starts when iteration does, and runs only a little ahead of it."""
 
     def __init__(
         self,
         utterances: Sequence[Utterance],
-        recogniser: Recogniser,
-        options: SearchOptions,
-        lattices: LatticeFiles | None = None,
+        decoding: Decoding,
+        workers: Workers,
+        lattices: Callable[[], LatticeFolder] | None = None,
     ) -> None:
-        self._utterances = utterances
-        self._reader = FeatureReader(utterances, recogniser.speech.scorer)
-        self._recogniser = recogniser
-        self._options = options
-        self._lattices = lattices
+        self.utterances = utterances
+        self._decoding, self._workers, self._lattices = decoding, workers, lattices
 
     def __len__(self) -> int:
-        return len(self._utterances)
+        return len(self.utterances)
 
     def __iter__(self) -> Iterator[Result]:
-        return map(self._result, self._utterances)
+        return (result for result, _ in self.after(()))
 
-    def _result(self, utterance: Utterance) -> Result:
-        try:
-            features = self._reader.features(utterance)
-        except InputError as error:
-            return Result(utterance.id, "error", error=str(error))
-        return self._recogniser.recognise(utterance.id, features, self._options, self._lattices)
-
-
-class FeatureReader:
-    """Normalises each utterance by all that its speaker says among them."""
-
-    def __init__(self, utterances: Sequence[Utterance], scorer: Scorer) -> None:
-        self._scorer = scorer
-        self._by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
-        for utterance in utterances:
-            self._by_speaker[utterance.speaker].append(utterance)
-        self._moments_of = cache(self._summed_moments)
-
-    def features(self, utterance: Utterance) -> Features:
-        try:
-            moments = utterance.speaker_moments
-            if moments is None and utterance.speaker is not None:
-                moments = self._moments_of(utterance.speaker)
-            features = self._scorer.features(utterance.read(self._scorer.sample_rate), moments)
-        except InputError:
-            raise
-        except SemdecError as error:
-            raise InputError(utterance.place, str(error)) from error
-        return replace(features, start=features.start + utterance.offset)
-
-    def _summed_moments(self, speaker: str) -> Moments | None:
-        total = None
-        for utterance in self._by_speaker[speaker]:
-            with suppress(SemdecError):  # reported when its own turn comes
-                moments = self._scorer.moments(utterance.read(self._scorer.sample_rate))
-                if moments is None:
-                    return None
-                total = moments if total is None else total + moments
-        return total
+    def after(self, done: Sequence[int]) -> Generator[tuple[Result, int], None, None]:
+        """The results that remain, each with its lattice's size. `done` has the earlier sizes."""
+        folder = self._lattices and self._lattices()
+        if folder:
+            folder.keep((u.id, size) for u, size in zip(self.utterances, done, strict=False))
+        if len(done) == len(self):
+            return
+        with self._workers.sharing(self._decoding, self._decoding.warm_up) as pool:
+            tasks = with_speaker_moments(self.utterances, pool, len(done))
+            with closing(pool.map(Decoding.decode, tasks)) as outcomes:
+                for utterance, outcome in zip(self.utterances[len(done) :], outcomes, strict=True):
+                    if isinstance(outcome, Lost):
+                        cause = f"{utterance.place}: {outcome.cause}"
+                        outcome = Result(utterance.id, "error", error=cause), ""
+                    result, lattice = outcome
+                    yield result, folder.add(utterance.id, lattice) if folder and lattice else 0

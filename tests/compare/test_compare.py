@@ -5,6 +5,8 @@ import json
 import re
 import shutil
 import subprocess
+from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -149,3 +151,35 @@ def test_tuning_trusts_a_second_stage_only_if_it_helps():
         weights = tuned_weights(features, [np.array(losses)] * 5)
         assert (features[0] @ weights).argmin() == winner
     assert weights.tolist() == [1, 1, 0, 0]
+
+
+@pytest.mark.parametrize("where", ["jobs", "cluster"])
+def test_workers_give_the_same_figures(comparison, tmp_path, where):
+    def figures(results):
+        return [system | {"real_time_factor": None} for system in results["systems"][:2]]
+
+    settings = {"output": tmp_path, "systems": SYSTEMS[:2], "transcripts": {}}
+    with ExitStack() as stack:
+        if where == "jobs":
+            settings["jobs"] = 2
+        else:
+            cluster = pytest.importorskip("distributed").LocalCluster(
+                n_workers=1,
+                processes=False,
+                protocol="tcp",
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            )
+            settings["scheduler"] = stack.enter_context(cluster).scheduler_address
+        replace(comparison, **settings).run()
+    assert figures(results_of(replace(comparison, output=tmp_path))) == figures(
+        results_of(comparison)
+    )
+
+
+def test_guessed_words_are_listed_once_for_all_networks(comparison, tmp_path, write, capsys):
+    corpus = write("corpus.yml", CORPUS + "    - cancel the [coffee](drink) latte's\n")
+    flags = ["--labels", comparison.labels, "-o", tmp_path, "--systems", "sslm,annotated"]
+    assert main(["compare", *map(str, [corpus, comparison.audio, *flags])]) == 0
+    assert capsys.readouterr().err.count("pronunciations were guessed") == 1

@@ -53,7 +53,8 @@ def _utterance(fields: list[str], script: Path, place: Place) -> Utterance:
     if name and os.path.exists(whole := _located(entry[0], script)):  # noqa: PTH110 (never raises)
         name, file = None, whole
     rows = range(int(entry["first"]), int(entry["last"]) + 1) if entry["first"] else None
-    return Utterance(Path(name or file).stem, place, partial(_read, file, rows))
+    read = partial(_read, file, rows)
+    return Utterance(Path(name or file).stem, place, read, file=file, part=fields[0])
 
 
 def _located(name: str, script: Path) -> Path:

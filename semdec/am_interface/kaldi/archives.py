@@ -61,6 +61,12 @@ def read_pointer(
     return matrix
 
 
+def file_pointed_to(pointer: str, scp: Path) -> Path:
+    """For a command, which may read anything, the null device."""
+    parts = None if pointer.endswith("|") else _POINTER.fullmatch(pointer)
+    return _located(parts["file"], scp) if parts else Path(os.devnull)
+
+
 def as_signal(found: Signal | NDArray[np.float64]) -> Signal:
     if isinstance(found, np.ndarray) and found.ndim == 2:
         return FeatureMatrix(found.astype(np.float32))
@@ -84,8 +90,10 @@ def _command_output(
 
 def _located(name: str, scp: Path) -> Path:
     """A relative path is from the working folder or, failing that, from the recipe's."""
-    places = [Path(name), *(folder / name for folder in scp.absolute().parents[:3])]
-    return next(filter(os.path.exists, places), places[0])
+    if os.path.exists(name):  # noqa: PTH110 (never raises)
+        return Path(name)
+    places = (folder / name for folder in scp.absolute().parents[:3])
+    return next(filter(os.path.exists, places), Path(name))
 
 
 def _mapped(path: Path) -> bytes | mmap.mmap:

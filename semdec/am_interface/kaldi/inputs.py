@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import secrets
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -10,7 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from semdec.am_interface.acoustic_model import Moments, Signal
-from semdec.am_interface.kaldi.archives import ark_offsets, as_signal, matrix_at, read_pointer
+from semdec.am_interface.kaldi.archives import (
+    ark_offsets,
+    as_signal,
+    file_pointed_to,
+    matrix_at,
+    read_pointer,
+)
 from semdec.am_interface.utterances import Utterance
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
@@ -49,21 +56,19 @@ def kaldi_utterances(path: Path, run_commands: bool) -> list[Utterance] | None:
 
 
 def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
-    entries = _table(path)
-
-    @lru_cache(maxsize=1)  # a recording's segments mostly come together
-    def read(key: str, sample_rate: int) -> Signal:
-        place, pointer = entries[key]
-        return as_signal(read_pointer(pointer, place, run_commands, sample_rate))
-
-    def read_segment(place: Place, key: str, start: float, end: float, sample_rate: int) -> Signal:
-        samples = np.asarray(read(key, sample_rate))
-        if start * sample_rate >= len(samples):
-            raise InputError(place, f"starts at {start} s, after the recording's end")
-        return samples[round(start * sample_rate) : None if end < 0 else round(end * sample_rate)]
-
+    entries = {
+        key: Utterance(
+            key,
+            place,
+            partial(_read_entry, pointer, place, run_commands),
+            file=file_pointed_to(pointer, path),
+            part=pointer,
+        )
+        for key, (place, pointer) in _table(path).items()
+    }
     if path.name != "wav.scp" or not (path.parent / "segments").exists():
-        return [Utterance(key, place, partial(read, key)) for key, (place, _) in entries.items()]
+        return list(entries.values())
+    last = _LastRecording(secrets.token_hex())
     utterances = []
     for id, (place, line) in _table(path.parent / "segments").items():
         found = re.fullmatch(
@@ -71,11 +76,46 @@ def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
         )
         if not found or found[1] not in entries:
             raise InputError(place, "expected an id, a recording of wav.scp, a start and an end")
-        start, end = float(found[2]), float(found[3])
-        utterances.append(
-            Utterance(id, place, partial(read_segment, place, found[1], start, end), offset=start)
-        )
+        whole, start, end = entries[found[1]], float(found[2]), float(found[3])
+        read, part = partial(_read_segment, last, whole, place, start, end), f"{whole.part} {line}"
+        utterances.append(Utterance(id, place, read, offset=start, file=whole.file, part=part))
     return utterances
+
+
+class _LastRecording:
+    """Saves reading it again for each of its segments, which mostly come together."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key
+        self._held: tuple[tuple[str, int], Signal] | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Segments reach a worker one by one, and must find the same holder there."""
+        return _last_recording_in_worker, (self._key,)
+
+    def read(self, recording: Utterance, sample_rate: int) -> Signal:
+        wanted, held = (recording.id, sample_rate), self._held
+        if held is None or held[0] != wanted:
+            self._held = held = wanted, recording.read(sample_rate)
+        return held[1]
+
+
+@lru_cache(maxsize=1)
+def _last_recording_in_worker(key: str) -> _LastRecording:
+    return _LastRecording(key)
+
+
+def _read_entry(pointer: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
+    return as_signal(read_pointer(pointer, place, run_commands, sample_rate))
+
+
+def _read_segment(
+    last: _LastRecording, whole: Utterance, place: Place, start: float, end: float, rate: int
+) -> Signal:
+    samples = np.asarray(last.read(whole, rate))
+    if start * rate >= len(samples):
+        raise InputError(place, f"starts at {start} s, after the recording's end")
+    return samples[round(start * rate) : None if end < 0 else round(end * rate)]
 
 
 def _with_speakers(

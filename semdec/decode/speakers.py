@@ -1,0 +1,69 @@
+"""Features, normalised by all that their speaker says in a batch."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Protocol
+
+from semdec.am_interface.acoustic_model import Features, Moments, Scorer
+from semdec.am_interface.utterances import Utterance, failing
+from semdec.errors import InputError, SemdecError
+from semdec.parallel.pool import Lost, Pool
+
+
+class HasScorer(Protocol):
+    @property
+    def scorer(self) -> Scorer: ...
+
+
+def with_speaker_moments(
+    utterances: Sequence[Utterance], pool: Pool[HasScorer], start: int = 0
+) -> Iterator[Utterance]:
+    """Those from `start` on, each now fit to be decoded alone. Every speaker is summed once."""
+    by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
+    for utterance in filter(lambda utterance: utterance.speaker is not None, utterances):
+        by_speaker[utterance.speaker].append(utterance)
+    rest = utterances[start:]
+    lacking = dict.fromkeys(u.speaker for u in rest if u.speaker_moments is None)
+    speakers = [speaker for speaker in lacking if len(by_speaker[speaker]) > 1]
+    sums = dict(
+        zip(speakers, pool.map(_summed, map(by_speaker.__getitem__, speakers)), strict=True)
+    )
+
+    def completed(utterance: Utterance) -> Utterance:
+        if utterance.speaker_moments is not None or utterance.speaker not in sums:
+            return utterance
+        if isinstance(moments := sums[utterance.speaker], Lost):
+            cause = f"cannot normalise the speaker {utterance.speaker!r}: {moments.cause}"
+            return replace(utterance, read=failing(InputError(utterance.place, cause)))
+        return replace(utterance, speaker=None, speaker_moments=moments)
+
+    return map(completed, rest)
+
+
+def features_of(utterance: Utterance, scorer: Scorer) -> Features:
+    """If it has a speaker but no moments, it is taken for all that they say."""
+    try:
+        signal, moments = utterance.read(scorer.sample_rate), utterance.speaker_moments
+        if moments is None and utterance.speaker is not None:
+            moments = scorer.moments(signal)
+        features = scorer.features(signal, moments)
+    except InputError:
+        raise
+    except SemdecError as error:
+        raise InputError(utterance.place, str(error)) from error
+    return replace(features, start=features.start + utterance.offset)
+
+
+def _summed(shared: HasScorer, utterances: list[Utterance]) -> Moments | None:
+    total = None
+    for utterance in utterances:
+        with suppress(SemdecError):  # reported when its own turn comes
+            moments = shared.scorer.moments(utterance.read(shared.scorer.sample_rate))
+            if moments is None:
+                return None
+            total = moments if total is None else total + moments
+    return total
