@@ -7,7 +7,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
 
@@ -24,12 +26,28 @@ def lean_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """A piece of other kernels, which it becomes part of. It may fuse multiplies with adds."""
+    return _compiled(function, _nrt=False, forceinline=True, fastmath={"contract"})
+
+
 def _compiled(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package nor the user's cache folder is writable
         return cast(Function, numba.njit(**options)(function))
+
+
+@kernel
+def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
+    """For a list that a kernel adds to: the same array, or a longer copy."""
+    if needed <= len(records):
+        return records
+    larger = np.empty(2 * needed, records.dtype)
+    for n in range(len(records)):
+        larger[n] = records[n]
+    return larger
 
 
 class _FirstCompileNotice(event.Listener):  # type: ignore[misc]

@@ -7,22 +7,26 @@ look certain. This pass reads the same scores, and adds the rivals up.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.histories import EMPTY, FREE, Histories, extended, place_of
+from semdec.branchless import exp
+from semdec.decode.histories import EMPTY, Histories, extended, matters
+from semdec.decode.layout import NO_LABEL, Layout
 from semdec.decode.search import Arcs, Scores
 from semdec.graphs.search_graph import Boundary
-from semdec.kernels import lean_kernel
+from semdec.kernels import inlined, lean_kernel
 
 # Garbage is priced for its one best sequence of phones. A sum counts all the others too.
 _GARBAGE_SURCHARGE = 2.0
-_LEAST_COST = -100.0
+_LEAST_COST = -80.0
 _MOST_SHARES = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
-_LEAST_LOG_LIKELIHOOD = -80.0
+_LEAST_LOG_LIKELIHOOD = np.float32(-80.0)
+_MOVE = np.dtype([("mass", "f8"), ("arc", "u4"), ("history", "u4")], align=True)
+_HASH_FACTOR = 0x1E3779B1
 
 
 class Shares(NamedTuple):
@@ -36,41 +40,25 @@ class Shares(NamedTuple):
         return Shares(self.state[which], self.history[which], self.mass[which])
 
 
-class Flows(NamedTuple):
-    """A graph with probabilities in place of its costs."""
-
-    first_arc: NDArray[np.uint32]
-    first_epsilon: NDArray[np.uint32]
-    target: NDArray[np.uint32]
-    column: NDArray[np.int32]
-    token: NDArray[np.int32]
-    probability: NDArray[np.float64]
-
-    @classmethod
-    def of(cls, arcs: Arcs) -> Flows:
-        graph = arcs.graph
-        cost = arcs.cost + _GARBAGE_SURCHARGE * (graph.boundary == Boundary.GARBAGE)
-        probability = np.exp(-np.maximum(cost, _LEAST_COST))
-        return cls(
-            graph.first_arc,
-            graph.first_epsilon,
-            graph.target,
-            graph.column,
-            graph.token,
-            probability,
-        )
+def flows_of(arcs: Arcs, kind_of_token: NDArray[np.uint8]) -> Layout:
+    """The graph with probabilities for weights, labelled by the tokens that extend a history."""
+    graph = arcs.graph
+    cost = arcs.cost + np.float32(_GARBAGE_SURCHARGE) * (graph.boundary == Boundary.GARBAGE)
+    labels = np.where(matters(kind_of_token)[graph.token], graph.token, NO_LABEL)
+    return Layout.of(graph, np.exp(-np.maximum(cost, _LEAST_COST)), 0.0, labels)
 
 
-class _Index(NamedTuple):
-    """A hash table that finds the share of a state and history. Between rounds it is empty."""
+class _Room(NamedTuple):
+    """What a round of arcs is worked out in."""
 
-    key: NDArray[np.int64]
-    share: NDArray[np.int32]
-    place_of_share: NDArray[np.int32]
+    moves: NDArray[Any]
+    share_at: NDArray[np.uint32]
+    """By a hash of state and history, the latest share. An entry is checked, so never cleared."""
+    likelihoods: Scores
 
 
 class Beliefs:
-    def __init__(self, arcs: Arcs, flows: Flows, histories: Histories) -> None:
+    def __init__(self, arcs: Arcs, flows: Layout, histories: Histories) -> None:
         self.histories = histories
         self._flows, self._scale, self._least_ratio = (
             flows,
@@ -78,13 +66,12 @@ class Beliefs:
             math.exp(-arcs.options.beam),
         )
         self._most = most = int(min(arcs.options.max_active, _MOST_SHARES))
-        size = 1 << (4 * most + 64).bit_length() - 1
-        self._shares, self._spare = (
-            Shares(np.empty(2 * size, np.int64), np.empty(2 * size, np.int64), np.empty(2 * size))
-            for _ in range(2)
-        )
-        self._index = _Index(
-            np.full(2 * size, FREE), np.empty(2 * size, np.int32), np.empty(size, np.int32)
+        size = 1 << (8 * most + 64).bit_length()
+        self._shares = Shares(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
+        self._room = _Room(
+            np.empty(size, _MOVE),
+            np.zeros(size, np.uint32),
+            np.empty(arcs.column_count, np.float32),
         )
         self._shares.state[0], self._shares.history[0], self._shares.mass[0] = 0, EMPTY, 1.0
         self._count = 1
@@ -96,7 +83,7 @@ class Beliefs:
 
     def spread(self) -> Shares:
         """Those, and all that their epsilon arcs lead to."""
-        count = _spread(self._flows, self.histories, self._index, self._shares, self._count, 0.0)
+        count = _spread(self._flows, self.histories, self._room, self._shares, self._count, 0.0)
         return self._shares.select(slice(count))
 
     def ends(self, final_cost: NDArray[np.float32]) -> Shares:
@@ -106,11 +93,10 @@ class Beliefs:
         return ends.select(ends.mass > 0)
 
     def advance(self, scores: Scores) -> None:
-        logs = self._scale * (scores - scores.max(axis=1, keepdims=True))
-        likelihoods = np.exp(np.fmax(logs, _LEAST_LOG_LIKELIHOOD), dtype=np.float32, order="C")
+        scores = np.ascontiguousarray(scores, np.float32)
         self._count = _advance(
-            self._flows, self.histories, self._index, self._shares, self._spare, self._count,
-            likelihoods, self._least_ratio, self._most,
+            self._flows, self.histories, self._room, self._shares, self._count,
+            scores, scores.max(axis=1), np.float32(self._scale), self._least_ratio, self._most,
         )  # fmt: skip
 
     def keep(self, which: NDArray[np.bool_]) -> None:
@@ -122,91 +108,119 @@ class Beliefs:
 
 @lean_kernel
 def _advance(
-    flows: Flows,
+    flows: Layout,
     histories: Histories,
-    index: _Index,
+    room: _Room,
     shares: Shares,
-    spare: Shares,
     count: int,
-    likelihoods: Scores,
+    scores: Scores,
+    peaks: Scores,
+    scale: np.float32,
     least_ratio: float,
     most: int,
 ) -> int:
-    for row in likelihoods:
-        count = _spread(flows, histories, index, shares, count, least_ratio)
-        reached, best = 0, 0.0
-        for i in range(count):
-            state = shares.state[i]
-            for arc in range(flows.first_arc[state], flows.first_epsilon[state]):
-                mass = shares.mass[i] * flows.probability[arc] * row[flows.column[arc]]
-                if mass > least_ratio * best:
-                    best = max(best, mass)
-                    history = shares.history[i]
-                    if flows.token[arc] >= 0:
-                        history = extended(histories, history, flows.token[arc])
-                    reached = _add(index, spare, 0, reached, flows.target[arc], history, mass)
-        _clear(index, reached)
-        count = _keep_likeliest(spare, reached, shares, least_ratio, most)
+    """Like the compiled search, it lists the moves that survive, and then merges them."""
+    for frame in range(len(scores)):
+        row, peak, likelihoods = scores[frame], peaks[frame], room.likelihoods
+        for column in range(len(likelihoods)):
+            log = scale * (row[column] - peak)
+            likelihoods[column] = exp(log if log > _LEAST_LOG_LIKELIHOOD else _LEAST_LOG_LIKELIHOOD)
+        count = _spread(flows, histories, room, shares, count, least_ratio)
+        moves, best = _cross_emitting(flows, room, shares, count, least_ratio)
+        count = _merge(flows, histories, room, moves, shares, 0, count)
+        count = _keep_likeliest(shares, count, best, least_ratio, most)
     return count
+
+
+@lean_kernel
+def _cross_emitting(
+    flows: Layout, room: _Room, shares: Shares, count: int, least_ratio: float
+) -> tuple[int, float]:
+    """Returns how many moves there are, and the largest mass."""
+    moves, best, most = 0, 0.0, len(shares.mass) - count
+    for i in range(count):
+        state = flows.states[np.uint64(shares.state[i])]
+        history, before = shares.history[i], shares.mass[i]
+        mass = before * state["loop_weight"] * room.likelihoods[state["loop_column"]]
+        shares.mass[i] = mass
+        room.share_at[_hash(room, shares.state[i], history)] = i
+        best, number = mass if mass > best else best, state["first_onward"]
+        while number < state["first_epsilon"]:
+            arc = flows.arcs[number]
+            mass = before * arc["weight"] * room.likelihoods[arc["column"]]
+            if mass > least_ratio * best and moves < most:
+                move = room.moves[np.uint64(moves)]
+                move["mass"], move["arc"], move["history"] = mass, number, history
+                moves, best = moves + 1, max(best, mass)
+            number = np.uint32(number + np.uint32(1))
+    return moves, best
 
 
 @lean_kernel
 def _spread(
-    flows: Flows, histories: Histories, index: _Index, shares: Shares, count: int, least: float
+    flows: Layout, histories: Histories, room: _Room, shares: Shares, count: int, least: float
 ) -> int:
     """Append what epsilon arcs lead to, a round at a time. Sums allow a state to come twice."""
     first = 0
     while first < count:
-        stop = count
-        for i in range(first, stop):
-            state = shares.state[i]
-            for arc in range(flows.first_epsilon[state], flows.first_arc[state + 1]):
-                mass = shares.mass[i] * flows.probability[arc]
-                if mass > least:
-                    history = shares.history[i]
-                    if flows.token[arc] >= 0:
-                        history = extended(histories, history, flows.token[arc])
-                    count = _add(index, shares, stop, count, flows.target[arc], history, mass)
-        _clear(index, count - stop)
-        first = stop
+        moves, most = 0, len(shares.mass) // 2 - count
+        for i in range(np.uint64(first), np.uint64(count)):
+            state = flows.states[np.uint64(shares.state[i])]
+            for number in range(state["first_epsilon"], state["stop"]):
+                mass = shares.mass[i] * flows.arcs[number]["weight"]
+                if mass > least and moves < most:
+                    move = room.moves[np.uint64(moves)]
+                    move["mass"], move["arc"], move["history"] = mass, number, shares.history[i]
+                    moves += 1
+        first, count = count, _merge(flows, histories, room, moves, shares, count, count)
     return count
 
 
 @lean_kernel
-def _add(
-    index: _Index, shares: Shares, first: int, count: int, state: int, history: int, mass: float
+def _merge(
+    flows: Layout,
+    histories: Histories,
+    room: _Room,
+    moves: int,
+    shares: Shares,
+    first: int,
+    count: int,
 ) -> int:
-    """To the round that starts at share `first`, if there is room. Returns the new count."""
-    key = history << 32 | state
-    place = place_of(index.key, key)
-    if index.key[place] == key:
-        shares.mass[index.share[place]] += mass
-    elif count < len(shares.mass) and count - first < len(index.place_of_share):
-        index.key[place], index.share[place] = key, count
-        index.place_of_share[count - first] = place
-        shares.state[count], shares.history[count], shares.mass[count] = state, history, mass
-        count += 1
+    """Moves join the shares from `first` on, or become new ones. Returns the new count."""
+    for i in range(moves):
+        move = room.moves[i]
+        arc, history = flows.arcs[move["arc"]], np.int64(move["history"])
+        if arc["label"] != NO_LABEL:
+            history = extended(histories, history, arc["label"])
+        state = np.int64(arc["target"])
+        share = room.share_at[_hash(room, state, history)]
+        is_in_round = first <= share < count
+        if is_in_round and shares.state[share] == state and shares.history[share] == history:
+            shares.mass[share] += move["mass"]
+        else:
+            room.share_at[_hash(room, state, history)] = share = np.uint32(count)
+            shares.state[share], shares.history[share] = state, history
+            shares.mass[share] = move["mass"]
+            count += 1
     return count
 
 
-@lean_kernel
-def _clear(index: _Index, count: int) -> None:
-    for i in range(count):
-        index.key[index.place_of_share[i]] = FREE
+@inlined
+def _hash(room: _Room, state: int, history: int) -> np.uint64:
+    """Where two collide, a share may come out in parts. They add up all the same."""
+    return np.uint64((state + history * _HASH_FACTOR) & (len(room.share_at) - 1))
 
 
 @lean_kernel
-def _keep_likeliest(source: Shares, count: int, kept: Shares, least: float, most: int) -> int:
-    """Scaled so that the best is 1. The floor rises until few enough are left."""
-    best = 0.0
-    for i in range(count):
-        best = max(best, source.mass[i])
+def _keep_likeliest(shares: Shares, count: int, best: float, least: float, most: int) -> int:
+    """Scaled by the best move's mass. The floor rises until few enough are left."""
     while True:
-        size = 0
+        size, scale = np.uint64(0), 1 / best
         for i in range(count):
-            kept.state[size], kept.history[size] = source.state[i], source.history[i]
-            kept.mass[size] = source.mass[i] / best
-            size += kept.mass[size] > least
-        if size <= most or least > 0.25:
-            return size
-        least = max(2 * least, 1e-30)
+            shares.state[size], shares.history[size] = shares.state[i], shares.history[i]
+            shares.mass[size] = mass = shares.mass[i] * scale
+            size += np.uint64(mass > least)
+        count = np.int64(size)
+        if count <= most or least > 0.25:
+            return count
+        best, least = 1.0, max(2 * least, 1e-30)

@@ -1,6 +1,8 @@
 """The default engine: the same token passing, as numba kernels.
 
-Indices are unsigned where they can be, which spares numba its test for negative ones.
+A token stays in its place while it goes round its self-loop. Its other arcs make moves, which then
+contest the places of their targets. Indices are unsigned where they can be, which spares numba
+its test for negative ones.
 """
 
 from __future__ import annotations
@@ -10,53 +12,53 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import LARGEST_COST, Scores, Search, Tokens, Trace
-from semdec.kernels import kernel
+from semdec.decode.layout import NO_LABEL, Layout
+from semdec.decode.search import LARGEST_COST, VISIT, Scores, Search, Tokens, Trace
+from semdec.kernels import kernel, lean_kernel, with_room
+from semdec.vectors import prefetch
 
-Steps = NDArray[Any]
-Visits = NDArray[Any]
+Records = NDArray[Any]
+
+_TOKEN = np.dtype(
+    [
+        *(("cost", "f8"), ("score", "f8"), ("state", "u4"), ("step", "i4")),
+        ("arc", "u4"),  # the one it came by, which settles ties
+        ("is_source", "?"),
+    ],
+    align=True,
+)
+_ONE = np.uint32(1)
 
 
-class _Graph(NamedTuple):
-    first_arc: NDArray[np.uint32]
-    first_epsilon: NDArray[np.uint32]
-    target: NDArray[np.uint32]
-    column: NDArray[np.uint32]
-    cost: NDArray[np.float32]
-    is_step: NDArray[np.bool_]
+class _Room(NamedTuple):
+    """The part of a list that is never touched costs nothing."""
+
+    tokens: Records
+    place: NDArray[np.uint32]
+    """Of each state's token. An entry is checked against the token, so none is ever cleared."""
+    moves: Records
+    """Tokens that have crossed an arc, with their steps and scores from before it."""
+    sources: NDArray[np.uint32]
+    """The places of the tokens whose epsilon arcs are yet to be followed."""
+    costs: NDArray[np.float64]
 
 
-class _Arrivals(NamedTuple):
-    """The best move into each state so far in this frame. Between frames, costs are infinite."""
-
-    cost: NDArray[np.float64]
-    arc: NDArray[np.uint32]
-    token: NDArray[np.uint32]
-    """The index of the token that moved. Only a move that survives takes its step and score."""
-    step: NDArray[np.int32]
-    score: NDArray[np.float64]
-    reached: NDArray[np.uint32]
-    """A list of the states that have a move."""
-    improved: NDArray[np.uint32]
-    """A list of the states whose move is new in this round of epsilon arcs."""
-    is_improved: NDArray[np.bool_]
+class _Pruning(NamedTuple):
+    acoustic_scale: float
+    beam: float
+    min_active: int
+    max_active: int
 
 
 class CompiledSearch(Search):
     def _start(self) -> None:
         size = self.arcs.graph.state_count + 1
-        self._arrivals = _Arrivals(
-            np.full(size, np.inf),
+        self._room = _Room(
+            np.empty(size, _TOKEN),
+            np.zeros(size, np.uint32),
+            np.empty(self.arcs.graph.arc_count + 1, _TOKEN),
             np.empty(size, np.uint32),
-            np.empty(size, np.uint32),
-            np.empty(size, np.int32),
             np.empty(size),
-            np.empty(size, np.uint32),
-            np.empty(size, np.uint32),
-            np.zeros(size, bool),
-        )
-        self._buffer = Tokens(
-            np.empty(size, np.uint32), np.empty(size), np.empty(size, np.int32), np.empty(size)
         )
         self._run(np.empty((0, 0), np.float32), is_start=True)
 
@@ -64,282 +66,207 @@ class CompiledSearch(Search):
         return self._run(scores, traces=traces)
 
     def _run(self, scores: Scores, is_start: bool = False, traces: bool = False) -> Trace | None:
-        options, buffer, count = self.arcs.options, self._buffer, len(self.tokens.state)
-        for array, values in zip(buffer, self.tokens, strict=True):
-            array[:count] = values  # type: ignore[index]
-        pruning = (
-            self.arcs.acoustic_scale,
-            float(options.beam),
-            self.arcs.min_active,
-            int(min(options.max_active, len(buffer.state))),
-        )
-        graph = self.arcs.graph
-        arrays = _Graph(
-            graph.first_arc,
-            graph.first_epsilon,
-            graph.target,
-            graph.column.view(np.uint32),
-            self.arcs.cost,
-            self.arcs.is_step,
-        )
-        given = (
-            arrays, self._arrivals, buffer, count, self.steps, self.step_count,
-            scores, self.frame, is_start, pruning,
+        arcs, count, tokens = self.arcs, len(self.tokens.state), self._room.tokens
+        for name, values in zip(Tokens._fields, self.tokens, strict=True):
+            tokens[name][:count] = values
+        most = int(min(arcs.options.max_active, len(tokens)))
+        pruning = _Pruning(arcs.acoustic_scale, float(arcs.options.beam), arcs.min_active, most)
+        visits = self.tokens.visits() if traces else np.empty(0, VISIT)
+        first = np.full((len(scores) + 2) * traces, len(visits))
+        count, self.steps, self.step_count, visits = _pass_tokens(
+            arcs.layout, self._room, count, self.steps, self.step_count,
+            scores, self.frame, is_start, pruning, visits, first[1:],
         )  # fmt: skip
-        trace = None
-        if traces:
-            passed, visits, first = _trace_tokens(*given, self.tokens.visits())
-            trace = Trace(visits, first)
-        else:
-            passed = _pass_tokens(*given)
-        count, self.steps, self.step_count = passed
-        self.tokens = Tokens(
-            buffer.state[:count], buffer.cost[:count], buffer.step[:count], buffer.score[:count]
-        )
-        return trace
+        self.tokens = Tokens(*(tokens[name][:count].copy() for name in Tokens._fields))
+        return Trace(visits[: first[-1]], np.append(0, first[1:])) if traces else None
 
 
 @kernel
 def _pass_tokens(
-    graph: _Graph,
-    arrivals: _Arrivals,
-    tokens: Tokens,
+    graph: Layout,
+    room: _Room,
     count: int,
-    steps: Steps,
+    steps: Records,
     step_count: int,
     scores: Scores,
     first_frame: int,
     is_start: bool,
-    pruning: tuple[float, float, int, int],
-) -> tuple[int, Steps, int]:
-    scale, beam, min_active, max_active = pruning
+    pruning: _Pruning,
+    visits: Records,
+    layer_ends: NDArray[np.int64],
+) -> tuple[int, Records, int, Records]:
+    """If there are `layer_ends` to fill in, each frame adds its tokens to `visits`."""
+    for i in range(count):
+        room.place[room.tokens[i]["state"]] = i
     for row in range(1 if is_start else len(scores)):
-        frame = first_frame + row
-        if is_start:
-            arrivals.reached[0], arrivals.step[0] = 0, tokens.step[0]
-            arrivals.cost[0] = arrivals.score[0] = 0.0
-            cutoff = LARGEST_COST
-        else:
-            # To keep a least number, nothing may be dropped on the way.
-            width = np.inf if min_active else beam
-            count, cutoff = _cross_emitting(
-                graph, arrivals, tokens, count, scores[row], scale, width
+        frame, cutoff = first_frame + row, LARGEST_COST
+        if not is_start:
+            prefetch(scores[min(row + 1, len(scores) - 1)])
+            moves, cutoff = _cross_emitting(graph, room, count, scores[row], pruning)
+            if step_count + moves > len(steps):
+                steps = with_room(steps, step_count + moves)
+            count, step_count, _ = _contest(
+                graph, room, count, moves, cutoff, steps, step_count, frame, scores[row]
             )
-            if 0 < min_active < count:
-                best = _nth_lowest_cost(arrivals, count, 0, tokens.cost)
-                last = _nth_lowest_cost(arrivals, count, min_active - 1, tokens.cost)
-                cutoff = max(min(best + beam, LARGEST_COST), last)
-            count = _prune(arrivals, count, cutoff)
-            if count > max_active:
-                cutoff = _nth_lowest_cost(arrivals, count, max_active - 1, tokens.cost)
-                count = _prune(arrivals, count, cutoff)
-            steps = with_room(steps, step_count + count)
-            step_count = _record(
-                graph, arrivals, tokens, arrivals.reached, count, steps, step_count, frame
-            )
-            _add_scores(graph, arrivals, count, scores[row])
-        sources = _epsilon_sources(graph, arrivals, arrivals.reached, count, tokens)
+        count, sources = _prune(graph, room, count, cutoff)
+        if 0 < pruning.min_active < count:
+            edge = min(_nth_lowest_cost(room, count, 0) + pruning.beam, LARGEST_COST)
+            cutoff = max(edge, _nth_lowest_cost(room, count, pruning.min_active - 1))
+            count, sources = _prune(graph, room, count, cutoff)
+        if count > pruning.max_active:
+            cutoff = _nth_lowest_cost(room, count, pruning.max_active - 1)
+            count, sources = _prune(graph, room, count, cutoff)
         while sources:
-            count, improved = _cross_epsilons(graph, arrivals, count, tokens, sources, cutoff)
-            steps = with_room(steps, step_count + improved)
-            step_count = _record(
-                graph, arrivals, tokens, arrivals.improved, improved, steps, step_count, frame
+            moves = _cross_epsilons(graph, room, sources, cutoff)
+            if step_count + moves > len(steps):
+                steps = with_room(steps, step_count + moves)
+            count, step_count, sources = _contest(
+                graph, room, count, moves, cutoff, steps, step_count, frame, None
             )
-            sources = _epsilon_sources(graph, arrivals, arrivals.improved, improved, tokens)
-        _settle(arrivals, count, tokens)
-    return count, steps, step_count
+        if len(layer_ends):
+            layer_ends[row + 1] = layer_ends[row] + count
+            visits = with_room(visits, layer_ends[row + 1])
+            for i in range(count):
+                visit, token = visits[layer_ends[row] + i], room.tokens[i]
+                visit["state"], visit["cost"] = token["state"], token["cost"]
+    return count, steps, step_count, visits
 
 
-@kernel
-def _trace_tokens(
-    graph: _Graph,
-    arrivals: _Arrivals,
-    tokens: Tokens,
-    count: int,
-    steps: Steps,
-    step_count: int,
-    scores: Scores,
-    first_frame: int,
-    is_start: bool,
-    pruning: tuple[float, float, int, int],
-    visits: Visits,
-) -> tuple[tuple[int, Steps, int], Visits, NDArray[np.int64]]:
-    """Passes tokens a frame at a time, and adds a layer to `visits` after each."""
-    first = np.zeros(len(scores) + 2, np.int64)
-    first[1] = len(visits)
-    for row in range(len(scores)):
-        count, steps, step_count = _pass_tokens(
-            graph, arrivals, tokens, count, steps, step_count,
-            scores[row : row + 1], first_frame + row, is_start, pruning,
-        )  # fmt: skip
-        first[row + 2] = first[row + 1] + count
-        visits = with_room(visits, first[row + 2])
-        for i in range(count):
-            visit = visits[first[row + 1] + i]
-            visit["state"], visit["cost"] = tokens.state[i], tokens.cost[i]
-    return (count, steps, step_count), visits[: first[-1]], first
-
-
-@kernel
+@lean_kernel
 def _cross_emitting(
-    graph: _Graph,
-    arrivals: _Arrivals,
-    tokens: Tokens,
-    count: int,
-    scores: Scores,
-    scale: float,
-    beam: float,
+    graph: Layout, room: _Room, count: int, scores: Scores, pruning: _Pruning
 ) -> tuple[int, float]:
-    """Returns how many states were reached, and the best cost plus the beam."""
-    cutoff = LARGEST_COST
-    reached = 0
+    """Returns how many moves there are, and the best cost plus the beam."""
+    # To keep a least number, nothing may be dropped on the way.
+    beam, scale = np.inf if pruning.min_active else pruning.beam, pruning.acoustic_scale
+    moves, cutoff = 0, LARGEST_COST
     for i in range(count):
-        state, before = tokens.state[i], tokens.cost[i]
-        for arc in range(graph.first_arc[state], graph.first_epsilon[state]):
-            cost = before + graph.cost[arc] - scale * scores[graph.column[arc]]
+        token = room.tokens[i]
+        state, before, score = graph.states[token["state"]], token["cost"], token["score"]
+        number, stop = state["first_onward"], state["first_epsilon"]
+        heard = scores[state["loop_column"]]
+        token["cost"] = cost = before + state["loop_weight"] - scale * heard
+        token["score"], token["arc"] = score + heard, number - _ONE
+        cutoff = cost + beam if cost + beam < cutoff else cutoff
+        while number < stop:
+            arc = graph.arcs[number]
+            cost = before + arc["weight"] - scale * scores[arc["column"]]
             if cost <= cutoff:
+                move = room.moves[np.uint64(moves)]
+                move["cost"], move["score"] = cost, score
+                move["step"], move["arc"] = token["step"], number
+                moves += 1
                 cutoff = min(cutoff, cost + beam)
-                target = graph.target[arc]
-                rival = arrivals.cost[target]
-                arrivals.reached[np.uint64(reached)] = target
-                reached += rival == np.inf
-                if cost < rival or (cost == rival and arc < arrivals.arc[target]):
-                    arrivals.cost[target] = cost
-                    arrivals.token[target] = i
-                    arrivals.arc[target] = arc
-    return reached, cutoff
+            number = np.uint32(number + _ONE)
+    return moves, cutoff
 
 
-@kernel
-def _cross_epsilons(
-    graph: _Graph, arrivals: _Arrivals, reached: int, tokens: Tokens, count: int, cutoff: float
-) -> tuple[int, int]:
-    """One round. Returns how many states have been reached, and how many improved."""
-    improved = 0
-    for i in range(count):
-        state = tokens.state[i]
-        for arc in range(graph.first_epsilon[state], graph.first_arc[state + 1]):
-            cost = tokens.cost[i] + graph.cost[arc]
-            if cost > cutoff:
-                continue
-            target = graph.target[arc]
-            rival = arrivals.cost[target]
-            if cost < rival or (cost == rival and arc < arrivals.arc[target]):
-                arrivals.reached[reached] = target
-                reached += rival == np.inf
-                arrivals.improved[improved] = target
-                improved += not arrivals.is_improved[target]
-                arrivals.is_improved[target] = True
-                arrivals.cost[target] = cost
-                arrivals.token[target] = i
-                arrivals.arc[target] = arc
-    for i in range(improved):
-        arrivals.is_improved[arrivals.improved[i]] = False
-    return reached, improved
+@lean_kernel
+def _cross_epsilons(graph: Layout, room: _Room, sources: int, cutoff: float) -> int:
+    moves = 0
+    for i in range(sources):
+        token = room.tokens[room.sources[i]]
+        state, token["is_source"] = graph.states[token["state"]], False
+        for number in range(state["first_epsilon"], state["stop"]):
+            cost = token["cost"] + graph.arcs[number]["weight"]
+            if cost <= cutoff:
+                move = room.moves[np.uint64(moves)]
+                move["cost"], move["score"] = cost, token["score"]
+                move["step"], move["arc"] = token["step"], number
+                moves += 1
+    return moves
 
 
-@kernel
-def _prune(arrivals: _Arrivals, count: int, cutoff: float) -> int:
-    kept = 0
-    for i in range(count):
-        state = arrivals.reached[i]
-        cost = arrivals.cost[state]
-        arrivals.reached[np.uint64(kept)] = state
-        arrivals.cost[state] = cost if cost <= cutoff else np.inf
-        kept += cost <= cutoff
-    return kept
-
-
-@kernel
-def _nth_lowest_cost(arrivals: _Arrivals, count: int, n: int, costs: NDArray[np.float64]) -> float:
-    """Quickselect, with `costs` as scratch space. `np.partition` takes seconds to compile."""
-    for i in range(count):
-        costs[i] = arrivals.cost[arrivals.reached[i]]
-    low, high = 0, count - 1
-    while low < high:
-        pivot, left, right = costs[(low + high) // 2], low, high
-        while left <= right:
-            while costs[left] < pivot:
-                left += 1
-            while costs[right] > pivot:
-                right -= 1
-            if left <= right:
-                costs[left], costs[right] = costs[right], costs[left]
-                left, right = left + 1, right - 1
-        if n <= right:
-            high = right
-        elif n >= left:
-            low = left
-        else:
-            break
-    return float(costs[n])
-
-
-@kernel
-def _record(
-    graph: _Graph,
-    arrivals: _Arrivals,
-    tokens: Tokens,
-    states: NDArray[np.uint32],
+@lean_kernel
+def _contest(
+    graph: Layout,
+    room: _Room,
     count: int,
-    steps: Steps,
+    moves: int,
+    cutoff: float,
+    steps: Records,
     step_count: int,
     frame: int,
-) -> int:
-    for i in range(count):
-        state = states[i]
-        arc, token = arrivals.arc[state], arrivals.token[state]
-        arrivals.step[state], arrivals.score[state] = tokens.step[token], tokens.score[token]
-        if graph.is_step[arc]:
-            step = steps[step_count]
-            step["previous"], step["arc"] = tokens.step[token], arc
-            step["frame"], step["score"] = frame, tokens.score[token]
-            arrivals.step[state] = step_count
-            step_count += 1
-    return step_count
+    scores: Scores | None,
+) -> tuple[int, int, int]:
+    """A move takes its target's place, unless a better token is there.
 
-
-@kernel
-def _add_scores(graph: _Graph, arrivals: _Arrivals, count: int, scores: Scores) -> None:
-    for i in range(count):
-        state = arrivals.reached[i]
-        arrivals.score[state] += scores[graph.column[arrivals.arc[state]]]
-
-
-@kernel
-def _epsilon_sources(
-    graph: _Graph, arrivals: _Arrivals, states: NDArray[np.uint32], count: int, tokens: Tokens
-) -> int:
-    """Copy the states that have epsilon arcs into `tokens`, so that a round sees fixed costs."""
+    Returns how many tokens and steps there now are; and after epsilon arcs, which read no
+    `scores`, how many sources.
+    """
     sources = 0
+    for i in range(moves):
+        move = room.moves[i]
+        cost, arc = move["cost"], graph.arcs[move["arc"]]
+        place = room.place[arc["target"]]
+        token = room.tokens[place]
+        if place < count and token["state"] == arc["target"]:
+            if cost > token["cost"] or (cost == token["cost"] and move["arc"] >= token["arc"]):
+                continue
+        elif cost <= cutoff:
+            room.place[arc["target"]] = place = np.uint32(count)
+            token = room.tokens[place]
+            token["state"], token["is_source"] = arc["target"], False
+            count += 1
+        else:
+            continue
+        token["cost"], token["arc"], token["step"] = cost, move["arc"], move["step"]
+        if arc["label"] != NO_LABEL:
+            step = steps[np.uint64(step_count)]
+            step["previous"], step["arc"] = move["step"], move["arc"]
+            step["frame"], step["score"] = frame, move["score"]
+            token["step"] = step_count
+            step_count += 1
+        if scores is not None:
+            token["score"] = move["score"] + scores[arc["column"]]
+        else:
+            token["score"], state = move["score"], graph.states[arc["target"]]
+            if state["first_epsilon"] < state["stop"] and not token["is_source"]:
+                room.sources[np.uint64(sources)], token["is_source"] = place, True
+                sources += 1
+    return count, step_count, sources
+
+
+@lean_kernel
+def _prune(graph: Layout, room: _Room, count: int, cutoff: float) -> tuple[int, int]:
+    """The last token fills each gap. Returns how many tokens are left, and how many sources."""
+    i = sources = 0
+    while i < count:
+        token = room.tokens[np.uint64(i)]
+        if token["cost"] <= cutoff:
+            state = graph.states[token["state"]]
+            room.sources[np.uint64(sources)], token["is_source"] = i, False
+            sources += state["first_epsilon"] < state["stop"]
+            i += 1
+        else:
+            count -= 1
+            room.tokens[np.uint64(i)] = room.tokens[np.uint64(count)]
+            room.place[token["state"]] = i
+    return count, sources
+
+
+@lean_kernel
+def _nth_lowest_cost(room: _Room, count: int, n: int) -> float:
+    """Quickselect. `np.partition` takes seconds to compile."""
+    costs, low, high = room.costs, 0, count
     for i in range(count):
-        state = states[i]
-        if graph.first_epsilon[state] < graph.first_arc[state + np.uint32(1)]:
-            tokens.state[sources] = state
-            tokens.cost[sources] = arrivals.cost[state]
-            tokens.step[sources] = arrivals.step[state]
-            tokens.score[sources] = arrivals.score[state]
-            sources += 1
-    return sources
+        costs[i] = room.tokens[i]["cost"]
+    while True:
+        pivot = costs[(low + high) // 2]
+        lower = _gather_below(costs, low, high, pivot)
+        if n < lower:
+            high = lower
+            continue
+        low = _gather_below(costs, lower, high, np.nextafter(pivot, np.inf))
+        if n < low:
+            return float(pivot)
 
 
-@kernel
-def _settle(arrivals: _Arrivals, count: int, tokens: Tokens) -> None:
-    """The arrivals become the next frame's tokens."""
-    for i in range(count):
-        state = arrivals.reached[i]
-        tokens.state[i] = state
-        tokens.cost[i] = arrivals.cost[state]
-        tokens.step[i] = arrivals.step[state]
-        tokens.score[i] = arrivals.score[state]
-        arrivals.cost[state] = np.inf
-
-
-@kernel
-def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
-    if needed <= len(records):
-        return records
-    larger = np.empty(2 * needed, records.dtype)
-    for n in range(len(records)):
-        larger[n] = records[n]
-    return larger
+@lean_kernel
+def _gather_below(costs: NDArray[np.float64], low: int, high: int, limit: float) -> int:
+    """Swaps the costs under `limit` to the front of a range, and returns where they end."""
+    for i in range(low, high):
+        cost = costs[np.uint64(i)]
+        costs[np.uint64(i)], costs[np.uint64(low)] = costs[np.uint64(low)], cost
+        low += cost < limit
+    return low

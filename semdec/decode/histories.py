@@ -68,8 +68,13 @@ def token_kinds(tokens: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.u
     return np.array([*map(kind, tokens)], np.uint8)
 
 
+def matters(kind_of_token: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Whether each token can extend a history; and at the end, that no token cannot."""
+    return np.append(kind_of_token != _IGNORED, False)
+
+
 @lean_kernel
-def place_of(keys: NDArray[np.int64], key: int) -> int:
+def _place_of(keys: NDArray[np.int64], key: int) -> int:
     """Where the key is or belongs, in a table whose size is a power of two and is never full."""
     mask = len(keys) - 1
     place = (key * 0x2545F4914F6CDD1D >> 40) & mask
@@ -81,14 +86,14 @@ def place_of(keys: NDArray[np.int64], key: int) -> int:
 @lean_kernel
 def extended(histories: Histories, history: int, token: int) -> int:
     kind = histories.kind_of_token[token]
-    if kind == _IGNORED or history == OVERFLOWED:
+    if history == OVERFLOWED:
         return history
     if kind == _PLAIN and not histories.depth[history]:
         if not histories.keeps_next_word[history]:
             return history
         token = _SOME_WORD
     key = history << _TOKEN_BITS | token
-    longer = place_of(histories.key, key)
+    longer = _place_of(histories.key, key)
     if histories.key[longer] == FREE:
         if not histories.room[0]:
             return OVERFLOWED

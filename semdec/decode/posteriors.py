@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.beliefs import Beliefs, Flows
+from semdec.decode.beliefs import Beliefs
 from semdec.decode.foresight import MAY_GROW, Foresight
 from semdec.decode.frames import Interpreter
 from semdec.decode.histories import Histories, token_kinds
 from semdec.decode.lattice.distinctions import Distinction, by_meaning
+from semdec.decode.layout import Layout
 from semdec.decode.meanings import Claim, Meaning
 from semdec.decode.search import Arcs, Scores
 from semdec.decode.token_costs import intent_of
@@ -60,7 +61,7 @@ class Semantics:
 
 
 class Posteriors:
-    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Flows) -> None:
+    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Layout) -> None:
         self._semantics = semantics
         histories = Histories.for_tokens(semantics.token_kinds)
         self.beliefs = Beliefs(arcs, flows, histories)

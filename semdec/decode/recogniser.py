@@ -5,10 +5,11 @@ from __future__ import annotations
 from functools import lru_cache
 
 from semdec.am_interface.acoustic_model import Features
-from semdec.decode.beliefs import Flows
+from semdec.decode.beliefs import flows_of
 from semdec.decode.frames import Interpreter
 from semdec.decode.hearing import Hearing
 from semdec.decode.lattice.files import LatticeFiles
+from semdec.decode.layout import Layout
 from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.decode.posteriors import Posteriors, Semantics
@@ -47,6 +48,6 @@ class Recogniser:
             self.speech, self._semantics, self._parser, arcs, posteriors, first, keeps_lattice
         )
 
-    def _with_options(self, options: SearchOptions) -> tuple[Arcs, Flows]:
+    def _with_options(self, options: SearchOptions) -> tuple[Arcs, Layout]:
         arcs = self.speech.arcs(options)
-        return arcs, Flows.of(arcs)
+        return arcs, flows_of(arcs, self._semantics.token_kinds)

@@ -11,11 +11,13 @@ import math
 import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.decode.layout import NO_LABEL, Layout
 from semdec.decode.options import SearchOptions
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
@@ -31,6 +33,7 @@ STEP = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "
 _FEWEST_STEPS_TO_COLLECT = 2**18
 VISIT = np.dtype([("state", "u4"), ("cost", "f8")])
 """What a lattice needs of a token."""
+Visits = NDArray[Any]
 
 
 class Tokens(NamedTuple):
@@ -43,7 +46,7 @@ class Tokens(NamedTuple):
     score: NDArray[np.float64]
     """The sum of its frames' scores, unscaled, which keeps the sound apart from the graph."""
 
-    def visits(self) -> NDArray[Any]:
+    def visits(self) -> Visits:
         visits = np.empty(len(self.state), VISIT)
         visits["state"], visits["cost"] = self.state, self.cost
         return visits
@@ -52,7 +55,7 @@ class Tokens(NamedTuple):
 class Trace(NamedTuple):
     """Layers of visits: the tokens that entered a block, and those after each of its frames."""
 
-    visits: NDArray[Any]
+    visits: Visits
     first: NDArray[np.int64]
     """Where each layer starts, and at the end how many visits there are."""
 
@@ -96,6 +99,10 @@ class Arcs:
             self.cost = self.cost + np.append(token_costs, 0).astype(np.float32)[graph.token]
         self.is_step = (graph.token != EPSILON) | (graph.boundary != Boundary.NONE)
         self.column_count = int(graph.column.max(initial=EPSILON)) + 1
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.graph, self.cost, np.inf, np.where(self.is_step, 0, NO_LABEL))
 
 
 class Search(ABC):

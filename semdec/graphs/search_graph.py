@@ -24,7 +24,7 @@ class Boundary(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class SearchGraph:
-    """Arcs sorted by source state. A state's emitting arcs come before its epsilon arcs.
+    """Arcs sorted by source state. A state has its self-loops, other emitting arcs, and epsilons.
 
     State 0 is the start. Boundaries belong to an arc's input side, so that they keep their
     frames when determinising and minimising move the tokens along a path.
@@ -63,7 +63,7 @@ class SearchGraph:
         """Sort arcs given in any order; `arc_fields` are this class's per-arc arrays."""
         finals = np.asarray(final_cost, np.float32)
         keys = 2 * np.asarray(source, np.int64) + (np.asarray(arc_fields["column"]) == EPSILON)
-        order = np.argsort(keys, kind="stable")
+        order = np.argsort(2 * keys + np.not_equal(source, arc_fields["target"]), kind="stable")
         starts = np.searchsorted(keys[order], np.arange(2 * len(finals) + 1)).astype(np.uint32)
         arcs = {name: np.asarray(arc_fields[name], _TYPES[name])[order] for name in _ARC_FIELDS}
         return cls(starts[0::2].copy(), starts[1::2].copy(), finals, **arcs)

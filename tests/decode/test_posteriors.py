@@ -12,7 +12,7 @@ from semdec import SearchOptions
 from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.expression import Action, Mark
 from semdec.decode import histories
-from semdec.decode.beliefs import Flows
+from semdec.decode.beliefs import flows_of
 from semdec.decode.foresight import MAY_GROW, Foresight
 from semdec.decode.frames import Interpreter
 from semdec.decode.meanings import NO_MEANING, slot_claims
@@ -67,7 +67,8 @@ def posteriors_of(graph, symbols, **options):
         graph,
         SearchOptions(acoustic_scale=SCALE, **{"beam": math.inf, "max_active": 50_000} | options),
     )
-    return Posteriors(Semantics(graph, symbols, Interpreter()), arcs, Flows.of(arcs))
+    semantics = Semantics(graph, symbols, Interpreter())
+    return Posteriors(semantics, arcs, flows_of(arcs, semantics.token_kinds))
 
 
 @settings(max_examples=200)

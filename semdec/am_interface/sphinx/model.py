@@ -15,7 +15,7 @@ from semdec.am_interface.sphinx import parameters
 from semdec.am_interface.sphinx.definition import read_model_definition
 from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.am_interface.sphinx.settings import read_settings
-from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
+from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures, with_neighbours_apart
 from semdec.errors import InputError, Place, SemdecError
 
 _VARIANCE_FLOOR = 1e-4
@@ -79,7 +79,7 @@ class SphinxModel:
             starts = densities * np.arange(len(senones) + 1)
             mixtures = DiagonalGmms(next(flat), next(flat), np.log(weights).ravel(), starts)
         else:
-            mixtures = TiedMixtures(
+            mixtures = with_neighbours_apart(
                 means, variances, weights.transpose(1, 2, 0), codebooks.astype(np.int32)
             )
         return SphinxScorer(self._front_end, self._projection, mixtures)

@@ -1,4 +1,9 @@
-"""Senones that share codebooks of Gaussians, and differ in their weights."""
+"""Senones that share codebooks of Gaussians, and differ in their weights.
+
+A few Gaussians carry nearly all of a mixture. So a codebook is laid out in `LANES` columns, with
+neighbours in different ones, and only the best of each column is mixed. That comes close to the
+best `LANES` of all, and takes no sorting and no branches.
+"""
 
 from __future__ import annotations
 
@@ -10,26 +15,41 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.gmm import log_density_coefficients
+from semdec.branchless import log
 from semdec.kernels import lean_kernel
-from semdec.vectors import WIDTH, at_least, largest, load, total
+from semdec.vectors import (
+    LANES,
+    WIDE_LANES,
+    aligned,
+    lane,
+    larger,
+    load,
+    load_wide,
+    store,
+    tag,
+    tagged_largest,
+)
 
 _ARRAY_NAMES = ("means", "variances", "weights", "codebooks")
 _BLOCK_FRAMES = 64
-# A Gaussian counts as no further than this below the best of its stream, in nats. That keeps
-# the product of four streams inside float32, with no slow subnormal numbers.
-_DENSITY_RANGE = np.float32(20.0)
+# A mixture counts as no further than this below the best Gaussian of its stream, in nats. That
+# keeps the product of four streams inside float32, with no slow subnormal numbers.
+_DENSITY_RANGE = 20.0
 _LEAST_DENSITY = np.exp(-_DENSITY_RANGE)
 
 
 class _Tables(NamedTuple):
-    """A page is a vector's worth of one codebook's Gaussians in one stream."""
+    """Senones have places in order of codebook, with each codebook's filled up to whole vectors."""
 
     coefficients: Frames
-    """[codebook, stream, page, power, Gaussian], where the powers are x², x and 1."""
+    """[codebook, stream, page, power, Gaussian]: for x², x and 1, and a wide vector a page."""
     weights: Frames
-    """[stream, page, senone, Gaussian]"""
-    first_senone: NDArray[np.uint32]
-    """Of each codebook, by which the senones are sorted; and at the end how many there are."""
+    """For each codebook in turn, [stream, Gaussian, place]."""
+    first_place: NDArray[np.int64]
+    """Of each codebook; and at the end how many there are."""
+    place_of_senone: NDArray[np.uint32]
+    row_mask: int
+    """Has bits enough for the number of a Gaussian's row."""
     dimensions: tuple[int, ...]
     """A tuple's length is part of its type, so this lets the compiler unroll the loop over them."""
 
@@ -56,19 +76,28 @@ class TiedMixtures:
         parts = (means, variances, weights, codebooks)
         self.arrays: dict[str, NDArray[Any]] = dict(zip(_ARRAY_NAMES, parts, strict=True))
         self.count, self.dimension = len(codebooks), self._streams * dimensions
-        order = np.argsort(codebooks, kind="stable")
-        self._place_of_senone = np.argsort(order)
-        # A last page is filled up with copies of its last Gaussian, which have no weight.
-        filling = [(0, 0)] * 2 + [(0, -densities % WIDTH)]
+        # A last page is filled up with Gaussians that have no weight, and are never the best.
+        filling = -densities % WIDE_LANES
         coefficients = np.pad(
-            log_density_coefficients(means, variances), [*filling, (0, 0)], "edge"
+            log_density_coefficients(means, variances), [(0, 0), (0, 0), (0, filling), (0, 0)]
         )
-        paged = coefficients.reshape(codebook_count, self._streams, -1, WIDTH, 2 * dimensions + 1)
-        by_senone = np.pad(weights.swapaxes(1, 2)[:, order], filling)
+        coefficients[:, :, densities:, -1] = -1e30
+        paged = coefficients.reshape(*means.shape[:2], -1, WIDE_LANES, 2 * dimensions + 1)
+        members = [np.flatnonzero(codebooks == codebook) for codebook in range(codebook_count)]
+        padded = [
+            np.pad(weights[:, :, own], [(0, 0), (0, filling), (0, -len(own) % LANES)])
+            for own in members
+        ]
+        first_place = np.cumsum([0, *(block.shape[2] for block in padded)])
+        place_of_senone = np.empty(self.count, np.uint32)
+        for own, first in zip(members, first_place, strict=False):
+            place_of_senone[own] = first + np.arange(len(own))
         self._tables = _Tables(
-            _aligned(paged.swapaxes(3, 4)),
-            _aligned(by_senone.reshape(self._streams, self.count, -1, WIDTH).swapaxes(1, 2)),
-            np.searchsorted(codebooks[order], np.arange(codebook_count + 1)).astype(np.uint32),
+            aligned(paged.swapaxes(3, 4)),
+            aligned(np.concatenate(padded, axis=None)),
+            first_place,
+            place_of_senone,
+            (1 << ((densities + filling) // LANES - 1).bit_length()) - 1,
             (0,) * dimensions,
         )
 
@@ -83,70 +112,87 @@ class TiedMixtures:
     def _score_block(self, frames: Frames) -> Frames:
         count, tables = len(frames), self._tables
         streams = np.ascontiguousarray(frames, np.float32).reshape(count, self._streams, -1)
-        pages = (count, *tables.weights.shape[:2])
-        mixtures = np.empty((*pages, self.count), np.float32)
-        peaks = np.empty((*pages, len(tables.coefficients)), np.float32)
-        _mix(tables, streams, mixtures, peaks)
-        best = peaks.max(axis=(2, 3))
-        scales = np.exp(np.fmax(peaks - best[:, :, None, None], -_DENSITY_RANGE))
-        scores = np.ones((count, self.count), np.float32)
-        _multiply_streams(tables.first_senone, mixtures, scales, scores)
-        np.log(scores, out=scores)
-        scores += best.sum(axis=1, keepdims=True)
-        return scores.take(self._place_of_senone, axis=1)
+        winners = np.empty((len(tables.coefficients), self._streams, count, LANES), np.float32)
+        _find_winners(tables, streams, winners)
+        peaks = winners.max(axis=0).max(axis=2)
+        products = np.ones((count, tables.first_place[-1]), np.float32)
+        _mix(tables, winners, peaks, products)
+        scores = np.empty((count, self.count), np.float32)
+        _take_logs(products, peaks.sum(axis=0), tables.place_of_senone, scores)
+        return scores
 
 
-def _aligned(values: NDArray[Any]) -> Frames:
-    """A copy that starts on a cache line, so that no vector load straddles two."""
-    room = np.empty(values.size + 16, np.float32)
-    copy = room[-room.ctypes.data % 64 // 4 :][: values.size].reshape(values.shape)
-    copy[...] = values
-    return copy
+def with_neighbours_apart(
+    means: Frames, variances: Frames, weights: Frames, codebooks: NDArray[np.int32]
+) -> TiedMixtures:
+    """Each Gaussian in turn joins the column where it overlaps least with those before it."""
+    count = means.shape[2]
+    order = np.empty(means.shape[:3], np.intp)
+    for own in np.ndindex(means.shape[:2]):
+        mean, spread = means[own], variances[own] + variances[own][:, None]
+        distance = ((mean - mean[:, None]) ** 2 / spread).sum(axis=2)
+        overlap, crowding = 1 / (1 + distance) ** 2, np.zeros((count, LANES))
+        next_place = np.arange(LANES)
+        for gaussian in np.argsort(-overlap.sum(axis=1), kind="stable"):
+            column = np.where(next_place < count, crowding[gaussian], np.inf).argmin()
+            order[own][next_place[column]] = gaussian
+            next_place[column] += LANES
+            crowding[:, column] += overlap[gaussian]
+    means, variances = (np.take_along_axis(a, order[..., None], 2) for a in (means, variances))
+    weights = np.take_along_axis(weights, order[codebooks].transpose(1, 2, 0), 1)
+    return TiedMixtures(means, variances, weights, codebooks)
 
 
 @lean_kernel
-def _mix(tables: _Tables, streams: Frames, mixtures: Frames, peaks: Frames) -> None:
-    """Each page's part of each mixture, relative to its best Gaussian's log density: the peak.
+def _find_winners(tables: _Tables, streams: Frames, winners: Frames) -> None:
+    """The log density of each column's best Gaussian, tagged with its row.
 
     Frames are the inner loop, so that a page stays in the nearest cache for all of them.
     """
     size = len(tables.dimensions)
-    for codebook in range(len(tables.coefficients)):
-        first, stop = tables.first_senone[codebook], tables.first_senone[codebook + 1]
-        for stream, page in np.ndindex(tables.weights.shape[:2]):
-            coefficients, weights = (
-                tables.coefficients[codebook, stream, page],
-                tables.weights[stream, page],
-            )
-            for frame in range(len(streams)):
-                logs = load(coefficients[2 * size])
-                for d in range(size):
-                    x = streams[frame, stream, d]
-                    logs = logs + (load(coefficients[d]) * x + load(coefficients[size + d])) * x
-                peaks[frame, stream, page, codebook] = peak = largest(logs)
-                # exp, as the 32nd power of a short series.
-                y = at_least(logs - peak, -_DENSITY_RANGE) * (1 / 32)
-                densities = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
-                for _ in range(5):
-                    densities = densities * densities
-                mixed = mixtures[frame, stream, page]
-                for senone in range(first, stop):
-                    mixed[senone] = total(load(weights[senone]) * densities)
+    for codebook, stream, page in np.ndindex(tables.coefficients.shape[:3]):
+        coefficients, best = tables.coefficients[codebook, stream, page], winners[codebook, stream]
+        for frame in range(len(streams)):
+            logs = load_wide(coefficients, 2 * size * WIDE_LANES)
+            for d in range(size):
+                x, square = streams[frame, stream, d], load_wide(coefficients, d * WIDE_LANES)
+                logs = logs + (square * x + load_wide(coefficients, (size + d) * WIDE_LANES)) * x
+            own = tagged_largest(logs, page * (WIDE_LANES // LANES), tables.row_mask)
+            store(best, frame * LANES, larger(own, load(best, frame * LANES)) if page else own)
 
 
 @lean_kernel
-def _multiply_streams(
-    first_senone: NDArray[np.uint32], mixtures: Frames, scales: Frames, product: Frames
-) -> None:
-    for frame, stream in np.ndindex(mixtures.shape[:2]):
-        whole, scores = mixtures[frame, stream, 0], product[frame]
-        for page in range(mixtures.shape[2]):
-            mixed = mixtures[frame, stream, page]
-            for codebook, scale in enumerate(scales[frame, stream, page]):
-                part = mixed[first_senone[codebook] : first_senone[codebook + 1]]
-                for n in range(len(part)):
-                    part[n] *= scale
-            for senone in range(len(whole) if page else 0):
-                whole[senone] += mixed[senone]
-        for senone in range(len(whole)):
-            scores[senone] *= max(whole[senone], _LEAST_DENSITY)
+def _mix(tables: _Tables, winners: Frames, peaks: Frames, products: Frames) -> None:
+    """Multiplies in each stream's mixtures, relative to its peak."""
+    gaussians, streams = tables.coefficients.shape[2] * WIDE_LANES, len(peaks)
+    for codebook, stream in np.ndindex(winners.shape[:2]):
+        first = tables.first_place[codebook]
+        width = tables.first_place[codebook + 1] - first
+        weights = tables.weights[(first * streams + stream * width) * gaussians :]
+        for frame in range(len(products)):
+            logs = load(winners[codebook, stream], frame * LANES)
+            # exp, as the 32nd power of a short series.
+            y = larger(logs - peaks[stream, frame], -_DENSITY_RANGE) * (1 / 32)
+            densities = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+            for _ in range(5):
+                densities = densities * densities
+            product = products[frame]
+            for place in range(0, width, LANES):
+                mixed = densities * 0
+                for column in range(LANES):
+                    # The least of the two, since the tag of a NaN can be anything.
+                    row = min(tag(lane(logs, column), tables.row_mask), gaussians // LANES - 1)
+                    own = load(weights, (row * LANES + column) * width + place)
+                    mixed = mixed + own * lane(densities, column)
+                mixed = larger(mixed, _LEAST_DENSITY)
+                store(product, first + place, load(product, first + place) * mixed)
+
+
+@lean_kernel
+def _take_logs(products: Frames, offsets: Frames, places: NDArray[np.uint32], out: Frames) -> None:
+    for frame in range(len(out)):
+        logs, offset, scores = products[frame], offsets[frame], out[frame]
+        for place in range(len(logs)):
+            logs[place] = log(logs[place]) + offset
+        for senone in range(len(places)):
+            scores[senone] = logs[places[senone]]

@@ -1,0 +1,51 @@
+"""A graph laid out for kernels: all that they need of a state, or of an arc, lies in one record."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.graphs.search_graph import SearchGraph
+
+_STATE = np.dtype(
+    [
+        ("loop_column", "u4"),
+        ("loop_weight", "f4"),
+        ("first_onward", "u4"),
+        ("first_epsilon", "u4"),
+        ("stop", "u4"),
+    ],
+    align=True,
+)
+_ARC = np.dtype([("target", "u4"), ("column", "u4"), ("weight", "f4"), ("label", "i4")], align=True)
+NO_LABEL = -1
+
+
+class Layout(NamedTuple):
+    """Nearly half of all moves are round a self-loop. Those need no search for their target, so
+    a state holds its own, and its arcs start after it."""
+
+    states: NDArray[Any]
+    arcs: NDArray[Any]
+
+    @classmethod
+    def of(
+        cls, graph: SearchGraph, weight: NDArray[Any], impossible: float, label: NDArray[np.int32]
+    ) -> Layout:
+        """A weight and a label for each arc. A loop with a label counts as any other arc."""
+        arcs = np.empty(graph.arc_count, _ARC)
+        arcs["target"], arcs["column"] = graph.target, graph.column.view(np.uint32)
+        arcs["weight"], arcs["label"] = weight, label
+        states = np.zeros(graph.state_count, _STATE)
+        states["first_onward"], states["stop"] = graph.first_arc[:-1], graph.first_arc[1:]
+        states["first_epsilon"], states["loop_weight"] = graph.first_epsilon, impossible
+        emitting = np.flatnonzero(graph.first_arc[:-1] < graph.first_epsilon)
+        first = graph.first_arc[emitting]
+        is_loop = (graph.target[first] == emitting) & (label[first] == NO_LABEL)
+        looping, loop = emitting[is_loop], first[is_loop]
+        states["first_onward"][looping] += 1
+        states["loop_column"][looping] = graph.column[loop]
+        states["loop_weight"][looping] = weight[loop]
+        return cls(states, arcs)
