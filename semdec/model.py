@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -61,6 +61,7 @@ class Model:
         id: str | None = None,
     ) -> Result:
         """Decode a file, or samples at `sample_rate`. Bad input gives an error result."""
+        utterances: Sequence[Utterance]
         if isinstance(audio, str | os.PathLike):
             utterances = find_utterances([Path(audio)], run_commands=False)
         elif sample_rate is None:

@@ -32,7 +32,11 @@ Blocks = Iterator[NDArray[np.float32]]
 def read_audio(path: Path, sample_rate: int) -> Samples:
     # In blocks, because a header may claim any length.
     with open_blocks(path, _BLOCK) as (from_rate, blocks):
-        channels = np.concatenate([*blocks] or [np.empty((0, 1), np.float32)])
+        data, width = bytearray(), 1  # grows in place, where joining blocks would need two copies
+        for block in blocks:
+            data += block.tobytes()
+            width = block.shape[1]
+    channels = np.frombuffer(data, np.float32).reshape(-1, width)
     with _blaming(path):
         return _converted(channels, from_rate, sample_rate)
 

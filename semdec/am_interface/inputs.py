@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import logging
 import os
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import overload
 
 import numpy as np
 
@@ -35,27 +35,53 @@ _FEATURE_SUFFIXES = {".ark", ".fbank", ".fea", ".htk", ".mfc", ".mfcc", ".npy", 
 _LIST_SUFFIXES = {".list", ".lst", ".txt"}
 
 
-def find_utterances(paths: Iterable[Path], run_commands: bool) -> list[Utterance]:
+class _Listing(Sequence[Utterance]):
+    """A plain file is kept as its name alone, which takes a tenth of the memory."""
+
+    def __init__(self, entries: list[str | Utterance]) -> None:
+        self._entries = entries
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    @overload
+    def __getitem__(self, index: int) -> Utterance: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> _Listing: ...
+
+    def __getitem__(self, index: int | slice) -> Utterance | _Listing:
+        if isinstance(index, slice):
+            return _Listing(self._entries[index])
+        if not isinstance(entry := self._entries[index], str):
+            return entry
+        path = Path(entry)
+        read = _read_npy if path.suffix.lower() == ".npy" else read_audio
+        return Utterance(path.stem, Place(path), partial(read, path))
+
+
+def find_utterances(paths: Iterable[Path], run_commands: bool) -> Sequence[Utterance]:
     """In order, with folders sorted. A bad path stays in place, as an utterance that fails."""
-    found = [
-        utterance for path in paths for utterance in _expand(path, run_commands, is_named=True)
-    ]
-    ids = Counter(id for id, _ in {(utterance.id, utterance.place) for utterance in found})
-    if shared := sorted(id for id, count in ids.items() if count > 1):
-        log.warning("different inputs have the same id, such as %r", shared[0])
-    return found
+    entries = [entry for path in paths for entry in _expand(path, run_commands, is_named=True)]
+    first_with: dict[str, str | Place] = {}
+    for entry in entries:
+        id, place = (Path(entry).stem, entry) if isinstance(entry, str) else (entry.id, entry.place)
+        if first_with.setdefault(id, place) != place:
+            log.warning("different inputs have the same id, such as %r", id)
+            break
+    return _Listing(entries)
 
 
-def _expand(path: Path, run_commands: bool, is_named: bool) -> list[Utterance]:
+def _expand(path: Path, run_commands: bool, is_named: bool) -> Sequence[str | Utterance]:
     """Only a path that the user `is_named` directly may be a plain folder or list."""
+    found: Sequence[str | Utterance] | None
     try:
         for reader in _READERS:
             if (found := reader(path, run_commands)) is not None:
                 break
         else:
             if not is_named or not (path.is_dir() or path.suffix.lower() in _LIST_SUFFIXES):
-                read = _read_npy if path.suffix.lower() == ".npy" else read_audio
-                return [Utterance(path.stem, Place(path), partial(read, path))]
+                return [str(path)]
             found = [u for file in _members(path) for u in _expand(file, run_commands, False)]
         if not found:
             raise InputError(Place(path), "holds no audio or features")
@@ -64,9 +90,9 @@ def _expand(path: Path, run_commands: bool, is_named: bool) -> list[Utterance]:
     return found
 
 
-def _members(path: Path) -> list[Path]:
+def _members(path: Path) -> Iterable[Path]:
     if not path.is_dir():
-        return [_listed(line, path) for _, line in numbered_lines(read_text(path), path)]
+        return (_listed(line, path) for _, line in numbered_lines(read_text(path), path))
     files = visible_files(path)
     # Features beside recordings were most likely made from them.
     audio = [file for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
