@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
@@ -33,10 +35,26 @@ def inlined(function: Function) -> Function:
 
 def _compiled(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the package nor the user's cache folder is writable
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # neither the package nor the user's cache folder is writable
+        compiled.enable_caching()
+        _load_lightly(compiled)
+    return cast(Function, compiled)
+
+
+def _load_lightly(compiled: Any) -> None:
+    """numba imports its whole compiler before it reads its cache, which is half of a short run.
+
+    Machine code needs only the run time. With a numba whose insides differ, this does nothing.
+    """
+    if not (load := getattr(getattr(compiled, "_cache", None), "_load_overload", None)):
+        return
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return load(signature, context)
+
+    compiled._cache.load_overload = load_overload
 
 
 @kernel
