@@ -70,6 +70,8 @@ class Features:
     frames: Frames
     start: Seconds
     frame_shift: Seconds
+    trust: float = 1.0
+    """What the scorer multiplies these frames' scores by, for the noise in them."""
 
     def time_of(self, frame: int) -> Seconds:
         """In the original audio, to the millisecond."""
@@ -99,6 +101,9 @@ class LiveSteps(NamedTuple):
     """A typical speaker's mean, with NaN where nothing is typical."""
     stride: int = 1
     """The fewest frames worth expanding at once."""
+    trust: float = 1.0
+    suited_to: Callable[[Samples], LiveSteps] | None = None
+    """Fresh steps for audio that starts like this, if there is a choice of them."""
 
 
 class Scorer(Protocol):

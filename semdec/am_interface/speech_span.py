@@ -28,6 +28,8 @@ class Speech(NamedTuple):
     """The frames to take a mean over: the loud ones, and the consonants and gaps beside them."""
     peak: float = 0.0
     """The energy of the loudest stretch."""
+    contrast_db: float = 0.0
+    """How far that is above the background."""
 
 
 def levelled(samples: Samples) -> tuple[Samples, int]:
@@ -62,4 +64,4 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     reach = round(min(_REACH_OF_LOUD / frame_shift, _REACH_AS_SHARE * is_loud.sum()))
     is_speech = np.convolve(is_loud, np.ones(2 * reach + 1))[reach : reach + len(level)] > 0
     span = slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin)
-    return Speech(span, is_speech, 10 ** (float(peak) / 10))
+    return Speech(span, is_speech, 10 ** (float(peak) / 10), float(peak - floor))

@@ -56,7 +56,7 @@ class Hearing:
         self._speech, self._semantics, self._parser = speech, semantics, parser
         self._options = arcs.options
         self._search = start_search(arcs)
-        self._background = speech.background and Background(speech.background)
+        self._background = speech.background and Background(speech.background, clock.trust)
         self._trellis = Trellis(self._search, arcs.options.lattice_beam) if keeps_lattice else None
         self.posteriors, self.clock = posteriors, clock
 

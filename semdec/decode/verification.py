@@ -21,6 +21,8 @@ _USUAL_SHORTFALL = 2.5
 _WORST_SHORTFALL = 5.5
 _WORST_SHORTFALL_IF_SQUEEZED = 4.0
 _STRAY_COST = 1.0
+# Garbage that beats silence by less than this is partly clatter, and costs less.
+_VOICE_OF_STRAY_SPEECH = 8.0
 # In noise alone every phone fits about equally, so words must also beat silence by this much.
 _LEAST_VOICE = 2.0
 _VOICE_OF_A_SYLLABLE = 4.5
@@ -42,8 +44,9 @@ class BackgroundColumns(NamedTuple):
 
 
 class Background:
-    def __init__(self, columns: BackgroundColumns) -> None:
-        self._columns = columns
+    def __init__(self, columns: BackgroundColumns, trust: float) -> None:
+        """Noise can spoil any one word, so only the tests of the whole undo a lower `trust`."""
+        self._columns, self._trust = columns, trust
         self._blocks = [np.zeros((1, len(columns)))]
 
     def note(self, scores: Scores) -> None:
@@ -55,7 +58,7 @@ class Background:
         """Whether phones ever fit much better than silence does, as in speech but not clatter."""
         garbage, fillers = np.concatenate(self._blocks).T
         stretches = np.convolve(garbage - fillers, np.ones(_SYLLABLE_FRAMES))
-        return bool(stretches.max() >= _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES)
+        return bool(stretches.max() >= self._trust * _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES)
 
     def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
         """No word may be far below the background, and the words must outweigh stray speech.
@@ -65,20 +68,23 @@ class Background:
         """
         if leniency == math.inf:
             return True
-        garbage, fillers = np.cumsum(np.concatenate(self._blocks), axis=0).T
-        allowance = 1 + _LENIENCY_STEP * leniency
+        garbage, fillers = np.cumsum(np.concatenate(self._blocks), axis=0).T / self._trust
+        allowance, lead = 1 + _LENIENCY_STEP * leniency, garbage - fillers
         stray_frames = sum(
-            span.stop - span.first for span in spans if span.kind is Boundary.GARBAGE
+            min(stop - first, (lead[stop] - lead[first]) / _VOICE_OF_STRAY_SPEECH)
+            for kind, first, stop, _ in spans
+            if kind is Boundary.GARBAGE
         )
         evidence = -_STRAY_COST * stray_frames
         voice = 0.0
         words = (span for span in spans if span.kind is Boundary.WORD)
-        for number, (_, first, stop, score) in enumerate(words):
-            frames, shortfall = stop - first, garbage[stop] - garbage[first] - score
+        for number, (_, first, stop, weighted) in enumerate(words):
+            frames, score = stop - first, weighted / self._trust
+            shortfall = garbage[stop] - garbage[first] - score
             limit = _WORST_SHORTFALL * (frames + _FRAMES_OF_GRACE)
             if number in key_words and frames <= _SQUEEZED_FRAMES:
                 limit = _WORST_SHORTFALL_IF_SQUEEZED * frames
-            if shortfall > allowance * limit:
+            if self._trust * shortfall > allowance * limit:
                 return False
             evidence += allowance * _USUAL_SHORTFALL * frames - shortfall
             voice += allowance * (score - fillers[stop] + fillers[first]) - _LEAST_VOICE * frames

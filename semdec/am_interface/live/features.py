@@ -26,7 +26,7 @@ _MOST_GAIN = 1e4
 class LiveFeatures:
     def __init__(self, steps: LiveSteps, sound: Sound, sample_rate: int, since: Seconds) -> None:
         """Nothing before `since` is searched. Call `extend` to get the first frames."""
-        self._steps = steps
+        self._steps, self._prior = steps, steps.prior
         self._shift = steps.hop / sample_rate
         changes = np.flatnonzero(np.diff(sound.samples))
         samples = sound.samples[changes[0] if len(changes) else 0 :]
@@ -36,7 +36,7 @@ class LiveFeatures:
             self._offset = float(samples.mean())
             self._gain = _PEAK_AT_ONSET / max(float(np.ptp(samples)) / 2, 1 / _MOST_GAIN)
         self._samples = (samples - self._offset) * self._gain
-        self._statics, self._energies = self._analysed()
+        self._statics, self._energies = self._analysed(0)
         self._earliest = max(self._frames_in(since - self._origin), 0)
         self._next: int | None = None
         self._loudest = 0.0
@@ -60,7 +60,9 @@ class LiveFeatures:
     @property
     def next_prior(self) -> Frames | None:
         """For the next utterance, which is likely to have the same room and microphone."""
-        return None if self._steps.prior is None else (self._steps.prior + self._voice.mean) / 2
+        if self._prior is None or self._steps.prior is None:
+            return self._prior
+        return (self._prior + self._voice.mean) / 2
 
     def rewind(self) -> None:
         """Hold back again, and then give the frames afresh, from where the sound now starts."""
@@ -69,7 +71,7 @@ class LiveFeatures:
     def extend(self, samples: Samples, is_last: bool) -> Features | None:
         """The frames that follow those given before, if any are ready."""
         self._samples = np.concatenate([self._samples, (samples - self._offset) * self._gain])
-        statics, energies = self._analysed()
+        statics, energies = self._analysed(len(self._statics))
         self._statics = np.concatenate([self._statics, statics])
         self._energies = np.concatenate([self._energies, energies])
         self._forget()
@@ -78,6 +80,8 @@ class LiveFeatures:
         if self._next is None:
             enough = self._frames_in(_SPEECH_TO_WAIT_FOR)
             if not (speech and (is_last or self.is_quiet or speech.is_speech.sum() >= enough)):
+                return None
+            if not (speech := self._suit_steps()):
                 return None
             self._next, self._loudest = earliest + speech.span.start, self._peak()
         if speech:
@@ -89,23 +93,31 @@ class LiveFeatures:
         self._next, lead = stop, min(before, first)
         frames = self._steps.expand(self._statics[first - lead :], self._voice)
         start = self._origin + first * self._shift
-        return Features(frames[lead : lead + stop - first], start, self._shift)
+        return Features(frames[lead : lead + stop - first], start, self._shift, self._steps.trust)
 
-    def _analysed(self) -> tuple[Frames, Frames]:
-        statics, energies = self._steps.analyse(self._samples)
-        self._samples = self._samples[len(statics) * self._steps.hop :]
+    def _suit_steps(self) -> Speech | None:
+        """Only now is it known how far the speech stands above the noise."""
+        if self._steps.suited_to:
+            self._steps = self._steps.suited_to(self._samples)
+            self._statics, self._energies = self._analysed(0)
+            self._speech = find_speech(self._energies[self._earliest :], self._shift)
+        return self._speech
+
+    def _analysed(self, first: int) -> tuple[Frames, Frames]:
+        statics, energies = self._steps.analyse(self._samples[first * self._steps.hop :])
         return statics, energies.sum(axis=1, keepdims=True)
 
     def _forget(self) -> None:
         if (old := len(self._statics) - self._frames_in(_MEMORY)) > 0:
             self._statics, self._energies = self._statics[old:], self._energies[old:]
+            self._samples = self._samples[old * self._steps.hop :]
             self._origin += old * self._shift
             self._earliest = max(self._earliest - old, 0)
             self._next = self._next and max(self._next - old, 0)
 
     def _voice_of(self, speech: Frames) -> Voice:
         mean = speech.mean(axis=0)
-        if (prior := self._steps.prior) is not None:
+        if (prior := self._prior) is not None and self._steps.prior is not None:
             weight = self._frames_in(_WEIGHT_OF_PRIOR)
             mean += np.nan_to_num(prior - mean) * (weight / (weight + len(speech)))
         return Voice(mean, speech)

@@ -42,6 +42,13 @@ class ModelDefinition:
         bases[self.senones] = np.append(np.arange(len(self.phones)), self.contexts[:, 1])[:, None]
         return bases
 
+    def base_state_of_senones(self) -> NDArray[np.int64]:
+        """The states of the base phones are numbered phone by phone."""
+        count = self.senones.shape[1]
+        states = count * self.base_phone_of_senones()
+        states[self.senones] += np.arange(count)
+        return states
+
 
 def read_model_definition(path: Path) -> ModelDefinition:
     reader = BinaryReader(path)

@@ -20,6 +20,7 @@ from semdec.am_interface.acoustic_model import (
 from semdec.am_interface.speech_span import Speech, find_speech, levelled
 from semdec.am_interface.sphinx.noise_removal import NoiseRemover
 from semdec.errors import SemdecError
+from semdec.results import Seconds
 
 _INT16_SCALE = 32768
 _LOG_FLOOR = 1e-4
@@ -27,7 +28,7 @@ _DELTA_REACH = 4
 _TRANSFORMS = ("dct", "htk", "legacy")
 _DELTAS = ("1s_c_d_dd", "s2_4x")
 # Spectra are made a block at a time, to stay in the processor's cache.
-_BLOCK_FRAMES = 256
+_BLOCK_FRAMES = 64
 # The mean spectrum of pre-emphasised speech, by frequency: that of CMU's AN4 speakers.
 _TYPICAL_DB = {150: 2.4, 500: 3.2, 1000: -2.0, 2000: 0.6, 3000: 2.5, 4000: 1.2, 7000: -7.0}
 
@@ -69,28 +70,26 @@ class FrontEnd:
             raise ValueError(f"impossible settings in {self}")
 
     @property
+    def frame_shift(self) -> Seconds:
+        return self.hop / self.sample_rate
+
+    @cached_property
     def feature_count(self) -> int:
         return self.with_deltas(np.zeros((1, self.cepstrum_count), np.float32)).size
 
     def features(self, signal: Signal) -> Features:
         """Cepstra less their mean over the speech, with their deltas."""
-        shift, skipped = self.hop / self.sample_rate, 0
-        speech: Speech | None
         if isinstance(signal, FeatureMatrix):
             cepstra = self._stored_cepstra(signal)
             speech = Speech(slice(0, None), np.ones(len(cepstra), bool)) if len(cepstra) else None
-        else:
-            # Only a model that removes the mean is deaf to a change of level.
-            samples, skipped = levelled(signal) if self.removes_mean else (signal, 0)
-            energies = self.mel_energies(samples)
-            speech = find_speech(energies, shift)
-            cepstra = self.cepstra(energies)
-        if speech is None:
-            return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
-        spoken = cepstra[speech.is_speech]
-        cepstra = self._normalised(cepstra, Voice(spoken.mean(axis=0), spoken))
-        start = skipped / self.sample_rate + speech.span.start * shift
-        return Features(self.with_deltas(cepstra[speech.span]), start, shift)
+            return self._spoken_part(cepstra, speech, 0.0)
+        # Only a model that removes the mean is deaf to a change of level.
+        samples, skipped = levelled(signal) if self.removes_mean else (signal, 0)
+        return self.features_of(self.mel_energies(samples), skipped / self.sample_rate)
+
+    def features_of(self, energies: Frames, start: Seconds) -> Features:
+        speech = find_speech(energies, self.frame_shift)
+        return self._spoken_part(self.cepstra(energies), speech, start)
 
     def live(self) -> LiveSteps:
         remover, before = NoiseRemover(), 0.0
@@ -108,26 +107,37 @@ class FrontEnd:
         return LiveSteps(self.hop, analyse, expand, context, self.removes_mean, self._typical_mean)
 
     def mel_energies(self, samples: Samples, before: float = 0.0) -> Frames:
-        """`before` is the sample that comes before these."""
+        return self.filtered(samples, self.mel_filters, before)
+
+    def filtered(self, samples: Samples, filters: Frames, before: float = 0.0) -> Frames:
+        """Each frame's power spectrum times `filters`. `before` is the sample before these."""
         if len(samples) < self.window:
-            return np.empty((0, self.filter_count), np.float32)
+            return np.empty((0, filters.shape[1]), np.float32)
         emphasised = samples.copy()
         emphasised[0] -= self.pre_emphasis * before
         emphasised[1:] -= self.pre_emphasis * samples[:-1]
         windows = sliding_window_view(emphasised, self.window)[:: self.hop]
-        energies = np.empty((len(windows), self.filter_count), np.float32)
+        energies = np.empty((len(windows), filters.shape[1]), np.float32)
+        padded = np.zeros((min(len(windows), _BLOCK_FRAMES), self.fft_size), np.float32)
         for first in range(0, len(windows), _BLOCK_FRAMES):
             block = windows[first : first + _BLOCK_FRAMES]
             if self.removes_dc:
                 block = block - block.mean(axis=1, keepdims=True)
-            spectrum = np.fft.rfft(block * self._taper, self.fft_size)
-            power = spectrum.real**2 + spectrum.imag**2
-            energies[first : first + _BLOCK_FRAMES] = power @ self._mel_filters
+            np.multiply(block, self._taper, out=padded[: len(block), : self.window])
+            # numpy works in single precision and on several rows at once, which is 7 times as
+            # fast, only if it is given a scale and has no padding to do.
+            parts = np.fft.rfft(padded[: len(block)], norm="forward").view(np.float32)
+            parts *= parts
+            power = parts[:, 0::2] + parts[:, 1::2]
+            energies[first : first + _BLOCK_FRAMES] = power @ filters
         return energies
 
     def cepstra(self, energies: Frames, remover: NoiseRemover | None = None) -> Frames:
         if self.removes_noise:
             energies = (remover or NoiseRemover()).cleaned(energies)
+        return self.transformed(energies)
+
+    def transformed(self, energies: Frames) -> Frames:
         return np.asarray(np.log(energies + _LOG_FLOOR) @ self._liftered_transform)
 
     def with_deltas(self, cepstra: Frames) -> Frames:
@@ -144,6 +154,14 @@ class FrontEnd:
         energy = [order[:, :1] for order in orders]
         return np.hstack([static, short, (at(4) - at(-4))[:, 1:], *energy, double])
 
+    def _spoken_part(self, cepstra: Frames, speech: Speech | None, start: Seconds) -> Features:
+        shift = self.frame_shift
+        if speech is None:
+            return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
+        spoken = cepstra[speech.is_speech]
+        cepstra = self._normalised(cepstra[speech.span], Voice(spoken.mean(axis=0), spoken))
+        return Features(self.with_deltas(cepstra), start + speech.span.start * shift, shift)
+
     def _normalised(self, cepstra: Frames, voice: Voice) -> Frames:
         if self.removes_mean:
             cepstra = cepstra - voice.mean
@@ -155,7 +173,7 @@ class FrontEnd:
     def _typical_mean(self) -> Frames:
         hz = np.fft.rfftfreq(self.fft_size, 1 / self.sample_rate)
         power = 10 ** (np.interp(hz, list(_TYPICAL_DB), list(_TYPICAL_DB.values())) / 10)
-        mean = np.log(power @ self._mel_filters + _LOG_FLOOR**2) @ self._liftered_transform
+        mean = np.log(power @ self.mel_filters + _LOG_FLOOR**2) @ self._liftered_transform
         mean[0] = np.nan  # no level is typical
         return np.asarray(mean, np.float32)
 
@@ -171,10 +189,10 @@ class FrontEnd:
 
     @cached_property
     def _taper(self) -> Frames:
-        return (_INT16_SCALE * np.hamming(self.window)).astype(np.float32)
+        return (_INT16_SCALE * self.fft_size * np.hamming(self.window)).astype(np.float32)
 
     @cached_property
-    def _mel_filters(self) -> Frames:
+    def mel_filters(self) -> Frames:
         low, high = np.log1p(np.array([self.low_hz, self.high_hz]) / 700)
         bin_hz = self.sample_rate / self.fft_size
         corners = 700 * np.expm1(np.linspace(low, high, self.filter_count + 2)) / bin_hz

@@ -27,8 +27,8 @@ _PADDING_VARIANCE = 1 / (2 * math.pi)
 class SphinxModel:
     silence = "SIL"
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, denoises: bool = False) -> None:
+        self._folder, self._denoises = folder, denoises
         self._definition = definition = read_model_definition(folder / "mdef")
         self._triphones = definition.triphone_table()
         self._front_end, stream_features = read_settings(folder / "feat.params")
@@ -82,7 +82,10 @@ class SphinxModel:
             mixtures = with_neighbours_apart(
                 means, variances, weights.transpose(1, 2, 0), codebooks.astype(np.int32)
             )
-        return SphinxScorer(self._front_end, self._projection, mixtures)
+        states = self._definition.base_state_of_senones()[senones].astype(np.int32)
+        return SphinxScorer(
+            self._front_end, self._projection, mixtures, states if self._denoises else None
+        )
 
     def _hmm(self, model: int) -> Hmm:
         senones = tuple(self._definition.senones[model].tolist())
@@ -133,7 +136,7 @@ def read_sphinx_model(path: Path) -> SphinxModel | None:
 
 
 def default_acoustic_model() -> SphinxModel:
-    return SphinxModel(_english_folder() / "en-us")
+    return SphinxModel(_english_folder() / "en-us", denoises=True)
 
 
 def default_dictionary_path() -> Path:

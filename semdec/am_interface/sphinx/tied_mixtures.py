@@ -31,7 +31,7 @@ from semdec.vectors import (
 )
 
 _ARRAY_NAMES = ("means", "variances", "weights", "codebooks")
-_BLOCK_FRAMES = 64
+_BLOCK_FRAMES = 127
 # A mixture counts as no further than this below the best Gaussian of its stream, in nats. That
 # keeps the product of four streams inside float32, with no slow subnormal numbers.
 _DENSITY_RANGE = 20.0
@@ -106,19 +106,23 @@ class TiedMixtures:
         return cls(*(arrays[name] for name in _ARRAY_NAMES))
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
+        """Frames overlap, so every other one just takes the mean of its neighbours' scores."""
         for first in range(0, len(frames), _BLOCK_FRAMES):
-            yield self._score_block(frames[first : first + _BLOCK_FRAMES])
+            block = frames[first : first + _BLOCK_FRAMES]
+            yield self._score_rows(
+                block, np.append(np.arange(0, len(block) - 1, 2), len(block) - 1)
+            )
 
-    def _score_block(self, frames: Frames) -> Frames:
-        count, tables = len(frames), self._tables
+    def _score_rows(self, block: Frames, rows: NDArray[np.intp]) -> Frames:
+        frames, count, tables = block[rows], len(rows), self._tables
         streams = np.ascontiguousarray(frames, np.float32).reshape(count, self._streams, -1)
         winners = np.empty((len(tables.coefficients), self._streams, count, LANES), np.float32)
         _find_winners(tables, streams, winners)
         peaks = winners.max(axis=0).max(axis=2)
         products = np.ones((count, tables.first_place[-1]), np.float32)
         _mix(tables, winners, peaks, products)
-        scores = np.empty((count, self.count), np.float32)
-        _take_logs(products, peaks.sum(axis=0), tables.place_of_senone, scores)
+        scores = np.empty((len(block), self.count), np.float32)
+        _fill_rows(products, peaks.sum(axis=0), tables.place_of_senone, rows, scores)
         return scores
 
 
@@ -189,10 +193,20 @@ def _mix(tables: _Tables, winners: Frames, peaks: Frames, products: Frames) -> N
 
 
 @lean_kernel
-def _take_logs(products: Frames, offsets: Frames, places: NDArray[np.uint32], out: Frames) -> None:
-    for frame in range(len(out)):
-        logs, offset, scores = products[frame], offsets[frame], out[frame]
+def _fill_rows(
+    products: Frames,
+    offsets: Frames,
+    places: NDArray[np.uint32],
+    rows: NDArray[np.intp],
+    out: Frames,
+) -> None:
+    for n, row in enumerate(rows):
+        logs, offset, scores = products[n], offsets[n], out[row]
         for place in range(len(logs)):
             logs[place] = log(logs[place]) + offset
         for senone in range(len(places)):
             scores[senone] = logs[places[senone]]
+        if n and rows[n - 1] < row - 1:
+            before, between = out[row - 2], out[row - 1]
+            for senone in range(len(scores)):
+                between[senone] = np.float32(0.5) * (before[senone] + scores[senone])

@@ -1,0 +1,77 @@
+"""The default model's front end where there is noise: the denoiser, then cepstra."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
+from semdec.am_interface.speech_span import find_speech, levelled
+from semdec.am_interface.sphinx.denoiser import CHANNELS, Denoiser, band_filters
+from semdec.am_interface.sphinx.front_end import FrontEnd
+
+TRUST = 0.7
+"""The weight of the Gaussians' scores of denoised speech."""
+PHONE_WEIGHT = 0.2
+"""That of the network's own scores."""
+
+# Speech that stands this far above its background is left alone, which takes half the time.
+_CLEAN_CONTRAST_DB = 44.0
+# What is left of the noise is hidden under this share of the speech's mean energy.
+_FLOOR = 0.002
+# An estimate of least squared error is flatter than the speech itself.
+_STRETCH = 1.1
+_LEAST_VOICED_FRAMES = 10
+
+
+class NoisyFrontEnd:
+    """Its frames hold the usual features, and then the network's score for each phone state."""
+
+    def __init__(self, plain: FrontEnd) -> None:
+        self._plain, self._filters = plain, band_filters(plain.mel_filters)
+        self._shift = plain.frame_shift
+
+    def features(self, signal: Samples) -> Features:
+        samples, skipped = levelled(signal)
+        bands, start = (
+            self._plain.filtered(samples, self._filters),
+            skipped / self._plain.sample_rate,
+        )
+        if not self._is_noisy(bands[:, :CHANNELS]):
+            return self._plain.features_of(bands[:, :CHANNELS], start)
+        energies, is_voiced, phone_states = Denoiser().estimate(bands, is_last=True)
+        speech = find_speech(energies, self._shift)
+        if speech is None or is_voiced.sum() < _LEAST_VOICED_FRAMES:
+            return self._plain.features_of(energies[:0], start)
+        statics = np.hstack([energies[speech.span], phone_states[speech.span]])
+        frames = self._expanded(statics, energies[speech.is_speech])
+        return Features(frames, start + speech.span.start * self._shift, self._shift, TRUST)
+
+    def live(self, heard: Samples | None = None) -> LiveSteps:
+        steps = self._plain.live()._replace(suited_to=self.live)
+        if heard is None or not self._is_noisy(self._plain.mel_energies(heard)):
+            return steps
+        denoiser, before, ahead = Denoiser(), 0.0, 0
+
+        def analyse(samples: Samples) -> tuple[Frames, Frames]:
+            """The samples of the frames that the network has read `ahead` are given again."""
+            nonlocal before, ahead
+            new = samples[ahead * steps.hop :]
+            if len(bands := self._plain.filtered(new, self._filters, before)):
+                before = new[len(bands) * steps.hop - 1]
+            energies, _, phone_states = denoiser.estimate(bands)
+            ahead += len(bands) - len(energies)
+            return np.hstack([energies, phone_states]), energies
+
+        def expand(statics: Frames, voice: Voice) -> Frames:
+            return self._expanded(statics, voice.statics[:, :CHANNELS])
+
+        return steps._replace(analyse=analyse, expand=expand, prior=None, trust=TRUST)
+
+    def _is_noisy(self, energies: Frames) -> bool:
+        speech = find_speech(energies, self._shift)
+        return speech is not None and speech.contrast_db < _CLEAN_CONTRAST_DB
+
+    def _expanded(self, statics: Frames, spoken: Frames) -> Frames:
+        floor, cepstra = _FLOOR * spoken.mean(axis=0), self._plain.transformed
+        centred = cepstra(statics[:, :CHANNELS] + floor) - cepstra(spoken + floor).mean(axis=0)
+        return np.hstack([self._plain.with_deltas(_STRETCH * centred), statics[:, CHANNELS:]])
