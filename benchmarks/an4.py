@@ -10,6 +10,7 @@ import numpy as np
 from pocketsphinx import Decoder
 
 import semdec
+from benchmarks.barista import an4_recordings
 from benchmarks.harness import Report, data_folder, percent
 from benchmarks.pocketsphinx_peer import recognise
 from semdec.am_interface.sphinx.model import default_dictionary_path
@@ -45,7 +46,7 @@ def main() -> None:
     an4, report = data_folder("an4"), Report()
     lm = an4 / "etc" / "an4.lm"
     references = read_utterances(an4 / "etc" / "an4_test.transcription")
-    files = {file.stem: file for file in (an4 / "wav").rglob("*.*")}
+    files = {file.stem: file for file in an4_recordings()}
     with tempfile.TemporaryDirectory() as folder:
         cmudict = upper_case_cmudict(Path(folder) / "cmudict.dic")
         for dictionary in (an4 / "etc" / "an4.dic", cmudict):

@@ -15,11 +15,12 @@ from semdec.evaluate.references import read_utterances
 
 # Each system's source, kind, and target for strict accuracy.
 SYSTEMS = {
-    "SSLM, 432 sentences": ("train-432.yml", "sslm", 95),
+    "SSLM, 432 sentences": ("train-432.yml", "sslm", 97),
     "SSLM, 50 sentences": ("train-50.yml", "sslm", 94),
     "grammar": ("barista.jsgf", "sslm", 95),
     "annotated, 432 sentences": ("train-432.yml", "annotated", 94),
 }
+_SPEED_TARGETS = {None: 10, 12: 6}
 _ENERGY_FRAME = 2048
 
 
@@ -27,13 +28,19 @@ def clean_recordings() -> list[Path]:
     return sorted((data_folder("barista") / "data" / "speech" / "clean").iterdir())
 
 
+def an4_recordings() -> list[Path]:
+    return sorted((data_folder("an4") / "wav").rglob("*.*"))
+
+
 def kitchen_noise() -> np.ndarray:
     return soundfile.read(next((data_folder("barista") / "data" / "noise").glob("kitchen.*")))[0]
 
 
-def noisy_recordings(files: list[Path], snr: float, folder: Path) -> list[Path]:
+def noisy_recordings(
+    files: list[Path], snr: float, folder: Path, noise: np.ndarray | None = None
+) -> list[Path]:
     """Mixed as the upstream benchmark does: by the energies of the loudest frames."""
-    noise = kitchen_noise()
+    noise = kitchen_noise() if noise is None else noise
     random = np.random.default_rng(round(snr))
 
     def loudest(samples: np.ndarray) -> float:
@@ -91,7 +98,9 @@ def main() -> None:
             report.figure(f"{system}: peak memory, MB", ours.peak_megabytes, at_most=400)
             report.figure(f"{system}: CPU, seconds", ours.cpu_seconds)
             report.figure(
-                f"{system}: PocketSphinx's CPU / ours", peer.cpu_seconds / ours.cpu_seconds, 3
+                f"{system}: PocketSphinx's CPU / ours",
+                peer.cpu_seconds / ours.cpu_seconds,
+                _SPEED_TARGETS.get(snr),
             )
     report.exit()
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import semdec
-from benchmarks.barista import SYSTEMS, kitchen_noise
+from benchmarks.barista import SYSTEMS, an4_recordings, kitchen_noise
 from benchmarks.harness import VOICES, Report, data_folder, speak
 from benchmarks.plots import panels
 
@@ -29,7 +29,7 @@ def share_accepted(model: semdec.Model, inputs: list, sensitivity: float = 0.5) 
 
 def main() -> None:
     report, random, noise = Report(), np.random.default_rng(1), kitchen_noise()
-    an4 = sorted((data_folder("an4") / "wav").rglob("*.*"))
+    an4 = an4_recordings()
     lengths = random.integers(_RATE, 10 * _RATE, 100)
     stretches = [noise[random.integers(len(noise) - length) :][:length] for length in lengths]
     silences = [level * random.standard_normal(3 * _RATE) for level in (0, 1e-5, 1e-3, 0.1)]

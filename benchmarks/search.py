@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import argparse
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import kaldi_decoder
 import kaldifst
@@ -14,13 +17,15 @@ import soundfile
 
 import semdec
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import Report, data_folder
+from benchmarks.harness import Report, data_folder, speak
 from semdec.am_interface.audio import read_audio
 from semdec.decode.engines import find_best_path
 from semdec.decode.search import Arcs, Scores
+from semdec.evaluate.references import read_utterances
 from semdec.graphs.search_graph import SearchGraph
 
 Search = Callable[[Scores], tuple[int, ...]]
+_ATIS_STRIDE = 18
 
 
 def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
@@ -44,20 +49,18 @@ def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
     return search
 
 
-def main() -> None:
-    corpus = data_folder("barista") / "text" / "train-432.yml"
-    graph, _, scorer, *_ = semdec.build(corpus, kind="annotated")._parts.speech
-    defaults = semdec.SearchOptions()
-    options = replace(defaults, acoustic_scale=1.0)
+def race(name: str, model: semdec.Model, files: list[Path], report: Report, numpy: bool) -> None:
+    graph, _, scorer, *_ = model._parts.speech
+    options = semdec.SearchOptions(acoustic_scale=1.0)
     compiled, vectorised = Arcs(graph, options), Arcs(graph, replace(options, engine="numpy"))
     searches: dict[str, Search] = {
         "compiled": lambda scores: find_best_path(compiled, [scores]).tokens,
         "FasterDecoder": faster_decoder(graph, options),
-        "numpy": lambda scores: find_best_path(vectorised, [scores]).tokens,
     }
+    if numpy:
+        searches["numpy"] = lambda scores: find_best_path(vectorised, [scores]).tokens
     searches["compiled"](np.zeros((1, scorer.column_count), np.float32))  # loads the kernels
 
-    files = clean_recordings()
     seconds: Counter[str] = Counter()
     agreements: Counter[str] = Counter()
     for file in files:
@@ -66,21 +69,36 @@ def main() -> None:
         scores = np.vstack(list(scorer.scores(frames))) * np.float32(scorer.acoustic_scale)
         seconds["front end and scoring"] += time.process_time() - started
         paths = {}
-        for name, search in searches.items():
+        for engine, search in searches.items():
             started = time.process_time()
-            paths[name] = search(scores)
-            seconds[name] += time.process_time() - started
-            agreements[name] += paths[name] == paths["compiled"]
+            paths[engine] = search(scores)
+            seconds[engine] += time.process_time() - started
+            agreements[engine] += paths[engine] == paths["compiled"]
 
-    report = Report()
-    for name, spent in seconds.items():
-        report.figure(f"{name}, CPU seconds", spent)
-    report.figure("FasterDecoder / compiled", seconds["FasterDecoder"] / seconds["compiled"], 3)
-    for name in ("FasterDecoder", "numpy"):
-        report.figure(f"files on which {name} finds the same words", agreements[name], len(files))
-    audio = sum(soundfile.info(file).duration for file in files)
-    numpy_seconds = seconds["numpy"] + seconds["front end and scoring"]
-    report.figure("numpy engine with scoring, times real time", audio / numpy_seconds, 5)
+    report.figure(f"{name}: arcs, thousands", graph.arc_count / 1e3)
+    for part, spent in seconds.items():
+        report.figure(f"{name}: {part}, CPU seconds", spent)
+    ratio = seconds["FasterDecoder"] / seconds["compiled"]
+    report.figure(f"{name}: FasterDecoder / compiled", ratio, at_least=5)
+    for engine in [*searches][1:]:
+        report.figure(f"{name}: {engine} finds the same words", agreements[engine], len(files))
+    if numpy:
+        audio = sum(soundfile.info(file).duration for file in files)
+        numpy_seconds = seconds["numpy"] + seconds["front end and scoring"]
+        report.figure(f"{name}: numpy with scoring, times real time", audio / numpy_seconds, 5)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--numpy", action="store_true", help="also run the numpy engine")
+    numpy, report = parser.parse_args().numpy, Report()
+    model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
+    race("barista", model, clean_recordings(), report, numpy)
+    model = semdec.build(data_folder("atis") / "train", kind="annotated", variant="context")
+    sentences = [*read_utterances(data_folder("atis") / "test").values()][::_ATIS_STRIDE]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [speak(" ".join(s.words), n, Path(folder)) for n, s in enumerate(sentences)]
+        race("synthetic ATIS", model, files, report, numpy=False)
     report.exit()
 
 

@@ -21,6 +21,8 @@ from semdec.kernels import inlined, lean_kernel
 
 # Garbage is priced for its one best sequence of phones. A sum counts all the others too.
 _GARBAGE_SURCHARGE = 2.0
+# Histories multiply what a beam holds, and the far ones add nothing that shows.
+_SHARE_OF_BEAM = 0.8
 _LEAST_COST = -80.0
 _MOST_SHARES = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
@@ -60,11 +62,8 @@ class _Room(NamedTuple):
 class Beliefs:
     def __init__(self, arcs: Arcs, flows: Layout, histories: Histories) -> None:
         self.histories = histories
-        self._flows, self._scale, self._least_ratio = (
-            flows,
-            arcs.acoustic_scale,
-            math.exp(-arcs.options.beam),
-        )
+        self._flows, self._scale = flows, arcs.acoustic_scale
+        self._least_ratio = math.exp(-_SHARE_OF_BEAM * arcs.options.beam)
         self._most = most = int(min(arcs.options.max_active, _MOST_SHARES))
         size = 1 << (8 * most + 64).bit_length()
         self._shares = Shares(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))

@@ -20,8 +20,8 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.sphinx.denoiser import CHANNELS, FFT_SIZE, PHONE_STATES
+from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, TRUST, DenoisingFrontEnd
 from semdec.am_interface.sphinx.front_end import FrontEnd
-from semdec.am_interface.sphinx.noisy_front_end import PHONE_WEIGHT, TRUST, NoisyFrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
 from semdec.kernels import lean_kernel
 
@@ -66,12 +66,12 @@ class SphinxScorer:
         return None
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
-        if self._in_noise and not isinstance(signal, FeatureMatrix):
-            return self._in_noise.features(signal)
+        if self._denoising and not isinstance(signal, FeatureMatrix):
+            return self._denoising.features(signal)
         return self.front_end.features(signal)
 
     def live(self) -> LiveSteps:
-        return (self._in_noise or self.front_end).live()
+        return (self._denoising or self.front_end).live()
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         features, heard = np.split(frames, [len(self.projection)], axis=1)
@@ -89,8 +89,8 @@ class SphinxScorer:
         return self.mixtures.arrays | {"projection": self.projection} | states
 
     @cached_property
-    def _in_noise(self) -> NoisyFrontEnd | None:
-        return None if self.phone_states is None else NoisyFrontEnd(self.front_end)
+    def _denoising(self) -> DenoisingFrontEnd | None:
+        return None if self.phone_states is None else DenoisingFrontEnd(self.front_end)
 
 
 @lean_kernel

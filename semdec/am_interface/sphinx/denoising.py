@@ -1,6 +1,8 @@
-"""The default model's front end where there is noise: the denoiser, then cepstra."""
+"""The default model's front end, which goes through the denoiser where there is noise."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,17 +19,18 @@ PHONE_WEIGHT = 0.2
 # Speech that stands this far above its background is left alone, which takes half the time.
 _CLEAN_CONTRAST_DB = 44.0
 # What is left of the noise is hidden under this share of the speech's mean energy.
-_FLOOR = 0.002
+_FLOOR = 0.001
 # An estimate of least squared error is flatter than the speech itself.
 _STRETCH = 1.1
 _LEAST_VOICED_FRAMES = 10
 
 
-class NoisyFrontEnd:
-    """Its frames hold the usual features, and then the network's score for each phone state."""
+class DenoisingFrontEnd:
+    """In noise, a frame has the usual features, then the network's score for each phone state."""
 
     def __init__(self, plain: FrontEnd) -> None:
-        self._plain, self._filters = plain, band_filters(plain.mel_filters)
+        self._plain = replace(plain, removes_noise=False)
+        self._filters = band_filters(plain.mel_filters)
         self._shift = plain.frame_shift
 
     def features(self, signal: Samples) -> Features:
