@@ -31,6 +31,7 @@ NO_STEP = -1
 STEP = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
 """An arc that a path took, when, and the path's score before it."""
 _FEWEST_STEPS_TO_COLLECT = 2**18
+_BOUNDARIES = tuple(Boundary)
 VISIT = np.dtype([("state", "u4"), ("cost", "f8")])
 """What a lattice needs of a token."""
 Visits = NDArray[Any]
@@ -115,7 +116,7 @@ class Search(ABC):
         self.tokens = Tokens(
             np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32), np.zeros(1)
         )
-        self.steps = np.empty(4096, STEP)
+        self.steps = np.empty(_FEWEST_STEPS_TO_COLLECT // 2, STEP)
         self.step_count = 0
         self._collect_at = _FEWEST_STEPS_TO_COLLECT
         self._start()
@@ -152,23 +153,20 @@ class Search(ABC):
         return self._cheapest(self.tokens.cost, is_final=False)
 
     def _cheapest(self, costs: NDArray[np.float64], is_final: bool) -> tuple[BestPath, int]:
-        graph, tokens, previous = self.arcs.graph, self.tokens, self.steps["previous"]
-        ties = np.flatnonzero(costs == costs.min())
+        graph, tokens = self.arcs.graph, self.tokens
+        (ties,) = (costs == costs.min()).nonzero()
         best = ties[tokens.state[ties].argmin()]
-        taken = []
-        step = tokens.step[best]
+        symbols, spans = [], []
+        step, stop, total = tokens.step.item(best), self.frame, tokens.score.item(best)
         while step != NO_STEP:
-            taken.append(step)
-            step = previous[step]
-        steps = self.steps[taken[::-1]]
-        written = graph.token[steps["arc"]]
-        starts = steps[graph.boundary[steps["arc"]] != Boundary.NONE]
-        edges = np.append(starts["frame"], self.frame).tolist()
-        scores = np.diff(starts["score"], append=tokens.score[best]).tolist()
-        kinds = map(Boundary, graph.boundary[starts["arc"]])
-        spans = tuple(map(Span, kinds, edges, edges[1:], scores))
-        symbols = tuple(written[written != EPSILON].tolist())
-        return BestPath(symbols, spans, float(costs[best]), is_final), int(tokens.state[best])
+            step, arc, frame, score = self.steps.item(step)
+            if (token := graph.token.item(arc)) != EPSILON:
+                symbols.append(token)
+            if kind := graph.boundary.item(arc):
+                spans.append(Span(_BOUNDARIES[kind], frame, stop, total - score))
+                stop, total = frame, score
+        path = BestPath(tuple(symbols[::-1]), tuple(spans[::-1]), costs.item(best), is_final)
+        return path, tokens.state.item(best)
 
     @abstractmethod
     def _start(self) -> None:
