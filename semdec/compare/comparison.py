@@ -78,8 +78,9 @@ class Comparison:
         needs_text = self.transcripts or any(system.analyser for system in systems)
         self._build([_TEXT_ONLY] if needs_text else [], Workers(), bar)
         stages = SecondStages(corpus, self._built(_TEXT_ONLY)[0] if needs_text else None)
+        ids = [*split.development, *split.test]
         lists = {
-            name: outside_lists(file, [*split.development, *split.test], stages.speakable)
+            name: outside_lists(file, ids, stages.task_ngram, options.nbest)
             for name, file in self.transcripts.items()
         }
 

@@ -17,6 +17,7 @@ from semdec.data_prep.normalise import WrittenWord, spoken_words
 from semdec.decode.options import SearchOptions
 from semdec.decode.parser import Parser
 from semdec.lm.tokens import Symbol
+from semdec.lm.word_ngram import Ngram, train_ngram
 from semdec.model_file import ModelParts
 from semdec.rescoring.registry import Trainer
 from semdec.results import Result, Seconds
@@ -42,11 +43,12 @@ class SecondStages:
         """Each worker trains what it needs."""
         return SecondStages, (self._corpus, self._sslm_parts)
 
-    @property
-    def speakable(self) -> frozenset[str]:
-        """The words of the corpus, its lists and its types."""
+    @cached_property
+    def task_ngram(self) -> Ngram:
+        """Over the words of the corpus, its lists and its types."""
         assert self._sslm_parts
-        return self._sslm_parts.network.vocabulary
+        sentences = [spoken_words(sentence.text) for sentence in self._corpus.sentences]
+        return train_ngram(sentences, 3, vocabulary=self._sslm_parts.network.vocabulary)
 
     def time_per_sentence(self, name: str | None) -> Seconds:
         times = self._times[name or ""]
