@@ -44,7 +44,8 @@ def aligned(values: NDArray[Any]) -> NDArray[np.float32]:
     return copy
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
+def _address(context: Any, builder: Any, kind: Any, arguments: Any, lanes: int) -> Any:
+    array, index = arguments[:2]
     first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
     return builder.bitcast(first, ir.VectorType(_FLOAT, lanes).as_pointer())
 
@@ -58,7 +59,7 @@ def _loader(lanes: int) -> Any:
 
     def typed(_: Any, array: Any, index: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.load(_address(context, builder, array, *arguments, lanes), align=4)
+            return builder.load(_address(context, builder, array, arguments, lanes), align=4)
 
         return (_Vector(lanes)(array, types.intp), generate) if _is_flat(array) else None
 
@@ -68,7 +69,7 @@ def _loader(lanes: int) -> Any:
 @intrinsic  # type: ignore[untyped-decorator]
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, *arguments[:2], vector.lanes)
+        address = _address(context, builder, array, arguments, vector.lanes)
         builder.store(arguments[2], address, align=4)
 
     return (types.void(array, types.intp, vector), generate) if _is_flat(array) else None

@@ -21,8 +21,6 @@ from semdec.kernels import inlined, lean_kernel
 
 # Garbage is priced for its one best sequence of phones. A sum counts all the others too.
 _GARBAGE_SURCHARGE = 2.0
-# Histories multiply what a beam holds, and the far ones add nothing that shows.
-_SHARE_OF_BEAM = 0.8
 _LEAST_COST = -80.0
 _MOST_SHARES = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
@@ -63,7 +61,7 @@ class Beliefs:
     def __init__(self, arcs: Arcs, flows: Layout, histories: Histories) -> None:
         self.histories = histories
         self._flows, self._scale = flows, arcs.acoustic_scale
-        self._least_ratio = math.exp(-_SHARE_OF_BEAM * arcs.options.beam)
+        self._least_ratio = math.exp(-arcs.options.beam)
         self._most = most = int(min(arcs.options.max_active, _MOST_SHARES))
         size = 1 << (8 * most + 64).bit_length()
         self._shares = Shares(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
@@ -188,10 +186,10 @@ def _merge(
     """Moves join the shares from `first` on, or become new ones. Returns the new count."""
     for i in range(moves):
         move = room.moves[i]
-        arc, history = flows.arcs[move["arc"]], np.int64(move["history"])
+        arc, history = flows.arcs[move["arc"]], int(np.int64(move["history"]))
         if arc["label"] != NO_LABEL:
             history = extended(histories, history, arc["label"])
-        state = np.int64(arc["target"])
+        state = int(np.int64(arc["target"]))
         share = room.share_at[_hash(room, state, history)]
         is_in_round = first <= share < count
         if is_in_round and shares.state[share] == state and shares.history[share] == history:
@@ -219,7 +217,7 @@ def _keep_likeliest(shares: Shares, count: int, best: float, least: float, most:
             shares.state[size], shares.history[size] = shares.state[i], shares.history[i]
             shares.mass[size] = mass = shares.mass[i] * scale
             size += np.uint64(mass > least)
-        count = np.int64(size)
+        count = int(np.int64(size))
         if count <= most or least > 0.25:
             return count
         best, least = 1.0, max(2 * least, 1e-30)

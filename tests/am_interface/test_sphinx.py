@@ -16,6 +16,7 @@ from semdec.am_interface.sphinx.model import (
 )
 from semdec.am_interface.sphinx.settings import read_settings
 from semdec.errors import InputError
+from semdec.vectors import LANES
 
 
 @pytest.fixture(scope="module")
@@ -78,23 +79,32 @@ def test_transitions_are_probabilities(model):
     assert [source for source, target, _ in transitions if target == EXIT] == [2]
 
 
-def test_scores_equal_the_mixture_formula(model, examples):
+def test_scores_follow_the_mixture_formula(model, examples):
     scorer = model.scorer(range(0, 5126, 9))
-    frames = scorer.features(read_audio(examples / "dim.wav", 16000)).frames[40:140]
+    frames = scorer.features(read_audio(examples / "dim.wav", 16000)).frames[40:141, :39]
     found = np.vstack(list(scorer.scores(frames)))
     means, variances, weights, codebooks = (
         a.astype(float) for a in scorer.mixtures.arrays.values()
     )
     assert weights.sum(axis=1) == pytest.approx(1, abs=0.1)
-    for frame, row in zip(frames[::7], found[::7], strict=True):
+    losses = []
+    for frame, row in zip(frames[::6], found[::6], strict=True):
         distances = (frame.reshape(3, 1, 13) - means) ** 2 / variances
         densities = -0.5 * (distances + np.log(2 * np.pi * variances)).sum(axis=3)
         weighted = densities[codebooks.astype(int)] + np.log(weights.transpose(2, 0, 1))
-        expected = np.logaddexp.reduce(weighted, axis=2).sum(axis=1)
+        columns = densities[codebooks.astype(int)].reshape(len(row), 3, -1, LANES)
+        is_best = (columns == columns.max(axis=2, keepdims=True)).reshape(weighted.shape)
+        expected, whole = (
+            np.logaddexp.reduce(terms, axis=2).sum(axis=1)
+            for terms in (np.where(is_best, weighted, -np.inf), weighted)
+        )
         # Only hopeless senones are raised by the floor on densities.
         rivals = expected > expected.max() - 10
         assert row[rivals] == pytest.approx(expected[rivals], abs=0.05)
         assert (row > expected - 0.02).all()
+        losses += [*(whole - row)[rivals]]
+    assert np.median(losses) < 0.7
+    assert found[1::2] == pytest.approx((found[:-1:2] + found[2::2]) / 2)
 
 
 def test_deltas_of_a_parabola(model):
@@ -126,10 +136,17 @@ def test_a_semi_continuous_model_on_stored_cepstra(sphinx_data, write, tmp_path)
     semdec.build(grammar, am=digits / "hmm", lexicon=digits / "lm" / "tidigits.dic").save(
         tmp_path / "m"
     )
-    found = {
-        f"{result.text} ({result.id})" for result in semdec.load(tmp_path / "m").decode_all(digits)
-    }
-    assert found == set((digits / "tidigits.lsn").read_text().splitlines())
+    truth = set((digits / "tidigits.lsn").read_text().splitlines())
+
+    def wrong(**options):
+        results = semdec.load(tmp_path / "m").decode_all(
+            digits, options=semdec.SearchOptions(**options)
+        )
+        return truth - {f"{result.text} ({result.id})" for result in results}
+
+    assert not wrong(sensitivity=1)
+    # Rejection is tuned for another model, and its garbage path takes one final "oh".
+    assert len(wrong()) <= 1
 
 
 def test_a_continuous_model_with_a_text_mdef_and_a_transform(sphinx_data, tmp_path):

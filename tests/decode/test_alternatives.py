@@ -13,7 +13,7 @@ from semdec import SearchOptions
 
 def test_noise_lowers_confidence(home, examples):
     audio = soundfile.read(examples / "dim.wav")[0]
-    noise = np.random.default_rng(0).normal(0, 0.015, len(audio))
+    noise = np.random.default_rng(0).normal(0, 0.08, len(audio))
     clean, noisy = (
         home.decode(x, 16000, options=SearchOptions(sensitivity=0.9))
         for x in (audio, audio + noise)

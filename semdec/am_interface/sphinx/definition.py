@@ -45,7 +45,7 @@ class ModelDefinition:
     def base_state_of_senones(self) -> NDArray[np.int64]:
         """The states of the base phones are numbered phone by phone."""
         count = self.senones.shape[1]
-        states = count * self.base_phone_of_senones()
+        states: NDArray[np.int64] = count * self.base_phone_of_senones()
         states[self.senones] += np.arange(count)
         return states
 

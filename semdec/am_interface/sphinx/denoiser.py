@@ -87,7 +87,7 @@ class Denoiser:
             spliced = np.hstack([steps[tap - taps[0] :][:count] for tap in taps])
             added = np.maximum(spliced @ layer[:-1] + layer[-1], 0)
             steps = steps[-taps[0] :][:count] + added if n else added
-        return steps @ self._last[:-1] + self._last[-1]
+        return np.asarray(steps @ self._last[:-1] + self._last[-1])
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 
 from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
 from semdec.am_interface.speech_span import find_speech, levelled
-from semdec.am_interface.sphinx.denoiser import CHANNELS, Denoiser, band_filters
+from semdec.am_interface.sphinx.denoiser import CHANNELS, STEP, Denoiser, band_filters
 from semdec.am_interface.sphinx.front_end import FrontEnd
 
 TRUST = 0.7
@@ -72,7 +72,8 @@ class DenoisingFrontEnd:
 
     def _is_noisy(self, energies: Frames) -> bool:
         speech = find_speech(energies, self._shift)
-        return speech is not None and speech.contrast_db < _CLEAN_CONTRAST_DB
+        # Where the level hardly changes, there may still be speech under a loud hiss.
+        return speech.contrast_db < _CLEAN_CONTRAST_DB if speech else len(energies) > STEP
 
     def _expanded(self, statics: Frames, spoken: Frames) -> Frames:
         floor, cepstra = _FLOOR * spoken.mean(axis=0), self._plain.transformed

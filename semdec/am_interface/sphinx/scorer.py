@@ -42,7 +42,8 @@ class SphinxScorer:
         if self.projection.shape != (self.front_end.feature_count, self.mixtures.dimension):
             raise ValueError("the acoustic model's arrays do not fit its front end")
         if (states := self.phone_states) is not None and not (
-            (states.shape, states.dtype) == ((self.column_count,), np.int32)
+            states.shape == (self.column_count,)
+            and states.dtype == np.int32
             and np.isin(states, range(PHONE_STATES)).all()
             and (self.front_end.filter_count, self.front_end.fft_size) == (CHANNELS, FFT_SIZE)
         ):
