@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: demo test fuzz
 
 demo: .venv/.installed
 	$(BIN)/semdec build examples/home.yml -o home.semdec
@@ -14,6 +14,9 @@ test: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+fuzz: .venv/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest tests/fuzz --numprocesses 2 --hypothesis-profile long
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
