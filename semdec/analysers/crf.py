@@ -12,7 +12,7 @@ from semdec.analysers.conditional_tagger import ConditionalTagger, train_conditi
 from semdec.analysers.linear_chain import LinearChain, Observed, sparse_weights
 from semdec.analysers.tags import OUTSIDE, may_follow
 from semdec.data_prep.corpus import Corpus
-from semdec.errors import SemdecError
+from semdec.extras import needing_extra
 
 _SETTINGS = {"c2": 0.05, "max_iterations": 50, "feature.possible_transitions": True}
 
@@ -22,10 +22,8 @@ def train_crf(corpus: Corpus) -> ConditionalTagger:
 
 
 def train_random_field(sequences: Sequence[Observed]) -> LinearChain:
-    try:
+    with needing_extra("compare", "training a CRF"):
         import pycrfsuite
-    except ImportError as error:
-        raise SemdecError("training a CRF needs: pip install 'semdec[compare]'") from error
 
     tags = tuple(sorted({OUTSIDE, *(tag for sequence in sequences for tag in sequence.tags)}))
     # CRFsuite gives its weights back as text, in which only plain names are safe.

@@ -47,7 +47,7 @@ def _build(command: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="SOURCE",
-        help="a corpus file or folder, a schema, a grammar, or an ARPA file",
+        help="a corpus file or folder, a schema, a grammar, an ARPA file, or a network",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
     _chooses_acoustic_model(command)
@@ -140,8 +140,8 @@ def _listen(command: ArgumentParser) -> None:
 
 
 def _serve(command: ArgumentParser) -> None:
+    _reads_model(command, prints_results=False)
     add = command.add_argument
-    add("model", type=Path, metavar="MODEL", help="a file that build wrote")
     add("--uri", default=DEFAULT_URI, help="tcp://HOST:PORT or unix://PATH (default: %(default)s)")
     add("--language", default="en", metavar="CODE", help="to tell clients (default: %(default)s)")
     summary = "scales the silence that ends an utterance; at inf, the client ends it"
@@ -192,8 +192,8 @@ def _parse(command: ArgumentParser) -> None:
 
 
 def _export(command: ArgumentParser) -> None:
+    _reads_model(command, prints_results=False)
     add = command.add_argument
-    add("model", type=Path, metavar="MODEL", help="a file that build wrote")
     add("--format", required=True, choices=["slf", "kaldi", "arpa", "dot"])
     add("-o", "--output", required=True, type=Path, metavar="FOLDER", help="where to write")
 
@@ -259,9 +259,10 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def _reads_model(command: ArgumentParser) -> None:
+def _reads_model(command: ArgumentParser, prints_results: bool = True) -> None:
     command.add_argument("model", type=Path, metavar="MODEL", help="a file that build wrote")
-    command.add_argument("--json", action="store_true", help="print JSON, an object a line")
+    if prints_results:
+        command.add_argument("--json", action="store_true", help="print JSON, an object a line")
 
 
 def _takes_turns(command: ArgumentParser) -> None:

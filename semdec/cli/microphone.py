@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from semdec.errors import SemdecError
+from semdec.extras import needing_extra
 from semdec.results import Seconds
 
 log = logging.getLogger(__name__)
@@ -81,9 +82,8 @@ class _Backlog:
 
 def _sounddevice() -> Any:
     try:
-        import sounddevice
-    except ImportError as error:
-        raise SemdecError("the microphone needs `pip install 'semdec[mic]'`") from error
+        with needing_extra("mic", "the microphone"):
+            import sounddevice
     except OSError as error:
         raise SemdecError(
             "the microphone needs the PortAudio library: "

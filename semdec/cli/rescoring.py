@@ -6,8 +6,6 @@ import json
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,15 +14,14 @@ from semdec.cli import output
 from semdec.data_prep.formats import read_corpus
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.text_files import decode_text, numbered_lines, read_text
-from semdec.errors import InputError, Place, SemdecError, UsageError
+from semdec.errors import InputError, Place, UsageError
+from semdec.extras import needing_extra
 from semdec.rescoring.lists import NBestList, parse_lists, read_lists
 from semdec.rescoring.names import simple_names
 from semdec.rescoring.reranking import Rescored, Weights, rerank
 from semdec.results import Result
 
 log = logging.getLogger(__name__)
-
-_COMPARE_EXTRA = ("pycrfsuite", "scipy", "sklearn")
 
 
 def train_rescorer(arguments: Namespace) -> int:
@@ -39,7 +36,7 @@ def train_rescorer(arguments: Namespace) -> int:
         raise InputError(Place(arguments.corpus), "a rescoring model needs sentences")
     states = _states(arguments.states, count) if arguments.states else None
     held_out = list(map(spoken_words, _lines(arguments.held_out))) if arguments.held_out else []
-    with _compare_extra():
+    with needing_extra("compare", "this model"):
         from semdec.rescoring.registry import Trainer
         from semdec.rescoring.rescorer_file import save_rescorer
 
@@ -56,7 +53,7 @@ def rescore(arguments: Namespace) -> int:
         acoustic_scale=arguments.acoustic_scale,
         word_penalty=arguments.word_penalty,
     )
-    with _compare_extra():
+    with needing_extra("compare", "this model"):
         from semdec.rescoring.rescorer_file import load_rescorer
 
         model = load_rescorer(arguments.rescorer)
@@ -101,13 +98,3 @@ def _states(file: Path, sentences: int) -> list[str | None]:
     if len(states := _lines(file)) != sentences:
         raise InputError(Place(file), f"{len(states)} states for {sentences} sentences")
     return [None if state == "-" else state for state in states]
-
-
-@contextmanager
-def _compare_extra() -> Iterator[None]:
-    try:
-        yield
-    except ImportError as error:
-        if (error.name or "").partition(".")[0] not in _COMPARE_EXTRA:
-            raise
-        raise SemdecError(f"this model needs `pip install 'semdec[compare]'`: {error}") from error

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
-from semdec.errors import SemdecError, UsageError
+from semdec.errors import UsageError
+from semdec.extras import needing_extra
 from semdec.parallel.pool import Pool, SerialPool, Shared
 
 
@@ -31,11 +32,8 @@ class Workers:
     ) -> AbstractContextManager[Pool[Shared]]:
         """`warm_up` loads whatever the workers of this machine would otherwise each load."""
         if self.scheduler is not None:
-            try:
+            with needing_extra("dask", "a scheduler"):
                 from semdec.parallel.cluster import cluster_pool
-            except ImportError as error:
-                needs = "a scheduler needs `pip install 'semdec[dask]'`"
-                raise SemdecError(f"{needs}: {error}") from error
             return cluster_pool(self.scheduler, shared)
         if self.jobs == 1:
             return nullcontext(SerialPool(shared))
