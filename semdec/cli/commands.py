@@ -6,9 +6,9 @@ import logging
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import semdec
 from semdec.build_options import BuildOptions
@@ -16,12 +16,15 @@ from semdec.cli import output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.data_prep.text_files import decode_text, read_text, stream_lines
-from semdec.errors import SemdecError, UsageError
+from semdec.errors import Place, UsageError
+from semdec.extras import needing_extra
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
 from semdec.serve.settings import Limits, address_of
 
 log = logging.getLogger(__name__)
+
+Options = TypeVar("Options")
 
 
 def build(arguments: Namespace) -> int:
@@ -40,7 +43,7 @@ def build(arguments: Namespace) -> int:
 def decode(arguments: Namespace) -> int:
     if arguments.json and arguments.format:
         raise UsageError("choose --json or --format, not both")
-    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
+    options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model)
     batch = model.decode_all(
         arguments.inputs,
@@ -65,8 +68,8 @@ def listen(arguments: Namespace) -> int:
     from semdec.cli.listening import follow
     from semdec.cli.sources import open_source
 
-    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
-    stream_options = semdec.StreamOptions(**_settings(arguments, semdec.StreamOptions))
+    options = _filled(semdec.SearchOptions, arguments)
+    stream_options = _filled(semdec.StreamOptions, arguments)
     model = semdec.load(arguments.model)
     with open_source(
         arguments.file, arguments.sample_rate, arguments.device, arguments.realtime
@@ -77,23 +80,21 @@ def listen(arguments: Namespace) -> int:
 
 
 def serve(arguments: Namespace) -> int:
-    address, limits = address_of(arguments.uri), Limits(**_settings(arguments, Limits))
-    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
+    address, limits = address_of(arguments.uri), _filled(Limits, arguments)
+    options = _filled(semdec.SearchOptions, arguments)
     patience = semdec.StreamOptions(patience=arguments.patience).patience
     if not 0 <= arguments.workers <= limits.max_connections:
         raise UsageError(f"workers must be from 0 to max_connections, not {arguments.workers}")
-    try:
+    with needing_extra("serve", "serving"):
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
-    except ImportError as error:
-        raise SemdecError(f"serving needs `pip install 'semdec[serve]'`: {error}") from error
     service = Service(arguments.model, arguments.language, options, patience)
     serve_until_stopped(service, address, limits, arguments.workers)
     return 0
 
 
 def parse(arguments: Namespace) -> int:
-    options = semdec.SearchOptions(**_settings(arguments, semdec.SearchOptions))
+    options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model)
     if arguments.file and {".slf", ".lat"}.intersection(arguments.file.suffixes):
         return _print_results(
@@ -101,12 +102,14 @@ def parse(arguments: Namespace) -> int:
         )
     lines: Iterable[str]
     if arguments.file in (None, Path("-")):
-        lines = stream_lines(sys.stdin.buffer, "standard input")
+        name = "standard input"
+        lines = stream_lines(sys.stdin.buffer, name)
     else:
+        name = arguments.file
         text = read_text(arguments.file).rstrip()
         lines = output.with_bar(text.split("\n") if text else [], text.count("\n") + 1, unit="line")
     results = (
-        model.parse(line, options=options, id=str(number))
+        _placed(model.parse(line, options=options, id=str(number)), Place(name, number))
         for number, line in enumerate(lines, start=1)
     )
     return _print_results(results, arguments.json)
@@ -136,8 +139,12 @@ def frames(arguments: Namespace) -> int:
         text = decode_text(sys.stdin.buffer.read(), "standard input")
     else:
         text = read_text(arguments.file)
-    hypotheses = read_hypotheses(text, arguments.file or Path("standard input"), arguments.keyed)
-    return _print_results((model.frame(words, id=id) for id, words in hypotheses), arguments.json)
+    file = arguments.file or Path("standard input")
+    results = (
+        _placed(model.frame(words, id=id), f"{file}: utterance {id}")
+        for id, words in read_hypotheses(text, file, arguments.keyed)
+    )
+    return _print_results(results, arguments.json)
 
 
 def score(arguments: Namespace) -> int:
@@ -155,14 +162,12 @@ def compare(arguments: Namespace) -> int:
     named = (text.partition("=") for text in arguments.transcripts)
     arguments.transcripts = {name: Path(file) for name, _, file in named}
     require_pynini("comparing")
-    try:
+    with needing_extra("compare", "comparing"):
         from semdec.compare.comparison import Comparison
         from semdec.compare.reports import table_lines
 
         with output.each_message_once():  # every network is built from the same words
-            results = Comparison(**_settings(arguments, Comparison)).run(output.with_bar)
-    except ModuleNotFoundError as error:
-        raise SemdecError(f"comparing needs `pip install 'semdec[compare]'`: {error}") from error
+            results = _filled(Comparison, arguments).run(output.with_bar)
     output.print_lines(table_lines(results))
     log.info("wrote results.json, results.csv and report.html in %s", arguments.output)
     return 0
@@ -180,9 +185,17 @@ def rescore(arguments: Namespace) -> int:
     return rescoring.rescore(arguments)
 
 
+def _filled(options: type[Options], arguments: Namespace) -> Options:
+    return options(**_settings(arguments, options))
+
+
 def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:
     names = {field.name for field in fields(options)}
     return {name: value for name, value in vars(arguments).items() if name in names}
+
+
+def _placed(result: Result, place: object) -> Result:
+    return replace(result, error=f"{place}: {result.error}") if result.error else result
 
 
 def _print_results(results: Iterable[Result], as_json: bool, format: str | None = None) -> int:

@@ -12,13 +12,14 @@ from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action, Mark
 from semdec.data_prep.normalise import WrittenWord, written_words
 from semdec.decode.frames import Interpreter
 from semdec.decode.options import SearchOptions
-from semdec.decode.reading import check_mark, read_path
+from semdec.decode.reading import read_path
 from semdec.decode.text_search import TextSearch
 from semdec.graphs.network import Network
-from semdec.graphs.symbol_names import named_symbols
+from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.lm.tokens import GARBAGE, UNKNOWN_VOCABULARY, Symbol, words_of
 from semdec.results import Result
 
+_LONGEST_SENTENCE = 10_000
 _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
 # What other decoders write between words, and after a word's second pronunciation.
 _FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
@@ -35,6 +36,8 @@ class Parser:
         self.search = TextSearch(network)
 
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
+        if len(text) > _LONGEST_SENTENCE:
+            return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} characters")
         ignored = _HESITATIONS - self._network.vocabulary
         written = [word for word in written_words(text) if not ignored.issuperset(word.spoken)]
         written = [part for word in written for part in self._without_possessive(word)]
@@ -67,11 +70,11 @@ class Parser:
         words = words_of(path)
         if not words:
             return Result(id, "no_match" if symbols else "no_speech")
-        try:
-            for mark in (symbol for symbol in path if isinstance(symbol, Mark)):
-                check_mark(mark)
-        except (ValueError, TypeError) as error:
-            return Result(id, "error", error=f"a mark is damaged: {error}")
+        if len(words) > _LONGEST_SENTENCE:
+            return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} words")
+        known = {*self._network.tokens, Mark(Action.REJECT)}
+        if foreign := [s for s in path if isinstance(s, Mark) and s not in known]:
+            return Result(id, "error", error=f"the model has no mark {symbol_name(foreign[:1])}")
         written = [WrittenWord(0, 0, (word,)) for word in words]
         # An n-gram cannot pair marks up, so the other decoder may have left a slot half open.
         if not _is_balanced(path) and Mark(Action.REJECT) not in path:
@@ -90,7 +93,7 @@ class Parser:
             return path
         scores = self._interpreter.intent_scores(reading.words, options.intents)
         rival = max(scores, key=scores.__getitem__)
-        if rival == reading.intent:
+        if rival == reading.intent or reading.intent not in scores:
             return path
         _, cost = self.search.best_path(words, options, only=reading.intent)
         rival_path, rival_cost = self.search.best_path(words, options, only=rival)

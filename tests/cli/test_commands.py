@@ -167,3 +167,17 @@ def test_lists_and_lattices(run, home_file, examples, tmp_path):
     (record,) = records(run("parse", home_file, tmp_path / "dim.slf", "--json", "--nbest", "2")[1])
     assert (record["id"], record["intent"], len(record["nbest"])) == ("dim", "dim", 2)
     assert run("decode", home_file, examples / "dim.wav", "--nbest", "-1")[0] == 2
+
+
+def test_an_endless_line_is_an_error_of_its_own(run, home_file):
+    status, output, errors = run(
+        "parse", home_file, "--json", stdin=b"a " * 6000 + b"\ndim the fan"
+    )
+    assert (status, [record["status"] for record in records(output)]) == (1, ["error", "ok"])
+    assert "standard input:1: more than 10,000 characters" in errors
+
+
+def test_a_mark_of_another_model_is_named(run, home_file):
+    status, _, errors = run("frames", home_file, stdin=b"{intent:fly}dim the lights (a)")
+    assert status == 1
+    assert "utterance a: the model has no mark {intent:fly}" in errors
