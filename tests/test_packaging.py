@@ -2,37 +2,76 @@ import os
 import shutil
 import subprocess
 import sys
+import venv
+from importlib.metadata import PathDistribution, distribution
 
 import pytest
+from packaging.requirements import Requirement
+
+PIP = sys.executable, "-m", "pip"
+OFFLINE = "--no-deps", "--no-build-isolation", "--no-index"
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_copy_builds_and_decodes(examples, tmp_path, origin):
+@pytest.fixture
+def run(tmp_path):
     def run(*command, **options):
-        return subprocess.run(
-            command, check=True, capture_output=True, text=True, cwd=tmp_path, **options
-        ).stdout
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, **options)
 
-    source, site = tmp_path / "source", tmp_path / "site"
+    return run
+
+
+@pytest.fixture
+def source(examples, tmp_path):
+    source = tmp_path / "source"
     shutil.copytree(examples.parent / "semdec", source / "semdec")
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(examples.parent / name, source)
-    pip, offline = (
-        (sys.executable, "-m", "pip"),
-        ("--no-deps", "--no-build-isolation", "--no-index"),
-    )
-    if origin == "wheel":
-        run(*pip, "wheel", *offline, source)
-        package = next(tmp_path.glob("semdec-*.whl"))
-    else:
-        git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"
-        for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
-            run(*git, *step)
-        package = f"git+{source.as_uri()}"
-    run(*pip, "install", *offline, "--target", site, package)
+    return source
+
+
+def link_requirements(package, site):
+    """What it declares, except pynini, from the tests' own environment. Nothing is downloaded."""
+    for needed in map(Requirement, package.requires or ()):
+        if needed.name != "pynini" and (not needed.marker or needed.marker.evaluate({"extra": ""})):
+            found = distribution(needed.name)
+            for name in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
+                if not (site / name).exists():
+                    (site / name).symlink_to(found.locate_file(name))
+            link_requirements(found, site)
+
+
+def test_the_wheel_decodes_without_pynini_or_a_place_to_write(run, source, home_file, examples):
+    run(*PIP, "wheel", *OFFLINE, source, check=True)
+    shutil.rmtree(source)
+    venv.create(clean := source.parent / "clean")
+    wheel, python = next(source.parent.glob("semdec-*.whl")), clean / "bin" / "python"
+    run(*PIP, "--python", python, "install", *OFFLINE, "--no-compile", wheel, check=True)
+    site = next(clean.glob("lib/*/site-packages"))
+    link_requirements(PathDistribution(next(site.glob("semdec-*.dist-info"))), site)
+    assert (site / "semdec" / "py.typed").exists()
+
+    # Permissions would not stop root, but a file in the place of each cache folder does.
+    for package in (site / "semdec").rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
+    env = {"HOME": os.devnull}
+    assert "No module named 'pynini'" in run(python, "-c", "import pynini", env=env).stderr
+    decoded = run(clean / "bin" / "semdec", "decode", home_file, examples / "dim.wav", env=env)
+    assert (decoded.returncode, "50%" in decoded.stdout) == (0, True)
+    assert "compiling kernels" in decoded.stderr
+    refused = run(clean / "bin" / "semdec", "build", examples / "home.yml", "-o", "m", env=env)
+    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
+    assert "pynini" in refused.stderr
+
+
+def test_a_copy_installed_from_git_builds_and_decodes(run, source, examples):
+    git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"
+    for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        run(*git, *step, check=True)
+    site = source.parent / "site"
+    run(*PIP, "install", *OFFLINE, "--target", site, f"git+{source.as_uri()}", check=True)
     shutil.rmtree(source)
 
-    env = os.environ | {"PYTHONPATH": str(site)}
-    assert str(site) in run(sys.executable, "-c", "import semdec; print(semdec.__file__)", env=env)
-    run(site / "bin" / "semdec", "build", examples / "home.yml", "-o", "m", env=env)
-    assert "50%" in run(site / "bin" / "semdec", "decode", "m", examples / "dim.wav", env=env)
+    env, semdec = os.environ | {"PYTHONPATH": str(site)}, site / "bin" / "semdec"
+    assert str(site) in run(sys.executable, "-c", "import semdec; print(semdec)", env=env).stdout
+    run(semdec, "build", examples / "home.yml", "-o", "m", env=env, check=True)
+    assert "50%" in run(semdec, "decode", "m", examples / "dim.wav", env=env).stdout

@@ -1,0 +1,88 @@
+"""Start-up times, and where the time of decoding barista goes, beside the arithmetic's floor."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from timeit import repeat
+
+import numpy as np
+
+import semdec
+from benchmarks.barista import clean_recordings, noisy_recordings
+from benchmarks.harness import ROOT, Report, data_folder, run_module
+from semdec.am_interface.audio import read_audio
+from semdec.am_interface.sphinx import denoiser
+from semdec.decode.engines import find_best_path
+from semdec.vectors import LANES
+
+_RUNS = 7
+
+
+def peak_flops() -> float:
+    """What BLAS reaches on one core, in single precision."""
+    matrix = np.ones((1024, 1024), np.float32)
+    return 2 * 1024**3 / min(repeat(lambda: matrix @ matrix, number=1, repeat=20))
+
+
+def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counter[str]]:
+    """Each one's CPU seconds, and its multiplies and adds where they can be counted."""
+    speech, options = model._parts.speech, semdec.SearchOptions()
+    scorer, front_end, arcs = speech.scorer, speech.scorer.front_end, speech.arcs(options)
+    means, size = scorer.mixtures.arrays["means"], front_end.fft_size
+    spectrum = 2.5 * size * math.log2(size) + 4 * size
+    gaussians = 4 * means.size + 2 * LANES * means.shape[1] * scorer.column_count
+    network = 2 * sum(matrix.size for matrix in denoiser._weights()) / denoiser.STEP
+    seconds, flops = Counter(), Counter()
+
+    def timed(stage: str, work: Callable[..., object], *arguments: object) -> object:
+        started = time.process_time()
+        outcome = work(*arguments)
+        seconds[stage] += time.process_time() - started
+        return outcome
+
+    for file in files:
+        samples = timed("reading audio", read_audio, file, scorer.sample_rate)
+        features = timed("front end and denoiser", scorer.features, samples)
+        blocks = timed("scoring", list, scorer.scores(features.frames))
+        timed("search", find_best_path, arcs, blocks)
+        posteriors = model._recogniser.hearing(features, options).posteriors
+        timed("forward pass", list, map(posteriors.advance, blocks))
+        timed("whole", model.decode, file)
+        frames = len(samples) / scorer.sample_rate / features.frame_shift
+        flops["front end and denoiser"] += frames * (spectrum + network * (features.trust < 1))
+        flops["scoring"] += len(features.frames) / 2 * gaussians
+    seconds["checks and results"] = 2 * seconds["whole"] - seconds.total()
+    return seconds, flops
+
+
+def main() -> None:
+    report, peak = Report(), peak_flops()
+    model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
+    with tempfile.TemporaryDirectory() as name:
+        semdec.build(ROOT / "examples" / "home.yml").save(home := Path(name) / "home.semdec")
+        for what, arguments, target in [
+            ("--help", ["--help"], 0.3),
+            ("one short file", ["decode", home, ROOT / "examples" / "dim.wav"], 1.5),
+        ]:
+            runs = [run_module("semdec", *arguments).wall_seconds for _ in range(_RUNS)]
+            report.figure(f"{what}, seconds", median(runs), at_most=target)
+        report.figure("one core's peak, GFLOP/s", peak / 1e9)
+        noisy = noisy_recordings(clean_recordings(), 12, Path(name))
+        for what, files in {"clean": clean_recordings(), "12 dB": noisy}.items():
+            model.decode(files[0])  # loads the kernels
+            seconds, flops = stages(model, files)
+            for stage, spent in seconds.items():
+                report.figure(f"{what}: {stage}, CPU seconds", spent)
+                if stage in flops:
+                    report.figure(f"{what}: {stage}, at the peak rate", flops[stage] / peak)
+    report.exit()
+
+
+if __name__ == "__main__":
+    main()
