@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import json
+import math
 import os
+import re
 import secrets
 import zipfile
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,23 @@ from semdec.errors import InputError, Place, os_cause
 
 Arrays = dict[str, NDArray[Any]]
 
+ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    ValueError,
+)
+"""What zipfile raises for a damaged file."""
+
 _METADATA = "model.json"
+_NPY_START = re.compile(rb"\x93NUMPY(?:\x01\x00(..)|[\x02\x03]\x00(....))", re.DOTALL)
+_NPY_TYPE = re.compile(rb"'descr' *: *'([<>|=]?(?:[iu][1248]|f[248]|b1))'")
+_NPY_SHAPE = re.compile(rb"'shape' *: *\(([0-9L, ]{0,200})\)")
+_NPY_FORTRAN = re.compile(rb"'fortran_order' *: *True")
+_LONGEST_EMPTY_AXIS = 2**18
 
 
 def write_archive(path: Path, metadata: dict[str, Any], arrays: Arrays) -> None:
@@ -62,24 +80,27 @@ def read_archive(path: Path) -> tuple[Any, Arrays]:
                 raise ValueError("its parts are not stored plainly")
             metadata = json.loads(archive.read(_METADATA))
             return metadata, {
-                name.removesuffix(".npy"): plain_array(archive.read(name))
-                for name in archive.namelist()
-                if name.endswith(".npy")
+                member.filename.removesuffix(".npy"): plain_array(archive.read(member))
+                for member in members
+                if member.filename.endswith(".npy")
             }
-    except (zipfile.BadZipFile, KeyError, ValueError, EOFError, OSError, RuntimeError) as error:
+    except (*ZIP_ERRORS, KeyError) as error:
         raise InputError(Place(path), f"not a semdec model, or a damaged one ({error})") from error
 
 
 def plain_array(data: bytes) -> NDArray[Any]:
     """Unlike `np.load`, this allocates for the bytes present, not for the shape claimed."""
-    stream = io.BytesIO(data)
-    if np.lib.format.read_magic(stream) != (1, 0):
-        raise ValueError("an array has an unusual header")
-    shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(stream)
-    if dtype.kind not in "fiub":
+    if not (start := _NPY_START.match(data)):
+        raise ValueError("an array has no .npy header")
+    end = start.end() + int.from_bytes(start[1] or start[2], "little")
+    header = data[start.end() : end]
+    kind, sizes = _NPY_TYPE.search(header), _NPY_SHAPE.search(header)
+    if not (kind and sizes):
         raise ValueError("an array does not hold plain numbers")
-    return (
-        np.frombuffer(data, dtype, offset=stream.tell())
-        .reshape(shape, order="F" if is_fortran else "C")
-        .copy()
-    )
+    dtype, shape = np.dtype(kind[1].decode()), tuple(map(int, re.findall(rb"\d+", sizes[1])))
+    is_absurd = max(shape, default=0) > max(len(data), _LONGEST_EMPTY_AXIS)
+    if is_absurd or math.prod(shape) * dtype.itemsize != len(data) - end:
+        raise ValueError(f"an array of {len(data) - end} bytes cannot be shaped {shape}")
+    array = np.frombuffer(data, dtype, offset=end)
+    array = array.reshape(shape, order="F" if _NPY_FORTRAN.search(header) else "C")
+    return array.astype(dtype.newbyteorder("="), order="C")

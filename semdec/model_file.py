@@ -19,10 +19,11 @@ from semdec.decode.speech_parts import SpeechParts
 from semdec.decode.verification import BackgroundColumns
 from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
-from semdec.graphs.search_graph import SearchGraph
+from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.lexicon.dictionary import Dictionary
 from semdec.lm.intent_classifier import IntentClassifier
 from semdec.lm.tokens import Symbol, Token
+from semdec.stored_values import checked, checked_indices, checked_numbers
 
 FORMAT_VERSION = 1
 
@@ -80,9 +81,8 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
             "evidence": classifier.evidence,
         }
     if parts.speech:
-        hclg, _, scorer, pdfs, background, metadata["leniency"], metadata["min_active"] = (
-            parts.speech
-        )
+        hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
+        metadata |= {"leniency": leniency, "min_active": min_active}
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
         groups |= {
@@ -104,51 +104,70 @@ def read_model(path: Path) -> ModelParts:
         raise InputError(Place(path), cause)
     try:
         return _parts(metadata, arrays)
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(Place(path), f"the model is damaged ({error})") from error
+    except (
+        AttributeError,
+        LookupError,
+        OverflowError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(Place(path), f"the model is damaged ({cause})") from error
 
 
 def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
-    def group(prefix: str) -> Arrays:
-        return {
-            name.removeprefix(prefix): array
-            for name, array in arrays.items()
-            if name.startswith(prefix)
-        }
+    def field(name: str, kind: Any) -> Any:
+        return checked(metadata[name], kind, name)
 
     tokens = tuple(map(_symbol, metadata["tokens"]))
-    own_tokens = tokens[: metadata["network_tokens"]]
-    network = Network(own_tokens, _graph(group("network/"), len(own_tokens), len(own_tokens)))
-    values = {slot: dict(table) for slot, table in metadata["values"].items()}
-    required = {
-        intent: list(map(str, slots)) for intent, slots in metadata["required_slots"].items()
-    }
+    network = _network(tokens[: field("network_tokens", int)], _group(arrays, "network"))
     classifier = speech = None
     if "classifier" in metadata:
-        classifier = _classifier(metadata["classifier"], group("classifier/"))
+        classifier = _classifier(metadata["classifier"], _group(arrays, "classifier"))
     if "scorer" in metadata:
-        scorer = restore_scorer(**metadata["scorer"], arrays=group("scorer/"))
-        hclg = _graph(group("hclg/"), scorer.column_count, len(tokens))
-        background = BackgroundColumns(**group("background/")) if group("background/") else None
-        for columns in background or ():
-            if (
-                columns.dtype != np.int32
-                or columns.ndim != 1
-                or not 0 <= columns.min() <= columns.max() < scorer.column_count
-            ):
-                raise ValueError("the background's columns are out of range")
-        speech = SpeechParts(
-            hclg,
-            tokens,
-            scorer,
-            arrays["columns/pdfs"].reshape(scorer.column_count),
-            background,
-            float(metadata["leniency"]),
-            int(metadata["min_active"]),
-        )
+        speech = _speech(metadata, arrays, tokens)
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
-    interpreter = Interpreter(values, required, classifier, bool(metadata["is_learned"]))
-    return ModelParts(dict(metadata["description"]), network, interpreter, speech, lexicon)
+    values = field("values", dict[str, dict[str, Any]])
+    required = field("required_slots", dict[str, list[str]])
+    interpreter = Interpreter(values, required, classifier, field("is_learned", bool))
+    return ModelParts(field("description", dict), network, interpreter, speech, lexicon)
+
+
+def _group(arrays: Arrays, group: str) -> Arrays:
+    prefix = f"{group}/"
+    return {
+        name.removeprefix(prefix): array
+        for name, array in arrays.items()
+        if name.startswith(prefix)
+    }
+
+
+def _network(tokens: tuple[Symbol, ...], arrays: Arrays) -> Network:
+    graph = _graph(arrays, len(tokens), len(tokens))
+    is_word = np.array([*(isinstance(token, Token) for token in tokens), False])[graph.token]
+    if not tokens or (graph.column != np.where(is_word, graph.token, EPSILON)).any():
+        raise ValueError("the network's arcs do not read the words that they write")
+    return Network(tokens, graph)
+
+
+def _speech(metadata: dict[str, Any], arrays: Arrays, tokens: tuple[Symbol, ...]) -> SpeechParts:
+    scorer = restore_scorer(**metadata["scorer"], arrays=_group(arrays, "scorer"))
+    hclg = _graph(_group(arrays, "hclg"), scorer.column_count, len(tokens))
+    if (hclg.column == EPSILON).all():
+        raise ValueError("the graph reads no frames")
+    background = None
+    if columns := _group(arrays, "background"):
+        background = BackgroundColumns(**columns)
+        for name, array in columns.items():
+            if not len(checked_indices(array, scorer.column_count, name, None)):
+                raise ValueError(f"the background has no {name}")
+    pdfs = checked_indices(arrays["columns/pdfs"], 2**31 - 1, "pdfs", scorer.column_count)
+    leniency = checked(metadata["leniency"], float, "leniency")
+    min_active = checked(metadata["min_active"], int, "min_active")
+    if not 0 <= min_active < 2**31:
+        raise ValueError("min_active is out of range")
+    return SpeechParts(hclg, tokens, scorer, pdfs, background, leniency, min_active)
 
 
 def _lexicon(
@@ -182,9 +201,12 @@ def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
 
 
 def _classifier(names: dict[str, Any], arrays: Arrays) -> IntentClassifier:
-    intents = tuple(map(str, names["intents"]))
-    features = {feature: row for row, feature in enumerate(names["features"])}
-    shapes = arrays["biases"].shape, arrays["evidence"].shape
-    if not intents or shapes != ((len(intents),), (len(names["features"]), len(intents))):
-        raise ValueError("the intent classifier's arrays do not fit its names")
-    return IntentClassifier(intents, features, **arrays)
+    intents, features = (checked(names[key], list[str], key) for key in ("intents", "features"))
+    if not intents:
+        raise ValueError("the classifier has no intents")
+    return IntentClassifier(
+        tuple(intents),
+        {feature: row for row, feature in enumerate(features)},
+        checked_numbers(arrays["biases"], np.float32, "biases", len(intents)),
+        checked_numbers(arrays["evidence"], np.float32, "evidence", len(features), len(intents)),
+    )

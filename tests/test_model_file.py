@@ -51,12 +51,18 @@ def set_last(value):
         ("hclg/cost", set_last(np.nan), "not a number"),
         ("hclg/cost", lambda array: array[1:], "wrong type or size"),
         ("hclg/target", lambda array: array.astype(np.int64), "wrong type or size"),
+        ("hclg/boundary", set_last(4), "boundary is out of range"),
+        ("network/token", lambda array: 0 * array, "do not read the words that they write"),
+        ("scorer/means", set_last(1e18), "mean is too large"),
+        ("scorer/projection", set_last(np.nan), "projection holds NaN"),
+        ("scorer/phone_states", set_last(126), "does not fit the denoiser"),
+        ("background/fillers", lambda array: array[:0], "has no fillers"),
         ("hclg/first_arc", set_last(10**6), "do not cover"),
         ("hclg/first_epsilon", set_last(0), "out of order"),
         ("network/target", lambda array: 0 * array, "epsilon arcs form a cycle"),
         ("scorer/codebooks", set_last(99), "do not fit"),
         ("scorer/variances", set_last(0), "do not fit"),
-        ("classifier/evidence", lambda array: array[1:], "do not fit"),
+        ("classifier/evidence", lambda array: array[1:], "evidence has the wrong type or size"),
     ],
 )
 def test_arrays_are_checked_before_any_kernel_runs(home_file, tmp_path, name, change, message):
@@ -66,13 +72,29 @@ def test_arrays_are_checked_before_any_kernel_runs(home_file, tmp_path, name, ch
         semdec.load(tmp_path / "m")
 
 
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("leniency", float("nan")),
+        ("min_active", -1),
+        ("values", {"room": []}),
+        ("network_tokens", None),
+    ],
+)
+def test_metadata_is_checked(home_file, tmp_path, name, value):
+    metadata, arrays = read_archive(home_file)
+    write_archive(tmp_path / "m", metadata | {name: value}, arrays)
+    with pytest.raises(SemdecError, match=rf"damaged \({name} "):
+        semdec.load(tmp_path / "m")
+
+
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     write_archive(tmp_path / "m", {"format": "semdec", "version": 99}, {})
     with pytest.raises(SemdecError, match=r"format version 99.*upgrade"):
         semdec.load(tmp_path / "m")
 
 
-@pytest.mark.parametrize(("dtype", "shape"), [("<f4", (10**12,)), ("|O", (1,))])
+@pytest.mark.parametrize(("dtype", "shape"), [("<f4", (10**12,)), ("<f4", (-1,)), ("|O", (1,))])
 def test_huge_or_pickled_arrays_are_refused(tmp_path, dtype, shape):
     header = io.BytesIO()
     np.lib.format.write_array_header_1_0(
@@ -81,7 +103,7 @@ def test_huge_or_pickled_arrays_are_refused(tmp_path, dtype, shape):
     with zipfile.ZipFile(tmp_path / "m", "w") as archive:
         archive.writestr("model.json", "{}")
         archive.writestr("a.npy", header.getvalue() + bytes(8))
-    with pytest.raises(SemdecError, match="damaged"):
+    with pytest.raises(SemdecError, match=r"damaged one \(an array"):
         semdec.load(tmp_path / "m")
 
 

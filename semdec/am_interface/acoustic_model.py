@@ -11,7 +11,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.errors import SemdecError
 from semdec.results import Seconds
+from semdec.stored_values import LARGEST_NUMBER
 
 Samples = NDArray[np.float32]
 """Mono audio, with full scale at 1."""
@@ -58,6 +60,12 @@ class FeatureMatrix(NamedTuple):
     kind: str = ""
     """Such as ``MFCC_0_D``, if the file says."""
     frame_shift: Seconds | None = None
+
+    def check_values(self, largest: float = LARGEST_NUMBER) -> None:
+        if not (is_usable := np.abs(self.values) < largest).all():
+            frame, column = np.argwhere(~is_usable)[0]
+            found = self.values[frame, column]
+            raise SemdecError(f"expected finite features, but found {found:g} in frame {frame}")
 
 
 Signal = Samples | FeatureMatrix
@@ -170,3 +178,13 @@ class AcousticModel(Protocol):
 
     def scorer(self, pdfs: Sequence[int]) -> Scorer:
         """A scorer whose columns are these densities, which are in rising order."""
+
+
+def check_pdfs(pdfs: Sequence[int], count: int) -> None:
+    """An imported graph may have been made for another model."""
+    if not len(pdfs):
+        raise SemdecError("no path leads through the acoustic model's HMMs")
+    if max(pdfs) >= count:
+        raise SemdecError(
+            f"the graph has the input label {max(pdfs) + 1}, but the model only {count}"
+        )

@@ -22,41 +22,87 @@ from semdec.results import Seconds
 log = logging.getLogger(__name__)
 
 SAMPLE_RATES = range(4_000, 768_001)
+MODEL_SAMPLE_RATES = range(4_000, 200_001)
+INT16_SCALE = 32768
+"""Toolkits compute their features from 16-bit samples."""
 _MOST_CHANNELS = 64
-_BLOCK: Seconds = 10.0
-_MOST_BLOCK_FRAMES = 2**18
+_MOST_HOURS = 4
+_MOST_PIPED_BYTES = 2**30
+_MOST_BLOCK_VALUES = 2**22
+_UNKNOWN_LENGTH = 2**63 - 1
 
-Blocks = Iterator[NDArray[np.float32]]
+Channels = NDArray[np.float32]
+"""Shaped ``(samples, channels)``."""
+Blocks = Iterator[Channels]
+
+
+class MonoConverter:
+    """Mixes and resamples one recording, a block at a time."""
+
+    def __init__(self, from_rate: int, to_rate: int) -> None:
+        _check_rate(from_rate)
+        if from_rate < to_rate:
+            narrower = f"audio at {from_rate} Hz is narrower than the model's {to_rate} Hz"
+            warn_once(log, f"{narrower}, so expect more errors")
+        self._resampler = (
+            None if from_rate == to_rate else soxr.ResampleStream(from_rate, to_rate, 1)
+        )
+        self._scatter: NDArray[np.float64] | float = 0.0
+
+    def convert(self, channels: Channels, is_last: bool) -> Samples:
+        """The mean of the channels, with any that have opposed the loudest turned over."""
+        samples = np.ascontiguousarray(channels[:, 0])
+        if channels.shape[1] > 1 and len(channels) > 1:
+            self._scatter = scatter = self._scatter + np.cov(channels, rowvar=False)
+            signs = np.where(scatter[np.argmax(np.diag(scatter))] < 0, -1, 1)
+            samples = channels @ (signs / len(signs)).astype(np.float32)
+        return self._resampler.resample_chunk(samples, is_last) if self._resampler else samples
 
 
 def read_audio(path: Path, sample_rate: int) -> Samples:
-    # In blocks, because a header may claim any length.
-    with open_blocks(path, _BLOCK) as (from_rate, blocks):
-        data, width = bytearray(), 1  # grows in place, where joining blocks would need two copies
-        for block in blocks:
-            data += block.tobytes()
-            width = block.shape[1]
-    channels = np.frombuffer(data, np.float32).reshape(-1, width)
-    with _blaming(path):
-        return _converted(channels, from_rate, sample_rate)
+    with _opened(path) as sound, _blaming(path):
+        if sound.frames != _UNKNOWN_LENGTH:
+            _check_length(sound.frames / sound.samplerate)
+        converter = MonoConverter(sound.samplerate, sample_rate)
+        data = bytearray()  # grows in place, where joining blocks would need two copies
+        for block in _blocks(sound, _MOST_BLOCK_VALUES):
+            data += converter.convert(block, is_last=False).data
+            _check_length(len(data) / block.itemsize / sample_rate)
+        data += converter.convert(np.empty((0, 1), np.float32), is_last=True).data
+    return np.frombuffer(data, np.float32)
 
 
 @contextmanager
 def open_blocks(path: Path, length: Seconds) -> Iterator[tuple[int, Blocks]]:
-    """Gives the file's sample rate, and blocks shaped ``(samples, channels)``."""
+    """Gives the file's sample rate and its blocks, however many there are."""
 
-    def blocks(sound: soundfile.SoundFile) -> Blocks:
-        size = min(max(1, round(length * sound.samplerate)), _MOST_BLOCK_FRAMES)
+    def blocks() -> Blocks:
         with _blaming(path):
-            while len(block := sound.read(size, "float32", always_2d=True)):
-                check_finite(block)
-                yield block
+            yield from _blocks(sound, max(1, round(length * sound.samplerate)))
 
+    with _opened(path) as sound:
+        yield sound.samplerate, blocks()
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
     with ExitStack() as opened:
         with _blaming(path):
             file = opened.enter_context(path.open("rb", buffering=0))
             sound = soundfile.SoundFile(_with_usable_header(file), closefd=False)
-        yield opened.enter_context(sound).samplerate, blocks(sound)
+            opened.enter_context(sound)
+            _check_rate(sound.samplerate)
+            if sound.channels > _MOST_CHANNELS:
+                raise SemdecError(f"{sound.channels} channels are more than {_MOST_CHANNELS}")
+        yield sound
+
+
+def _blocks(sound: soundfile.SoundFile, size: int) -> Blocks:
+    """Of a bounded size, because a header may claim any length."""
+    size = min(size, _MOST_BLOCK_VALUES // sound.channels)
+    while len(block := sound.read(size, "float32", always_2d=True)):
+        check_finite(block)
+        yield block
 
 
 @contextmanager
@@ -73,10 +119,13 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Samples:
-    return _converted(channels_of(audio), from_rate, to_rate)
+    channels, converter = channels_of(audio), MonoConverter(from_rate, to_rate)
+    _check_length(len(channels) / from_rate)
+    check_finite(channels)
+    return converter.convert(channels, is_last=True)
 
 
-def channels_of(audio: ArrayLike) -> NDArray[np.float32]:
+def channels_of(audio: ArrayLike) -> Channels:
     """`audio` is floats or integers, shaped ``(samples,)`` or ``(samples, channels)``."""
     array = np.asarray(audio)
     if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
@@ -92,29 +141,25 @@ def channels_of(audio: ArrayLike) -> NDArray[np.float32]:
     return samples[:, None] if array.ndim == 1 else samples
 
 
-def check_rates(from_rate: int, to_rate: int) -> None:
-    if not SAMPLE_RATES.start <= from_rate < SAMPLE_RATES.stop:
-        raise SemdecError(f"a sample rate of {from_rate} Hz is out of range")
-    if from_rate < to_rate:
-        narrower = f"audio at {from_rate} Hz is narrower than the model's {to_rate} Hz"
-        warn_once(log, f"{narrower}, so expect more errors")
-
-
-def check_finite(channels: NDArray[np.float32]) -> None:
+def check_finite(channels: Channels) -> None:
     if not np.isfinite(channels).all():
         raise SemdecError("the audio holds NaN or infinite samples")
 
 
-def downmix_weights(covariance: NDArray[np.float64]) -> NDArray[np.float32]:
-    """For the mean of the channels, with any that oppose the loudest turned over first."""
-    signs = np.where(covariance[np.argmax(np.diag(covariance))] < 0, -1, 1)
-    return (signs / len(signs)).astype(np.float32)
+def _check_rate(rate: int) -> None:
+    if not SAMPLE_RATES.start <= rate < SAMPLE_RATES.stop:
+        raise SemdecError(f"a sample rate of {rate} Hz is out of range")
 
 
-def _with_usable_header(file: BinaryIO) -> BinaryIO | int:
+def _check_length(length: Seconds) -> None:
+    if length > _MOST_HOURS * 3600:
+        raise SemdecError(f"the audio is longer than {_MOST_HOURS} hours: use `semdec listen`")
+
+
+def _with_usable_header(file: BinaryIO) -> _EndlessWav | BinaryIO | int:
     """Recorders that write to a pipe leave a WAV's length at 0. Make that "to the end"."""
     if not file.seekable():
-        file = io.BytesIO(file.read())
+        file = _in_memory(file)
     head = file.read(4096)
     file.seek(0)
     empty_chunk = head.find(b"data\0\0\0\0")
@@ -125,17 +170,27 @@ def _with_usable_header(file: BinaryIO) -> BinaryIO | int:
     if not head.startswith(b"RIFF") or position != empty_chunk:
         # Given a name, soundfile would go by its ending rather than by the content.
         return file if isinstance(file, io.BytesIO) else file.fileno()
-    data = bytearray(file.read())
-    data[4:8] = data[position + 4 : position + 8] = b"\xff" * 4
-    return io.BytesIO(data)
+    return _EndlessWav(file, position)
 
 
-def _converted(channels: NDArray[np.float32], from_rate: int, to_rate: int) -> Samples:
-    check_rates(from_rate, to_rate)
-    check_finite(channels)
-    samples = channels[:, 0]
-    if channels.shape[1] > 1 and len(channels) > 1:
-        samples = channels @ downmix_weights(np.cov(channels, rowvar=False))
-    return (
-        samples if from_rate == to_rate else np.asarray(soxr.resample(samples, from_rate, to_rate))
-    )
+def _in_memory(pipe: BinaryIO) -> BinaryIO:
+    copy = io.BytesIO()
+    while copy.write(pipe.read(2**20)):
+        if copy.tell() > _MOST_PIPED_BYTES:
+            raise SemdecError(f"more than {_MOST_PIPED_BYTES >> 30} GB of audio in a pipe")
+    copy.seek(0)
+    return copy
+
+
+class _EndlessWav:
+    """A file as it would be with the largest lengths in its header."""
+
+    def __init__(self, file: BinaryIO, data_chunk: int) -> None:
+        self._file, self.seek, self.tell = file, file.seek, file.tell
+        self._header = bytearray(file.read(data_chunk + 8))
+        self._header[4:8] = self._header[-4:] = b"\xff" * 4
+        file.seek(0)
+
+    def read(self, size: int) -> bytes:
+        header = bytes(self._header[self.tell() :][:size])
+        return header + self._file.read(size)[len(header) :]

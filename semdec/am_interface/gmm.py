@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
 from semdec.ranges import concatenated_ranges
+from semdec.stored_values import LARGEST_NUMBER
 
 _ARRAY_NAMES = ("means", "variances", "log_weights", "first_gaussian")
 _BLOCK_FRAMES = 64
 # Further below its mixture's best than this, a Gaussian adds nothing in float32.
 _NEGLIGIBLE = -30.0
+_LARGEST_COEFFICIENT = 1e30
 
 
 def log_density_coefficients(means: NDArray[Any], variances: NDArray[Any]) -> NDArray[np.float64]:
@@ -22,10 +24,13 @@ def log_density_coefficients(means: NDArray[Any], variances: NDArray[Any]) -> ND
     precisions = 1 / variances.astype(np.float64)
     constant = np.log(precisions / (2 * np.pi)) - means**2 * precisions
     terms = [-precisions / 2, means * precisions, constant.sum(axis=-1, keepdims=True) / 2]
-    return np.concatenate(terms, axis=-1)
+    coefficients = np.concatenate(terms, axis=-1)
+    if not (np.abs(coefficients) < _LARGEST_COEFFICIENT).all():
+        raise ValueError("a Gaussian's mean is too large, or its variance too small")
+    return coefficients
 
 
-def powers(frames: Frames) -> Frames:
+def _powers(frames: Frames) -> Frames:
     """What the coefficients multiply."""
     return np.concatenate([frames**2, frames, np.ones_like(frames[..., :1])], axis=-1)
 
@@ -50,10 +55,12 @@ class DiagonalGmms:
             and variances.shape == means.shape
             and log_weights.shape == means.shape[:1]
             and self._first.ndim == 1
+            and len(self._first) > 1
             and self._first[[0, -1]].tolist() == [0, len(means)]
             and (np.diff(self._first) > 0).all()
             and all(np.isfinite(array).all() for array in floats)
             and floats[1].min() > 0
+            and np.abs(floats[2]).max() < LARGEST_NUMBER
         ):
             raise ValueError("the Gaussians' arrays do not fit together, or hold impossible values")
         self.arrays: dict[str, NDArray[Any]] = dict(
@@ -83,7 +90,7 @@ class DiagonalGmms:
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         for first in range(0, len(frames), _BLOCK_FRAMES):
-            block = powers(frames[first : first + _BLOCK_FRAMES].astype(np.float32)).T
+            block = _powers(frames[first : first + _BLOCK_FRAMES].astype(np.float32)).T
             scores = np.empty((self.count, block.shape[1]), np.float32)
             for (members, size), coefficients in zip(self._groups, self._coefficients, strict=True):
                 densities = (coefficients.reshape(-1, len(block)) @ block).reshape(

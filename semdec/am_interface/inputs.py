@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -15,12 +14,13 @@ from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
 from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.kaldi.inputs import kaldi_utterances
+from semdec.am_interface.listed_paths import WORKING_FOLDER, located
 from semdec.am_interface.sphinx.inputs import sphinx_utterances
 from semdec.am_interface.utterances import Reader, Utterance, failing
 from semdec.archive import plain_array
 from semdec.data_prep.binary import BinaryReader
 from semdec.data_prep.text_files import numbered_lines, read_text, visible_files
-from semdec.errors import InputError, Place
+from semdec.errors import InputError, Place, os_cause
 
 log = logging.getLogger(__name__)
 
@@ -87,22 +87,21 @@ def _expand(path: Path, run_commands: bool, is_named: bool) -> Sequence[str | Ut
             raise InputError(Place(path), "holds no audio or features")
     except InputError as error:
         return [Utterance(path.stem, Place(path), failing(error))]
+    except OSError as error:  # such as a name that is too long to look up
+        return [
+            Utterance(path.stem, Place(path), failing(InputError(Place(path), os_cause(error))))
+        ]
     return found
 
 
 def _members(path: Path) -> Iterable[Path]:
     if not path.is_dir():
-        return (_listed(line, path) for _, line in numbered_lines(read_text(path), path))
+        lines = numbered_lines(read_text(path), path)
+        return (located(line, path.parent, WORKING_FOLDER) for _, line in lines)
     files = visible_files(path)
     # Features beside recordings were most likely made from them.
     audio = [file for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
     return audio or [file for file in files if file.suffix.lower() in _FEATURE_SUFFIXES]
-
-
-def _listed(line: str, list_file: Path) -> Path:
-    """A relative path is looked for beside the list, then from the working folder."""
-    beside = list_file.parent / line
-    return beside if os.path.exists(beside) else Path(line)  # noqa: PTH110 (never raises)
 
 
 def _read_npy(path: Path, sample_rate: int) -> Signal:

@@ -39,10 +39,15 @@ def levelled(samples: Samples) -> tuple[Samples, int]:
         return samples[:0], 0
     first = int(changes.argmax())
     sound = samples[first : len(samples) - int(changes[::-1].argmax())]
-    sound = sound / np.abs(sound).max()
+    sound = sound / _peak_of(sound)
     sound -= sound.mean()
-    sound *= _PEAK / np.abs(sound).max()
+    sound *= _PEAK / _peak_of(sound)
     return sound, first
+
+
+def _peak_of(samples: Samples) -> np.float32:
+    """np.abs would copy a long recording."""
+    return np.float32(max(samples.max(), -samples.min()))
 
 
 def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech | None:
@@ -55,7 +60,7 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     padded = decibels.take(np.arange(-(width // 2), len(decibels) + width // 2), mode="clip")
     level = np.convolve(padded, np.full(width, 1 / width), "valid")
     floor, peak = np.sort(level)[[round(_FLOOR_QUANTILE * (len(level) - 1)), -1]]
-    if peak - floor < _LEAST_CONTRAST_DB:
+    if not _LEAST_CONTRAST_DB <= peak - floor < np.inf:  # absurd samples overflow
         return None
     sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
     margin = round(_MARGIN / frame_shift)

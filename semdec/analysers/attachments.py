@@ -17,6 +17,7 @@ from semdec.analysers.training_text import Example
 from semdec.analysers.trees import chunks_of, type_of
 from semdec.data_prep.corpus import Role
 from semdec.lm.tokens import Token
+from semdec.stored_values import checked
 
 Chunks = Sequence[Sequence[Token]]
 
@@ -51,8 +52,12 @@ class Attachments:
         return {"chain": self.chain.stored(), "parents": self.parents}
 
     @classmethod
-    def restore(cls, stored: Stored) -> Attachments:
-        return cls(LinearChain.restore(stored["chain"]), stored["parents"])
+    def restore(cls, stored: Stored, types: Iterable[str]) -> Attachments:
+        """For a classer that finds values of these types."""
+        parents = checked(stored["parents"], dict[str, list[str]], "parents")
+        if missing := set(types) - parents.keys():
+            raise ValueError(f"the type {min(missing)!r} has no parents")
+        return cls(LinearChain.restore(stored["chain"]), parents)
 
 
 def train_attachments(examples: Iterable[Example]) -> Attachments:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from semdec.analysers.analysis import Stored
 from semdec.analysers.phrase_grammars import Span
 from semdec.lm.tokens import UNKNOWN_VOCABULARY
+from semdec.stored_values import checked
 
 EDGE = "</s>"
 """Stands before the first concept and after the last."""
@@ -72,7 +73,10 @@ class ConceptCosts:
     @classmethod
     def restore(cls, stored: Stored) -> ConceptCosts:
         lower = cls.restore(stored["lower"]) if stored["lower"] else None
-        return cls({history: dict(row) for history, row in stored["counts"]}, lower)
+        rows = checked(stored["counts"], list[tuple[str, list[tuple[str, int]]]], "counts")
+        if any(count < 0 for _, row in rows for _, count in row):
+            raise ValueError("a count is negative")
+        return cls({history: dict(row) for history, row in rows}, lower)
 
 
 class Iteration(NamedTuple):

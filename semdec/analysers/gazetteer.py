@@ -10,6 +10,7 @@ from functools import cached_property
 from semdec.analysers.analysis import Stored, Words
 from semdec.data_prep.corpus import Corpus
 from semdec.lm.slot_values import slot_types
+from semdec.stored_values import checked
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,8 @@ class Gazetteer:
 
     @classmethod
     def restore(cls, stored: Stored) -> Gazetteer:
-        return cls({tuple(phrase): types for phrase, types in stored["phrases"]})
+        phrases = checked(stored["phrases"], list[tuple[list[str], dict[str, float]]], "phrases")
+        return cls({tuple(phrase): types for phrase, types in phrases})
 
 
 def gazetteer_of(corpus: Corpus) -> Gazetteer:

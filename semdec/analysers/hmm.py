@@ -10,13 +10,14 @@ import numpy as np
 
 from semdec.analysers.analysis import Analysis, Stored, Words
 from semdec.analysers.intents import IntentChooser, train_intent_chooser
-from semdec.analysers.tags import OUTSIDE, may_follow, tag_of, tagged
+from semdec.analysers.tags import OUTSIDE, may_follow, restored_tags, tag_of, tagged
 from semdec.analysers.training_text import Example, examples_of, value_tokens
 from semdec.analysers.trees import tree_of
 from semdec.analysers.viterbi import Scores, best_path
 from semdec.data_prep.corpus import Corpus, Role
 from semdec.lm.slot_values import slot_types
 from semdec.lm.tokens import UNKNOWN_VOCABULARY
+from semdec.stored_values import checked, checked_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +53,14 @@ class HmmTagger:
 
     @classmethod
     def restore(cls, stored: Stored) -> HmmTagger:
+        tags = restored_tags(stored["tags"])
+        words, count = checked(stored["vocabulary"], list[str], "vocabulary"), len(tags)
         return cls(
-            tuple(stored["tags"]),
-            {word: row for row, word in enumerate(stored["vocabulary"])},
-            stored["emissions"],
-            stored["transitions"],
-            stored["endings"],
+            tags,
+            {word: row for row, word in enumerate(words)},
+            checked_array(stored["emissions"], np.float64, "emissions", len(words) + 1, count),
+            checked_array(stored["transitions"], np.float64, "transitions", count + 1, count),
+            checked_array(stored["endings"], np.float64, "endings", count + 1),
             IntentChooser.restore(stored["intents"]),
         )
 

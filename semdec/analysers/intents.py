@@ -12,6 +12,7 @@ from semdec.data_prep.corpus import Corpus, Segment
 from semdec.lm.intent_classifier import IntentClassifier
 from semdec.lm.max_margin import train_max_margin
 from semdec.lm.tokens import Token
+from semdec.stored_values import checked, checked_numbers
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,15 @@ class IntentChooser:
 
     @classmethod
     def restore(cls, stored: Stored) -> IntentChooser:
-        features = {feature: row for row, feature in enumerate(stored["features"])}
-        intents = tuple(stored["intents"])
-        return cls(IntentClassifier(intents, features, stored["biases"], stored["evidence"]))
+        intents, features = (
+            checked(stored[key], list[str], key) for key in ("intents", "features")
+        )
+        biases = checked_numbers(stored["biases"], np.float32, "biases", len(intents))
+        evidence = checked_numbers(
+            stored["evidence"], np.float32, "evidence", len(features), len(intents)
+        )
+        rows = {feature: row for row, feature in enumerate(features)}
+        return cls(IntentClassifier(tuple(intents), rows, biases, evidence))
 
 
 def train_intent_chooser(corpus: Corpus, from_labels: bool = True) -> IntentChooser:

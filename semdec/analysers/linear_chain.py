@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.analysers.analysis import Stored
+from semdec.analysers.tags import restored_tags
 from semdec.analysers.viterbi import Scores, best_path, log_total
 from semdec.kernels import kernel
+from semdec.stored_values import checked, checked_array, checked_indices, checked_numbers
 
 Features = Sequence[Sequence[str]]
 """Those that hold at each position."""
@@ -79,12 +81,20 @@ class LinearChain:
 
     @classmethod
     def restore(cls, stored: Stored) -> LinearChain:
+        tags, weights = restored_tags(stored["tags"]), stored["weights"]
+        features = checked(stored["features"], list[str], "features")
+        values = checked_numbers(weights["values"], np.float32, "values", None)
+        starts = checked_indices(weights["starts"], len(values) + 1, "starts", len(features) + 1)
         return cls(
-            tuple(stored["tags"]),
-            {feature: row for row, feature in enumerate(stored["features"])},
-            SparseWeights(**stored["weights"]),
-            stored["transitions"],
-            stored["is_local"],
+            tags,
+            {feature: row for row, feature in enumerate(features)},
+            SparseWeights(
+                starts, checked_indices(weights["tags"], len(tags), "tags", len(values)), values
+            ),
+            checked_array(
+                stored["transitions"], np.float64, "transitions", len(tags) + 1, len(tags)
+            ),
+            checked(stored["is_local"], bool, "is_local"),
         )
 
 

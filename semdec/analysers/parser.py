@@ -32,9 +32,9 @@ class Parser:
 
     @classmethod
     def restore(cls, stored: Stored) -> Parser:
-        return cls(
-            ConditionalTagger.restore(stored["classer"]), Attachments.restore(stored["attachments"])
-        )
+        classer = ConditionalTagger.restore(stored["classer"])
+        types = (tag[2:] for tag in classer.chain.tags if tag[0] in "BI")
+        return cls(classer, Attachments.restore(stored["attachments"], types))
 
 
 def train_parser(corpus: Corpus) -> Parser:

@@ -16,9 +16,11 @@ from semdec.analysers.trees import type_of
 from semdec.data_prep.corpus import Corpus
 from semdec.errors import Place
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
+from semdec.graphs.search_graph import has_cycle
 from semdec.lm.entities.library import FREE_TEXT, entity_grammar
 from semdec.lm.slot_values import SlotType, TypeGrammar, slot_types
 from semdec.lm.tokens import Token
+from semdec.stored_values import checked, checked_indices, checked_numbers
 
 Key = TypeVar("Key")
 
@@ -93,7 +95,16 @@ class PhraseGrammars:
 
     @classmethod
     def restore(cls, stored: Stored) -> PhraseGrammars:
-        return cls(**stored)
+        words = checked(stored["words"], list[str], "words")
+        exits = checked(stored["exits"], dict[str, int], "exits")
+        state_count = 1 + len(exits) + 2 * len(words)  # at most
+        ends = checked_indices(stored["ends"], state_count, "ends", len(words), 2)
+        sources, targets = ends[[word == _SILENT for word in words]].reshape(-1, 2).T
+        if has_cycle(sources, targets, state_count):
+            raise ValueError("silent arcs form a cycle")
+        return cls(
+            ends, checked_numbers(stored["costs"], np.float64, "costs", len(words)), words, exits
+        )
 
 
 def phrase_grammars(corpus: Corpus, slots: Collection[str]) -> PhraseGrammars:

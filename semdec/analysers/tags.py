@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from semdec.data_prep.corpus import Role
 from semdec.lm.tokens import Token
+from semdec.stored_values import checked
 
 OUTSIDE = "O"
 
@@ -27,6 +28,13 @@ def tagged(words: Sequence[str], tags: Sequence[str]) -> tuple[Token, ...]:
         Token(word, _ROLES[tag[0]], tag[2:], tag[0] == "I")
         for word, tag in zip(words, tags, strict=True)
     )
+
+
+def restored_tags(stored: object) -> tuple[str, ...]:
+    tags = tuple(checked(stored, list[str], "tags"))
+    if not tags or not all(tag[:1] in _ROLES for tag in tags):
+        raise ValueError("a tag is not one of O, B-, I-, M- and C-")
+    return tags
 
 
 def may_follow(tags: Sequence[str]) -> NDArray[np.bool_]:

@@ -49,7 +49,7 @@ class WfstClasser:
         return cls(
             PhraseGrammars.restore(stored["grammars"]),
             ConceptCosts.restore(stored["costs"]),
-            Attachments.restore(stored["attachments"]),
+            Attachments.restore(stored["attachments"], stored["grammars"]["exits"]),
             IntentChooser.restore(stored["intents"]),
         )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,8 @@ class SearchGraph:
 
     def fault(self, column_count: int, token_count: int) -> str | None:
         """Why searching would be unsafe, if it would: the kernels check no bounds."""
+        if self.target.ndim != 1 or self.final_cost.ndim != 1:
+            return "the arcs or states are not in a row"
         for name, array in self.arrays().items():
             length = self.arc_count if name in _ARC_FIELDS else self.state_count
             if array.dtype != _TYPES[name] or array.shape != (length + (name == "first_arc"),):
@@ -80,7 +83,12 @@ class SearchGraph:
             self.first_epsilon > self.first_arc[1:]
         ).any():
             return "the arcs are out of order"
-        limits = {"target": self.state_count, "column": column_count, "token": token_count}
+        limits = {
+            "target": self.state_count,
+            "column": column_count,
+            "token": token_count,
+            "boundary": len(Boundary),
+        }
         for name, limit in limits.items():
             if ((getattr(self, name) < EPSILON) | (getattr(self, name) >= limit)).any():
                 return f"an arc's {name} is out of range"
@@ -105,15 +113,26 @@ _TYPES: dict[str, Any] = {
     "boundary": np.uint8,
 }
 _ARC_FIELDS = ("target", "column", "cost", "token", "boundary")
+_MOST_PEELINGS = 100
 
 
 def has_cycle(source: NDArray[Any], target: NDArray[Any], state_count: int) -> bool:
     """Peel off the arcs that no other arc leads to. Only a cycle stops that."""
-    while len(source):
+    for _ in range(_MOST_PEELINGS):
+        if not len(source):
+            return False
         is_entered = np.zeros(state_count, bool)
         is_entered[target] = True
         remaining = is_entered[source]
         if remaining.all():
             return True
         source, target = source[remaining], target[remaining]
+    # Peeling a long chain would take quadratic time.
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for before, after in zip(source.tolist(), target.tolist(), strict=True):
+        sorter.add(after, before)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return True
     return False

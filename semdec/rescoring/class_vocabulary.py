@@ -10,6 +10,7 @@ from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.normalise import spoken_words
 from semdec.lm.slot_values import SlotType, slot_types
 from semdec.lm.tokens import UNKNOWN_WORD
+from semdec.stored_values import checked
 
 Item = tuple[str, float]
 """An outcome, and the log probability of the words given it."""
@@ -52,11 +53,12 @@ class ClassVocabulary:
 
     @classmethod
     def restore(cls, stored: Stored) -> ClassVocabulary:
-        members = {
-            name: {phrase: float(log_probability) for phrase, log_probability in phrases}
-            for name, phrases in stored["members"].items()
-        }
-        return cls(stored["words"], dict(stored["slot_classes"]), members)
+        members = checked(stored["members"], dict[str, list[tuple[str, float]]], "members")
+        return cls(
+            checked(stored["words"], list[str], "words"),
+            checked(stored["slot_classes"], dict[str, str], "slot_classes"),
+            {name: dict(phrases) for name, phrases in members.items()},
+        )
 
 
 def class_vocabulary(corpus: Corpus) -> ClassVocabulary:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from semdec.analysers.analysis import Stored, Words
 from semdec.lm.word_ngram import Ngram, train_ngram
 from semdec.rescoring.bracketing import Bracketer, Piece, by_word
+from semdec.rescoring.stored_ngrams import restore_ngram
 
 
 class ConceptSequence:
@@ -32,7 +33,7 @@ class ConceptSequence:
 
     @classmethod
     def restore(cls, stored: Stored) -> ConceptSequence:
-        return cls(Bracketer.restore(stored["bracketer"]), Ngram.restore(stored["ngram"]))
+        return cls(Bracketer.restore(stored["bracketer"]), restore_ngram(stored["ngram"]))
 
 
 def train_concept_sequence(bracketer: Bracketer, sentences: Sequence[Words]) -> ConceptSequence:

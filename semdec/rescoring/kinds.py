@@ -12,6 +12,7 @@ from semdec.rescoring.combination import Linear, LogLinear
 from semdec.rescoring.concept_sequence import ConceptSequence
 from semdec.rescoring.joint_model import JointModel
 from semdec.rescoring.sentence_model import SentenceModel
+from semdec.rescoring.stored_ngrams import restore_class_ngram, restore_ngram
 from semdec.rescoring.tied_mixture import TiedMixtureModel
 from semdec.rescoring.two_level import TwoLevelModel
 
@@ -25,6 +26,7 @@ _KINDS: dict[str, Any] = {
     "linear": Linear,
     "log-linear": LogLinear,
 }
+_CHECKED_RESTORERS: dict[type, Any] = {Ngram: restore_ngram, ClassNgram: restore_class_ngram}
 
 
 def store_model(model: SentenceModel) -> Stored:
@@ -37,5 +39,6 @@ def store_model(model: SentenceModel) -> Stored:
 def restore_model(stored: Stored) -> SentenceModel:
     if stored["kind"] not in _KINDS:
         raise SemdecError(f"unknown kind of model {stored['kind']!r}")
-    model: SentenceModel = _KINDS[stored["kind"]].restore(stored["model"])
+    kind = _KINDS[stored["kind"]]
+    model: SentenceModel = _CHECKED_RESTORERS.get(kind, kind.restore)(stored["model"])
     return model

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.analysers.analysis import Stored
+from semdec.stored_values import checked_numbers
 
 Context = tuple[str, ...]
 """The questions that a history says yes to, apart from the one that every history does."""
@@ -70,10 +71,10 @@ class MaximumEntropy:
 
     @classmethod
     def restore(cls, stored: Stored) -> MaximumEntropy:
-        starts, features, weights = stored["starts"], stored["feature_outcomes"], stored["weights"]
+        starts, features = stored["starts"], stored["feature_outcomes"]
+        weights = checked_numbers(stored["weights"], np.float64, "weights", None)
         if not (
             starts.dtype.kind == features.dtype.kind == "i"
-            and weights.dtype.kind == "f"
             and starts.shape == (len(stored["questions"]) + 1,)
             and features.shape == weights.shape == (starts[-1],)
             and starts[0] == len(set(stored["outcomes"])) == len(stored["outcomes"])

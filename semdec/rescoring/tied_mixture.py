@@ -15,6 +15,8 @@ from semdec.lm.arpa import SENTENCE_END, SENTENCE_START
 from semdec.lm.word_ngram import Ngram, train_ngram
 from semdec.rescoring.history_space import Floats, HistorySpace, Trigrams, train_history_space
 from semdec.rescoring.shared_gaussians import Densities, SharedGaussians, train_shared_gaussians
+from semdec.rescoring.stored_ngrams import restore_ngram
+from semdec.stored_values import checked, checked_numbers
 
 Prior = Literal["unigram", "ngram"]
 
@@ -79,11 +81,20 @@ class TiedMixtureModel:
 
     @classmethod
     def restore(cls, stored: Stored) -> TiedMixtureModel:
+        def numbers(group: str, name: str, *shape: int | None) -> Floats:
+            return checked_numbers(stored[group][name], np.float64, name, *shape)
+
+        prior, means = restore_ngram(stored["prior"]), numbers("gaussians", "means", None, None)
+        count, scale = len(prior.outcomes), checked(stored["scale"], float, "scale")
+        older, newer = (
+            numbers("space", side, count + 1, means.shape[1]) for side in HistorySpace._fields
+        )
+        variances = numbers("gaussians", "variances", *means.shape)
+        weights = numbers("gaussians", "weights", count, len(means))
+        if not (variances.min() > 0 and weights.min() >= 0 and 0 <= scale <= 1):
+            raise ValueError("a variance, a weight or the scale is out of range")
         return cls(
-            Ngram.restore(stored["prior"]),
-            HistorySpace(**stored["space"]),
-            SharedGaussians(**stored["gaussians"]),
-            stored["scale"],
+            prior, HistorySpace(older, newer), SharedGaussians(means, variances, weights), scale
         )
 
 

@@ -5,6 +5,7 @@ import pytest
 import soundfile
 import soxr
 
+import semdec
 from semdec import SemdecError
 
 MEANING = "dim", [("room", "living room"), ("device", "lights"), ("level", "50%")]
@@ -115,3 +116,15 @@ def test_narrow_audio_is_warned_of_once(home, speech, caplog):
     for _ in range(2):
         home.decode(soxr.resample(speech, 16000, 11000), 11000)
     assert caplog.text.count("11000 Hz is narrower") == 1
+
+
+def test_a_human_voice_saved_in_many_ways(data, tmp_path):
+    model = semdec.build(data / "barista" / "text" / "train-432.yml", kind="annotated")
+    original = min((data / "barista" / "data" / "speech" / "clean").iterdir())
+    samples, expected = soundfile.read(original)[0], meaning(model.decode(original))
+    samples = np.pad(samples / np.abs(samples).max(), 16000)
+    assert expected[1]
+    for name in ("one channel", "opposite phase", "clipped", "offset"):
+        changed = soxr.resample(CHANGES[name](samples), 16000, 44100)
+        soundfile.write(tmp_path / "a.flac", np.clip(changed, -1, 1), 44100)
+        assert meaning(model.decode(tmp_path / "a.flac")) == expected

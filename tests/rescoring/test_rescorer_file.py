@@ -7,7 +7,17 @@ from semdec.rescoring.registry import NAMES
 from semdec.rescoring.rescorer_file import load_rescorer, save_rescorer
 
 
-@pytest.mark.parametrize("name", [*NAMES, "melm2+class-trigram", "trigram+class-trigram"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *NAMES,
+        "melm2+class-trigram",
+        "trigram+class-trigram",
+        "concept:hmm",
+        "concept:wfst",
+        "concept:crf",
+    ],
+)
 def test_round_trip(trips_trainer, tmp_path, name):
     save_rescorer(model := trips_trainer.train(name), tmp_path / "file")
     loaded = load_rescorer(tmp_path / "file")
@@ -51,4 +61,14 @@ def test_wrong_weights(file, change):
     [name] = metadata["model"]["model"]["tokens"]["weights"].values()
     write_archive(file, metadata, arrays | {name: change(arrays[name])})
     with pytest.raises(InputError, match="damaged"):
+        load_rescorer(file)
+
+
+@pytest.mark.parametrize("name", ["starts", "tags"])
+def test_a_taggers_indices_are_checked_before_its_kernel_runs(file, name):
+    metadata, arrays = read_archive(file)
+    chain = metadata["model"]["model"]["bracketer"]["analyser"]["model"]["chain"]
+    [number] = chain["weights"][name].values()
+    write_archive(file, metadata, arrays | {number: arrays[number] + 10**8})
+    with pytest.raises(InputError, match=f"{name} holds an index that is out of range"):
         load_rescorer(file)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition, check_pdfs
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
 from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, read_tokens
@@ -19,6 +19,7 @@ from semdec.data_prep.json_text import expect, parse_json
 from semdec.data_prep.text_files import read_text
 from semdec.errors import InputError, Place, SemdecError
 from semdec.lexicon.dictionary import Pronunciation
+from semdec.stored_values import checked
 
 _TOKEN_FILES = ("tokens.txt", "vocab.json", "tokens.json", "vocab.txt")
 # Models and dictionaries disagree on these IPA symbols, so each stands for its whole group.
@@ -50,7 +51,9 @@ class CtcModel:
             self._columns[t] for t in (self.silence, *SEPARATORS) if t in self._columns
         )
         units = [
-            t for t in dict.fromkeys(tokens) if t != self.silence and not _SPECIAL.fullmatch(t)
+            t
+            for t in dict.fromkeys(tokens)
+            if t and t != self.silence and not _SPECIAL.fullmatch(t)
         ]
         units = [token for token in units if token not in SEPARATORS[:-1]]
         if not units:
@@ -87,7 +90,8 @@ class CtcModel:
         return Hmm(self._pauses, _free(*(arc for arc in arcs if arc != (ENTRY, EXIT))))
 
     def scorer(self, pdfs: Sequence[int]) -> CtcScorer:
-        return CtcScorer(self._settings, np.array(pdfs), self._onnx)
+        check_pdfs(pdfs, self._settings.token_count)
+        return CtcScorer(self._settings, np.array(pdfs, np.int32), self._onnx)
 
 
 def read_ctc_model(path: Path) -> CtcModel | None:
@@ -118,10 +122,10 @@ def _settings(folder: Path, token_count: int, onnx_file: Path | None, onnx: byte
             token_count=token_count,
             sample_rate=int(config.get("sampling_rate", 16000)),
             frame_shift=float(config.get("frame_shift", 0.02)),
-            standardises=bool(config.get("do_normalize")),
+            standardises=checked(config.get("do_normalize") or False, bool, "do_normalize"),
         )
     except (ValueError, TypeError, OverflowError) as error:
-        raise InputError(place, str(error)) from error
+        raise InputError(place if config else Place(folder), str(error)) from error
     if onnx_file is None:
         return settings
     try:

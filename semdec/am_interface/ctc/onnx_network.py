@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames, Samples
 from semdec.errors import SemdecError
+from semdec.extras import needing_extra
 
 _TYPES = {
     "tensor(float)": "f4",
@@ -21,10 +22,8 @@ _ONLY_FATAL_MESSAGES = 4
 
 class OnnxNetwork:
     def __init__(self, model: bytes) -> None:
-        try:
+        with needing_extra("onnx", "an ONNX model"):
             import onnxruntime
-        except ImportError:
-            raise SemdecError("an ONNX model needs onnxruntime: install semdec[onnx]") from None
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = _ONLY_FATAL_MESSAGES

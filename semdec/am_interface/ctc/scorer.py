@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -20,16 +21,22 @@ from semdec.am_interface.acoustic_model import (
     Signal,
     Voice,
 )
+from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.speech_span import levelled
 from semdec.errors import SemdecError
 from semdec.results import Seconds
+from semdec.stored_values import LARGEST_NUMBER, checked_array, checked_indices, checked_record
 
 _SHORTEST_AUDIO: Seconds = 0.1
 # In a stream, the network hears each stride with this much before it and after it.
 _LIVE_CONTEXT: tuple[Seconds, Seconds] = 1.5, 0.3
 _LIVE_STRIDE: Seconds = 0.2
-_INT16_SCALE = 32768
+# A network's memory grows faster than its input, so it hears longer audio in overlapping pieces.
+_LONGEST_PIECE: Seconds = 60.0
+_OVERLAP: Seconds = 2.0
+_BLOCK_FRAMES = 4096
+_MOST_TOKENS = 2**18
 # A network is surer of its errors than it should be. No token is taken as less likely than this.
 _LEAST_LOG_PROBABILITY = -8.0
 
@@ -43,7 +50,11 @@ class CtcSettings:
     """Whether the network takes samples with zero mean and unit variance."""
 
     def __post_init__(self) -> None:
-        if not (4000 <= self.sample_rate <= 192_000 and 0.001 <= self.frame_shift <= 1):
+        if not (
+            self.sample_rate in MODEL_SAMPLE_RATES
+            and 0.001 <= self.frame_shift <= 0.2
+            and self.token_count <= _MOST_TOKENS
+        ):
             raise ValueError(f"impossible settings in {self}")
 
 
@@ -53,17 +64,16 @@ class CtcScorer:
 
     def __init__(self, settings: CtcSettings, columns: NDArray[Any], onnx: bytes) -> None:
         """`onnx` is empty if scores will only come from files."""
-        if columns.ndim != 1 or not 0 <= columns.min() <= columns.max() < settings.token_count:
-            raise ValueError("a column is not one of the tokens")
         self._settings = settings
-        self._columns = columns.astype(np.int32)
+        self._columns = checked_indices(columns, settings.token_count, "columns", None)
         self._onnx = onnx
         self.sample_rate = settings.sample_rate
         self.column_count = len(columns)
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> CtcScorer:
-        return cls(CtcSettings(**settings), arrays["columns"], arrays["onnx"].tobytes())
+        onnx = checked_array(arrays["onnx"], np.uint8, "onnx", None).tobytes()
+        return cls(checked_record(CtcSettings, settings), arrays["columns"], onnx)
 
     def moments(self, signal: Signal) -> None:
         return None
@@ -79,7 +89,7 @@ class CtcScorer:
         if logits.shape[1] != self._settings.token_count:
             expected, found = self._settings.token_count, logits.shape[1]
             raise SemdecError(f"expected scores for {expected} tokens a frame, found {found}")
-        if not np.isfinite(logits.max(axis=1)).all():
+        if not (np.abs(logits.max(axis=1)) < LARGEST_NUMBER).all():
             raise SemdecError("the scores hold NaN or infinite values")
         if logits.min() >= 0 and np.allclose(logits.sum(axis=1), 1, atol=1e-2):
             raise SemdecError("expected log probabilities or logits, found probabilities")
@@ -93,7 +103,7 @@ class CtcScorer:
 
         def analyse(samples: Samples) -> tuple[Frames, Frames]:
             rows = samples[: len(samples) - len(samples) % hop].reshape(-1, hop)
-            return rows, np.square(_INT16_SCALE * np.diff(rows))
+            return rows, np.square(INT16_SCALE * np.diff(rows))
 
         def expand(rows: Frames, voice: Voice) -> Frames:
             heard = self.features(rows.ravel())
@@ -106,7 +116,10 @@ class CtcScorer:
         return LiveSteps(hop, analyse, expand, (before, after), True, stride=stride)
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
-        yield np.maximum(frames[:, self._columns], _LEAST_LOG_PROBABILITY)
+        for first in range(0, len(frames), _BLOCK_FRAMES):
+            yield np.maximum(
+                frames[first : first + _BLOCK_FRAMES, self._columns], _LEAST_LOG_PROBABILITY
+            )
 
     def settings(self) -> dict[str, Any]:
         return asdict(self._settings)
@@ -122,9 +135,24 @@ class CtcScorer:
         samples, skipped = levelled(samples)
         if len(samples) < _SHORTEST_AUDIO * self.sample_rate:
             return np.empty((0, 0), np.float32), skipped
-        return self._network.logits(
-            samples / samples.std() if self._settings.standardises else samples
-        ), skipped
+        if self._settings.standardises:
+            samples /= samples.std()
+        return np.concatenate(list(self._logits_in_pieces(samples))), skipped
+
+    def _logits_in_pieces(self, samples: Samples) -> Iterator[Frames]:
+        shift = self._settings.frame_shift
+        hop, length, overlap = (
+            shift * self.sample_rate,
+            round(_LONGEST_PIECE / shift),
+            round(_OVERLAP / shift),
+        )
+        for first in count(0, length - 2 * overlap):
+            stop = round((first + length) * hop)
+            logits = self._network.logits(samples[round(first * hop) : stop])
+            if stop >= len(samples):
+                yield logits[overlap if first else 0 :]
+                return
+            yield logits[overlap if first else 0 : length - overlap]
 
     @cached_property
     def _network(self) -> OnnxNetwork:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from semdec.data_prep.json_text import parse_json
-from semdec.data_prep.text_files import read_text
+from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
 from semdec.lexicon.dictionary import Pronunciation
 
@@ -23,15 +23,9 @@ _MOST_SPELLINGS = 3
 def read_tokens(path: Path) -> list[str]:
     """A JSON list or map, or a token a line with or without its number."""
     text = read_text(path)
-    if path.suffix.lower() == ".json":
-        found = parse_json(text, Place(path))
-        numbers = found if isinstance(found, dict) else None
-    else:
-        found = [line.strip() or " " for line in text.rstrip("\n").split("\n")]
-        rows = [re.fullmatch(r"(?:(\S+)\s+)?(\d{1,9})", line) for line in found if line != " "]
-        is_numbered = all(rows) and any(row and row[1] for row in rows)
-        numbers = {row[1] or " ": int(row[2]) for row in rows if row} if is_numbered else None
-    if numbers is not None:
+    is_json = path.suffix.lower() == ".json"
+    found = parse_json(text, Place(path)) if is_json else _listed_tokens(text, path)
+    if isinstance(numbers := found, dict):
         if sorted(n for n in numbers.values() if isinstance(n, int)) != list(range(len(numbers))):
             raise InputError(Place(path), f"the tokens must be numbered 0 to {len(numbers) - 1}")
         found = sorted(numbers, key=numbers.__getitem__)
@@ -41,6 +35,24 @@ def read_tokens(path: Path) -> list[str]:
     while re.fullmatch(r"#\d+", found[-1]) and len(found) > 2:
         found.pop()
     return found
+
+
+def _listed_tokens(text: str, path: Path) -> list[str] | dict[str, int]:
+    """The token for a space looks like a blank line, or like a number alone."""
+    lines = list(numbered_lines(text, path))
+    if not any(len(line.split()) > 1 for _, line in lines):
+        tokens = [line.strip() or " " for line in text.rstrip("\n").split("\n")]
+        if len(blanks := [n for n, token in enumerate(tokens, start=1) if token == " "]) > 1:
+            cause = "a second blank line; each line is a token, and a blank one is the space"
+            raise InputError(Place(path, blanks[1]), cause)
+        return tokens
+    numbers: dict[str, int] = {}
+    for place, line in lines:
+        row = re.fullmatch(r"(?:(\S+)\s+)?([0-9]{1,9})", line)
+        if not row or (row[1] or " ") in numbers:
+            raise InputError(place, f"expected a new token and its number, found {line[:40]!r}")
+        numbers[row[1] or " "] = int(row[2])
+    return numbers
 
 
 class Speller:

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from semdec.am_interface.acoustic_model import Frames, Samples
+from semdec.am_interface.audio import INT16_SCALE
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.plp import Array, plp_cepstra
 from semdec.results import Seconds
 
 TICKS_PER_SECOND = 10**7
-INT16_SCALE = 32768
 CEPSTRAL_BASES = ("MFCC", "PLP")
 COMPUTABLE_BASES = (*CEPSTRAL_BASES, "FBANK", "MELSPEC")
 
@@ -69,10 +69,7 @@ class FrontEnd:
         require(10_000 <= self.frame_period <= 10**6, "TARGETRATE must be from 1 to 100 ms")
         require(10_000 <= self.window_period <= 10**6, "WINDOWSIZE must be from 1 to 100 ms")
         require(
-            all(
-                isinstance(count, int) and 0 < count <= 256
-                for count in (self.channel_count, self.cepstrum_count, self.lpc_order)
-            ),
+            all(0 < n <= 256 for n in (self.channel_count, self.cepstrum_count, self.lpc_order)),
             "NUMCHANS, NUMCEPS and LPCORDER must be from 1 to 256",
         )
         require(0 < self.compression <= 1, "COMPRESSFACT must be above 0 and at most 1")

@@ -10,6 +10,7 @@ from pathlib import Path
 from semdec.am_interface.acoustic_model import Signal
 from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.parameter_files import is_parameter_file, read_parameter_file
+from semdec.am_interface.listed_paths import WORKING_FOLDER, located
 from semdec.am_interface.utterances import Utterance
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
@@ -49,18 +50,13 @@ def _utterance(fields: list[str], script: Path, place: Place) -> Utterance:
     entry = _ENTRY.fullmatch(fields[0])
     if not (entry and _is_entry(fields)):
         raise InputError(place, "expected one file; a name with spaces needs double quotes")
-    name, file = entry["name"], _located(entry["file"], script)
-    if name and os.path.exists(whole := _located(entry[0], script)):  # noqa: PTH110 (never raises)
+    folders = WORKING_FOLDER, script.parent
+    name, file = entry["name"], located(entry["file"], *folders)
+    if name and os.path.exists(whole := located(entry[0], *folders)):  # noqa: PTH110 (never raises)
         name, file = None, whole
     rows = range(int(entry["first"]), int(entry["last"]) + 1) if entry["first"] else None
     read = partial(_read, file, rows)
     return Utterance(Path(name or file).stem, place, read, file=file, part=fields[0])
-
-
-def _located(name: str, script: Path) -> Path:
-    """From the working folder, as in HTK, or else beside the script."""
-    beside = script.parent / name
-    return beside if os.path.exists(beside) and not os.path.exists(name) else Path(name)  # noqa: PTH110
 
 
 def _read(file: Path, rows: range | None, sample_rate: int) -> Signal:

@@ -20,6 +20,7 @@ from semdec.errors import InputError, Place
 _Part = TypeVar("_Part")
 _Vector = NDArray[np.float32]
 
+_MOST_MEAN_VALUES = 2**27
 _IMPLIED_OPTIONS = ("DIAGC", "INVDIAGC", "NULLD", "POISSOND", "GAMMAD", "RELD", "GEND")
 _UNSUPPORTED = {
     symbol: feature
@@ -60,7 +61,13 @@ def read_model_set(files: Iterable[Path]) -> ModelSet:
         raise InputError(place, f"{kind} cannot have {parser.dimension} dimensions")
     weights, means, variances = zip(*(c for state in parser.states for c in state), strict=True)
     first = np.cumsum([0, *map(len, parser.states)])
-    gmms = DiagonalGmms(np.array(means), np.array(variances), np.log(weights), first)
+    if len(means) * parser.dimension > _MOST_MEAN_VALUES:  # shared parts are about to be copied
+        cause = f"the means hold more than {_MOST_MEAN_VALUES:,} values"
+        raise InputError(place, cause)
+    try:
+        gmms = DiagonalGmms(np.array(means), np.array(variances), np.log(weights), first)
+    except ValueError as error:
+        raise InputError(place, str(error)) from error
     return ModelSet(kind, gmms, parser.macros["~h"], parser.macros["~s"])
 
 

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from semdec.am_interface.acoustic_model import AcousticModel, Hmm, Position, Transition
+from semdec.am_interface.acoustic_model import AcousticModel, Hmm, Position, Transition, check_pdfs
 from semdec.am_interface.htk.config import (
     Config,
     read_config,
@@ -31,6 +31,7 @@ _SHORT_PAUSE = "sp"
 _SILENCES = ("sil", "silence", "<sil>", "pau", "h#", "silb", _SHORT_PAUSE)
 _NOISES = {*_SILENCES, "sile", "br", "cg", "lg", "ls", "ns", "noise", "nsn", "spn", "laugh"}
 _TUTORIAL_WINDOW, _TUTORIAL_CHANNELS = 250_000.0, 26
+_MOST_CONTEXTS = 2048
 
 
 class HtkModel:
@@ -40,6 +41,8 @@ class HtkModel:
         listed = _logical_models(self._set.hmms, files.tied_list)
         trees = Trees(files.trees) if files.trees else None
         self._triphones = Triphones(listed, trees, self._set.states)
+        if (count := len(self._triphones.contexts)) > _MOST_CONTEXTS:
+            raise InputError(place, f"{count} phones as contexts are more than {_MOST_CONTEXTS}")
         self._front_end, self._derivatives = _feature_settings(files.configs, self._set, place)
 
         phones = sorted({triphone.phone for triphone in listed})
@@ -69,6 +72,7 @@ class HtkModel:
         return hmm
 
     def scorer(self, pdfs: Sequence[int]) -> HtkScorer:
+        check_pdfs(pdfs, self._set.gmms.count)
         gmms = self._set.gmms.select(pdfs)
         return HtkScorer(gmms, self._set.kind, self._front_end, self._derivatives)
 

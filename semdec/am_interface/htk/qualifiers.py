@@ -23,7 +23,7 @@ class Derivatives:
     simple_differences: bool = False
 
     def __post_init__(self) -> None:
-        if not all(isinstance(n, int) and 0 < n <= _WIDEST_WINDOW for n in self.windows):
+        if not all(0 < n <= _WIDEST_WINDOW for n in self.windows):
             raise ValueError(f"the windows of derivatives must be from 1 to {_WIDEST_WINDOW}")
 
     @property

@@ -26,9 +26,7 @@ from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives, can_convert, converted
 from semdec.am_interface.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
-
-# Squares of anything larger would overflow when scored.
-_LARGEST_VALUE = 1e15
+from semdec.stored_values import checked_record
 
 
 class HtkScorer:
@@ -56,8 +54,8 @@ class HtkScorer:
         gmms, kind = DiagonalGmms.restore(arrays), ParameterKind.named(settings["parameter_kind"])
         if kind.coefficient_count(gmms.dimension) is None:
             raise ValueError(f"{kind} cannot have {gmms.dimension} dimensions")
-        front_end = FrontEnd(**settings["front_end"])
-        return cls(gmms, kind, front_end, Derivatives(**settings["derivatives"]))
+        front_end = checked_record(FrontEnd, settings["front_end"])
+        return cls(gmms, kind, front_end, checked_record(Derivatives, settings["derivatives"]))
 
     def moments(self, signal: Signal) -> Moments | None:
         return None
@@ -115,10 +113,7 @@ class HtkScorer:
                 f"expected {target} features of {self._gmms.dimension} dimensions, "
                 f"but found {stored.kind or 'features'} of {dimension}"
             )
-        if not (is_usable := np.abs(stored.values) < _LARGEST_VALUE).all():
-            frame, column = np.argwhere(~is_usable)[0]
-            found = stored.values[frame, column]
-            raise SemdecError(f"expected finite features, but found {found:g} in frame {frame}")
+        stored.check_values()
         frames = converted(stored.values, source, target, self._derivatives)
         return Features(frames, 0.0, stored.frame_shift or self._front_end.frame_shift)
 

@@ -32,7 +32,8 @@ class Trees:
         self._trees: dict[tuple[str, int], dict[str, _Node]] = {}
         questions: dict[str, list[str]] = {}
         tree: dict[str, _Node] = {}
-        for place, line in numbered_lines(read_text(path), path):
+        for place, spaced in numbered_lines(read_text(path), path):
+            line = " ".join(spaced.split())  # long runs of spaces would make the patterns backtrack
             if found := _QUESTION.fullmatch(line):
                 questions[found[2]] = re.findall(r"""[^\s,"']+""", found[3].replace("[", "[[]"))
             elif found := _HEADING.fullmatch(line):

@@ -15,19 +15,29 @@ from numpy.typing import NDArray
 from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
 from semdec.am_interface.audio import read_audio
 from semdec.am_interface.kaldi.stream import KaldiStream
+from semdec.am_interface.listed_paths import WORKING_FOLDER, located
 from semdec.errors import InputError, Place, os_cause
 
 _POINTER = re.compile(r"(?P<file>.+?)(?::(?P<offset>\d{1,18}))?(?:\[(?P<range>[\d:,]{0,40})\])?")
+_WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0|[^ ]\0")
 _STARTS_MATRIX = re.compile(rb"\0B|\s*\[")
 
 
 def ark_offsets(path: Path) -> dict[str, int]:
     """Where each key's matrix starts. None is read until it is needed."""
-    stream, offsets = KaldiStream(_mapped(path), Place(path)), {}
+    data, place, offsets = _mapped(path), Place(path), {}
+    if _WIDE_TEXT.match(data):
+        raise InputError(
+            place, "a text ark in UTF-16 or UTF-32 has no byte offsets; save it as UTF-8"
+        )
+    stream = KaldiStream(data, place)
     while stream.peek():
-        key = stream.token()
-        offsets[key] = stream.position
-        stream.begin_object().skip_matrix()
+        key = stream.token().removeprefix("\ufeff")
+        if key in offsets:
+            raise stream.fault(f"the key {key!r} comes twice")
+        if key:
+            offsets[key] = stream.position
+            stream.begin_object().skip_matrix()
     return offsets
 
 
@@ -35,19 +45,21 @@ def matrix_at(path: Path, offset: int) -> NDArray[np.float64]:
     return KaldiStream(_mapped(path), Place(path), offset).begin_object().matrix()
 
 
-def read_pointer(
-    pointer: str, place: Place, run_commands: bool, sample_rate: int
-) -> Signal | NDArray[np.float64]:
-    """Audio, or the matrix at ``file:offset[rows,columns]``."""
+def read_pointer(pointer: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
+    """Audio or features, from a file, a part of one, or a command."""
     if pointer.endswith("|"):
         return _command_output(pointer[:-1], place, run_commands, sample_rate)
-    parts = _POINTER.fullmatch(pointer)
-    assert parts is not None
-    path, offset = _located(parts["file"], Path(place.file)), int(parts["offset"] or 0)
-    if not (parts["offset"] or _STARTS_MATRIX.match(_mapped(path))):
+    path, offset, _ = _pointed_to(pointer, Path(place.file))
+    if offset is None and not _STARTS_MATRIX.match(_mapped(path)):
         return read_audio(path, sample_rate)
-    matrix = matrix_at(path, offset)
-    for axis, bounds in enumerate((parts["range"] or "").split(",")[:2]):
+    return FeatureMatrix(matrix_pointed_to(pointer, place).astype(np.float32))
+
+
+def matrix_pointed_to(pointer: str, place: Place) -> NDArray[np.float64]:
+    """At ``file:offset[rows,columns]``."""
+    path, offset, ranges = _pointed_to(pointer, Path(place.file))
+    matrix = matrix_at(path, offset or 0)
+    for axis, bounds in enumerate(ranges.split(",", maxsplit=1)):
         if found := re.fullmatch(r"(\d+):(\d+)", bounds):
             first, last = int(found[1]), int(found[2])
             # Kaldi forgives a last row up to three past the end.
@@ -63,19 +75,18 @@ def read_pointer(
 
 def file_pointed_to(pointer: str, scp: Path) -> Path:
     """For a command, which may read anything, the null device."""
-    parts = None if pointer.endswith("|") else _POINTER.fullmatch(pointer)
-    return _located(parts["file"], scp) if parts else Path(os.devnull)
+    return Path(os.devnull) if pointer.endswith("|") else _pointed_to(pointer, scp)[0]
 
 
-def as_signal(found: Signal | NDArray[np.float64]) -> Signal:
-    if isinstance(found, np.ndarray) and found.ndim == 2:
-        return FeatureMatrix(found.astype(np.float32))
-    return found if isinstance(found, FeatureMatrix) else found.astype(np.float32, copy=False)
+def _pointed_to(pointer: str, scp: Path) -> tuple[Path, int | None, str]:
+    """A relative path is from the working folder or, failing that, from the recipe's."""
+    parts = _POINTER.fullmatch(pointer)
+    assert parts is not None
+    path = located(parts["file"], WORKING_FOLDER, *scp.absolute().parents[:3])
+    return path, int(parts["offset"]) if parts["offset"] else None, parts["range"] or ""
 
 
-def _command_output(
-    command: str, place: Place, run_commands: bool, sample_rate: int
-) -> Signal | NDArray[np.float64]:
+def _command_output(command: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
     if not run_commands:
         raise InputError(place, "this is a command, which runs only with --run-commands")
     with tempfile.TemporaryDirectory() as folder:
@@ -86,14 +97,6 @@ def _command_output(
         if status:
             raise InputError(place, f"the command failed with status {status}")
         return read_pointer(str(output), place, False, sample_rate)
-
-
-def _located(name: str, scp: Path) -> Path:
-    """A relative path is from the working folder or, failing that, from the recipe's."""
-    if os.path.exists(name):  # noqa: PTH110 (never raises)
-        return Path(name)
-    places = (folder / name for folder in scp.absolute().parents[:3])
-    return next(filter(os.path.exists, places), Path(name))
 
 
 def _mapped(path: Path) -> bytes | mmap.mmap:

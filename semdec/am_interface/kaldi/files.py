@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from semdec.am_interface.kaldi.stream import KaldiStream
+from semdec.archive import ZIP_ERRORS
 from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.text_files import MAX_TEXT_BYTES, decode_text, numbered_lines
+from semdec.data_prep.text_files import decode_text, numbered_lines
 from semdec.errors import InputError, Place
 
 # Where a recipe keeps each file, from the model's folder or one above it.
@@ -22,6 +22,8 @@ _USUAL_PLACES = {
     "lexicon.txt": ("lexicon.txt", "data/local/dict*/lexicon.txt"),
 }
 _LEVELS_UP = 3
+_MOST_UNZIPPED_BYTES = 2**29
+_OPTION = re.compile(r"--([\w-]+)(?:=(.+))?")
 
 
 class ModelFiles:
@@ -43,28 +45,30 @@ class ModelFiles:
     def stream(self, name: str) -> KaldiStream:
         if not (file := self.find(name)):
             raise InputError(Place(self.path), f"a Kaldi model needs its {name}")
-        return KaldiStream(self._bytes(file), Place(file)).begin_object()
+        if not (data := self._bytes(file)).startswith(b"\0B"):
+            data = decode_text(data, str(file)).encode()
+        return KaldiStream(data, Place(file)).begin_object()
 
     def lines(self, name: str) -> list[tuple[Place, str]]:
-        """None if there is no such file."""
+        """Empty if there is no such file."""
         file = self.find(name)
         return list(numbered_lines(decode_text(self._bytes(file), str(file)), file)) if file else []
 
     def options(self, name: str) -> dict[str, tuple[Place, str]]:
         """Each ``--name=value``."""
-        return {
-            option.replace("_", "-"): (place, value or "true")
-            for place, line in self.lines(name)
-            for option, value in re.findall(
-                r"--([\w-]+)(?:\s*=\s*(\S+))?", line.partition("#")[0].lower()
-            )
-        }
+        options = {}
+        for place, line in self.lines(name):
+            for word in re.sub(" ?= ?", "=", " ".join(line.partition("#")[0].split())).split():
+                if not (option := _OPTION.fullmatch(word.lower())):
+                    raise InputError(place, f"expected --name=value, found {word[:40]!r}")
+                options[option[1].replace("_", "-")] = place, (option[2] or "true").strip("\"'")
+        return options
 
     def aligner_metadata(self) -> dict[str, Any]:
         for file in filter(None, map(self.find, ("meta.json", "meta.yaml"))):
             try:  # as text, so that a phone named "no" or "y" stays a name
-                metadata = yaml.load(self._bytes(file), yaml.BaseLoader)
-            except (yaml.YAMLError, RecursionError) as error:
+                metadata = yaml.load(decode_text(self._bytes(file), str(file)), yaml.BaseLoader)
+            except (yaml.YAMLError, RecursionError, ValueError) as error:
                 raise InputError(Place(file), "not valid JSON or YAML") from error
             return metadata if isinstance(metadata, dict) else {}
         return {}
@@ -78,6 +82,8 @@ def symbol_table(lines: list[tuple[Place, str]]) -> dict[str, int]:
     for place, line in lines:
         if not (entry := re.fullmatch(r"(\S+)\s+([0-9]{1,9})", line)):
             raise InputError(place, "expected a symbol and its number")
+        if entry[1] in table:
+            raise InputError(place, f"the symbol {entry[1]!r} comes twice")
         table[entry[1]] = int(entry[2])
     return table
 
@@ -85,8 +91,15 @@ def symbol_table(lines: list[tuple[Place, str]]) -> dict[str, int]:
 def _unzipped(path: Path) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_TEXT_BYTES:
-                raise InputError(Place(path), f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB")
-            return {name.rpartition("/")[2]: archive.read(name) for name in archive.namelist()}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+            entries = archive.infolist()
+            if sum(entry.file_size for entry in entries) > _MOST_UNZIPPED_BYTES:
+                raise ValueError(f"it unpacks to more than {_MOST_UNZIPPED_BYTES >> 20} MB")
+            # Only deflate stops at the size that it is asked for, if the stated one is a lie.
+            if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in entries):
+                raise ValueError("it is compressed with something other than deflate")
+            return {
+                entry.filename.rpartition("/")[2]: archive.open(entry).read(entry.file_size)
+                for entry in entries
+            }
+    except ZIP_ERRORS as error:
         raise InputError(Place(path), f"unreadable zip file: {error}") from error

@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 
 from semdec.am_interface.acoustic_model import Frames, Moments, Samples
-from semdec.errors import SemdecError
+from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
+from semdec.extras import needing_extra
+from semdec.stored_values import checked
 
-_INT16_SCALE = 32768
+# The library takes a list, which is eight times the size of an array.
+_BLOCK_SAMPLES = 2**20
+_MOST_FEATURES = 4096
 # Each option of compute-mfcc-feats, as kaldi-native-fbank names it, with its default.
 MFCC_OPTIONS: dict[str, tuple[str, float | bool | str]] = {
     "sample-frequency": ("frame_opts.samp_freq", 16000.0),
@@ -46,19 +50,26 @@ class FrontEnd:
 
     def __post_init__(self) -> None:
         # The library ends the whole process on settings that it dislikes.
-        mfcc, nyquist = self.mfcc, self.mfcc["sample-frequency"] / 2
-        high = mfcc["high-freq"] if mfcc["high-freq"] > 0 else nyquist + mfcc["high-freq"]
+        mfcc = self.mfcc
+        for name, (_, default) in MFCC_OPTIONS.items():
+            checked(mfcc[name], type(default), f"--{name}")
         if not (
-            all(type(mfcc[name]) is type(default) for name, (_, default) in MFCC_OPTIONS.items())
-            and 2000 <= nyquist <= 96_000
+            round(mfcc["sample-frequency"]) in MODEL_SAMPLE_RATES
             and 1 <= mfcc["frame-shift"] <= mfcc["frame-length"] <= 200
-            and 0 <= mfcc["low-freq"] < high <= nyquist
+            and 0 <= mfcc["low-freq"] < self._high_hz <= mfcc["sample-frequency"] / 2
             and 1 <= mfcc["num-ceps"] <= mfcc["num-mel-bins"] <= 128
             and 0 <= mfcc["preemphasis-coefficient"] <= 1
             and mfcc["window-type"] in _WINDOWS
-            and all(0 <= n <= 50 for n in (*self.splice, self.delta_order, self.delta_window - 1))
+            and all(0 <= n <= 50 for n in (*self.splice, self.delta_window - 1))
+            and 0 <= self.delta_order <= (0 if any(self.splice) else 5)
+            and self.expanded_size <= _MOST_FEATURES
         ):
             raise ValueError(f"impossible feature settings: {self}")
+
+    @property
+    def _high_hz(self) -> float:
+        high, nyquist = self.mfcc["high-freq"], self.mfcc["sample-frequency"] / 2
+        return float(high if high > 0 else nyquist + high)
 
     @property
     def expanded_size(self) -> int:
@@ -66,17 +77,17 @@ class FrontEnd:
 
     def cepstra(self, samples: Samples) -> Frames:
         """With no dither, so that a file always gives the same result."""
-        try:
+        with needing_extra("kaldi", "audio for a Kaldi model"):
             import kaldi_native_fbank
-        except ImportError:
-            raise SemdecError("audio for a Kaldi model needs: pip install semdec[kaldi]") from None
         options = kaldi_native_fbank.MfccOptions()
         options.frame_opts.dither = 0
         for name, (attribute, _) in MFCC_OPTIONS.items():
             *owners, field = attribute.split(".")
             setattr(reduce(getattr, owners, options), field, self.mfcc[name])
         computer = kaldi_native_fbank.OnlineMfcc(options)
-        computer.accept_waveform(self.mfcc["sample-frequency"], (samples * _INT16_SCALE).tolist())
+        for first in range(0, len(samples), _BLOCK_SAMPLES):
+            block = samples[first : first + _BLOCK_SAMPLES] * INT16_SCALE
+            computer.accept_waveform(self.mfcc["sample-frequency"], block.tolist())
         computer.input_finished()
         frames = [np.array(computer.get_frame(n)) for n in range(computer.num_frames_ready)]
         return np.array(frames, np.float32).reshape(-1, self.mfcc["num-ceps"])

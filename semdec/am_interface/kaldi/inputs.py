@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 import secrets
 from dataclasses import replace
@@ -10,26 +11,31 @@ from pathlib import Path
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Moments, Signal
+from semdec.am_interface.acoustic_model import FeatureMatrix, Moments, Signal
 from semdec.am_interface.kaldi.archives import (
     ark_offsets,
-    as_signal,
     file_pointed_to,
     matrix_at,
+    matrix_pointed_to,
     read_pointer,
 )
 from semdec.am_interface.utterances import Utterance
 from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
+from semdec.once import warn_once
+
+log = logging.getLogger(__name__)
 
 Table = dict[str, tuple[Place, str]]
 
 # As steps/make_mfcc.sh names the features of data/SET.
 _RECIPE_ARK = re.compile(r"raw_[a-z]+_(?P<set>.+)\.\d+\.ark")
+_SECONDS = r"(?:\d{1,9}(?:\.\d*)?|\.\d+)(?:[eE][-+]?0?\d)?"
+_SEGMENT = re.compile(rf"(\S+)\s+({_SECONDS})\s+(-1(?:\.0*)?|{_SECONDS})(\s+\d+)?")
 
 
 def kaldi_utterances(path: Path, run_commands: bool) -> list[Utterance] | None:
-    if path.suffix == ".ark":
+    if path.suffix.lower() == ".ark":
         recipe = _RECIPE_ARK.fullmatch(path.name)
         utterances = [
             Utterance(key, Place(path), partial(_read_ark, path, offset))
@@ -37,7 +43,7 @@ def kaldi_utterances(path: Path, run_commands: bool) -> list[Utterance] | None:
         ]
         folder = path.absolute().parent.parent / "data" / recipe["set"] if recipe else None
         return _with_speakers(utterances, folder, uses_statistics=True) if folder else utterances
-    if path.suffix == ".scp":
+    if path.suffix.lower() == ".scp":
         utterances = _from_scp(path, run_commands)
         return _with_speakers(utterances, path.parent, uses_statistics=path.name == "feats.scp")
     if not path.is_dir():
@@ -60,7 +66,7 @@ def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
         key: Utterance(
             key,
             place,
-            partial(_read_entry, pointer, place, run_commands),
+            partial(read_pointer, pointer, place, run_commands),
             file=file_pointed_to(pointer, path),
             part=pointer,
         )
@@ -71,12 +77,14 @@ def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
     last = _LastRecording(secrets.token_hex())
     utterances = []
     for id, (place, line) in _table(path.parent / "segments").items():
-        found = re.fullmatch(
-            r"(\S+)\s+(\d{1,9}(?:\.\d*)?)\s+(-1|\d{1,9}(?:\.\d*)?)(?:\s+\d+)?", line
-        )
+        found = _SEGMENT.fullmatch(line)
         if not found or found[1] not in entries:
             raise InputError(place, "expected an id, a recording of wav.scp, a start and an end")
         whole, start, end = entries[found[1]], float(found[2]), float(found[3])
+        if 0 <= end <= start:
+            raise InputError(place, f"ends at {end} s, which is not after its start")
+        if found[4]:
+            warn_once(log, f"{place.file}: channel numbers are ignored, and all channels are mixed")
         read, part = partial(_read_segment, last, whole, place, start, end), f"{whole.part} {line}"
         utterances.append(Utterance(id, place, read, offset=start, file=whole.file, part=part))
     return utterances
@@ -105,14 +113,11 @@ def _last_recording_in_worker(key: str) -> _LastRecording:
     return _LastRecording(key)
 
 
-def _read_entry(pointer: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
-    return as_signal(read_pointer(pointer, place, run_commands, sample_rate))
-
-
 def _read_segment(
     last: _LastRecording, whole: Utterance, place: Place, start: float, end: float, rate: int
 ) -> Signal:
-    samples = np.asarray(last.read(whole, rate))
+    if isinstance(samples := last.read(whole, rate), FeatureMatrix):
+        raise InputError(whole.place, "expected audio to cut into segments, found features")
     if start * rate >= len(samples):
         raise InputError(place, f"starts at {start} s, after the recording's end")
     return samples[round(start * rate) : None if end < 0 else round(end * rate)]
@@ -136,10 +141,7 @@ def _with_speakers(
 def _statistics(folder: Path) -> dict[str, Moments]:
     if (folder / "cmvn.scp").exists():
         entries = _table(folder / "cmvn.scp").items()
-        return {
-            key: np.asarray(read_pointer(pointer, place, False, 0), float)
-            for key, (place, pointer) in entries
-        }
+        return {key: matrix_pointed_to(pointer, place) for key, (place, pointer) in entries}
     arks = [
         ark
         for ark in _beside_recipe(folder, "cmvn_*.ark")
@@ -165,4 +167,4 @@ def _table(path: Path) -> Table:
 
 
 def _read_ark(path: Path, offset: int, sample_rate: int) -> Signal:
-    return as_signal(matrix_at(path, offset))
+    return FeatureMatrix(matrix_at(path, offset).astype(np.float32))

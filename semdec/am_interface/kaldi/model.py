@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition, check_pdfs
 from semdec.am_interface.kaldi.files import ModelFiles, symbol_table
 from semdec.am_interface.kaldi.scorer import KaldiScorer
 from semdec.am_interface.kaldi.settings import read_pipeline
 from semdec.am_interface.kaldi.transitions import read_model
 from semdec.am_interface.kaldi.tree import Tree
-from semdec.errors import InputError, Place, SemdecError
+from semdec.errors import InputError, Place
 
 _SUFFIXES = ("_B", "_E", "_I", "_S")
 # H scales transitions by a tenth. Kaldi does that only to how long a state lasts, and in chain
@@ -75,10 +75,7 @@ class KaldiModel:
 
     def scorer(self, pdfs: Sequence[int]) -> KaldiScorer:
         known = self._transitions.pdfs
-        if max(pdfs) >= len(known):
-            raise SemdecError(
-                f"the graph has transition id {max(pdfs) + 1}, but the model only {len(known)}"
-            )
+        check_pdfs(pdfs, len(known))
         columns = known[list(pdfs)]
         gmms = self._gmms and self._gmms.select(np.unique(columns).tolist())
         return KaldiScorer(
@@ -134,7 +131,8 @@ def read_kaldi_model(path: Path) -> KaldiModel | None:
 
 def _aligner_table(files: ModelFiles, count: int) -> dict[str, int]:
     """The table that the aligner would make: silences, then sorted phones, by word position."""
-    phones = sorted(map(str, files.aligner_metadata().get("phones", ())))
+    listed = files.aligner_metadata().get("phones", ())
+    phones = sorted(phone for phone in listed if isinstance(phone, str))
     silences = (
         _ALIGNER_SILENCES.get((count - len(_SUFFIXES) * len(phones)) // 5, ()) if phones else ()
     )

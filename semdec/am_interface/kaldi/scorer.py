@@ -23,6 +23,7 @@ from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
 from semdec.am_interface.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
+from semdec.stored_values import checked, checked_indices, checked_numbers, checked_record
 
 _CHAIN_SUBSAMPLING = 3
 _BLOCK_FRAMES = 256
@@ -42,27 +43,22 @@ class KaldiScorer:
     kind = "kaldi"
 
     def __post_init__(self) -> None:
-        pdfs, gmms = self.pdf_of_column, self.gmms
-        if (
-            pdfs.dtype != np.int32
-            or pdfs.ndim != 1
-            or not 0 <= pdfs.min() <= pdfs.max() < self.pdf_count
-        ):
-            raise ValueError("a column is not one of the model's pdfs")
-        shape = (self.front_end.expanded_size + 1, gmms.dimension if gmms else 0)
-        if gmms and (gmms.count, self.transform.shape) != (len(np.unique(pdfs)), shape):
-            raise ValueError("the Gaussians do not fit the features")
+        pdfs = checked_indices(self.pdf_of_column, self.pdf_count, "pdf_of_column", None)
+        if self.gmms:
+            shape = self.front_end.expanded_size + 1, self.gmms.dimension
+            checked_numbers(self.transform, np.float32, "the transform", *shape)
+            if self.gmms.count != len(np.unique(pdfs)):
+                raise ValueError("the Gaussians do not fit the columns")
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> KaldiScorer:
-        gmms = DiagonalGmms.restore(arrays) if "means" in arrays else None
-        counts = int(settings["pdf_count"]), bool(settings["is_chain"])
         return cls(
-            FrontEnd(**settings["front_end"]),
-            *counts,
+            checked_record(FrontEnd, settings["front_end"]),
+            checked(settings["pdf_count"], int, "pdf_count"),
+            checked(settings["is_chain"], bool, "is_chain"),
             arrays["pdf_of_column"],
             arrays["transform"],
-            gmms,
+            DiagonalGmms.restore(arrays) if "means" in arrays else None,
         )
 
     @property
@@ -82,11 +78,10 @@ class KaldiScorer:
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
         shift, start = self.front_end.mfcc["frame-shift"] / 1000, 0.0
-        if isinstance(signal, FeatureMatrix) and not np.isfinite(signal.values).all():
-            raise SemdecError("the features hold NaN or infinite values")
         if isinstance(signal, FeatureMatrix) and (
             self._is_scored(signal) or not len(signal.values)
         ):
+            signal.check_values(np.inf)  # Kaldi floors some log-likelihoods at about -1e19
             return Features(
                 signal.values, start, shift * (_CHAIN_SUBSAMPLING if self.is_chain else 1)
             )
@@ -109,6 +104,8 @@ class KaldiScorer:
                 f"expected speaker statistics for {cepstra.shape[1]} features, "
                 f"found {moments.shape[-1] - 1}"
             )
+        if not np.isfinite(moments).all():
+            raise SemdecError("the speaker's statistics hold NaN or infinite values")
         span = speech.span if speech else slice(0, None)
         return Features(self._frames(cepstra, moments)[span], start + span.start * shift, shift)
 
@@ -171,6 +168,7 @@ class KaldiScorer:
             and isinstance(signal, FeatureMatrix)
             and (signal.values.shape[1], signal.kind) == (size, "")
         ):
+            signal.check_values()
             return signal.values
         expected = f"{size} Kaldi MFCCs or " * bool(self.gmms) + f"{self.pdf_count} log-likelihoods"
         found = (

@@ -11,12 +11,14 @@ from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.kaldi.files import ModelFiles
 from semdec.am_interface.kaldi.front_end import MFCC_OPTIONS, FrontEnd
 from semdec.errors import InputError, Place
+from semdec.stored_values import LARGEST_NUMBER
 
 log = logging.getLogger(__name__)
 
 Options = dict[str, tuple[Place, str]]
 
 _HARMLESS = {"dither", "allow-downsample", "allow-upsample", "round-to-power-of-two"}
+_TRUTH = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
 _ALIGNER_NAMES = {
     "low_frequency": "low-freq",
     "high_frequency": "high-freq",
@@ -58,6 +60,8 @@ def read_pipeline(files: ModelFiles, dimension: int | None) -> tuple[FrontEnd, F
     if matrix.shape[1] not in (made, made + 1) or dimension not in (None, len(matrix)):
         cause = f"the Gaussians have {dimension} dimensions, which {size} MFCCs do not expand to"
         raise InputError(Place(files.path), cause)
+    if not (np.abs(matrix) < LARGEST_NUMBER).all():
+        raise InputError(Place(files.path), "the feature transform holds NaN or a huge number")
     return front_end, np.pad(matrix.T, ((0, made + 1 - matrix.shape[1]), (0, 0))).astype(np.float32)
 
 
@@ -66,9 +70,9 @@ def _mfcc_options(files: ModelFiles, warns: bool) -> Options:
     if isinstance(features := files.aligner_metadata().get("features"), dict):
         given = {"use_energy": "false", "high_frequency": "7800"} | features
         return {
-            _ALIGNER_NAMES[k]: (place, str(v).lower())
+            _ALIGNER_NAMES[k]: (place, v.lower())
             for k, v in given.items()
-            if k in _ALIGNER_NAMES
+            if k in _ALIGNER_NAMES and isinstance(v, str)
         }
     if not files.find("mfcc.conf"):
         if warns:
@@ -85,10 +89,6 @@ def _value(options: Options, name: str, default: float | bool | str) -> Any:
         return default
     place, text = options[name]
     try:
-        return (
-            {"true": True, "false": False}[text]
-            if isinstance(default, bool)
-            else type(default)(text)
-        )
+        return _TRUTH[text] if isinstance(default, bool) else type(default)(text)
     except (KeyError, ValueError):
         raise InputError(place, f"--{name} needs a value like {default}, not {text!r}") from None

@@ -19,6 +19,7 @@ _TEXT_MATRIX = re.compile(rb"\s*\[([^\[\]]*)\]")
 _PLAIN = {"FM": "<f4", "DM": "<f8", "FV": "<f4", "DV": "<f8"}
 _QUANTISED = {"CM2": "<u2", "CM3": "u1"}
 _COLUMN_HEADER_BYTES = 8
+_MOST_BYTES_TO_COUNT_LINES_IN = 2**26
 _PERCENTILE_BYTES = (0, 64, 192, 255)
 
 
@@ -35,7 +36,10 @@ class KaldiStream:
         return self
 
     def fault(self, cause: str) -> InputError:
-        return InputError(self.place, f"{cause}, at byte {self.position}")
+        if self.is_binary or self.position > _MOST_BYTES_TO_COUNT_LINES_IN:
+            return InputError(self.place, f"{cause}, at byte {self.position}")
+        line = self._data[: self.position + 1].count(b"\n") + 1
+        return InputError(Place(self.place.file, line), cause)
 
     def peek(self) -> str:
         """The next token, or nothing at the end."""
@@ -51,17 +55,18 @@ class KaldiStream:
         return token
 
     def integer(self) -> int:
-        return int(self._number("<i4", int))
+        if not abs(number := self._number("<i4", int)) < 2**31:
+            raise self.fault("a number is too large")
+        return int(number)
 
     def real(self) -> float:
-        return float(
-            self._number(
-                "<f8" if self._data[self.position : self.position + 1] == b"\x08" else "<f4", float
-            )
-        )
+        is_double = self._data[self.position : self.position + 1] == b"\x08"
+        return self._number("<f8" if is_double else "<f4", float)
 
     def integers(self) -> list[int]:
         values = self._array("<i4", self.integer()) if self.is_binary else self._text_matrix()
+        if not (np.abs(values) < 2**31).all():
+            raise self.fault("expected whole numbers")
         return [int(value) for value in values.ravel()]
 
     def matrix(self) -> NDArray[np.float64]:
@@ -87,7 +92,7 @@ class KaldiStream:
             columns, scale = self.integer(), [0.0, 1.0]
         else:
             scale, (rows, columns) = self._array("<f4", 2).tolist(), self._array("<i4", 2).tolist()
-        if min(rows, columns) < 0:
+        if min(rows, columns) < 0 or (rows > 1 and not columns):
             raise self.fault(f"a matrix cannot be {rows} by {columns}")
         count = (rows + _COLUMN_HEADER_BYTES * (kind == "CM")) * columns
         return kind, rows, columns, scale, self._array((_PLAIN | _QUANTISED).get(kind, "u1"), count)

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.stream import KaldiStream
+from semdec.stored_values import LARGEST_NUMBER
+
+_ROUNDING = 1e-3
 
 
 class TopologyState(NamedTuple):
@@ -61,8 +64,10 @@ def read_model(stream: KaldiStream) -> tuple[TransitionModel, DiagonalGmms | Non
     stream.token("</Triples>", "</Tuples>")
     stream.token("<LogProbs>")
     costs = -stream.matrix().ravel()[1:]
-    if not pdfs or len(costs) != len(pdfs) or not np.isfinite(costs).all():
+    if not pdfs or len(costs) != len(pdfs):
         raise stream.fault(f"expected {len(pdfs)} transition probabilities, found {len(costs)}")
+    if not ((costs > -_ROUNDING) & (costs < LARGEST_NUMBER)).all():
+        raise stream.fault("a transition's probability is not above 0 and at most 1")
     stream.token("</LogProbs>")
     stream.token("</TransitionModel>")
     gmms = _gmms(stream) if stream.peek() == "<DIMENSION>" else None

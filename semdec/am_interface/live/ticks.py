@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-import soxr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from semdec.am_interface.acoustic_model import Samples
-from semdec.am_interface.audio import channels_of, check_finite, check_rates, downmix_weights
+from semdec.am_interface.audio import Channels, MonoConverter, channels_of, check_finite
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 
@@ -20,15 +19,11 @@ Chunk = bytes | bytearray | memoryview | ArrayLike
 
 class Ticks:
     def __init__(self, from_rate: int, to_rate: int) -> None:
-        check_rates(from_rate, to_rate)
+        self._converter = MonoConverter(from_rate, to_rate)
         self._from_rate = from_rate
         self._size = round(TICK * from_rate)
-        self._resampler = (
-            None if from_rate == to_rate else soxr.ResampleStream(from_rate, to_rate, 1)
-        )
         self._odd_byte = b""
-        self._waiting: NDArray[np.float32] | None = None
-        self._scatter: NDArray[np.float64] | float = 0.0
+        self._waiting: Channels | None = None
         self._consumed = 0
 
     @property
@@ -59,10 +54,6 @@ class Ticks:
         waiting = np.empty((0, 1), np.float32) if self._waiting is None else self._waiting
         return self._converted(waiting, is_last=True)
 
-    def _converted(self, channels: NDArray[np.float32], is_last: bool) -> Samples:
+    def _converted(self, channels: Channels, is_last: bool) -> Samples:
         self._consumed += len(channels)
-        samples = np.ascontiguousarray(channels[:, 0])
-        if channels.shape[1] > 1 and len(channels) > 1:
-            self._scatter += np.cov(channels, rowvar=False)
-            samples = channels @ downmix_weights(np.asarray(self._scatter))
-        return self._resampler.resample_chunk(samples, is_last) if self._resampler else samples
+        return self._converter.convert(channels, is_last)

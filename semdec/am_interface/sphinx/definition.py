@@ -89,9 +89,13 @@ def _text(text: str, path: Path) -> ModelDefinition:
     fillers: list[str] = []
     contexts: list[list[int]] = []
     numbers: list[list[int]] = []
+    stated: dict[str, tuple[Place, str]] = {}
     for place, line in numbered_lines(text, path):
         fields = line.split()
-        if line.startswith("#") or (len(fields) <= 2 and not numbers):
+        if line.startswith("#"):
+            continue
+        if len(fields) <= 2 and not numbers:
+            stated[fields[-1].lower()] = place, fields[0]
             continue
         row = fields[5:-1]
         if len(row) < 2 or fields[-1] != "N" or not all(f.isdecimal() and len(f) < 9 for f in row):
@@ -101,7 +105,7 @@ def _text(text: str, path: Path) -> ModelDefinition:
             raise InputError(place, f"expected {len(numbers[0]) - 1} senones, not {len(row) - 1}")
         if fields[1:4] == ["-"] * 3 and not contexts and fields[0] not in phones:
             phones[fields[0]] = len(phones)
-            fillers += [fields[0]] * (fields[4] == "filler")
+            fillers += [fields[0]] * (fields[4].lower() == "filler")
         elif phones.keys() >= set(fields[:3]) and fields[3] in tuple(_POSITIONS):
             contexts.append([_POSITIONS.index(fields[3]), *(phones[name] for name in fields[:3])])
         else:
@@ -110,5 +114,8 @@ def _text(text: str, path: Path) -> ModelDefinition:
             )
     if not numbers:
         raise InputError(Place(path), "defines no phones")
+    for name, count in {"n_base": len(phones), "n_tri": len(contexts)}.items():
+        if name in stated and stated[name][1] != str(count):
+            raise InputError(stated[name][0], f"{name} is {stated[name][1]}, but {count} follow")
     table, triphones = np.array(numbers), np.array(contexts, np.int64).reshape(-1, 4)
     return ModelDefinition(tuple(phones), tuple(fillers), triphones, table[:, 1:], table[:, 0])

@@ -17,12 +17,12 @@ from semdec.am_interface.acoustic_model import (
     Signal,
     Voice,
 )
+from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.am_interface.speech_span import Speech, find_speech, levelled
 from semdec.am_interface.sphinx.noise_removal import NoiseRemover
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 
-_INT16_SCALE = 32768
 _LOG_FLOOR = 1e-4
 _DELTA_REACH = 4
 _TRANSFORMS = ("dct", "htk", "legacy")
@@ -58,14 +58,14 @@ class FrontEnd:
         if self.transform not in _TRANSFORMS or self.deltas not in _DELTAS:
             expected, found = f"{_TRANSFORMS} and {_DELTAS}", f"{self.transform} and {self.deltas}"
             raise ValueError(f"-transform and -feat must be among {expected}, not {found}")
-        sizes = (self.hop, self.window, self.fft_size, self.cepstrum_count, self.filter_count)
         if not (
-            all(isinstance(size, int) for size in sizes)
-            and 0 < self.sample_rate / 1000 <= self.hop <= self.window <= self.fft_size <= 2**14
+            self.sample_rate in MODEL_SAMPLE_RATES
+            and self.sample_rate / 1000 <= self.hop <= self.sample_rate / 10
+            and self.hop <= self.window <= self.fft_size <= 2**14
             and 0 < self.cepstrum_count <= self.filter_count <= 256
             and 0 <= self.low_hz < self.high_hz <= self.sample_rate / 2
             and 0 <= self.pre_emphasis <= 1
-            and self.lifter >= 0
+            and 0 <= self.lifter <= 1000
         ):
             raise ValueError(f"impossible settings in {self}")
 
@@ -113,9 +113,10 @@ class FrontEnd:
         """Each frame's power spectrum times `filters`. `before` is the sample before these."""
         if len(samples) < self.window:
             return np.empty((0, filters.shape[1]), np.float32)
-        emphasised = samples.copy()
-        emphasised[0] -= self.pre_emphasis * before
-        emphasised[1:] -= self.pre_emphasis * samples[:-1]
+        emphasised = np.empty_like(samples)  # with no other copy of a long recording
+        emphasised[0] = -self.pre_emphasis * before
+        np.multiply(samples[:-1], -self.pre_emphasis, out=emphasised[1:])
+        emphasised += samples
         windows = sliding_window_view(emphasised, self.window)[:: self.hop]
         energies = np.empty((len(windows), filters.shape[1]), np.float32)
         padded = np.zeros((min(len(windows), _BLOCK_FRAMES), self.fft_size), np.float32)
@@ -183,13 +184,12 @@ class FrontEnd:
             raise SemdecError(
                 f"expected {self.cepstrum_count} Sphinx cepstra a frame, found {found}"
             )
-        if not np.isfinite(matrix.values).all():
-            raise SemdecError("the features hold NaN or infinite values")
+        matrix.check_values()
         return matrix.values
 
     @cached_property
     def _taper(self) -> Frames:
-        return (_INT16_SCALE * self.fft_size * np.hamming(self.window)).astype(np.float32)
+        return (INT16_SCALE * self.fft_size * np.hamming(self.window)).astype(np.float32)
 
     @cached_property
     def mel_filters(self) -> Frames:

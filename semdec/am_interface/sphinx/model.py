@@ -8,8 +8,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Frames, Hmm, Position, Transition
+from semdec.am_interface.acoustic_model import (
+    ENTRY,
+    EXIT,
+    Frames,
+    Hmm,
+    Position,
+    Transition,
+    check_pdfs,
+)
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.sphinx import parameters
 from semdec.am_interface.sphinx.definition import read_model_definition
@@ -65,6 +74,19 @@ class SphinxModel:
 
     def scorer(self, pdfs: Sequence[int]) -> SphinxScorer:
         senones = np.array(pdfs)
+        check_pdfs(pdfs, len(self._weights))
+        states = self._definition.base_state_of_senones()[senones].astype(np.int32)
+        try:
+            return SphinxScorer(
+                self._front_end,
+                self._projection,
+                self._mixtures(senones),
+                states if self._denoises else None,
+            )
+        except ValueError as error:
+            raise InputError(Place(self._folder), str(error)) from error
+
+    def _mixtures(self, senones: NDArray[np.intp]) -> TiedMixtures | DiagonalGmms:
         weights = self._weights[senones]
         codebook_count, streams, densities, dimensions = self._means.shape
         if codebook_count == len(self._weights):
@@ -73,18 +95,12 @@ class SphinxModel:
             codebooks = self._definition.base_phone_of_senones()[senones] * (codebook_count > 1)
         used, codebooks = np.unique(codebooks, return_inverse=True)
         means, variances = self._means[used], self._variances[used]
-        mixtures: TiedMixtures | DiagonalGmms
         if streams == 1 and len(used) == len(senones):
             flat = (array.reshape(-1, dimensions) for array in (means, variances))
             starts = densities * np.arange(len(senones) + 1)
-            mixtures = DiagonalGmms(next(flat), next(flat), np.log(weights).ravel(), starts)
-        else:
-            mixtures = with_neighbours_apart(
-                means, variances, weights.transpose(1, 2, 0), codebooks.astype(np.int32)
-            )
-        states = self._definition.base_state_of_senones()[senones].astype(np.int32)
-        return SphinxScorer(
-            self._front_end, self._projection, mixtures, states if self._denoises else None
+            return DiagonalGmms(next(flat), next(flat), np.log(weights).ravel(), starts)
+        return with_neighbours_apart(
+            means, variances, weights.transpose(1, 2, 0), codebooks.astype(np.int32)
         )
 
     def _hmm(self, model: int) -> Hmm:

@@ -8,7 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.am_interface.sphinx.tied_mixtures import MOST_STREAMS
 from semdec.data_prep.binary import BinaryReader
+from semdec.errors import InputError, Place
+from semdec.stored_values import LARGEST_NUMBER
 
 Floats = NDArray[np.float32]
 
@@ -22,6 +25,7 @@ def read_gaussian_parameters(path: Path) -> list[Floats]:
     """``means`` or ``variances``: for each stream, [codebook, density, dimension]."""
     reader = _after_header(path)
     codebooks, streams, densities = reader.ints(3)
+    reader.require(streams <= MOST_STREAMS, f"{streams} streams are more than {MOST_STREAMS}")
     lengths = reader.ints(streams)
     reader.require(lengths and min(lengths) > 0, "a stream has no dimensions")
     values = _floats(reader, [codebooks, densities, sum(lengths)]).reshape(codebooks, -1)
@@ -37,7 +41,8 @@ def read_array(path: Path) -> Floats:
 
 def read_probabilities(path: Path) -> Floats:
     """``transition_matrices`` or ``mixture_weights``, whose counts are normalised here."""
-    counts = read_array(path)
+    if (counts := read_array(path)).min() < 0:
+        raise InputError(Place(path), "a probability is negative")
     return np.asarray(counts / np.maximum(counts.sum(axis=2, keepdims=True), 1e-30))
 
 
@@ -77,5 +82,5 @@ def _floats(reader: BinaryReader, shape: list[int]) -> Floats:
     (total,) = reader.ints(1)
     reader.require(min(shape) > 0 and total == math.prod(shape), f"{total} values are not {shape}")
     values = reader.array(np.float32, total).reshape(shape).astype(np.float32)
-    reader.require(np.isfinite(values).all(), "a value is not a number")
+    reader.require((np.abs(values) < LARGEST_NUMBER).all(), "a value is huge, or not a number")
     return values

@@ -24,6 +24,7 @@ from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, TRUST, DenoisingF
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
 from semdec.kernels import lean_kernel
+from semdec.stored_values import checked_numbers, checked_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,8 @@ class SphinxScorer:
     acoustic_scale = 0.1
 
     def __post_init__(self) -> None:
-        if self.projection.shape != (self.front_end.feature_count, self.mixtures.dimension):
-            raise ValueError("the acoustic model's arrays do not fit its front end")
+        shape = self.front_end.feature_count, self.mixtures.dimension
+        checked_numbers(self.projection, np.float32, "the projection", *shape)
         if (states := self.phone_states) is not None and not (
             states.shape == (self.column_count,)
             and states.dtype == np.int32
@@ -52,8 +53,8 @@ class SphinxScorer:
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> SphinxScorer:
         kind = TiedMixtures if "codebooks" in arrays else DiagonalGmms
-        projection, states = arrays["projection"].astype("f4"), arrays.get("phone_states")
-        return cls(FrontEnd(**settings), projection, kind.restore(arrays), states)
+        projection, states = arrays["projection"], arrays.get("phone_states")
+        return cls(checked_record(FrontEnd, settings), projection, kind.restore(arrays), states)
 
     @property
     def sample_rate(self) -> int:

@@ -36,6 +36,9 @@ _BLOCK_FRAMES = 127
 # keeps the product of four streams inside float32, with no slow subnormal numbers.
 _DENSITY_RANGE = 20.0
 _LEAST_DENSITY = np.exp(-_DENSITY_RANGE)
+_LARGEST_WEIGHT = 1.001
+_MOST_DENSITIES, _MOST_DIMENSIONS = 1024, 128
+MOST_STREAMS = 8
 
 
 class _Tables(NamedTuple):
@@ -62,15 +65,18 @@ class TiedMixtures:
         self, means: Frames, variances: Frames, weights: Frames, codebooks: NDArray[np.int32]
     ) -> None:
         codebook_count, self._streams, densities, dimensions = means.shape
+        _check_size(means)
         if not (
             variances.shape == means.shape
             and codebooks.ndim == 1
+            and codebooks.dtype == np.int32
             and weights.shape == (self._streams, densities, *codebooks.shape)
-            and np.isin(codebooks, range(codebook_count)).all()
+            and np.array_equal(np.unique(codebooks), np.arange(codebook_count))
             and all(
                 a.dtype == np.float32 and np.isfinite(a).all() for a in (means, variances, weights)
             )
             and min(variances.min(), weights.min()) > 0
+            and weights.max() <= _LARGEST_WEIGHT
         ):
             raise ValueError("the acoustic model's arrays do not fit together")
         parts = (means, variances, weights, codebooks)
@@ -130,6 +136,7 @@ def with_neighbours_apart(
     means: Frames, variances: Frames, weights: Frames, codebooks: NDArray[np.int32]
 ) -> TiedMixtures:
     """Each Gaussian in turn joins the column where it overlaps least with those before it."""
+    _check_size(means)
     count = means.shape[2]
     order = np.empty(means.shape[:3], np.intp)
     for own in np.ndindex(means.shape[:2]):
@@ -145,6 +152,15 @@ def with_neighbours_apart(
     means, variances = (np.take_along_axis(a, order[..., None], 2) for a in (means, variances))
     weights = np.take_along_axis(weights, order[codebooks].transpose(1, 2, 0), 1)
     return TiedMixtures(means, variances, weights, codebooks)
+
+
+def _check_size(means: Frames) -> None:
+    _, streams, densities, dimensions = means.shape
+    if streams > MOST_STREAMS or densities > _MOST_DENSITIES or dimensions > _MOST_DIMENSIONS:
+        raise ValueError(
+            f"expected at most {MOST_STREAMS} streams of {_MOST_DENSITIES} Gaussians in "
+            f"{_MOST_DIMENSIONS} dimensions, found {streams} of {densities} in {dimensions}"
+        )
 
 
 @lean_kernel

@@ -50,7 +50,7 @@ def test_a_text_chain_model_on_stored_likelihoods(chain, tmp_path, examples, pdf
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("final.mdl", CHAIN[:300], "final.mdl: expected"),
+        ("final.mdl", CHAIN[:300], "final.mdl:5: expected"),
         ("final.mdl", CHAIN.replace("[ 0 -0.69", "[ 0"), "expected 6 transition probabilities"),
         ("tree", TREE.replace("2 1 ToPdf", "5 2 ToPdf"), "at most one phone of context"),
         ("tree", TREE.replace("CE 5", "CE 9"), "the tree does not fit the model"),

@@ -1,0 +1,16 @@
+"""File names in lists, which may have been written on another system or from another folder."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+WORKING_FOLDER = Path()
+
+
+def located(name: str, *folders: Path) -> Path:
+    """In the first of the folders that has it, as written or else as Windows would mean it."""
+    spellings = name, name.strip('"').replace("\\", "/")
+    places = (folder / spelling for spelling in spellings for folder in folders)
+    # Unlike Path.exists, this never raises, however strange the name.
+    return next(filter(os.path.exists, places), Path(name))

@@ -1,0 +1,55 @@
+"""N-grams from a rescoring model's file, checked so that every word has a probability."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from semdec.analysers.analysis import Stored
+from semdec.lm.arpa import SENTENCE_END, SENTENCE_START
+from semdec.lm.class_ngram import ClassNgram
+from semdec.lm.tokens import UNKNOWN_WORD
+from semdec.lm.word_ngram import Ngram
+from semdec.stored_values import checked, checked_array
+
+_LARGEST_COST = 100.0
+_HIGHEST_ORDER = 32
+
+
+def restore_ngram(stored: Stored) -> Ngram:
+    _check_ngram(stored)
+    return Ngram.restore(stored)
+
+
+def restore_class_ngram(stored: Stored) -> ClassNgram:
+    _check_ngram(stored["ngram"])
+    for name, members in stored["classes"].items():
+        phrases, words = (
+            checked(members[key], dict[str, float], key) for key in ("phrases", "words")
+        )
+        if not (
+            name in stored["ngram"]["words"][1:]
+            and all(map(str.split, phrases))
+            and all(
+                0 <= p <= 1 + 1e-9 for p in (*phrases.values(), *words.values(), members["go_on"])
+            )
+        ):
+            raise ValueError(f"the class {name!r} is impossible")
+    return ClassNgram.restore(stored)
+
+
+def _check_ngram(stored: Stored) -> None:
+    words = checked(stored["words"], list[str], "words")
+    grams = checked_array(stored["ngrams"], np.int32, "ngrams", None, None)
+    costs = checked_array(stored["costs"], np.float64, "costs", len(grams), 2)
+    known = {tuple(n for n in row if n >= 0) for row in grams.tolist()}
+    is_start = (grams[:, 0] == 0) & (grams[:, 1:] < 0).all(axis=1)  # which is never predicted
+    if not (
+        grams.shape[1] <= _HIGHEST_ORDER
+        and words[0] == SENTENCE_START
+        and {SENTENCE_END, UNKNOWN_WORD} <= set(words)
+        and known >= {(n,) for n in range(len(words))}
+        and () not in known
+        and all(gram[:-1] in known for gram in known if len(gram) > 1)
+        and (np.abs(np.append(costs[~is_start, 0], costs[:, 1])) < _LARGEST_COST).all()
+    ):
+        raise ValueError("the n-grams are incomplete, or have impossible costs")
