@@ -37,3 +37,16 @@ class Guesser:
         choices = [self._choices[letter] for letter in reversed(word)]
         tokens = best_graphones(self._model, choices, _BEAM_WIDTH)
         return tuple(phone for token in tokens for phone in self._graphones[token].sound)[::-1]
+
+
+_latest: list[tuple[Dictionary, Guesser]] = []
+
+
+def guesser_for(dictionary: Dictionary) -> Guesser:
+    """Learning takes seconds, so the latest guesser is kept for the process's next build."""
+    for known, guesser in _latest:
+        if known == dictionary:
+            return guesser
+    guesser = Guesser(dictionary)
+    _latest[:] = [(dict(dictionary), guesser)]
+    return guesser

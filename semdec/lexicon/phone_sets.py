@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Container
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 
@@ -28,9 +29,9 @@ def cmudict_in(phones: Collection[str], cmudict: Path) -> Dictionary:
     mapping = max(_arpabet_mapping(names), _ipa_mapping(set(phones)), key=len)
     if len(mapping) < len(_IPA) - _MOST_MISSING:
         return {}
-    dictionary = read_dictionary(cmudict, _IPA)
+    dictionary = _read_cmudict(cmudict)
     if all(mapping.get(phone) == (phone,) for phone in _IPA):
-        return dictionary
+        return dict(dictionary)
     mapped = {
         word: [
             tuple(chain(*map(mapping.__getitem__, way)))
@@ -40,6 +41,12 @@ def cmudict_in(phones: Collection[str], cmudict: Path) -> Dictionary:
         for word, ways in dictionary.items()
     }
     return {word: ways for word, ways in mapped.items() if ways}
+
+
+@lru_cache(maxsize=1)
+def _read_cmudict(path: Path) -> Dictionary:
+    """Kept for the process's next build, since reading it is half the work of a small one."""
+    return read_dictionary(path, _IPA)
 
 
 def _arpabet_mapping(names: dict[str, str]) -> dict[str, Pronunciation]:

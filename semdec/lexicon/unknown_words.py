@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice, product
 
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.lexicon.guesser import LONGEST_WORD, Guesser
+from semdec.lexicon.guesser import LONGEST_WORD, Guesser, guesser_for
 
 _MOST_COMBINATIONS = 4
 _LONGEST_INITIALISM = 3
@@ -72,7 +72,7 @@ class UnknownWords:
 
     @cached_property
     def _guesser(self) -> Guesser:
-        return Guesser(self._dictionary)
+        return guesser_for(self._dictionary)
 
     @cached_property
     def _letters(self) -> set[str]:
