@@ -30,6 +30,7 @@ OPTIONS_OF_KIND = {
     "annotated": ("variant", "classes"),
     "words": ("classes", "word_smoothing"),
 }
+_HIGHEST_ORDER = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,5 +62,7 @@ class BuildOptions:
             raise UsageError(
                 f"order must be 1 or 2, or higher for a kind other than 'sslm'; not {self.order}"
             )
+        if self.order > _HIGHEST_ORDER:
+            raise UsageError(f"order must be {_HIGHEST_ORDER} at most, not {self.order}")
         if not self.half_life > 0:
             raise UsageError(f"half_life must be above 0, not {self.half_life}")

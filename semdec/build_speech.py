@@ -127,11 +127,8 @@ def _pronunciations(
     found = pronounce(words, own)
     for word in sorted(to_spell & found.keys()):  # "LED" is more likely spelled than read
         letters = [own.get(f"{letter}.") or own.get(letter) for letter in word]
-        if (
-            all(letters)
-            and (spelled := tuple(p for ways in letters if ways for p in ways[0]))
-            not in found[word]
-        ):
+        spelled = tuple(phone for ways in letters if ways for phone in ways[0])
+        if all(letters) and spelled not in found[word]:
             found[word] = [*found[word], spelled]
     return found
 

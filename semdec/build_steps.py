@@ -7,19 +7,18 @@ from collections import Counter
 from pathlib import Path
 
 from semdec.am_interface.loading import read_acoustic_model
-from semdec.am_interface.sphinx.model import (
-    default_language_model_path,
-)
+from semdec.am_interface.sphinx.model import default_language_model_path
 from semdec.build_options import OPTIONS_OF_KIND, BuildOptions
 from semdec.build_speech import Progress, imported_parts, with_speech
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
-from semdec.data_prep.grammar.expression import Grammar, Words, walk
-from semdec.data_prep.grammar.syntaxes import grammar_reader
+from semdec.data_prep.grammar.expression import Grammar, Mark, Words, walk
+from semdec.data_prep.grammar.syntaxes import parse_grammar
 from semdec.data_prep.normalise import spoken_words
-from semdec.data_prep.text_files import read_text
+from semdec.data_prep.text_files import read_wording
 from semdec.data_prep.usage import read_usage
 from semdec.decode.frames import Interpreter
+from semdec.decode.reading import check_mark
 from semdec.errors import InputError, Place, UsageError
 from semdec.graphs.annotated_network import annotated_network
 from semdec.graphs.arpa_network import arpa_network
@@ -28,10 +27,11 @@ from semdec.graphs.grammar_network import grammar_network
 from semdec.graphs.imported import ImportedHclg
 from semdec.graphs.kaldi_import import read_kaldi_graph
 from semdec.graphs.network import Network
+from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
 from semdec.graphs.slf_import import read_slf
 from semdec.graphs.slf_syntax import is_slf
 from semdec.graphs.sslm_network import sslm_network
-from semdec.graphs.symbol_names import with_names_read
+from semdec.graphs.symbol_names import symbol_name, with_names_read
 from semdec.graphs.word_network import word_network
 from semdec.lm.annotated import estimate_annotated
 from semdec.lm.arpa import ArpaModel, is_arpa, read_arpa
@@ -39,7 +39,7 @@ from semdec.lm.entity_weights import make_uniform, personalise
 from semdec.lm.general_english import general_english
 from semdec.lm.max_margin import train_max_margin
 from semdec.lm.naive_bayes import train_naive_bayes
-from semdec.lm.slot_values import slot_types
+from semdec.lm.slot_values import slot_types, warn_of_unused_lookups
 from semdec.lm.sslm.schema import required_slots
 from semdec.lm.sslm.training import train_sslm
 from semdec.model_file import ModelParts
@@ -55,25 +55,24 @@ def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) ->
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
         return imported_parts(graph, acoustic_model)
-    sources: list[Source]
-    sources = [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
+    sources: list[Source] = (
+        [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
+    )
     progress("estimating")
     parts = _text_parts(sources, paths, options)
-    return (
-        with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
-        if acoustic_model
-        else parts
-    )
+    if not acoustic_model:
+        return parts
+    return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
 
 
 def _read_source(path: Path) -> Source:
     if not is_text_file(path):
         return read_corpus(path)
-    if is_arpa(text := read_text(path)):
+    if is_arpa(text := read_wording(path)):
         return read_arpa(text, path)
     if is_slf(text):
         return read_slf(text, path)
-    return (grammar_reader(text, path) or parse_corpus)(text, path)
+    return parse_grammar(text, path) or parse_corpus(text, path)
 
 
 def _initialisms(sources: list[Source]) -> set[str]:
@@ -89,9 +88,9 @@ def _initialisms(sources: list[Source]) -> set[str]:
                 node.text for body in bodies for node in walk(body) if isinstance(node, Words)
             ]
     text = " ".join(texts)
-    return (
-        set() if text.isupper() else {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
-    )
+    if text.isupper():
+        return set()
+    return {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
 
 
 def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions) -> ModelParts:
@@ -116,13 +115,26 @@ def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions)
         return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), Interpreter())
     if len(sources) == 1 and isinstance(arpa := sources[0], dict):
         description = {"kind": "arpa", "order": max(map(len, arpa))}
-        return ModelParts(description, with_names_read(arpa_network(arpa)), Interpreter())
+        return ModelParts(description, _imported(arpa_network(arpa), paths[0]), Interpreter())
     if len(sources) == 1 and isinstance(network := sources[0], Network):
-        return ModelParts({"kind": "network"}, with_names_read(network), Interpreter())
+        return ModelParts({"kind": "network"}, _imported(network, paths[0]), Interpreter())
     raise UsageError(
         "the sources must be all labelled text, all grammars, or one ARPA model or network. "
         "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
     )
+
+
+def _imported(network: Network, file: Path) -> Network:
+    """Another toolkit's words may hold semdec's labels and marks, from an export."""
+    network = with_names_read(network)
+    for mark in (symbol for symbol in network.tokens if isinstance(symbol, Mark)):
+        try:
+            check_mark(mark)
+        except (ValueError, TypeError, RecursionError) as error:
+            raise InputError(Place(file), f"the mark {symbol_name([mark])} is damaged") from error
+    if has_gaining_silent_cycle(network):
+        raise InputError(Place(file), GAINING_CYCLE)
+    return network
 
 
 def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptions) -> ModelParts:
@@ -130,6 +142,7 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
     description = {name: getattr(options, name) for name in names}
     description["sentences"] = len(corpus.sentences)
     types = slot_types(corpus)
+    warn_of_unused_lookups(corpus, types)
     if options.entity_weights == "uniform":
         make_uniform(types)
     if options.usage:
@@ -144,10 +157,8 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
         classifier = train_max_margin(corpus.sentences) if options.task_check else None
     else:
         model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
-        network, classifier = (
-            annotated_network(model, entities),
-            train_naive_bayes(corpus.sentences),
-        )
+        network = annotated_network(model, entities)
+        classifier = train_naive_bayes(corpus.sentences)
     values = {
         slot: {" ".join(phrase): value for phrase, value in slot_type.values.items()}
         for slot, slot_type in types.items()

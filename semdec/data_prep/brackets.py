@@ -23,7 +23,7 @@ def split_at_values(
 
 
 def _unlabelled(text: str, place: Place) -> list[Segment]:
-    if bracket := re.search(r"\[[^\[\]]*\]\S*|\[[^\[]*|\S*\]", text):
+    if bracket := re.search(r"\[[^\[\]]*\]\S*|\[[^\[]*|(?<!\S)[^\s\[]*\]", text):
         found = bracket[0].strip()
         if not found.startswith("["):
             raise InputError(place, f"a ']' that nothing opened, in {found!r}")

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from semdec.errors import Place
+from semdec.errors import InputError, Place
+
+log = logging.getLogger(__name__)
+
+MOST_SLOTS = 1000
+_MOST_INTENTS = 2000
+_LONGEST_SENTENCE = 2000
 
 
 class Role(StrEnum):
@@ -93,6 +100,30 @@ class Corpus:
     synonyms: tuple[Synonym, ...] = ()
     declarations: tuple[TypeDeclaration, ...] = ()
     schema: tuple[SchemaSlot, ...] = ()
+
+
+def check_length(text: str, place: Place) -> None:
+    """Of a sentence or a value. Training time grows faster than their length."""
+    if len(text) > _LONGEST_SENTENCE:
+        raise InputError(place, f"{text[:30]!r}… has more than {_LONGEST_SENTENCE:,} characters")
+
+
+def check_labels(corpus: Corpus) -> None:
+    """Their number is limited, as models keep tables of intents by words and slots by slots."""
+    intents: set[str] = set()
+    slots: set[str] = set()
+    for sentence in corpus.sentences:
+        intents.add(sentence.intent or "")
+        slots.update(part.name for part in sentence.segments if part.role is Role.VALUE)
+        if len(intents) > _MOST_INTENTS:
+            raise InputError(sentence.place, f"more than {_MOST_INTENTS:,} different intents")
+        if len(slots) > MOST_SLOTS:
+            raise InputError(sentence.place, f"more than {MOST_SLOTS:,} different slots")
+    for kind, names in (("intents", intents), ("slots", slots)):
+        spellings: dict[str, str] = {}
+        for name in sorted(names):
+            if (other := spellings.setdefault(name.lower(), name)) != name:
+                log.warning("%r and %r differ only in case, but are two %s", other, name, kind)
 
 
 def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:

@@ -88,12 +88,20 @@ def _zip_members(path: Path) -> Iterator[tuple[str, str, str]]:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_TEXT_BYTES:
                 raise InputError(Place(path), f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB")
-            for entry in archive.namelist():
-                if member := _MEMBER.search(entry):
-                    file = f"{path}/{entry}"
-                    yield member[1], file, decode_text(archive.read(entry), file)
+            for entry in archive.infolist():
+                if member := _MEMBER.search(entry.filename):
+                    file = f"{path}/{entry.filename}"
+                    yield member[1], file, decode_text(_unpacked(archive, entry), file)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise InputError(Place(path), f"unreadable zip file: {error}") from error
+
+
+def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """No more than the stated size, which may be a lie. Only deflation can be stopped there."""
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile("its compression is not supported; name the unpacked folder")
+    with archive.open(entry) as member:
+        return member.read(entry.file_size + 1)
 
 
 def _field(members: Members, member: str, key: str) -> str | None:

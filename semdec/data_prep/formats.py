@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from semdec.data_prep.case_frames import LABELLED_WORD, read_case_frames
-from semdec.data_prep.corpus import Corpus, Role, merge_corpora
+from semdec.data_prep.corpus import Corpus, Role, check_labels, check_length, merge_corpora
 from semdec.data_prep.dialogflow import read_dialogflow
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.parse_trees import ROOT_BRACKET, read_parse_trees
@@ -16,7 +16,7 @@ from semdec.data_prep.rasa import read_rasa
 from semdec.data_prep.slurp import read_slurp
 from semdec.data_prep.sslm_xml import read_sslm_xml
 from semdec.data_prep.tagged import TAG, read_bio_folder, read_conll, read_iob
-from semdec.data_prep.text_files import numbered_lines, read_text, starts_with, visible_files
+from semdec.data_prep.text_files import numbered_lines, read_wording, starts_with, visible_files
 from semdec.errors import InputError, Place
 
 Reader = Callable[[str, Path], Corpus]
@@ -38,7 +38,7 @@ _LINES_TO_RECOGNISE = 20
 def read_corpus(path: Path) -> Corpus:
     """Read a file or folder in any of the formats."""
     if is_text_file(path):
-        return parse_corpus(read_text(path), path)
+        return parse_corpus(read_wording(path), path)
     if path.is_dir():
         return _checked(_read_folder(path), path)
     is_bio = path.name in _BIO_FILES
@@ -62,7 +62,7 @@ def _read_folder(folder: Path) -> Corpus:
     # A Rasa project keeps its training data in data/, apart from its tests and settings.
     root = folder / "data" if (folder / "data").is_dir() else folder
     texts = {
-        file: read_text(file)
+        file: read_wording(file)
         for file in visible_files(root)
         if file.suffix.lower() in _YAML_SUFFIXES
     }
@@ -91,7 +91,7 @@ def _reader_for(text: str, file: Path) -> Reader:
             return read_parse_trees
         if any(LABELLED_WORD.fullmatch(field) for field in fields):
             return read_case_frames
-        if tags > 1 and re.search(r"^BOS\s|^[^\t]* [^\t]*\t[^\t]*$", line, re.IGNORECASE):
+        if tags > 1 and re.search(r"^BOS\s|^[^\t ]* [^\t]*\t[^\t]*$", line, re.IGNORECASE):
             return read_iob
         if any(TAG.fullmatch(field) and len(field) > 2 for field in fields[-1:] + fields[:1]):
             return read_conll
@@ -108,7 +108,11 @@ def _reader_for(text: str, file: Path) -> Reader:
 def _checked(corpus: Corpus, path: Path) -> Corpus:
     if corpus == Corpus():
         raise InputError(Place(path), "the corpus is empty")
+    check_labels(corpus)
+    for text in (*(e.text for e in corpus.lookups), *(s.text for s in corpus.synonyms)):
+        check_length(text, Place(path))
     for sentence in corpus.sentences:
+        check_length(sentence.text, sentence.place)
         for segment in sentence.segments:
             if segment.role is Role.VALUE and not segment.text:
                 raise InputError(sentence.place, f"the value of {segment.name!r} is empty")

@@ -9,7 +9,7 @@ from pathlib import Path
 from semdec.data_prep.mlf import is_mlf, read_mlf
 
 # PocketSphinx adds the path's score after the id.
-_TRN_LINE = re.compile(r"(?P<words>(?:.*\s)?)\((?P<id>[^()\s]+)(?: -?\d+)?\)")
+TRN_LINE = re.compile(r"(?P<words>(?:.*\s)?)\((?P<id>[^()\s]+)(?: -?\d+)?\)")
 
 
 def read_hypotheses(text: str, file: Path, is_keyed: bool) -> Iterator[tuple[str, str]]:
@@ -21,7 +21,7 @@ def read_hypotheses(text: str, file: Path, is_keyed: bool) -> Iterator[tuple[str
         if is_keyed:
             if fields := line.split():
                 yield fields[0], " ".join(fields[1:])
-        elif trn := _TRN_LINE.fullmatch(line.strip()):
+        elif trn := TRN_LINE.fullmatch(line.strip()):
             yield trn["id"], trn["words"]
         else:
             yield str(number), line

@@ -12,19 +12,19 @@ from semdec.errors import InputError, Place
 
 _HEADER = "#!MLF!#"
 _PATTERN = re.compile(r'"([^"]*)"|(\S+)')
-_NEXT_PATTERN = re.compile(r'".*\.(?:lab|rec)"')
+_NEXT_PATTERN = re.compile(r'".*\.(?:lab|rec)"', re.IGNORECASE)
 _SCORE = re.compile(r"[-+]?\d*\.\d+(?:e[-+]?\d+)?|-\d+", re.IGNORECASE)
 _ALTERNATIVE = "///"
 _PAUSES = ("sil", "sp", "<sil>")
 
 
 def is_mlf(text: str) -> bool:
-    return text.lstrip().startswith(_HEADER)
+    return text.lstrip()[: len(_HEADER)].upper() == _HEADER
 
 
 def read_mlf(text: str, file: Path) -> Iterator[tuple[Place, str, list[str]]]:
     """Each entry's place, id and words. Of alternatives, only the first counts."""
-    lines = ((place, line) for place, line in numbered_lines(text, file) if line != _HEADER)
+    lines = ((place, line) for place, line in numbered_lines(text, file) if line.upper() != _HEADER)
     for start, heading in lines:
         if not (pattern := _PATTERN.fullmatch(heading)):
             if re.search(r"\s[-=]>\s", heading):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 _END = r"(?![^\W\d_])"
 _INTEGER = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)"
@@ -66,6 +67,7 @@ def ordinal(number: int) -> Words:
     return _spell(number, "ordinal")
 
 
+@lru_cache(maxsize=2**12)
 def _spell(number: int, form: str) -> Words:
     from num2words import num2words  # it loads every language, so only when needed
 

@@ -19,7 +19,8 @@ from semdec.data_prep.corpus import (
     Synonym,
     TypeDeclaration,
 )
-from semdec.data_prep.json_text import expect, optional_text, parse_json
+from semdec.data_prep.json_text import expect, fields_of, optional_text, parse_json
+from semdec.data_prep.yaml_text import node_fields, node_place, parse_yaml
 from semdec.errors import InputError, Place
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ def read_rasa(text: str, file: Path) -> Corpus:
     sentences: list[Sentence] = []
     lookups: list[LookupEntry] = []
     synonyms: list[Synonym] = []
-    documents = _documents(text, file)
+    documents = [node_fields(document, file) for document in parse_yaml(text, file)]
     for item in _nlu_items(documents, file):
         kind, name, examples = _read_item(item, file)
         if kind == "intent":
@@ -47,35 +48,22 @@ def read_rasa(text: str, file: Path) -> Corpus:
         elif kind == "synonym":
             synonyms += [Synonym(example, name) for _, example in examples]
         else:
-            log.warning("%s: regex %r is left out: it cannot be spoken", _place(item, file), name)
+            log.warning(
+                "%s: regex %r is left out: it cannot be spoken", node_place(item, file), name
+            )
     declarations = _declarations(documents, file)
     return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms), tuple(declarations))
-
-
-def _documents(text: str, file: Path) -> list[dict[str, yaml.Node]]:
-    # Nodes, unlike loaded values, know their lines and leave `no` and `007` as text.
-    try:
-        documents = list(yaml.compose_all(text, Loader=yaml.BaseLoader))
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else None
-        raise InputError(Place(file, line), f"not valid YAML: {error.problem}") from error
-    except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        raise InputError(Place(file, line), f"not valid YAML: {error.reason}") from error
-    except RecursionError as error:
-        raise InputError(Place(file), "YAML nested too deeply") from error
-    return [_fields(document, file) for document in documents if document.value]
 
 
 def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[TypeDeclaration]:
     """``slot_types`` is semdec's own section."""
     for section in (document["slot_types"] for document in documents if "slot_types" in document):
-        for name, node in _fields(section, file).items():
+        for name, node in node_fields(section, file).items():
             if not isinstance(node.value, str) or not node.value:
                 raise InputError(
-                    _place(node, file), f"the type of {name!r} must be a name such as 'date'"
+                    node_place(node, file), f"the type of {name!r} must be a name such as 'date'"
                 )
-            yield TypeDeclaration(name, node.value.strip(), _place(node, file))
+            yield TypeDeclaration(name, node.value.strip(), node_place(node, file))
 
 
 def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[yaml.Node]:
@@ -84,12 +72,14 @@ def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[ya
         if isinstance(section, yaml.SequenceNode):
             yield from section.value
         elif section is not None and section.value:
-            raise InputError(_place(section, file), "'nlu' must be a list, such as '- intent: …'")
+            raise InputError(
+                node_place(section, file), "'nlu' must be a list, such as '- intent: …'"
+            )
 
 
 def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place, str]]]:
-    place = _place(item, file)
-    fields = _fields(item, file)
+    place = node_place(item, file)
+    fields = node_fields(item, file)
     kinds = [kind for kind in _ITEM_KINDS if kind in fields]
     if len(kinds) != 1:
         raise InputError(place, f"an item needs exactly one of {', '.join(_ITEM_KINDS)}")
@@ -106,10 +96,12 @@ def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place,
 def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
     if isinstance(node, yaml.SequenceNode):
         for entry in node.value:
-            text = _fields(entry, file).get("text") if entry.id == "mapping" else entry
+            text = node_fields(entry, file).get("text") if entry.id == "mapping" else entry
             if not isinstance(text, yaml.ScalarNode):
-                raise InputError(_place(entry, file), "an example must be text, or have a 'text'")
-            yield _place(text, file), " ".join(text.value.split())
+                raise InputError(
+                    node_place(entry, file), "an example must be text, or have a 'text'"
+                )
+            yield node_place(text, file), " ".join(text.value.split())
     elif isinstance(node, yaml.ScalarNode) and node.style == "|":
         for number, line in enumerate(node.value.split("\n"), start=node.start_mark.line + 2):
             example = line.strip()
@@ -118,23 +110,7 @@ def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
             if example.startswith("-") and example != "-":
                 yield Place(file, number), example[1:].strip()
     elif node.value:
-        raise InputError(_place(node, file), "write 'examples: |', then one '- example' a line")
-
-
-def _fields(node: yaml.Node, file: Path) -> dict[str, yaml.Node]:
-    if not isinstance(node, yaml.MappingNode):
-        raise InputError(_place(node, file), "expected 'key: value' here")
-    fields: dict[str, yaml.Node] = {}
-    for key, value in node.value:
-        name = key.value.lower() if isinstance(key.value, str) else ""
-        if name in fields:
-            raise InputError(_place(key, file), f"{name!r} is given twice")
-        fields[name] = value
-    return fields
-
-
-def _place(node: yaml.Node, file: Path) -> Place:
-    return Place(file, node.start_mark.line + 1)
+        raise InputError(node_place(node, file), "write 'examples: |', then one '- example' a line")
 
 
 def _sentence(example: str, intent: str, place: Place) -> Sentence:
@@ -152,6 +128,7 @@ def _value(match: re.Match[str], place: Place) -> Segment:
         if len(label) > 1:
             log.warning("%s: %r has several labels; only the first is used", place, text)
         label = label[0]
+    label = fields_of(label, f"the label of {text!r}", place)
     entity = expect(optional_text(label, "entity", place), str, f'"entity" of {text!r}', place)
     role = optional_text(label, "role", place)
     name = f"{role}.{entity}" if role else entity

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from semdec.data_prep.corpus import (
+    MOST_SLOTS,
     Corpus,
     LookupEntry,
     Role,
@@ -13,25 +14,27 @@ from semdec.data_prep.corpus import (
     Segment,
     Sentence,
     TypeDeclaration,
+    check_length,
 )
 from semdec.data_prep.normalise import WrittenWord, spoken_words, written_words
 from semdec.data_prep.placements import placements
 from semdec.data_prep.xml_text import Element, parse_xml
 from semdec.errors import InputError
 
-_MOST_SLOTS_IN_A_TASK = 1000
+_DEEPEST_TYPE = 20
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def read_sslm_xml(text: str, file: Path) -> Corpus:
     elements = list(_unwrapped(parse_xml(text, file)))
     sentences = [_sentence(element) for element in elements if "text" in element.attributes]
     definitions = [element for element in elements if "text" not in element.attributes]
-    types = {element.required("name"): element for element in definitions if element.name == "type"}
+    types = _types([element for element in definitions if element.name == "type"])
     schema: list[SchemaSlot] = []
     for task in definitions:
         if task.name == "task":
             for count, slot in enumerate(_slots(task.required("name"), task, types, "", ())):
-                if count == _MOST_SLOTS_IN_A_TASK:
+                if count == MOST_SLOTS:
                     raise InputError(task.place, f"more than {count} slots, with those nested")
                 schema.append(slot)
     lookups = [
@@ -64,6 +67,17 @@ def _unwrapped(elements: list[Element]) -> Iterator[Element]:
             )
 
 
+def _types(elements: list[Element]) -> dict[str, Element]:
+    types: dict[str, Element] = {}
+    for element in elements:
+        if types.setdefault(name := element.required("name"), element) is not element:
+            raise InputError(element.place, f"the type {name!r} is already defined")
+        for part in element.elements:
+            if part.name not in ("value", "slot"):
+                raise InputError(part.place, f"expected <value> or <slot>, not <{part.name}>")
+    return types
+
+
 def _slots(
     task: str, owner: Element, types: dict[str, Element], prefix: str, inside: tuple[str, ...]
 ) -> Iterator[SchemaSlot]:
@@ -75,18 +89,25 @@ def _slots(
         type_name = element.attributes.get("type", element.required("name")).strip()
         if type_name in inside:
             raise InputError(element.place, f"the type {type_name!r} is nested in itself")
+        if len(inside) > _DEEPEST_TYPE:
+            raise InputError(element.place, f"types are nested more than {_DEEPEST_TYPE} deep")
         if type_name in types and any(part.name == "slot" for part in types[type_name].elements):
             yield from _slots(task, types[type_name], types, f"{name}.", (*inside, type_name))
         else:
-            required = {"true": True, "false": False}.get(
-                element.attributes.get("required", "").lower()
-            )
-            yield SchemaSlot(task, name, type_name, required, element.place)
+            yield SchemaSlot(task, name, type_name, _is_required(element), element.place)
+
+
+def _is_required(slot: Element) -> bool | None:
+    written = slot.attributes.get("required", "").strip().lower()
+    if written and written not in _TRUTH:
+        raise InputError(slot.place, f'required must be "true" or "false", not {written!r}')
+    return _TRUTH.get(written)
 
 
 def _sentence(element: Element) -> Sentence:
     """The labels give no positions, so the segments show the first placement that fits."""
     text, values = element.required("text"), list(_values(element, ""))
+    check_length(text, element.place)
     written = written_words(text)
     phrases = [spoken_words(value.text) for value in values]
     starts = next(placements([word.spoken for word in written], phrases), None)

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
-from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.data_prep.text_files import numbered_lines, read_wording
 from semdec.errors import InputError, Place
 
 TAG = re.compile(r"[Oo]|(?P<position>[BIESLUbieslu])[-_](?P<slot>\S+)")
@@ -24,7 +24,7 @@ def read_bio_folder(folder: Path) -> Corpus:
     if (folder / "label").exists():
         files.append(folder / "label")
     sentences = []
-    for lines in zip_longest(*(numbered_lines(read_text(file), file) for file in files)):
+    for lines in zip_longest(*(numbered_lines(read_wording(file), file) for file in files)):
         if None in lines:
             place = next(line[0] for line in lines if line)
             raise InputError(place, f"{files[lines.index(None)].name} has no line for this one")
@@ -73,6 +73,9 @@ def _conll_blocks(text: str, file: Path) -> Iterator[tuple[str | None, list[Row]
         fields = [field.strip() for field in re.split(r"\t+" if "\t" in line else r"\s+", line)]
         is_hash_token = len(fields) == 2 and line[0] == "#" and TAG.fullmatch(fields[1])
         if comment := _INTENT_COMMENT.fullmatch(line):
+            if intent and rows:  # the blank line is missing
+                yield intent, rows
+                rows = []
             intent = comment[1]
         elif not line and rows:
             yield intent, rows

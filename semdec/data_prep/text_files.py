@@ -6,6 +6,7 @@ import codecs
 import gzip
 import logging
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,7 +17,9 @@ from semdec.errors import InputError, Place, os_cause
 
 log = logging.getLogger(__name__)
 
-MAX_TEXT_BYTES = 512 * 2**20
+MAX_TEXT_BYTES = 128 * 2**20
+_MOST_LINES = 5_000_000
+_LONGEST_WORD = 1_000_000
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -33,6 +36,8 @@ _DECLARED_ENCODING = re.compile(
 _GZIP_MAGIC = b"\x1f\x8b"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
+# Minified JSON and XML may have no spaces.
+_ENDLESS_WORD = re.compile(rf"(?<![^\s,<])[^\s,<]{{{_LONGEST_WORD + 1}}}")
 
 
 def read_text(path: Path) -> str:
@@ -45,9 +50,12 @@ def read_text(path: Path) -> str:
         raise InputError(Place(path), "damaged gzip file") from error
     except OSError as error:
         raise InputError(Place(path), os_cause(error)) from error
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(Place(path), f"more than {MAX_TEXT_BYTES >> 20} MB of text")
     return decode_text(data, str(path))
+
+
+def read_wording(path: Path) -> str:
+    """With accents composed, so that "é" is spelled one way. Not for lists of file names."""
+    return unicodedata.normalize("NFC", read_text(path))
 
 
 def visible_files(folder: Path) -> list[Path]:
@@ -56,6 +64,14 @@ def visible_files(folder: Path) -> list[Path]:
     return [
         path for path in paths if not any(part[0] == "." for part in path.relative_to(folder).parts)
     ]
+
+
+def is_file(path: Path) -> bool:
+    """Also for a path out of another file, which may be too long for the system."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False
 
 
 def starts_with(path: Path, magic: bytes) -> bool:
@@ -71,29 +87,46 @@ def starts_with(path: Path, magic: bytes) -> bool:
 
 def stream_lines(stream: BinaryIO, name: str) -> Iterator[str]:
     """Each line as soon as it arrives, unless wide characters force reading to the end."""
-    for number, data in enumerate(stream, start=1):
-        is_wide = number == 1 and _encoding_of(data).startswith(("utf-16", "utf-32"))
-        text = decode_text(data + stream.read() if is_wide else data, name, first_line=number)
+    for number, data in enumerate(iter(lambda: stream.readline(MAX_TEXT_BYTES + 1), b""), start=1):
+        if number == 1 and _encoding_of(data).startswith(("utf-16", "utf-32")):
+            data += stream.read(MAX_TEXT_BYTES + 1)
+        text = decode_text(data, name, first_line=number)
         yield from text.removesuffix("\n").split("\n")
 
 
 def decode_text(data: bytes, file: str, first_line: int = 1) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or, failing those, what a header declares or Windows-1252."""
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(Place(file), f"more than {MAX_TEXT_BYTES >> 20} MB of text")
     encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding).count("\n") + first_line
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + first_line
         cause = f"not valid {encoding.upper()} text; save it as UTF-8"
         raise InputError(Place(file, line), cause) from error
-    if encoding == _LEGACY_ENCODING:
-        _question_legacy_text(text, file, first_line)
-    # Files joined with `cat` have byte-order marks in the middle.
-    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\N{NO-BREAK SPACE}", " ").removesuffix(_DOS_END_OF_FILE)
+    # Files joined with `cat` have byte-order marks in the middle, and a CRLF file that Windows
+    # converts once more has two returns to a line.
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    text = text.removesuffix(_DOS_END_OF_FILE)
+
+    def place_of(found: re.Match[str]) -> Place:
+        return Place(file, text.count("\n", 0, found.start()) + first_line)
+
     if control := _CONTROL_CHARACTER.search(text):
-        line = text.count("\n", 0, control.start()) + first_line
-        raise InputError(Place(file, line), f"not text: it holds the character {control[0]!r}")
+        raise InputError(place_of(control), f"not text: it holds the character {control[0]!r}")
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(Place(file), f"more than {_MOST_LINES:,} lines")
+    if len(text) > _LONGEST_WORD and (word := _ENDLESS_WORD.search(text)):
+        raise InputError(place_of(word), f"a word of more than {_LONGEST_WORD:,} characters")
+    if encoding == _LEGACY_ENCODING:
+        # Nothing marks a code page. Western text has accents here and there, not in long runs.
+        if run := re.search(r"[^\x00-\x7f]{4}", text):
+            raise InputError(place_of(run), "the text is in an unknown encoding; save it as UTF-8")
+        if sample := re.search(r"(?<!\S)\S*[^\x00-\x7f]\S*", text):
+            message = "%s: not UTF-8, so read as Windows-1252, which gives %r"
+            log.warning(message, place_of(sample), sample[0])
     return text
 
 
@@ -121,14 +154,3 @@ def _encoding_of(data: bytes) -> str:
             b"a".decode(name := declared[1].decode())  # refuses codecs that are not for text
             return name
     return _LEGACY_ENCODING
-
-
-def _question_legacy_text(text: str, file: str, first_line: int) -> None:
-    """Nothing marks a code page. Western text has accents here and there, not in long runs."""
-    unlikely = re.search(r"[^\x00-\x7f\xa0]{4,}", text)
-    sample = unlikely or re.search(r"\S*[^\x00-\x7f]\S*", text)
-    assert sample is not None
-    place = Place(file, text.count("\n", 0, sample.start()) + first_line)
-    if unlikely:
-        raise InputError(place, "the text is in an unknown encoding; save it as UTF-8")
-    log.warning("%s: not UTF-8, so read as Windows-1252, which gives %r", place, sample[0])

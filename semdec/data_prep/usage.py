@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.data_prep.json_text import json_lines, optional_text
-from semdec.data_prep.text_files import read_text
+from semdec.data_prep.text_files import read_wording
 from semdec.errors import InputError, Place
 
 _COLUMNS = ("date", "slot", "value")
@@ -25,7 +25,7 @@ class Use(NamedTuple):
 
 def read_usage(path: Path) -> list[Use]:
     """CSV rows or JSON lines of ``date``, ``slot`` and ``value``."""
-    text = read_text(path)
+    text = read_wording(path)
     if text.lstrip().startswith("{"):
         rows = [
             (place, [optional_text(record, column, place) or "" for column in _COLUMNS])

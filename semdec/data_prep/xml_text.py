@@ -53,7 +53,8 @@ def parse_xml(text: str, file: Path) -> list[Element]:
         if len(open_elements) > _DEEPEST_NESTING:
             raise InputError(here(), f"elements are nested more than {_DEEPEST_NESTING} deep")
         namespace, _, local = name.rpartition(" ")
-        named = {key.replace(_XML_NAMESPACE, "xml:"): value for key, value in attributes.items()}
+        # An optional attribute in the wrong case would otherwise be passed over.
+        named = {k.replace(_XML_NAMESPACE, "xml:").lower(): v for k, v in attributes.items()}
         element = Element(local, namespace, named, here())
         open_elements[-1].content.append(element)
         open_elements.append(element)
@@ -67,10 +68,15 @@ def parse_xml(text: str, file: Path) -> list[Element]:
     def refuse_entity(name: str, *_: object) -> None:
         raise InputError(here(), f"the entity {name!r} is never fetched or expanded; write it out")
 
-    parser.buffer_text = True
+    def refuse_default(_: str, name: str, kind: str, default: str | None, is_fixed: int) -> None:
+        if default is not None:
+            raise InputError(here(), f"the default of {name!r} is never expanded; write it out")
+
+    parser.buffer_text, parser.buffer_size = True, len(text) + 1
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.CharacterDataHandler = add_text
+    parser.AttlistDeclHandler = refuse_default
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:
         parser.Parse(f"<all>{text.rstrip()}</all>" if is_wrapped else text, True)

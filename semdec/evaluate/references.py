@@ -11,7 +11,8 @@ from typing import Any
 
 from semdec.data_prep.corpus import Corpus, Role
 from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
-from semdec.data_prep.json_text import expect, json_lines, optional_text, parse_json
+from semdec.data_prep.hypotheses import TRN_LINE
+from semdec.data_prep.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.text_files import numbered_lines, read_text
@@ -20,8 +21,8 @@ from semdec.lm.tokens import Token
 
 Words = tuple[str, ...]
 
-_TRANSCRIPT_LINE = re.compile(r"(?P<text>(?:.*\s)?)\((?P<id>[^()\s]+)\)")
 _SENTENCE_MARK = re.compile(r"</?s>|<sil>", re.IGNORECASE)
+_SLURP_FIELD = re.compile('"(?:sentence_annotation|annot_utt)"', re.IGNORECASE)
 _AUDIO_SUFFIX = re.compile(r"\.(?:wav|flac|ogg|mp3|sph)$", re.IGNORECASE)
 
 
@@ -43,6 +44,10 @@ class Utterance:
     is_ok: bool = True
 
 
+_Entry = tuple[Place, str, Utterance]
+"""With its id."""
+
+
 def read_utterances(path: Path) -> dict[str, Utterance]:
     """JSON lines like results, a JSON map of files, ``text (id)`` lines, an MLF, or a corpus."""
     if not is_text_file(path):
@@ -54,28 +59,11 @@ def read_utterances(path: Path) -> dict[str, Utterance]:
             for place, id, words in read_mlf(text, path)
         )
     first_line = text.strip().partition("\n")[0].strip()
-    if _TRANSCRIPT_LINE.fullmatch(first_line):
+    if TRN_LINE.fullmatch(first_line) and not first_line.startswith("#"):
         return _by_id(_from_transcripts(text, path))
-    if not first_line.startswith("{") or re.search('"(sentence_annotation|annot_utt)"', first_line):
+    if not first_line.startswith("{") or _SLURP_FIELD.search(first_line):
         return _from_corpus(parse_corpus(text, path))
-    if _is_result(first_line):
-        return _by_id(
-            (
-                place,
-                expect(optional_text(record, "id", place), str, '"id"', place),
-                utterance_from(record, place),
-            )
-            for place, record in json_lines(text, path)
-        )
-    place = Place(path)
-    return _by_id(
-        (
-            place,
-            _AUDIO_SUFFIX.sub("", name),
-            utterance_from(expect(record, dict, repr(name), place), place),
-        )
-        for name, record in parse_json(text, place).items()
-    )
+    return _by_id((_from_results if _is_result(first_line) else _from_map)(text, path))
 
 
 def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
@@ -88,7 +76,7 @@ def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
             if value not in (None, "")
         ]
     words = [
-        expect(word, dict, "a word", place)
+        fields_of(word, "a word", place)
         for word in expect(record.get("words") or [], list, '"words"', place)
     ]
     labels = [
@@ -96,14 +84,14 @@ def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
         for word in words
         for _ in _words(word, "word", place) or ()
     ]
+    if slots is not None:
+        slots = tuple(_slot(slot, place) for slot in expect(slots, list, '"slots"', place))
     return Utterance(
         _words(record, "text", place),
         tuple(labels) if words else None,
         optional_text(record, "intent", place),
-        None
-        if slots is None
-        else tuple(_slot(slot, place) for slot in expect(slots, list, '"slots"', place)),
-        is_ok=record.get("status", "ok") == "ok",
+        slots,
+        is_ok=(optional_text(record, "status", place) or "ok").lower() == "ok",
     )
 
 
@@ -112,11 +100,11 @@ def _is_result(line: str) -> bool:
     try:
         return not all(isinstance(value, dict) for value in json.loads(line).values())
     except (ValueError, RecursionError):
-        return '"id"' in line
+        return '"id"' in line.lower()
 
 
 def _slot(slot: object, place: Place) -> FilledSlot:
-    record = expect(slot, dict, "a slot", place)
+    record = fields_of(slot, "a slot", place)
     name = expect(optional_text(record, "name", place), str, 'a slot\'s "name"', place)
     value = record.get("value")
     words = None if value is None else spoken_words(_value_text(value))
@@ -136,12 +124,25 @@ def _words(record: dict[str, Any], key: str, place: Place) -> Words | None:
     )
 
 
-def _from_transcripts(text: str, file: Path) -> Iterator[tuple[Place, str, Utterance]]:
+def _from_results(text: str, file: Path) -> Iterator[_Entry]:
+    for place, record in json_lines(text, file):
+        id = expect(optional_text(record, "id", place), str, '"id"', place)
+        yield place, id, utterance_from(record, place)
+
+
+def _from_map(text: str, file: Path) -> Iterator[_Entry]:
+    place = Place(file)
+    for name, record in parse_json(text, place).items():
+        fields = fields_of(record, repr(name), place)
+        yield place, _AUDIO_SUFFIX.sub("", name), utterance_from(fields, place)
+
+
+def _from_transcripts(text: str, file: Path) -> Iterator[_Entry]:
     for place, line in numbered_lines(text, file):
-        match = _TRANSCRIPT_LINE.fullmatch(line)
+        match = TRN_LINE.fullmatch(line)
         if not match:
             raise InputError(place, "expected the words, then the id in parentheses")
-        yield place, match["id"], Utterance(spoken_words(_SENTENCE_MARK.sub(" ", match["text"])))
+        yield place, match["id"], Utterance(spoken_words(_SENTENCE_MARK.sub(" ", match["words"])))
 
 
 def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
@@ -165,7 +166,7 @@ def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
     return utterances
 
 
-def _by_id(entries: Iterable[tuple[Place, str, Utterance]]) -> dict[str, Utterance]:
+def _by_id(entries: Iterable[_Entry]) -> dict[str, Utterance]:
     utterances: dict[str, Utterance] = {}
     for place, id, utterance in entries:
         if id in utterances:

@@ -15,7 +15,7 @@ from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.lm.arpa import ArpaModel
 from semdec.lm.entities.library import FREE_TEXT, entity_grammar
 from semdec.lm.new_words import NewWords
-from semdec.lm.slot_values import Phrase, SlotType
+from semdec.lm.slot_values import Phrase, SlotType, prefix_masses
 from semdec.lm.tokens import Token
 
 _PLAIN = Token("")
@@ -48,7 +48,7 @@ class EntityNetworks:
     def _type_network(self, slot_type: SlotType) -> Network:
         builder = NetworkBuilder()
         builder.set_final(end := builder.add_state())
-        phrases, counts = slot_type.probabilities(), slot_type.counts
+        phrases = slot_type.probabilities()
         unlisted = 0.0
         if slot_type.grammar:
             grammar = _not_empty(self.compile(*slot_type.grammar, Place(slot_type.name)))
@@ -62,11 +62,8 @@ class EntityNetworks:
                 START, builder.insert(grammar, end)[START], cost_of(1 - sum(phrases.values()))
             )
         elif slot_type.is_open:
-            # Good-Turing: new values are about as common as those seen once.
-            unlisted = (sum(count <= 1 for count in counts.values()) + 0.5) / (
-                counts.total() + len(counts) + 1
-            )
-            _add_new_values(builder, list(counts), cost_of(unlisted), end)
+            unlisted = slot_type.novelty
+            _add_new_values(builder, list(slot_type.counts), cost_of(unlisted), end)
         add_phrases(
             builder, {phrase: p * (1 - unlisted) for phrase, p in phrases.items()}, START, end
         )
@@ -81,9 +78,7 @@ def add_phrases(
     like: Token = _PLAIN,
 ) -> None:
     """A tree of the phrases, with each one's probability spread along it, labelled as `like`."""
-    mass: Counter[Phrase] = Counter()
-    for phrase, probability in phrases.items():
-        mass.update({phrase[:length]: probability for length in range(1, len(phrase) + 1)})
+    mass = prefix_masses(phrases)
     branches = {prefix[:-1] for prefix in mass}
     states: dict[Phrase, int] = {(): entry}
     for prefix in mass:

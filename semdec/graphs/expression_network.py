@@ -25,17 +25,17 @@ from semdec.data_prep.grammar.expression import (
 )
 from semdec.data_prep.normalise import spoken_words
 from semdec.errors import InputError, Place
+from semdec.graphs.expansion import check_expansion
 from semdec.graphs.network import START, Network, NetworkBuilder, NetworkTooLargeError, cost_of
 from semdec.graphs.optimise import optimised
 from semdec.graphs.recursion import Cycle, Recursion
 from semdec.graphs.rejection import GARBAGE_COST
-from semdec.graphs.search_graph import EPSILON, has_cycle
+from semdec.graphs.silent_cycles import has_silent_cycle
 from semdec.lm.entities.library import check_entity
 from semdec.lm.tokens import GARBAGE, Token
 
 log = logging.getLogger(__name__)
 
-DEEPEST_EMBEDDING = 8
 _LEAST_PROBABILITY = 1e-3
 _OPEN = Mark(Action.OPEN)
 
@@ -51,15 +51,15 @@ def expression_network(
     end = builder.add_state()
     builder.set_final(end)
     try:
-        _Writer(builder, rules).write(expression, START, end, 0.0)
+        recursion = Recursion(rules)
+        check_expansion(expression, rules, recursion)
+        _Writer(builder, rules, recursion).write(expression, START, end, 0.0)
         network = _with_entities(optimised(builder.finish()), library)
     except NetworkTooLargeError as error:
         raise InputError(place, f"with its rules and repeats written out, {error}") from None
     except RecursionError:
         raise InputError(place, "the rules refer to each other too deeply") from None
-    graph = network.graph
-    is_silent = graph.column == EPSILON
-    if has_cycle(graph.source[is_silent], graph.target[is_silent], graph.state_count):
+    if has_silent_cycle(network):
         raise InputError(place, "a rule with a tag can recur without a word being said")
     return network
 
@@ -82,10 +82,12 @@ def _with_entities(network: Network, library: Callable[[str], Network]) -> Netwo
 class _Writer:
     """Writes each node between two states, adding no arc into the first or out of the last."""
 
-    def __init__(self, builder: NetworkBuilder, rules: dict[str, Expression]) -> None:
+    def __init__(
+        self, builder: NetworkBuilder, rules: dict[str, Expression], recursion: Recursion
+    ) -> None:
         self._builder = builder
         self._rules = rules
-        self._recursion = Recursion(rules)
+        self._recursion = recursion
         self._open_rules: dict[str, tuple[int, int]] = {}
         self._depths: Counter[str] = Counter()
         self._warned_of: set[Cycle] = set()
@@ -189,7 +191,7 @@ class _Writer:
                 self.write(self._rules[rule], *self._open_rules[rule], 0.0)
             for rule in cycle.rules:
                 del self._open_rules[rule]
-        elif self._depths[node.rule] <= DEEPEST_EMBEDDING:
+        elif self._depths[node.rule] <= self._recursion.deepest_embedding:
             self._depths[node.rule] += 1
             self.write(self._rules[node.rule], source, target, cost)
             self._depths[node.rule] -= 1
@@ -199,5 +201,5 @@ class _Writer:
                 "%s: the rule %r is embedded in itself; nesting deeper than %d will not match",
                 node.place,
                 rule_name(node.rule),
-                DEEPEST_EMBEDDING,
+                self._recursion.deepest_embedding,
             )

@@ -24,6 +24,11 @@ class NetworkTooLargeError(SemdecError):
     pass
 
 
+def check_arc_count(count: int) -> None:
+    if count > MOST_ARCS:
+        raise NetworkTooLargeError(f"the network grows past {MOST_ARCS:,} arcs")
+
+
 class Arc(NamedTuple):
     target: int
     cost: float
@@ -115,8 +120,7 @@ class NetworkBuilder:
         return len(self._final_costs) - 1
 
     def add_arc(self, source: int, target: int, cost: float, symbol: Symbol | None = None) -> None:
-        if len(self.arcs) == MOST_ARCS:
-            raise NetworkTooLargeError(f"the network grows past {MOST_ARCS:,} arcs")
+        check_arc_count(len(self.arcs) + 1)
         self.arcs.append((source, target, cost, symbol))
 
     def add_chain(self, source: int, target: int, cost: float, symbols: Sequence[Symbol]) -> None:

@@ -17,6 +17,8 @@ from semdec.data_prep.grammar.expression import (
     reachable_rules,
 )
 
+DEEPEST_EMBEDDING = 8
+
 
 class Cycle(NamedTuple):
     """Rules that all lead to each other."""
@@ -27,6 +29,7 @@ class Cycle(NamedTuple):
 
 class Recursion:
     def __init__(self, rules: dict[str, Expression]) -> None:
+        self.deepest_embedding = DEEPEST_EMBEDDING
         self._rules = rules
         self._reach = cache(lambda rule: reachable_rules(rules[rule], rules))
         self.cycle_of = cache(self._cycle_of)

@@ -9,18 +9,28 @@ from semdec.graphs.network import Network, network_from_arrays
 from semdec.graphs.optimise import optimised
 from semdec.graphs.search_graph import EPSILON, has_cycle
 
+GAINING_CYCLE = "a cycle with no words has a probability above 1"
+
 
 def without_silent_cycles(network: Network) -> Network:
     """The same language and best costs. Raises SemdecError if there is no such network."""
     if not has_silent_cycle(network):
         return network
-    graph = network.graph
-    columns = graph.source, graph.target, graph.cost, graph.token
-    source, target, cost, token = (column[graph.token == EPSILON] for column in columns)
-    empty_arcs = network_from_arrays((), graph.final_cost, source, target, cost, token)
-    if empty_arcs.has_negative_cycle():
-        raise SemdecError("a cycle with no words has a probability above 1")
+    if has_gaining_silent_cycle(network):
+        raise SemdecError(GAINING_CYCLE)
     return optimised(network)
+
+
+def has_gaining_silent_cycle(network: Network) -> bool:
+    """A search would go round it for ever."""
+    graph = network.graph
+    source, target, cost = (
+        column[graph.column == EPSILON] for column in (graph.source, graph.target, graph.cost)
+    )
+    tokens = np.full(len(cost), EPSILON)
+    return network_from_arrays(
+        (), graph.final_cost, source, target, cost, tokens
+    ).has_negative_cycle()
 
 
 def has_silent_cycle(network: Network) -> bool:

@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from semdec.errors import InputError, Place, SemdecError
-from semdec.graphs.network import START, Network, NetworkBuilder
+from semdec.graphs.network import START, Network, NetworkBuilder, check_arc_count
 from semdec.graphs.silent_cycles import has_silent_cycle, without_silent_cycles
 from semdec.graphs.slf_syntax import SlfLattice, slf_lattices
 from semdec.graphs.symbol_names import with_names_read
@@ -17,7 +17,9 @@ def read_slf(text: str, file: Path) -> Network:
     sublattices: dict[str, Network] = {}
     network, base = None, math.e
     try:
-        for lattice in slf_lattices(text, file):
+        lattices = list(slf_lattices(text, file))
+        _check_expansion(lattices)
+        for lattice in lattices:
             base = lattice.base(default=base)
             network = _network(lattice, base, sublattices, file)
             if "S" in lattice.header:
@@ -31,6 +33,16 @@ def read_slf(text: str, file: Path) -> Network:
     except SemdecError as error:
         raise InputError(Place(file), str(error)) from error
     return network
+
+
+def _check_expansion(lattices: list[SlfLattice]) -> None:
+    """Sub-lattices that each use the one before twice would fill memory on the way to the limit."""
+    sizes: dict[str | None, int] = {}
+    for lattice in lattices:
+        used = (sizes.get(node.fields.get("L"), 0) for node in lattice.nodes.values())
+        check_arc_count(size := len(lattice.links) + 2 + sum(used))
+        if "S" in lattice.header:
+            sizes[lattice.header["S"].fields["S"]] = size
 
 
 def _network(

@@ -17,10 +17,11 @@ from semdec.lm.tokens import Token
 _FIELD = re.compile(rf"(#.*)|([^\s=]+)=({STRING})|(\S+)")
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
 _HEADER_LINE = re.compile(r"[A-Za-z]+=\S")
-_SIZE_OR_NODE = re.compile(r"(?:^|\s)(?:N|NODES|I)=\d")
+_SIZE_OR_NODE = re.compile(r"(?:^|\s)(?:N|NODES|I)=\d", re.IGNORECASE)
+# Long names may be in any case, but for those that the header has in lower case too.
 _SHORT_NAMES = {
-    "NODES": "N", "LINKS": "L", "SUBLAT": "S", "WORD": "W", "START": "S", "END": "E",
-    "language": "l", "acoustic": "a", "time": "t",
+    "nodes": "N", "links": "L", "sublat": "S", "word": "W", "START": "S", "END": "E",
+    "language": "l", "acoustic": "a", "time": "t", "base": "base",
 }  # fmt: skip
 _LARGEST_COST = 1e30
 
@@ -129,5 +130,5 @@ def _fields(line: str, place: Place) -> dict[str, str]:
         if stray:
             raise InputError(place, f"expected name=value, not {stray!r}")
         if name:
-            fields[_SHORT_NAMES.get(name, name)] = unquoted(value)
+            fields[_SHORT_NAMES.get(name) or _SHORT_NAMES.get(name.lower(), name)] = unquoted(value)
     return fields

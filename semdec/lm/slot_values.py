@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import logging
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +18,8 @@ from semdec.data_prep.normalise import spoken_words
 from semdec.errors import InputError
 from semdec.lm.entities.library import FREE_TEXT, check_entity, entity_value, is_entity
 from semdec.results import Value
+
+log = logging.getLogger(__name__)
 
 Phrase = tuple[str, ...]
 
@@ -45,6 +49,12 @@ class SlotType:
         """With no list or grammar, the examples are all that is known of its values."""
         return not self.has_lookup and self.grammar is None
 
+    @property
+    def novelty(self) -> float:
+        """The chance of a new value. By Good-Turing, they are as common as those seen once."""
+        once = sum(count <= 1 for count in self.counts.values())
+        return (once + 0.5) / (self.counts.total() + len(self.counts) + 1)
+
     def learn(self, text: str, value: str | None = None) -> None:
         """The first meaning given for a phrase stands."""
         if phrase := spoken_words(text):
@@ -71,6 +81,15 @@ class SlotType:
         weights = self.weights or {phrase: count + 1.0 for phrase, count in self.counts.items()}
         total = sum(weights.values())
         return {phrase: weight / total for phrase, weight in weights.items()}
+
+
+def prefix_masses(phrases: Mapping[Phrase, float]) -> dict[Phrase, float]:
+    """For each beginning of a phrase, the total probability of the phrases that have it."""
+    mass: dict[Phrase, float] = {}
+    for phrase, probability in phrases.items():
+        for length in range(1, len(phrase) + 1):
+            mass[phrase[:length]] = mass.get(phrase[:length], 0.0) + probability
+    return mass
 
 
 def slot_types(corpus: Corpus) -> dict[str, SlotType]:
@@ -115,6 +134,12 @@ def slot_types(corpus: Corpus) -> dict[str, SlotType]:
                 slot.place, f"the type {slot.slot_type!r} has no values and no examples"
             )
     return by_slot
+
+
+def warn_of_unused_lookups(corpus: Corpus, types: dict[str, SlotType]) -> None:
+    used = {name.lower() for slot, slot_type in types.items() for name in (slot, slot_type.name)}
+    if unused := {e.slot_type for e in corpus.lookups if e.slot_type.lower() not in used}:
+        log.warning("lookups that name no slot or type are left out: %s", ", ".join(sorted(unused)))
 
 
 def _schema_types(corpus: Corpus) -> dict[str, str]:

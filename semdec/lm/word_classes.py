@@ -12,7 +12,7 @@ from semdec.data_prep.grammar.expression import Entity, Reference, Words, childr
 from semdec.data_prep.normalise import spoken_words
 from semdec.lm.entities.library import FREE_TEXT, entity_grammar
 from semdec.lm.new_words import NewWords
-from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar
+from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar, prefix_masses
 from semdec.lm.tokens import UNKNOWN_VOCABULARY, UNKNOWN_WORD
 
 _LEFT_TO_A_GRAMMAR = 0.5
@@ -30,12 +30,7 @@ class WordClass:
 
     @cached_property
     def prefixes(self) -> dict[Phrase, float]:
-        """The total probability of the listed phrases that start with each."""
-        mass: dict[Phrase, float] = {}
-        for phrase, probability in self.phrases.items():
-            for length in range(1, len(phrase) + 1):
-                mass[phrase[:length]] = mass.get(phrase[:length], 0.0) + probability
-        return mass
+        return prefix_masses(self.phrases)
 
     @cached_property
     def unlisted(self) -> float:
@@ -65,7 +60,7 @@ def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[lis
 
 
 def word_class(slot_type: SlotType) -> WordClass:
-    listed, counts = slot_type.probabilities(), slot_type.counts
+    listed = slot_type.probabilities()
     if not slot_type.grammar and slot_type.has_lookup:
         return WordClass(listed, {}, 0.0)
     words = Counter(word for phrase in listed for word in phrase)
@@ -75,9 +70,7 @@ def word_class(slot_type: SlotType) -> WordClass:
         unlisted = _LEFT_TO_A_GRAMMAR if listed else 1.0
         unseen = {UNKNOWN_WORD: 1.0}
     else:
-        # Good-Turing, as in one-stage networks: new values are as common as those seen once.
-        once = sum(count <= 1 for count in counts.values())
-        unlisted = (once + 0.5) / (counts.total() + len(counts) + 1)
+        unlisted = slot_type.novelty
         unseen = _unseen_counts(words)
     weights = {word: words[word] + unseen.get(word, 0.0) for word in (*words, *unseen)}
     total = sum(weights.values())

@@ -56,6 +56,16 @@ def test_bio_folder(write):
         read_corpus(tags.parent.parent)
 
 
+def test_a_conll_intent_starts_a_sentence_without_a_blank_line(write):
+    path = write("c", "# intent = a\nrome B-city\n# intent = b\nstop O\n")
+    assert shape(read_corpus(path)) == [("a", [("rome", "city")]), ("b", [("stop", "")])]
+
+
+def test_labels_that_differ_only_in_case_are_warned_of(write, caplog):
+    read_corpus(write("c", "fly-<go>\nfly-<Go>"))
+    assert caplog.messages == ["'Go' and 'go' differ only in case, but are two intents"]
+
+
 def test_case_frame_notation(write):
     line = "Show-(null) ground-<ground-service> service-<ground-service> for-(m:at-city) "
     (sentence,) = read_corpus(write("c", line + "Winston-Salem-(v:at-city)")).sentences
@@ -143,7 +153,10 @@ RASA = "nlu:\n- intent: go\n  examples: |\n    - fine\n"
         ("a.yml", RASA + "- intent: x\n", ":5: intent 'x' has no examples"),
         ("a.yml", RASA + "  examples: |\n    - again\n", ":5: 'examples' is given twice"),
         ("a.yml", RASA + "\t- tab\n", ":5: not valid YAML"),
-        ("a.yml", "nlu: " + "[" * 5000, ": YAML nested too deeply"),
+        ("a.yml", RASA + '- intent: "\\UFFFFFFFF"\n', ":5: not valid YAML: a number is out"),
+        ("a.xml", '<task name="t"><slot name="a" required="y"/></task>', ":1: required must be"),
+        ("a.xml", '<type name="t"/>\n<type name="t"/>', ":2: the type 't' is already defined"),
+        ("a.xml", '<type name="t"><Value>a</Value></type>', ":1: expected <value> or <slot>"),
         ("a.yml", "version: '3.1'\n", ": the corpus is empty"),
         ("a.txt", " \n", ": the corpus is empty"),
         ("a.txt", "just some words\n", ":1: not a known format"),

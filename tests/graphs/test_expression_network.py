@@ -16,7 +16,7 @@ from semdec.data_prep.grammar.expression import (
     slot,
 )
 from semdec.errors import InputError, Place
-from semdec.graphs import expression_network, network
+from semdec.graphs import network, recursion
 from semdec.graphs.entity_networks import EntityNetworks
 
 LONGEST = 4
@@ -84,7 +84,7 @@ def test_exactly_the_language_written(tree):
 @settings(max_examples=300)
 @given(trees("xy", with_slots=False), trees("xy", with_slots=False))
 def test_recursion_is_exact_or_warned_of(monkeypatch, caplog, x, y):
-    monkeypatch.setattr(expression_network, "DEEPEST_EMBEDDING", 0)
+    monkeypatch.setattr(recursion, "DEEPEST_EMBEDDING", 0)
     caplog.clear()
     accepted, expected = check({"x": x, "y": y})
     assert accepted <= expected if "embedded in itself" in caplog.text else accepted == expected

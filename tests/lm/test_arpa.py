@@ -58,6 +58,8 @@ def test_a_plain_model_yields_words_alone(write, speak):
         ("-0.2 GO STOP", "-0.2 GO", ":14: expected a log probability, 2 word"),
         ("-0.2 GO STOP", "nan GO STOP", ":14: 'nan' is not a log probability"),
         ("\\end\\", "", ":15: the file stops here"),
+        ("GO STOP", "GO {convert:x}STOP", ": the mark {convert:x} is damaged"),
+        ("-0.4 STOP", "1 {open}", ": a cycle with no words has a probability above 1"),
         ("</s>", "END", ": no n-gram ends with </s>"),
     ],
 )

@@ -81,6 +81,11 @@ CALLS = """nlu:
 """
 
 
+def test_a_misnamed_lookup_is_warned_of(text_model, caplog):
+    text_model(CALLS.replace("lookup: name", "lookup: names"))
+    assert caplog.messages == ["lookups that name no slot or type are left out: names"]
+
+
 def odds(model):
     """Of "Jon" against "John", from the perplexity of three words each."""
     jon, john = (model.perplexity([f"call {name}"]).viterbi for name in ("jon", "john"))

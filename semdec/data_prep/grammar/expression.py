@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from semdec.errors import Place
+from semdec.errors import InputError, Place
+
+_DEEPEST_REFERENCE = 100
 
 
 class Action(StrEnum):
@@ -174,9 +176,13 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def reachable_rules(expression: Expression, rules: dict[str, Expression]) -> set[str]:
     found: set[str] = set()
-    waiting = [expression]
-    while waiting:
-        named = {node.rule for node in walk(waiting.pop()) if isinstance(node, Reference)} - found
-        found |= named
-        waiting += [rules[name] for name in named]
-    return found
+    level = [expression]
+    for _ in range(_DEEPEST_REFERENCE + 1):
+        nodes = (node for body in level for node in walk(body))
+        new = {n.rule: n.place for n in nodes if isinstance(n, Reference) and n.rule not in found}
+        if not new:
+            return found
+        found.update(new)
+        level = [rules[name] for name in new]
+    cause = f"rules refer to each other more than {_DEEPEST_REFERENCE} deep"
+    raise InputError(next(iter(new.values())), cause)

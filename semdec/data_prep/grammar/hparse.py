@@ -23,15 +23,13 @@ _NAME = r"(?:\\.|[^\s{}\[\]<>|=$();\\/*%])+"
 _DEFINITION = rf"\$({_NAME})\s*="
 # HParse's own grammars often spell out the pauses, which here are allowed everywhere.
 _PAUSES = ("sil", "sp")
-_LOOPS = {"{": ("}", 0), "<": (">", 1)}
-_DEEPEST_LOOPS = 20
 
 
 def is_hparse(text: str) -> bool:
     """SRGS also defines ``$name = …;``, but ends with a semicolon."""
-    text = re.sub(_COMMENT, " ", text).strip()
+    text = re.sub(rf"{_COMMENT}|/\*[\s\S]*", " ", text).strip()
     if re.match(_DEFINITION, text):
-        return not text.endswith(";") and not re.search(r"^\s*(?:root|public)\s", text, re.M)
+        return not text.endswith(";") and not re.search(r"^[ \t]*(?:root|public)\s", text, re.M)
     has_operator = re.search(r"[|<{]|SENT-START", text)
     return text.startswith("(") and text.endswith(")") and bool(has_operator)
 
@@ -45,7 +43,6 @@ class _Parser:
         self._file = file
         self._scanner = Scanner(text, file, rf"(?:\s+|{_COMMENT})*")
         self._rules: dict[str, Expression] = {}
-        self._depth = 0
 
     def grammar(self) -> Grammar:
         scanner = self._scanner
@@ -82,14 +79,7 @@ class _Parser:
         scanner = self._scanner
         if scanner.sees("<<"):
             raise InputError(place, "context-dependent loops, << >>, are not supported")
-        if not (opener := scanner.take("[{<]")):
+        if not scanner.sees("[{<]"):
             return None
-        self._depth += 1
-        if self._depth > _DEEPEST_LOOPS:
-            raise InputError(place, f"loops are nested more than {_DEEPEST_LOOPS} deep")
-        item, (closer, least) = self._alternatives(), _LOOPS[opener[0]]
-        self._depth -= 1
-        if not scanner.take(closer):
-            cause = scanner.unexpected(repr(closer)).cause
-            raise InputError(place, f"unclosed {opener[0]!r}: {cause}")
-        return Repeat(item, least, None)
+        least = int(scanner.sees("<"))
+        return Repeat(scanner.enclosed(self._alternatives), least, None)

@@ -18,8 +18,8 @@ from semdec.data_prep.grammar.expression import (
     rule_key,
     slot,
 )
-from semdec.data_prep.grammar.scanner import C_COMMENTS, Scanner
-from semdec.data_prep.text_files import read_text
+from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
+from semdec.data_prep.text_files import is_file, read_wording
 from semdec.errors import InputError, Place
 
 _LIBRARY = "semdec"
@@ -110,7 +110,7 @@ class _JsgfFile:
                 return _SPECIAL_RULES[name]
             self._references.append((name, place))
             return Reference(rule_key(self._file, name), place)
-        if quoted := scanner.take(r'"((?:[^"\\]|\\.)*)"'):
+        if quoted := scanner.take(r'"((?:[^"\\]|\\.)*)"') or scanner.take(CURLY_QUOTED):
             return Words(re.sub(r"\\(.)", r"\1", quoted[1]))
         word = scanner.take(_WORD)
         return Words(word[0]) if word else None
@@ -120,7 +120,8 @@ class _JsgfFile:
             return self._rules[name]
         if name.startswith(f"{_LIBRARY}."):
             return Entity(name.partition(".")[2], place)
-        qualifier, _, rule = name.rpartition(".")
+        # The dots of a range part nothing.
+        qualifier, _, rule = ("", "", name) if ".." in name else name.rpartition(".")
         if qualifier in (self._name, self._name.rpartition(".")[2]) and rule in self._rules:
             return Reference(rule_key(self._file, rule), place)
         sources = {
@@ -149,9 +150,9 @@ class _JsgfFile:
         for stem in ("/".join(parts), grammar, parts[-1]):
             for suffix in (*_SUFFIXES, self._file.suffix):
                 path = self._file.parent / f"{stem}{suffix}"
-                if re.fullmatch(r"[\w$-]+(\.[\w$-]+)*", grammar) and path.is_file():
+                if re.fullmatch(r"[\w$-]+(\.[\w$-]+)*", grammar) and is_file(path):
                     return self.files.get(path.resolve()) or _JsgfFile(
-                        read_text(path), path, self.files
+                        read_wording(path), path, self.files
                     )
         raise InputError(
             place, f"grammar {grammar!r} not found: no {parts[-1]}.gram beside this file"

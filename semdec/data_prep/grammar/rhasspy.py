@@ -21,17 +21,18 @@ from semdec.data_prep.grammar.expression import (
     slot,
 )
 from semdec.data_prep.grammar.scanner import Scanner
-from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.data_prep.text_files import is_file, numbered_lines, read_wording
 from semdec.errors import InputError, Place
 
-SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+)\s*\](?:\s+[#;].*)?")
+SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+|[\w-]+(?: +[\w-]+)+)\s*\](?:\s*[#;].*)?")
 
 _CONVERTERS = ("int", "float", "bool", "lower", "upper")
 _RULE = re.compile(r"([^\s=()\[\]{}|<>]+)\s*=(.*)")
 _TEXT = r"[^\s:!()\[\]{}|<>]"
 # A colon between digits is a time of day, unless what follows is more than its minutes.
 _WORD = rf"\d\d?:[0-5]\d(?!{_TEXT})|(?:{_TEXT}|!(?![a-z]))+"
-_END_OF_WORD = rf"(?!{_TEXT})"
+# Loose, so that a range that is written wrongly is refused rather than said.
+_RANGE = rf"-?\d+(?:\.\d+)?\s*\.\.+\s*-?\d+(?:\.\d+)?(?:\s*,\s*[\d.]+)?(?!{_TEXT})"
 
 
 def read_rhasspy(text: str, file: Path) -> Grammar:
@@ -115,8 +116,8 @@ class _Reader:
             reference = Reference(rule_key(self._file, name), scanner.place)
             self._references.append((rule[1], reference))
             return reference
-        if numbers := scanner.take(rf"-?\d+\.\.-?\d+(?:,\d+)?{_END_OF_WORD}"):
-            return Entity(numbers[0], scanner.place)
+        if numbers := scanner.take(_RANGE):
+            return Entity("".join(numbers[0].split()), scanner.place)
         if listed := scanner.take(r"\$([^\W\d][\w/-]*)((?:,[\w-]+)*)"):
             return self._slot_list(listed[1], listed[2].split(",")[1:], scanner.place)
         if not (word := scanner.take(_WORD)):
@@ -132,12 +133,12 @@ class _Reader:
         key = rule_key(self._file, f"${name}")
         if key not in self.rules:
             folder = self._file.parent / "slots"
-            files = [path for path in (folder / name, folder / f"{name}.txt") if path.is_file()]
+            files = [path for path in (folder / name, folder / f"{name}.txt") if is_file(path)]
             if not files:
                 cause = f"${name} needs its values in {folder / name}; slot programs are never run"
                 raise InputError(place, cause)
             self.rules[key] = NOTHING  # a list may name itself
-            lines = _lines(read_text(files[0]), files[0])
+            lines = _lines(read_wording(files[0]), files[0])
             if not lines:
                 raise InputError(Place(files[0]), "the list is empty")
             self.rules[key] = choice(*(self.parse(line, where) for where, line in lines))

@@ -12,7 +12,9 @@ from semdec.data_prep.grammar.expression import Choice, Expression, choice, opti
 from semdec.errors import InputError, Place
 
 C_COMMENTS = r"(?:\s+|//.*|/\*[\s\S]*?\*/)*"
-_CLOSERS = {"(": ")", "[": "]"}
+# Word processors curl the quotes around a phrase.
+CURLY_QUOTED = r"“([^“”\n]*)”"
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 _DEEPEST_NESTING = 50
 
 
@@ -71,8 +73,12 @@ class Scanner:
 
     def group(self, inside: Callable[[], Expression]) -> Expression | None:
         """``( … )`` or ``[ … ]``, if one comes next."""
-        if not self.sees(r"[(\[]"):
-            return None
+        if self.sees(r"\["):
+            return optional(self.enclosed(inside))
+        return self.enclosed(inside) if self.sees(r"\(") else None
+
+    def enclosed(self, inside: Callable[[], Expression]) -> Expression:
+        """What stands between the bracket that comes next and its partner."""
         place, opener = self.place, self.expect(".", "a bracket")[0]
         self._depth += 1
         if self._depth > _DEEPEST_NESTING:
@@ -82,7 +88,7 @@ class Scanner:
         if not self.take(re.escape(_CLOSERS[opener])):
             cause = self.unexpected(repr(_CLOSERS[opener])).cause
             raise InputError(place, f"unclosed {opener!r}: {cause}")
-        return optional(content) if opener == "[" else content
+        return content
 
     def _next_symbol(self) -> int:
         blank = self._blank.match(self._text, self._position)

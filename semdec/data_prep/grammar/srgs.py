@@ -28,7 +28,7 @@ from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
 from semdec.data_prep.grammar.srgs_abnf import parse_abnf
 from semdec.data_prep.grammar.srgs_document import SrgsDocument
 from semdec.data_prep.grammar.srgs_xml import parse_srgs_xml
-from semdec.data_prep.text_files import read_text
+from semdec.data_prep.text_files import is_file, read_wording
 from semdec.errors import InputError, Place
 
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|[/\\]{2}")
@@ -79,9 +79,8 @@ class _Linker:
             return Scope(Entity(_VOICEXML_TYPES.get(name, name), place), Mark(Action.RULE, name))
         location, _, name = reference.rule.partition("#")
         owner = self._load(location, document, place) if location else document
-        if (
-            claimed := document.media_types.get(reference.rule, owner.media_type)
-        ) != owner.media_type:
+        claimed = document.media_types.get(reference.rule, owner.media_type)
+        if claimed != owner.media_type:
             raise InputError(place, f"{owner.file.name} is {owner.media_type}, not {claimed}")
         if not name and "root" not in owner.headers:
             raise InputError(place, f"{owner.file.name} has no root rule; name a rule with '#'")
@@ -98,9 +97,9 @@ class _Linker:
         if _REMOTE.match(unquote(location)):
             raise InputError(place, f"{location} is never fetched; refer to a local copy instead")
         path = document.file.parent / unquote(location)
-        if not path.is_file():
+        if not is_file(path):
             raise InputError(place, f"the grammar {path} is not there")
-        return self._documents.get(path.resolve()) or self.add(read_text(path), path)
+        return self._documents.get(path.resolve()) or self.add(read_wording(path), path)
 
 
 def _with_rule_scopes(rules: dict[str, Expression]) -> dict[str, Expression]:

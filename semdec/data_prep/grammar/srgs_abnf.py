@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from semdec.data_prep.grammar.expression import Expression, Words
-from semdec.data_prep.grammar.scanner import C_COMMENTS, Scanner
+from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
 from semdec.data_prep.grammar.script_tags import tag_marks
 from semdec.data_prep.grammar.srgs_document import SPECIAL_RULES, SrgsDocument, repeated
 from semdec.errors import InputError, Place
@@ -25,7 +25,7 @@ class _Parser:
     def __init__(self, text: str, file: Path) -> None:
         self.document = SrgsDocument(file, "application/srgs")
         self._scanner = scanner = Scanner(text, file, C_COMMENTS)
-        if not scanner.take(r"#ABNF +1\.0(?: +[\w.-]+)? *;[^\S\n]*\n"):
+        if not scanner.take(r"#ABNF[ \t]+1\.0(?:[ \t]+[\w.-]+)?[ \t]*;[^\S\n]*\n"):
             raise InputError(
                 Place(file, 1), "the first line must be '#ABNF 1.0;' or name an encoding too"
             )
@@ -84,8 +84,8 @@ class _Parser:
 
     def _leaf(self) -> Expression | None:
         scanner = self._scanner
-        if word := scanner.take(rf'({_WORD})|"([^"]*)"'):
-            return Words(word[1] or word[2])
+        if word := scanner.take(rf'{CURLY_QUOTED}|({_WORD})|"([^"]*)"'):
+            return Words(word[1] or word[2] or word[3] or "")
         place = scanner.place
         if tag := scanner.take(_TAG):
             return tag_marks(

@@ -18,6 +18,7 @@ from semdec.data_prep.grammar.scanner import parse_weight
 from semdec.errors import InputError, Place
 
 SPECIAL_RULES: dict[str, Expression] = {"NULL": NOTHING, "VOID": IMPOSSIBLE, "GARBAGE": Garbage()}
+_MOST_REPEATS = 1000
 
 
 @dataclass
@@ -60,6 +61,8 @@ def repeated(item: Expression, counts: str, probability: str | None, place: Plac
     found = re.fullmatch(r"\s*(\d{1,9})\s*(-\s*(\d{1,9})?\s*)?", counts)
     if not found or int(found[1]) > int(found[3] or found[1]):
         raise InputError(place, f"{counts!r} is not a repeat such as 3, 0-1 or 1-")
+    if int(found[3] or found[1]) > _MOST_REPEATS:
+        raise InputError(place, f"a repeat counts to {_MOST_REPEATS:,} at most; '1-' has no end")
     most = int(found[3] or found[1]) if found[3] or not found[2] else None
     chance = 0.5 if probability is None else parse_weight(probability, place, most=1)
     return Repeat(item, int(found[1]), most, chance)

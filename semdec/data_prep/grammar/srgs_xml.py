@@ -41,7 +41,7 @@ def parse_srgs_xml(text: str, file: Path) -> SrgsDocument:
             name, items = element.required("id"), _content(element, document)
             if not items:
                 raise InputError(element.place, f'the rule {name!r} is empty; use special="NULL"')
-            is_public = element.attributes.get("scope") == "public"
+            is_public = element.attributes.get("scope", "").strip().lower() == "public"
             document.define(name, sequence(*items), is_public, element.place)
         elif element.namespace == _NAMESPACE and element.name not in ("lexicon", "metadata", "tag"):
             raise InputError(element.place, f"<{element.name}> cannot stand outside a rule")

@@ -19,7 +19,7 @@ from semdec.data_prep.grammar.hparse import is_hparse, read_hparse
 from semdec.data_prep.grammar.jsgf import read_jsgf
 from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
 from semdec.data_prep.grammar.srgs import read_srgs
-from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.data_prep.text_files import is_file, numbered_lines, read_wording
 from semdec.errors import InputError, Place
 
 GrammarReader = Callable[[str, Path], Grammar]
@@ -36,8 +36,16 @@ _READERS_BY_SUFFIX: dict[str, GrammarReader] = {
 }
 
 
-def grammar_reader(text: str, file: Path) -> GrammarReader | None:
+def parse_grammar(text: str, file: Path) -> Grammar | None:
     """None if the text is no grammar."""
+    reader = _reader_for(text, file)
+    try:
+        return reader(text, file) if reader else None
+    except RecursionError:
+        raise InputError(Place(file), "repeats or imports are nested too deeply") from None
+
+
+def _reader_for(text: str, file: Path) -> GrammarReader | None:
     first = next((line for _, line in numbered_lines(text, file) if line[0] not in "#;"), "")
     if first.startswith("<") and re.search(r"<(?:\w+:)?grammar[\s>]", text):
         return read_srgs
@@ -53,10 +61,11 @@ def grammar_reader(text: str, file: Path) -> GrammarReader | None:
 
 def read_rule(file: Path, name: str, place: Place) -> tuple[Expression, dict[str, Expression]]:
     """One rule of a grammar file as a value, and all the rules that it may refer to."""
-    text = read_text(file)
-    if not (reader := grammar_reader(text, file)):
+    if not is_file(file):
+        raise InputError(place, f"the grammar {file} is not there")
+    if not (grammar := parse_grammar(read_wording(file), file)):
         raise InputError(place, f"{file} is not a grammar")
-    rules = reader(text, file).rules
+    rules = grammar.rules
     if rule_key(file, name) not in rules:
         raise InputError(place, f"{file} has no rule {name!r}")
     return Scope(Reference(rule_key(file, name), place), Mark(Action.RULE, name)), rules

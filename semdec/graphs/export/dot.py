@@ -9,12 +9,8 @@ from semdec.graphs.network import START, Network
 from semdec.lm.tokens import Symbol, Token
 
 _MOST_LINES_ON_AN_EDGE = 6
-_WORD_COLOUR, _LABEL_COLOUR, _MARK_COLOUR, _EMPTY_COLOUR = (
-    "black",
-    "royalblue",
-    "darkorange3",
-    "grey60",
-)
+_WORD_COLOUR, _LABEL_COLOUR = "black", "royalblue"
+_MARK_COLOUR, _EMPTY_COLOUR = "darkorange3", "grey60"
 
 
 def dot_text(network: Network) -> str:
@@ -46,11 +42,9 @@ def _caption(symbol: Symbol | None) -> tuple[str, str]:
         return "ε", _EMPTY_COLOUR
     if not isinstance(symbol, Token):
         return " ".join(filter(None, symbol)), _MARK_COLOUR
-    return (
-        (f"{symbol.word}: {symbol.label}", _LABEL_COLOUR)
-        if symbol.label
-        else (symbol.word, _WORD_COLOUR)
-    )
+    if symbol.label:
+        return f"{symbol.word}: {symbol.label}", _LABEL_COLOUR
+    return symbol.word, _WORD_COLOUR
 
 
 def _escaped(text: str) -> str:

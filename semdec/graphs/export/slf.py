@@ -26,13 +26,8 @@ def slf_files(
                 word_nodes[token.word, target] = len(nodes)
                 links.append((len(nodes), 1 + target, 0.0))
                 nodes.append(token.word)
-            links.append(
-                (
-                    1 + state,
-                    word_nodes[token.word, target] if isinstance(token, Token) else 1 + target,
-                    cost,
-                )
-            )
+            node = word_nodes[token.word, target] if isinstance(token, Token) else 1 + target
+            links.append((1 + state, node, cost))
         if (cost := float(named.graph.final_cost[state])) < math.inf:
             links.append((1 + state, exit, cost))
     lattice = [

@@ -156,6 +156,8 @@ EXTERNAL = '<!DOCTYPE grammar [\n<!ENTITY a SYSTEM "secret.txt">]>'
         (XML + '<rule id="order"><one-of>x</one-of></rule></grammar>', ":2: <one-of> must hold"),
         ("[a]\nx <y>", ":2: <y> is not defined"),
         ("[a]\n\nx [y", r":3: unclosed '\['"),
+        ("[a]\nset (0.5..2)", ":2: '0.5..2' is not a range"),
+        (f"#JSGF V1.0;\nimport <{'a' * 5000}.b>;", ":2: grammar 'a+' not found"),
         ("[a]\n$gone", r":2: \$gone needs its values"),
         ("[a]\nx{n!eval}", ":2: !eval is not one of the converters"),
     ],
@@ -174,6 +176,8 @@ def test_a_fault_names_file_line_and_cause(text_model, content, message):
             "tea with milk",
             [("milk", "yes"), ("n", "1")],
         ),
+        ("public <a> = to “New York” {c};", "to new york", [("c", "New York")]),
+        ("[a]\nset (0 .. 100, 5){n}", "set 15", [("n", 15)]),
         ("[a]\nset [loudly]{v:high} now", "set now", []),
         (
             "[a]\nx = red |\n  green \\\n  tea\n  | blue\nset <x>{c}",
@@ -187,6 +191,11 @@ def test_a_fault_names_file_line_and_cause(text_model, content, message):
 )
 def test_slots_are_exactly_those_said(text_model, meaning, grammar, text, slots):
     assert meaning(text_model(grammar).parse(text))[1] == slots
+
+
+def test_a_rhasspy_intent_may_have_spaces_and_a_comment(text_model):
+    model = text_model("[stop]\nstop\n[Get Time]# new\nwhat time is it")
+    assert model.parse("what time is it").intent == "Get Time"
 
 
 def test_intents_that_tags_set_can_be_switched(text_model):

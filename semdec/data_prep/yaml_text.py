@@ -1,0 +1,85 @@
+"""YAML as nodes, which know their lines and leave ``no`` and ``007`` as text."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from semdec.errors import InputError, Place
+
+_DEEPEST_NESTING = 100
+_MOST_ALIASED_CHARACTERS = 1_000_000
+
+
+def parse_yaml(text: str, file: Path) -> list[yaml.Node]:
+    """The documents that are not empty."""
+    lines = text.split("\n")
+    try:
+        # PyYAML refuses nearly every tab. At two columns, one lines up with the "- " above it.
+        composer = _Composer("\n".join(line.rstrip().expandtabs(2) for line in lines), file)
+        return composer.documents()
+    except yaml.MarkedYAMLError as error:
+        row = error.problem_mark.line if error.problem_mark else 0
+        hint = "; indent with spaces, not tabs" if "\t" in "".join(lines[row : row + 1]) else ""
+        raise InputError(Place(file, row + 1), f"not valid YAML: {error.problem}{hint}") from error
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, text.find(chr(error.character))) + 1
+        raise InputError(Place(file, line), f"not valid YAML: {error.reason}") from error
+
+
+def node_fields(node: yaml.Node, file: Path) -> dict[str, yaml.Node]:
+    """A mapping's values, by their keys in lower case."""
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(node_place(node, file), "expected 'key: value' here")
+    fields: dict[str, yaml.Node] = {}
+    for key, value in node.value:
+        name = key.value.lower() if isinstance(key.value, str) else ""
+        if name in fields:
+            raise InputError(node_place(key, file), f"{name!r} is given twice")
+        fields[name] = value
+    return fields
+
+
+def node_place(node: yaml.Node, file: Path) -> Place:
+    return Place(file, node.start_mark.line + 1)
+
+
+class _Composer(yaml.BaseLoader):
+    """Keeps count of the nesting, and of the text that aliases stand for."""
+
+    def __init__(self, text: str, file: Path) -> None:
+        super().__init__(text)
+        self._file = file
+        self._depth = 0
+        self._aliased = 0
+        self._anchor_sizes: dict[str, int] = {}
+
+    def documents(self) -> list[yaml.Node]:
+        try:
+            return [node for node in iter(self._next_document, None) if node.value]
+        except (ValueError, OverflowError) as error:  # such as from "\UFFFFFFFF"
+            raise self._refusal("not valid YAML: a number is out of range") from error
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        event: Any = self.peek_event()  # type: ignore[no-untyped-call]
+        is_alias, aliased_before = isinstance(event, yaml.AliasEvent), self._aliased
+        self._aliased += self._anchor_sizes.get(event.anchor, 0) if is_alias else 0
+        if self._aliased > _MOST_ALIASED_CHARACTERS:
+            raise self._refusal(f"aliases repeat more than {_MOST_ALIASED_CHARACTERS:,} characters")
+        self._depth += 1
+        if self._depth > _DEEPEST_NESTING:
+            raise self._refusal(f"YAML nested more than {_DEEPEST_NESTING} deep")
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if node and event.anchor and not is_alias:
+            written = node.end_mark.index - node.start_mark.index
+            self._anchor_sizes[event.anchor] = written + self._aliased - aliased_before
+        return node
+
+    def _next_document(self) -> yaml.Node | None:
+        return self.get_node() if self.check_node() else None
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(Place(self._file, self.line + 1), cause)
