@@ -67,7 +67,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tracks", type=Path, help="what training.tracks wrote")
     parser.add_argument("output", type=Path, help="the .npz file to write")
-    parser.add_argument("--steps", type=int, default=20000)
+    # Longer training fits the synthetic noise better, and real noise worse.
+    parser.add_argument("--steps", type=int, default=3000)
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
