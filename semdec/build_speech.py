@@ -54,7 +54,8 @@ def with_speech(
     vocabulary = parts.network.vocabulary | words_to_reject(parts.network)
     words = _pronunciations(vocabulary, initialisms, model, options)
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
-    parts, guarded = replace(parts, network=network), with_rejection(network, transcribes)
+    parts = replace(parts, network=network)
+    guarded = with_rejection(network, transcribes, parts.description["kind"] == "grammar")
     progress("composing")
     hclg, pdfs = compose_hclg(
         guarded, words, model, KALDI_COSTS if model.phone_symbols else GraphCosts()

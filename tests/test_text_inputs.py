@@ -79,9 +79,16 @@ def test_a_long_list_beside_a_range_is_not_multiplied_out(write, meaning, source
     assert model._parts.network.graph.arc_count < 3 * count + 1000
 
 
-def test_a_vast_intent_beside_a_tiny_one(write, speak, meaning):
+@pytest.mark.parametrize(
+    "rest",
+    ["[<c> " * 20 + "]" * 20, "[<c>] " * 20, "[<c> {colour}] " * 30, f"({'[<c>] ' * 40}) {{all}}"],
+    ids=["nested", "in a row", "each tagged", "all tagged"],
+)
+def test_a_vast_intent_beside_a_tiny_one(write, speak, rest):
     colours = "(red | green | blue | white | black | pink | brown | grey | gold | yellow)"
-    grammar = f"public <paint> = paint {f'[{colours} ' * 20}{']' * 20}; public <stop> = stop [it];"
+    grammar = f"<c> = {colours}; public <paint> = paint {rest}; public <stop> = stop [it];"
     model = semdec.build(write("g.jsgf", grammar))
-    heard = [model.decode(speak(text)).intent for text in ("paint red gold blue green", "stop it")]
-    assert heard == ["paint", "stop"]
+    for intent, text in [("paint", "paint red gold blue green"), ("stop", "stop it")]:
+        heard = model.decode(speak(text))
+        assert (heard.intent, heard.text) == (intent, text)
+        assert [s.value for s in heard.slots] == [s.value for s in model.parse(text).slots]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
+import math
+from collections import defaultdict
 from itertools import product
 
 from semdec.data_prep.grammar.expression import Action, Mark
@@ -17,7 +20,7 @@ REJECT = Mark(Action.REJECT)
 _GIVING_UP_COST = 8.0
 
 
-def with_rejection(network: Network, transcribes: bool) -> Network:
+def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Network:
     """Garbage may stand before a command, after it, in its place, or in place of its end.
 
     Garbage before a command and garbage in its place are one loop. As two, the cheaper would
@@ -37,8 +40,12 @@ def with_rejection(network: Network, transcribes: bool) -> Network:
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, Token)
     }
+    endings = _silent_endings(network) if is_grammar else {}
     for state in sorted(word_ends):
-        builder.add_arc(states[state], after, _GIVING_UP_COST, REJECT)
+        cost, marks = endings.get(state, (0.0, ()))
+        # A sentence that skips many optional words is dear, but a grammar still accepts it.
+        is_dear = cost > _GIVING_UP_COST / 2
+        builder.add_chain(states[state], after, _GIVING_UP_COST, marks if is_dear else [REJECT])
     if words := sorted(words_to_reject(network)):
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
@@ -50,6 +57,25 @@ def words_to_reject(network: Network) -> set[str]:
     """Garbage would absorb the "hundred" of a number past a range, and leave a wrong one."""
     numbers = (*range(10, 20), *range(20, 101, 10), 1000) if _range_ends(network) else ()
     return {cardinal(number)[-1] for number in numbers}
+
+
+def _silent_endings(network: Network) -> dict[int, tuple[float, tuple[Mark, ...]]]:
+    """For each state that can end with no more words, the cheapest way's cost and marks."""
+    entering = defaultdict(list)
+    for source, arcs in enumerate(network.arcs):
+        for target, cost, symbol in arcs:
+            if not isinstance(symbol, Token):
+                entering[target].append((source, cost, (symbol,) if symbol else ()))
+    finals = enumerate(network.graph.final_cost.tolist())
+    waiting: list[tuple[float, int, tuple[Mark, ...]]]
+    waiting, endings = sorted((cost, state, ()) for state, cost in finals if cost < math.inf), {}
+    while waiting:
+        cost, state, marks = heapq.heappop(waiting)
+        if state not in endings:
+            endings[state] = cost, marks
+            for source, step, mark in entering[state]:
+                heapq.heappush(waiting, (cost + step, source, mark + marks))
+    return endings
 
 
 def _range_ends(network: Network) -> list[int]:
