@@ -9,9 +9,9 @@ from semdec.lm.arpa import SENTENCE_END, SENTENCE_START
 from semdec.lm.class_ngram import ClassNgram
 from semdec.lm.tokens import UNKNOWN_WORD
 from semdec.lm.word_ngram import Ngram
-from semdec.stored_values import checked, checked_array
+from semdec.stored_values import LARGEST_NUMBER, checked, checked_array
 
-_LARGEST_COST = 100.0
+_LEAST_COST = -10.0
 _HIGHEST_ORDER = 32
 
 
@@ -43,6 +43,7 @@ def _check_ngram(stored: Stored) -> None:
     costs = checked_array(stored["costs"], np.float64, "costs", len(grams), 2)
     known = {tuple(n for n in row if n >= 0) for row in grams.tolist()}
     is_start = (grams[:, 0] == 0) & (grams[:, 1:] < 0).all(axis=1)  # which is never predicted
+    used = np.append(costs[~is_start, 0], costs[:, 1])
     if not (
         grams.shape[1] <= _HIGHEST_ORDER
         and words[0] == SENTENCE_START
@@ -50,6 +51,6 @@ def _check_ngram(stored: Stored) -> None:
         and known >= {(n,) for n in range(len(words))}
         and () not in known
         and all(gram[:-1] in known for gram in known if len(gram) > 1)
-        and (np.abs(np.append(costs[~is_start, 0], costs[:, 1])) < _LARGEST_COST).all()
+        and ((used > _LEAST_COST) & (used < LARGEST_NUMBER)).all()
     ):
         raise ValueError("the n-grams are incomplete, or have impossible costs")

@@ -45,6 +45,7 @@ def test_the_same_model(tmp_path, kind, saving):
         ("kaldi", "mfcc.conf", "--use-energy false", ":1: expected --name=value, found 'false'"),
         ("kaldi", "mfcc.conf", "–use-energy=false", ":1: expected --name=value"),
         ("kaldi", "mfcc.conf", "--cepstral-lifter=nan", "cepstral-lifter .* out of range"),
+        ("kaldi", "mfcc.conf", "--num-ceps=2 --num-mel-bins=2", "impossible feature settings"),
         ("kaldi", "phones.txt", "sil 1\na 2\na 3", ":3: the symbol 'a' comes twice"),
         ("kaldi", "tree", "ContextDependency 3 1 ToPdf SE 1 [ nan ]", ":1: expected whole numbers"),
         ("kaldi", "final.mat", "[ 0 0 nan 0 0 0\n 0 0 0 1 0 0 ]", "transform holds NaN"),

@@ -45,10 +45,10 @@ def matrix_at(path: Path, offset: int) -> NDArray[np.float64]:
     return KaldiStream(_mapped(path), Place(path), offset).begin_object().matrix()
 
 
-def read_pointer(pointer: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
-    """Audio or features, from a file, a part of one, or a command."""
+def read_pointer(pointer: str, place: Place, sample_rate: int) -> Signal:
+    """Audio or features, from a file, a part of one, or a command, which is run."""
     if pointer.endswith("|"):
-        return _command_output(pointer[:-1], place, run_commands, sample_rate)
+        return _command_output(pointer[:-1], place, sample_rate)
     path, offset, _ = _pointed_to(pointer, Path(place.file))
     if offset is None and not _STARTS_MATRIX.match(_mapped(path)):
         return read_audio(path, sample_rate)
@@ -86,9 +86,7 @@ def _pointed_to(pointer: str, scp: Path) -> tuple[Path, int | None, str]:
     return path, int(parts["offset"]) if parts["offset"] else None, parts["range"] or ""
 
 
-def _command_output(command: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
-    if not run_commands:
-        raise InputError(place, "this is a command, which runs only with --run-commands")
+def _command_output(command: str, place: Place, sample_rate: int) -> Signal:
     with tempfile.TemporaryDirectory() as folder:
         with (output := Path(folder) / "output").open("wb") as file:
             status = subprocess.run(
@@ -96,7 +94,7 @@ def _command_output(command: str, place: Place, run_commands: bool, sample_rate:
             ).returncode
         if status:
             raise InputError(place, f"the command failed with status {status}")
-        return read_pointer(str(output), place, False, sample_rate)
+        return read_pointer(str(output), place, sample_rate)
 
 
 def _mapped(path: Path) -> bytes | mmap.mmap:

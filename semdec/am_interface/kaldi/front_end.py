@@ -49,7 +49,7 @@ class FrontEnd:
     delta_window: int
 
     def __post_init__(self) -> None:
-        # The library ends the whole process on settings that it dislikes.
+        # The library may end the whole process on settings that it dislikes.
         mfcc = self.mfcc
         for name, (_, default) in MFCC_OPTIONS.items():
             checked(mfcc[name], type(default), f"--{name}")
@@ -57,7 +57,8 @@ class FrontEnd:
             round(mfcc["sample-frequency"]) in MODEL_SAMPLE_RATES
             and 1 <= mfcc["frame-shift"] <= mfcc["frame-length"] <= 200
             and 0 <= mfcc["low-freq"] < self._high_hz <= mfcc["sample-frequency"] / 2
-            and 1 <= mfcc["num-ceps"] <= mfcc["num-mel-bins"] <= 128
+            and 1 <= mfcc["num-ceps"] <= mfcc["num-mel-bins"]
+            and 3 <= mfcc["num-mel-bins"] <= 128
             and 0 <= mfcc["preemphasis-coefficient"] <= 1
             and mfcc["window-type"] in _WINDOWS
             and all(0 <= n <= 50 for n in (*self.splice, self.delta_window - 1))

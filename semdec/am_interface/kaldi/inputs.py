@@ -66,7 +66,7 @@ def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
         key: Utterance(
             key,
             place,
-            partial(read_pointer, pointer, place, run_commands),
+            partial(_read_entry, pointer, place, run_commands),
             file=file_pointed_to(pointer, path),
             part=pointer,
         )
@@ -111,6 +111,12 @@ class _LastRecording:
 @lru_cache(maxsize=1)
 def _last_recording_in_worker(key: str) -> _LastRecording:
     return _LastRecording(key)
+
+
+def _read_entry(pointer: str, place: Place, run_commands: bool, sample_rate: int) -> Signal:
+    if pointer.endswith("|") and not run_commands:
+        raise InputError(place, "this is a command, which runs only with --run-commands")
+    return read_pointer(pointer, place, sample_rate)
 
 
 def _read_segment(
