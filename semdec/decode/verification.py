@@ -25,6 +25,8 @@ _STRAY_COST = 1.0
 _VOICE_OF_STRAY_SPEECH = 8.0
 # In noise alone every phone fits about equally, so words must also beat silence by this much.
 _LEAST_VOICE = 2.0
+# A denoiser makes even a hum a little like speech.
+_LEAST_VOICE_IF_DENOISED = 3.2
 _VOICE_OF_A_SYLLABLE = 4.5
 
 _LEAST_EVIDENCE = 22.0
@@ -76,7 +78,7 @@ class Background:
             if kind is Boundary.GARBAGE
         )
         evidence = -_STRAY_COST * stray_frames
-        voice = 0.0
+        voice, least_voice = 0.0, _LEAST_VOICE if self._trust == 1 else _LEAST_VOICE_IF_DENOISED
         words = (span for span in spans if span.kind is Boundary.WORD)
         for number, (_, first, stop, weighted) in enumerate(words):
             frames, score = stop - first, weighted / self._trust
@@ -87,5 +89,5 @@ class Background:
             if self._trust * shortfall > allowance * limit:
                 return False
             evidence += allowance * _USUAL_SHORTFALL * frames - shortfall
-            voice += allowance * (score - fillers[stop] + fillers[first]) - _LEAST_VOICE * frames
+            voice += allowance * (score - fillers[stop] + fillers[first]) - least_voice * frames
         return bool(evidence >= _LEAST_EVIDENCE and voice >= 0)

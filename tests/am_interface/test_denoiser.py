@@ -10,10 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semdec
-from benchmarks.barista import clean_recordings, noisy_recordings
+from benchmarks.barista import clean_recordings, kitchen_noise, noisy_recordings
 from benchmarks.harness import measured
 from benchmarks.noise import without_denoiser
 from semdec.am_interface.speech_span import levelled
+from semdec.am_interface.sphinx import denoising
 from semdec.am_interface.sphinx.denoiser import CHANNELS, PHONE_STATES, Denoiser, band_filters
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.evaluate.references import read_utterances
@@ -110,3 +111,15 @@ def test_real_orders_in_a_loud_kitchen(data, tmp_path):
         for m in (model, without_denoiser(model))
     )
     assert ours >= max(0.75, plain + 0.1)
+
+
+def test_no_stretch_of_a_kitchen_is_an_order(data):
+    model, noise = semdec.build(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
+    stretches = (noise[first : first + 64000] for first in range(0, len(noise), 20000))
+    assert "ok" not in {model.decode(stretch, 16000).status for stretch in stretches}
+
+
+def test_a_long_recording_is_denoised_as_a_short_one_is(scorer, dim, monkeypatch):
+    whole = scorer.features(noisy := dim + hiss(0.02, len(dim)))
+    monkeypatch.setattr(denoising, "_PIECE_FRAMES", 75)
+    np.testing.assert_allclose(scorer.features(noisy).frames, whole.frames, atol=0.01)

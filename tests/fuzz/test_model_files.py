@@ -131,9 +131,10 @@ def test_a_spoiled_model(models, write, kinds, data):
         json.dumps(model.info())
         for sentence in SENTENCES:
             model.parse(sentence)
+        model.samples(2)
         model.decode(tiny.burst(), 16000)
         for engine in ("compiled", "numpy"):
-            model.decode(features, options=semdec.SearchOptions(engine=engine))
+            model.decode(features, options=semdec.SearchOptions(engine=engine, nbest=2))
         with suppress(semdec.SemdecError):  # it takes no audio
             stream = model.stream(16000)
             stream.feed(tiny.burst())

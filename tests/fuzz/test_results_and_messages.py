@@ -65,7 +65,9 @@ def test_n_best_lists(seed, data):
     model = train_ngram([["dim", "the", "lights"]], 2)
     with result_or_our_error():
         for listed in parse_lists(text_of(data.draw(damaged(seed))), Path("lists")):
-            assert len(rerank(listed, model, Weights(weight=1, graph_weight=1), None)) <= len(listed.entries)
+            assert len(rerank(listed, model, Weights(weight=1, graph_weight=1), None)) <= len(
+                listed.entries
+            )
 
 
 @given(damaged(ANNOTATED).map(text_of))

@@ -10,6 +10,7 @@ from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samp
 from semdec.am_interface.speech_span import find_speech, levelled
 from semdec.am_interface.sphinx.denoiser import CHANNELS, STEP, Denoiser, band_filters
 from semdec.am_interface.sphinx.front_end import FrontEnd
+from semdec.results import Seconds
 
 TRUST = 0.7
 """The weight of the Gaussians' scores of denoised speech."""
@@ -23,6 +24,7 @@ _FLOOR = 0.001
 # An estimate of least squared error is flatter than the speech itself.
 _STRETCH = 1.1
 _LEAST_VOICED_FRAMES = 10
+_PIECE_FRAMES = 6000
 
 
 class DenoisingFrontEnd:
@@ -34,19 +36,15 @@ class DenoisingFrontEnd:
         self._shift = plain.frame_shift
 
     def features(self, signal: Samples) -> Features:
-        samples, skipped = levelled(signal)
-        bands, start = (
-            self._plain.filtered(samples, self._filters),
-            skipped / self._plain.sample_rate,
-        )
+        bands, start = self._bands(signal)
         if not self._is_noisy(bands[:, :CHANNELS]):
             return self._plain.features_of(bands[:, :CHANNELS], start)
-        energies, is_voiced, phone_states = Denoiser().estimate(bands, is_last=True)
+        statics, voiced_frames = _denoised(bands)
+        energies = statics[:, :CHANNELS]
         speech = find_speech(energies, self._shift)
-        if speech is None or is_voiced.sum() < _LEAST_VOICED_FRAMES:
+        if speech is None or voiced_frames < _LEAST_VOICED_FRAMES:
             return self._plain.features_of(energies[:0], start)
-        statics = np.hstack([energies[speech.span], phone_states[speech.span]])
-        frames = self._expanded(statics, energies[speech.is_speech])
+        frames = self._expanded(statics[speech.span], energies[speech.is_speech])
         return Features(frames, start + speech.span.start * self._shift, self._shift, TRUST)
 
     def live(self, heard: Samples | None = None) -> LiveSteps:
@@ -70,6 +68,11 @@ class DenoisingFrontEnd:
 
         return steps._replace(analyse=analyse, expand=expand, prior=None, trust=TRUST)
 
+    def _bands(self, signal: Samples) -> tuple[Frames, Seconds]:
+        """And when the first starts."""
+        samples, skipped = levelled(signal)
+        return self._plain.filtered(samples, self._filters), skipped / self._plain.sample_rate
+
     def _is_noisy(self, energies: Frames) -> bool:
         speech = find_speech(energies, self._shift)
         # Where the level hardly changes, there may still be speech under a loud hiss.
@@ -79,3 +82,14 @@ class DenoisingFrontEnd:
         floor, cepstra = _FLOOR * spoken.mean(axis=0), self._plain.transformed
         centred = cepstra(statics[:, :CHANNELS] + floor) - cepstra(spoken + floor).mean(axis=0)
         return np.hstack([self._plain.with_deltas(_STRETCH * centred), statics[:, CHANNELS:]])
+
+
+def _denoised(bands: Frames) -> tuple[Frames, int]:
+    """Energies beside phone scores, and how many frames are voiced. Pieces save memory."""
+    denoiser, pieces = Denoiser(), np.array_split(bands, 1 + len(bands) // _PIECE_FRAMES)
+    statics, voiced_frames = [], 0
+    for piece in pieces:
+        energies, is_voiced, phone_states = denoiser.estimate(piece, is_last=piece is pieces[-1])
+        statics.append(np.hstack([energies, phone_states]))
+        voiced_frames += int(is_voiced.sum())
+    return np.concatenate(statics), voiced_frames

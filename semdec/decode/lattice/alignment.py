@@ -10,6 +10,7 @@ from collections.abc import Mapping
 
 from semdec.decode.lattice.stretches import Junction
 from semdec.decode.lattice.word_lattice import Lattice, Link
+from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lm.tokens import Token
 
@@ -18,6 +19,7 @@ _Sound = tuple[int, Boundary, float, float]
 _Node = tuple[int, tuple[int, ...], tuple[_Sound, ...]]
 """A junction, and the tokens and sounds that wait there."""
 _SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
+_MOST_NODES_FOR_A_STRETCH = 100
 
 
 def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lattice:
@@ -46,7 +48,10 @@ def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lat
         links.append(Link(source, target, token, kind, graph_cost, score))
         return True
 
+    most = _MOST_NODES_FOR_A_STRETCH * sum(len(j.stretches) + 1 for j in junctions.values())
     for source, node in enumerate(nodes):
+        if len(nodes) > most:
+            raise SemdecError("cannot make a lattice: the model's words and sounds do not pair up")
         if add_link(source, node, must_shorten=True):
             continue
         junction, tokens, sounds = node
