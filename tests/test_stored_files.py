@@ -34,7 +34,8 @@ def test_the_default_acoustic_model(folder, examples, meaning):
     assert [*map(meaning, (model.decode(audio, rate), model.decode(noisy, rate), final))] == [
         DIM
     ] * 3
-    assert "lounge/v:room" in model.export("slf", folder / "slf")[0].read_text()
+    model.export("slf", folder)
+    assert "{open}lounge L AW N JH" in (folder / "annotated.dict").read_text()
 
 
 @pytest.mark.parametrize("name", ["default.semdec", "text.semdec"])
