@@ -66,8 +66,8 @@ class FirstPass:
         trellis = Trellis(start_search(self._arcs), self._options.lattice_beam)
         trellis.advance(scores)
         searched = time.thread_time()
-        candidates = []
-        for found in n_best(trellis.lattice(self.speech.tokens), self._options.nbest).hypotheses:
+        candidates, count = [], self._options.nbest
+        for found in n_best(trellis.lattice(self.speech.tokens, sentences=count), count).hypotheses:
             path = [symbol for n in found.tokens if (symbol := self.speech.tokens[n]) != GARBAGE]
             words, frame = words_of(path), None
             if self._gives_frames and words and found.is_final:

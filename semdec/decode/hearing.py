@@ -99,9 +99,10 @@ class Hearing:
         """Whether ending here would give one."""
         return self._result_of("", self._search.best_path()).status == "ok"
 
-    def lattice(self) -> Lattice:
+    def lattice(self, sentences: int = 0) -> Lattice:
         assert self._trellis
-        return self._trellis.lattice(self._speech.tokens, self.clock.start, self.clock.frame_shift)
+        start, shift = self.clock.start, self.clock.frame_shift
+        return self._trellis.lattice(self._speech.tokens, start, shift, sentences)
 
     def result(self, id: str, lattice: Lattice | None = None) -> Result:
         """If the options ask for an N-best list, it comes from `lattice`, or from a new one."""
@@ -113,10 +114,11 @@ class Hearing:
         result = result_of(self._search.best_path())
         if not self._options.nbest:
             return result
-        distinction = BY_WORDS if self._options.distinct == "words" else self._semantics.distinction
-        paths, is_cut_short = n_best(lattice or self.lattice(), self._options.nbest, distinction)
+        count, by_words = self._options.nbest, self._options.distinct == "words"
+        distinction = BY_WORDS if by_words else self._semantics.distinction
+        paths, is_cut_short = n_best(lattice or self.lattice(count * by_words), count, distinction)
         if is_cut_short:
-            log.warning("%s: too many paths to find all of the %d best", id, self._options.nbest)
+            log.warning("%s: too many paths to find all of the %d best", id, count)
         entries = (
             Alternative(result_of(path), round(path.graph_cost, 4), round(path.acoustic_score, 3))
             for path in paths

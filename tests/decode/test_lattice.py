@@ -72,12 +72,12 @@ def larger_problem(seed, states, frames):
     return replace(graph, boundary=is_word[graph.token].astype(np.uint8)), scores
 
 
-def lattice_of(graph, scores, beam=math.inf, engine="compiled", block=ALL):
+def lattice_of(graph, scores, beam=math.inf, engine="compiled", block=ALL, sentences=0):
     options = SearchOptions(engine=engine, beam=math.inf, acoustic_scale=SCALE)
     trellis = Trellis(start_search(Arcs(graph, options)), beam)
     for first in range(0, len(scores), block):
         trellis.advance(scores[first : first + block])
-    return trellis.lattice(SYMBOLS)
+    return trellis.lattice(SYMBOLS, sentences=sentences)
 
 
 def every_path(graph, scores):
@@ -122,6 +122,16 @@ def test_n_best_lists_equal_brute_force(engine, distinction, seed, beam):
         for path in found
     }
     assert all(one.cost <= other.cost + 1e-9 for one, other in pairwise(found))
+
+
+@settings(max_examples=150)
+@given(seeds, st.sampled_from([math.inf, 0, 3]), st.integers(1, 6))
+def test_a_thinned_lattice_has_the_same_best_sentences(seed, beam, count):
+    graph, scores = larger_problem(seed, states=6, frames=8)
+    whole, thin = (lattice_of(graph, scores, beam, sentences=n) for n in (0, count))
+    expected, found = (n_best(lattice, count).hypotheses for lattice in (whole, thin))
+    assert [path.cost for path in found] == pytest.approx([path.cost for path in expected])
+    assert len(thin.links) <= len(whole.links)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

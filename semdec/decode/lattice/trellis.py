@@ -11,6 +11,7 @@ from semdec.decode.lattice.alignment import with_aligned_words
 from semdec.decode.lattice.backward import BackwardPass, Block, Moves
 from semdec.decode.lattice.state_lattice import StateLattice
 from semdec.decode.lattice.stretches import stretches_of
+from semdec.decode.lattice.thinning import thinned
 from semdec.decode.lattice.word_lattice import ROUNDING, Lattice
 from semdec.decode.options import SearchOptions
 from semdec.decode.search import LARGEST_COST, Scores, Search
@@ -49,9 +50,16 @@ class Trellis:
                 self._close_old_blocks()
 
     def lattice(
-        self, symbols: Sequence[Symbol], start: Seconds = 0.0, frame_shift: Seconds = 0.01
+        self,
+        symbols: Sequence[Symbol],
+        start: Seconds = 0.0,
+        frame_shift: Seconds = 0.01,
+        sentences: int = 0,
     ) -> Lattice:
-        """Of the frames so far. As for a best path, any state will do if none is final."""
+        """Of the frames so far. As for a best path, any state will do if none is final.
+
+        If only some best `sentences` are wanted, it need hold no more, and is far quicker to make.
+        """
         search, tokens = self._search, self._search.tokens
         final_cost = search.arcs.graph.final_cost[tokens.state].astype(np.float64)
         if not (is_final := bool(np.isfinite(final_cost).any())):
@@ -74,6 +82,8 @@ class Trellis:
         ends = search.frame, tokens.state[is_end], final_cost[is_end]
         opening = self._opening_moves()
         states = StateLattice.of(search.arcs.graph, np.concatenate([opening, *moves]), scale, *ends)
+        if sentences:
+            states = thinned(states, symbols, sentences, self._limit)
         return with_aligned_words(empty, stretches_of(states, self._limit))
 
     def _close_old_blocks(self) -> None:
