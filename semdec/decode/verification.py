@@ -25,9 +25,9 @@ _STRAY_COST = 1.0
 _VOICE_OF_STRAY_SPEECH = 8.0
 # In noise alone every phone fits about equally, so words must also beat silence by this much.
 _LEAST_VOICE = 2.0
-# A denoiser makes even a hum a little like speech.
-_LEAST_VOICE_IF_DENOISED = 3.2
 _VOICE_OF_A_SYLLABLE = 4.5
+# A denoiser makes even a hum a little like speech, so both are then this many times as high.
+_MORE_VOICE_IF_DENOISED = 1.6
 
 _LEAST_EVIDENCE = 22.0
 _SQUEEZED_FRAMES = 15
@@ -49,6 +49,7 @@ class Background:
     def __init__(self, columns: BackgroundColumns, trust: float) -> None:
         """Noise can spoil any one word, so only the tests of the whole undo a lower `trust`."""
         self._columns, self._trust = columns, trust
+        self._more_voice = 1.0 if trust == 1 else _MORE_VOICE_IF_DENOISED
         self._blocks = [np.zeros((1, len(columns)))]
 
     def note(self, scores: Scores) -> None:
@@ -60,7 +61,8 @@ class Background:
         """Whether phones ever fit much better than silence does, as in speech but not clatter."""
         garbage, fillers = np.concatenate(self._blocks).T
         stretches = np.convolve(garbage - fillers, np.ones(_SYLLABLE_FRAMES))
-        return bool(stretches.max() >= self._trust * _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES)
+        least = self._more_voice * _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES
+        return bool(stretches.max() >= self._trust * least)
 
     def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
         """No word may be far below the background, and the words must outweigh stray speech.
@@ -78,7 +80,7 @@ class Background:
             if kind is Boundary.GARBAGE
         )
         evidence = -_STRAY_COST * stray_frames
-        voice, least_voice = 0.0, _LEAST_VOICE if self._trust == 1 else _LEAST_VOICE_IF_DENOISED
+        voice, least_voice = 0.0, self._more_voice * _LEAST_VOICE
         words = (span for span in spans if span.kind is Boundary.WORD)
         for number, (_, first, stop, weighted) in enumerate(words):
             frames, score = stop - first, weighted / self._trust

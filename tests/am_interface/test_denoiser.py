@@ -117,6 +117,7 @@ def test_no_stretch_of_a_kitchen_is_an_order(data):
     model, noise = semdec.build(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
     stretches = (noise[first : first + 64000] for first in range(0, len(noise), 20000))
     assert "ok" not in {model.decode(stretch, 16000).status for stretch in stretches}
+    assert {event.event for event in model.stream(16000).feed(noise)} <= {"partial"}
 
 
 def test_a_long_recording_is_denoised_as_a_short_one_is(scorer, dim, monkeypatch):
