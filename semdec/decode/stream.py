@@ -97,6 +97,9 @@ class Stream:
         if lead.text != self._text:
             self._text = lead.text
             events.append(Event("partial", time, text=lead.text))
+        # A denoised hum can pass for the start of a command.
+        if hearing.clock.trust < 1 and not hearing.has_voice:
+            return events
         posteriors = hearing.posteriors.so_far()
         ended = hearing.ended_slots(lead) if self._spotter.passing(posteriors) else {}
         events += self._spotter.decide(time, posteriors, ended)
