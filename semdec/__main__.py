@@ -1,5 +1,5 @@
 import sys
 
-from semdec.cli.main import main
+from semdec.cli.main import run
 
-sys.exit(main())
+sys.exit(run())

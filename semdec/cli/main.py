@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -14,6 +16,14 @@ from semdec.errors import SemdecError, UsageError, os_cause
 
 FAILED, WRONG_USAGE = 1, 2
 _INTERRUPTED = 128 + signal.SIGINT
+_NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def run() -> int:
+    """As a whole process. Collecting garbage at import and exit would be a quarter of a run."""
+    gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    return main()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
