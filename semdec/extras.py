@@ -13,4 +13,6 @@ def needing_extra(extra: str, purpose: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
+        if (error.name or "").partition(".")[0] == "semdec":  # our own fault, which no extra mends
+            raise
         raise SemdecError(f"{purpose} needs `pip install 'semdec[{extra}]'`: {error}") from error

@@ -21,9 +21,9 @@ from semdec.errors import InputError, Place
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.lexicon.dictionary import Dictionary
-from semdec.lm.intent_classifier import IntentClassifier
+from semdec.lm.intent_classifier import restored_classifier
 from semdec.lm.tokens import Symbol, Token
-from semdec.stored_values import checked, checked_indices, checked_numbers
+from semdec.stored_values import checked, checked_indices
 
 FORMAT_VERSION = 1
 
@@ -124,7 +124,9 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     network = _network(tokens[: field("network_tokens", int)], _group(arrays, "network"))
     classifier = speech = None
     if "classifier" in metadata:
-        classifier = _classifier(metadata["classifier"], _group(arrays, "classifier"))
+        classifier = restored_classifier(metadata["classifier"] | _group(arrays, "classifier"))
+        if not classifier.intents:
+            raise ValueError("the classifier has no intents")
     if "scorer" in metadata:
         speech = _speech(metadata, arrays, tokens)
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
@@ -198,15 +200,3 @@ def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
     if fault := graph.fault(column_count, token_count):
         raise ValueError(fault)
     return graph
-
-
-def _classifier(names: dict[str, Any], arrays: Arrays) -> IntentClassifier:
-    intents, features = (checked(names[key], list[str], key) for key in ("intents", "features"))
-    if not intents:
-        raise ValueError("the classifier has no intents")
-    return IntentClassifier(
-        tuple(intents),
-        {feature: row for row, feature in enumerate(features)},
-        checked_numbers(arrays["biases"], np.float32, "biases", len(intents)),
-        checked_numbers(arrays["evidence"], np.float32, "evidence", len(features), len(intents)),
-    )

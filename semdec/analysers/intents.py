@@ -9,10 +9,9 @@ import numpy as np
 
 from semdec.analysers.analysis import Stored
 from semdec.data_prep.corpus import Corpus, Segment
-from semdec.lm.intent_classifier import IntentClassifier
+from semdec.lm.intent_classifier import IntentClassifier, restored_classifier
 from semdec.lm.max_margin import train_max_margin
 from semdec.lm.tokens import Token
-from semdec.stored_values import checked, checked_numbers
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,7 @@ class IntentChooser:
 
     @classmethod
     def restore(cls, stored: Stored) -> IntentChooser:
-        intents, features = (
-            checked(stored[key], list[str], key) for key in ("intents", "features")
-        )
-        biases = checked_numbers(stored["biases"], np.float32, "biases", len(intents))
-        evidence = checked_numbers(
-            stored["evidence"], np.float32, "evidence", len(features), len(intents)
-        )
-        rows = {feature: row for row, feature in enumerate(features)}
-        return cls(IntentClassifier(tuple(intents), rows, biases, evidence))
+        return cls(restored_classifier(stored))
 
 
 def train_intent_chooser(corpus: Corpus, from_labels: bool = True) -> IntentChooser:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import logging
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from semdec.archive import ZIP_ERRORS
 from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, TypeDeclaration
 from semdec.data_prep.json_text import expect, optional_text, parse_json
 from semdec.data_prep.text_files import MAX_TEXT_BYTES, decode_text, read_text
@@ -92,7 +92,7 @@ def _zip_members(path: Path) -> Iterator[tuple[str, str, str]]:
                 if member := _MEMBER.search(entry.filename):
                     file = f"{path}/{entry.filename}"
                     yield member[1], file, decode_text(_unpacked(archive, entry), file)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+    except ZIP_ERRORS as error:
         raise InputError(Place(path), f"unreadable zip file: {error}") from error
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 
 from semdec.data_prep.corpus import Role
@@ -72,8 +73,7 @@ class Parser:
             return Result(id, "no_match" if symbols else "no_speech")
         if len(words) > _LONGEST_SENTENCE:
             return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} words")
-        known = {*self._network.tokens, Mark(Action.REJECT)}
-        if foreign := [s for s in path if isinstance(s, Mark) and s not in known]:
+        if foreign := [s for s in path if isinstance(s, Mark) and s not in self._known]:
             return Result(id, "error", error=f"the model has no mark {symbol_name(foreign[:1])}")
         written = [WrittenWord(0, 0, (word,)) for word in words]
         # An n-gram cannot pair marks up, so the other decoder may have left a slot half open.
@@ -99,6 +99,10 @@ class Parser:
         rival_path, rival_cost = self.search.best_path(words, options, only=rival)
         margin = scores[rival] - scores[reading.intent]
         return rival_path if margin > _NETWORK_VOTE * (rival_cost - cost) else path
+
+    @cached_property
+    def _known(self) -> set[Symbol]:
+        return {*self._network.tokens, Mark(Action.REJECT)}
 
     def _without_possessive(self, word: WrittenWord) -> list[WrittenWord]:
         """A corpus's ``[Bob](who)'s`` is two words, so "Bob's" must be too."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from semdec.data_prep.corpus import Role, Sentence
 from semdec.data_prep.normalise import spoken_words
 from semdec.lm.tokens import Token
+from semdec.stored_values import checked, checked_numbers
 
 Features = Callable[[Sequence[Token]], list[str]]
 
@@ -90,3 +91,14 @@ def _tokens(sentence: Sentence) -> list[Token]:
         for segment in sentence.segments
         for position, word in enumerate(spoken_words(segment.text))
     ]
+
+
+def restored_classifier(stored: Mapping[str, Any]) -> IntentClassifier:
+    """From a file's names and arrays. Raises ValueError if they do not fit together."""
+    intents, features = (checked(stored[key], list[str], key) for key in ("intents", "features"))
+    return IntentClassifier(
+        tuple(intents),
+        {feature: row for row, feature in enumerate(features)},
+        checked_numbers(stored["biases"], np.float32, "biases", len(intents)),
+        checked_numbers(stored["evidence"], np.float32, "evidence", len(features), len(intents)),
+    )

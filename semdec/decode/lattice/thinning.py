@@ -5,14 +5,15 @@ Most of a lattice is other timings of the same words, which a list of sentences 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.decode.lattice.distinctions import BY_WORDS
 from semdec.decode.lattice.state_lattice import StateLattice
 from semdec.kernels import kernel
-from semdec.lm.tokens import GARBAGE, Symbol, Token
+from semdec.lm.tokens import Symbol
 
 _MOST_PATHS = 2**23
 _PATH = np.dtype([("cost", "f8"), ("words", "u8"), ("edge", "i4"), ("rank", "i4")])
@@ -28,11 +29,11 @@ def thinned(
     if count * len(states.frame) > _MOST_PATHS:
         return states
     tokens, token_of_edge = np.unique(states.token, return_inverse=True)
-    numbers: dict[str, int] = {}
+    numbers: dict[Hashable, int] = {}
     words = np.zeros(len(tokens), np.uint64)
     for n, token in enumerate(tokens.tolist()):
-        if token >= 0 and isinstance(symbol := symbols[token], Token) and symbol != GARBAGE:
-            words[n] = numbers.setdefault(symbol.word, len(numbers) + 1)
+        if token >= 0 and (word := BY_WORDS.sieve(None, symbols[token])[1]) is not None:
+            words[n] = numbers.setdefault(word, len(numbers) + 1)
     is_kept = _edges_of_best(states, words[token_of_edge], count, states.cost_ahead[0] + beam)
     return states._replace(cost=np.where(is_kept, states.cost, np.inf))
 
