@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from seqeval.metrics import f1_score
 
 from benchmarks.harness import Report, data_folder
-from semdec.analysers.registry import ANALYSERS
-from semdec.analysers.tags import OUTSIDE, tag_of
-from semdec.data_prep.formats import read_corpus
-from semdec.data_prep.normalise import spoken_words
-from semdec.lm.tokens import Token
+from semdec.data_prep.corpora.formats import read_corpus
+from semdec.languages.english.normalise import spoken_words
+from semdec.nlu.taggers.registry import ANALYSERS
+from semdec.nlu.taggers.tags import OUTSIDE, tag_of
+from semdec.symbols import Token
 
 LEAST_BEST_F1 = {"atis": 94, "snips": 93}
 

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from semdec import Result
-from semdec.data_prep.normalise import spoken_words
 from semdec.errors import Place
 from semdec.evaluate.measures import Measures, measure, pair_up
 from semdec.evaluate.references import Utterance, read_utterances, utterance_from
+from semdec.languages.english.normalise import spoken_words
 
 ROOT = Path(__file__).parent.parent
 VOICES = ("awb", "kal16", "rms", "slt")

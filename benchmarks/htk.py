@@ -9,11 +9,11 @@ import numpy as np
 import semdec
 from benchmarks.harness import Report, data_folder, measured, percent, scored
 from semdec.am_interface.acoustic_model import FeatureMatrix
-from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.config import read_config, settings_from, target_kind
 from semdec.am_interface.htk.front_end import FrontEnd
 from semdec.am_interface.htk.parameter_files import read_parameter_file
 from semdec.am_interface.htk.qualifiers import Derivatives, converted
+from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_utterances
 
 # HTK computes in single precision, so log energies near 20 carry errors of about 1e-5. The

@@ -20,7 +20,7 @@ import semdec
 from benchmarks.barista import clean_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.pocketsphinx_peer import TUNED, recognise
-from semdec.am_interface.audio import read_audio
+from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_utterances
 
 BARISTA, INTEROP = data_folder("barista"), data_folder("interop")

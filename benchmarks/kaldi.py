@@ -8,7 +8,7 @@ from pathlib import Path
 import semdec
 from benchmarks.harness import Report, data_folder
 from semdec.am_interface.inputs import find_utterances
-from semdec.decode.engines import find_best_path
+from semdec.decode.search.engines import find_best_path
 
 # Each system, and on how many of its utterances the words must agree.
 SYSTEMS = {

@@ -19,17 +19,17 @@ import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import Report, data_folder, measured
 from benchmarks.kaldi import SYSTEMS, logged
-from semdec.am_interface.audio import read_audio
 from semdec.am_interface.inputs import find_utterances
-from semdec.decode.engines import find_best_path, start_search
-from semdec.decode.frames import Interpreter
+from semdec.audio.reading import read_audio
 from semdec.decode.lattice.distinctions import BY_WORDS, by_meaning
 from semdec.decode.lattice.n_best import Hypothesis, n_best
 from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
+from semdec.decode.search.engines import find_best_path, start_search
 from semdec.evaluate.references import read_utterances
 from semdec.graphs.search_graph import Boundary
-from semdec.lm.tokens import GARBAGE
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.symbols import GARBAGE
 
 KALDI_LATTICE_BEAM = 6.0
 Costs = tuple[float, float]

@@ -7,11 +7,11 @@ import math
 import time
 
 from benchmarks.harness import Report, data_folder
-from semdec.analysers.analysis import Words
-from semdec.data_prep.formats import read_corpus
-from semdec.data_prep.normalise import spoken_words
-from semdec.rescoring.names import NAMES, simple_names
-from semdec.rescoring.registry import Trainer
+from semdec.data_prep.corpora.formats import read_corpus
+from semdec.evaluate.rescoring.names import NAMES, simple_names
+from semdec.evaluate.rescoring.registry import Trainer
+from semdec.languages.english.normalise import spoken_words
+from semdec.nlu.taggers.analysis import Words
 
 MIXTURES = ("melm2+class-trigram", "melm3+class-trigram", "tmlm+trigram")
 TRAINING_LIMITS = {"melm2": 300}

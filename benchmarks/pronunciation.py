@@ -12,7 +12,7 @@ import jiwer
 from benchmarks.harness import Report, percent
 from semdec.am_interface.sphinx.model import default_acoustic_model, default_dictionary_path
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
-from semdec.lexicon.guesser import Guesser
+from semdec.lexicon.g2p.model import Guesser
 
 HELD_OUT_WORDS = 10_000
 

@@ -18,9 +18,9 @@ import soundfile
 import semdec
 from benchmarks.barista import clean_recordings
 from benchmarks.harness import Report, data_folder, speak
-from semdec.am_interface.audio import read_audio
-from semdec.decode.engines import find_best_path
-from semdec.decode.search import Arcs, Scores
+from semdec.audio.reading import read_audio
+from semdec.decode.search.engines import find_best_path
+from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.evaluate.references import read_utterances
 from semdec.graphs.search_graph import SearchGraph
 

@@ -16,10 +16,10 @@ import numpy as np
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import ROOT, Report, data_folder, run_module
-from semdec.am_interface.audio import read_audio
-from semdec.am_interface.sphinx import denoiser
-from semdec.decode.engines import find_best_path
-from semdec.vectors import LANES
+from semdec.am_interface.denoiser import network as denoiser
+from semdec.audio.reading import read_audio
+from semdec.decode.search.engines import find_best_path
+from semdec.jit.vectors import LANES
 
 _RUNS = 7
 

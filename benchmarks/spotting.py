@@ -17,10 +17,10 @@ import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
-from semdec.data_prep.normalise import spoken_words
-from semdec.decode.meanings import slot_claims
-from semdec.decode.spotting import Spotter
+from semdec.decode.online.spotting import Spotter
 from semdec.evaluate.references import read_utterances
+from semdec.languages.english.normalise import spoken_words
+from semdec.nlu.meanings import slot_claims
 
 BARISTA = data_folder("barista")
 LABELS = read_utterances(BARISTA / "data" / "label" / "label.json")

@@ -13,8 +13,8 @@ from semdec.errors import SemdecError
 from semdec.results import Alternative, Event, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
-    from semdec.building import build
-    from semdec.decode.stream import Stream
+    from semdec.builder import build
+    from semdec.decode.online.stream import Stream
     from semdec.model import Model, load
 
 __all__ = [
@@ -35,10 +35,10 @@ __all__ = [
 
 # These load numpy and numba, which `semdec --help` should not wait for.
 _LATE = {
-    "build": "semdec.building",
+    "build": "semdec.builder",
     "load": "semdec.model",
     "Model": "semdec.model",
-    "Stream": "semdec.decode.stream",
+    "Stream": "semdec.decode.online.stream",
 }
 
 

@@ -13,31 +13,31 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.audio import SAMPLE_RATES, samples_from_array
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.utterances import Utterance
-from semdec.build_options import FilePath
+from semdec.audio.reading import SAMPLE_RATES, samples_from_array
+from semdec.building.options import FilePath
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.grammar.expression import Action
-from semdec.data_prep.normalise import spoken_words, written_words
 from semdec.decode.batch import Batch, Decoding
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.slf import read_slf_lattice
+from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
-from semdec.decode.parser import Parser
-from semdec.decode.perplexity import forward_cost
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.stream import Stream
-from semdec.decode.token_costs import intent_of
+from semdec.decode.search.symbol_costs import intent_of
+from semdec.decode.text.decoder import Parser
+from semdec.decode.text.perplexity import forward_cost
 from semdec.errors import Place, SemdecError, UsageError
-from semdec.exporting import export
+from semdec.expressions.tree import Action
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
-from semdec.lm.tokens import Symbol, Token, words_of
-from semdec.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
+from semdec.languages.english.normalise import spoken_words, written_words
 from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
+from semdec.storage.exporting import export
+from semdec.storage.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
+from semdec.symbols import Symbol, Token, words_of
 
 _SENTENCES_TO_TRY = 20
 

@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import semdec
-from semdec.build_options import BuildOptions
+from semdec.building.options import BuildOptions
 from semdec.cli.arguments import argument_parser
 
 PROMISED = Path(__file__).parent / "stored" / "1" / "interface.txt"

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from semdec.am_interface.sphinx.denoiser import CHANNELS, MOST_CUT, PHONE_STATES, STEP, TAPS
+from semdec.am_interface.denoiser.network import CHANNELS, MOST_CUT, PHONE_STATES, STEP, TAPS
 from training.mixing import Batch, Mixer
 
 _WIDTH = 192
@@ -23,7 +23,7 @@ def _spliced(steps: Tensor, taps: tuple[int, ...]) -> Tensor:
 
 
 class Network(nn.Module):
-    """What `semdec.am_interface.sphinx.denoiser` computes, in a form that can be trained."""
+    """What `semdec.am_interface.denoiser.network` computes, in a form that can be trained."""
 
     def __init__(self, inputs: int) -> None:
         super().__init__()

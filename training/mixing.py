@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from semdec.am_interface.sphinx.denoiser import (
+from semdec.am_interface.denoiser.network import (
     CHANNELS,
     STEP,
     STEPS_AHEAD,

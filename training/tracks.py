@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semdec.am_interface.acoustic_model import Frames, Samples
-from semdec.am_interface.sphinx.denoiser import band_filters
+from semdec.am_interface.denoiser.network import band_filters
 from training.noises import background, events
 from training.teacher import Teacher
 from training.voices import varied, voices

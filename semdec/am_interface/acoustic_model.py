@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.errors import SemdecError
+from semdec.files.stored_values import LARGEST_NUMBER
 from semdec.results import Seconds
-from semdec.stored_values import LARGEST_NUMBER
 
 Samples = NDArray[np.float32]
 """Mono audio, with full scale at 1."""

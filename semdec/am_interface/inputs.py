@@ -11,16 +11,16 @@ from typing import overload
 import numpy as np
 
 from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
-from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.kaldi.inputs import kaldi_utterances
-from semdec.am_interface.listed_paths import WORKING_FOLDER, located
 from semdec.am_interface.sphinx.inputs import sphinx_utterances
 from semdec.am_interface.utterances import Reader, Utterance, failing
-from semdec.archive import plain_array
-from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.text_files import numbered_lines, read_text, visible_files
+from semdec.audio.reading import read_audio
 from semdec.errors import InputError, Place, os_cause
+from semdec.files.archive import plain_array
+from semdec.files.binary import BinaryReader
+from semdec.files.listed_paths import WORKING_FOLDER, located
+from semdec.files.text_files import numbered_lines, read_text, visible_files
 
 log = logging.getLogger(__name__)
 

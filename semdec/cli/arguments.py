@@ -8,7 +8,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import get_args
 
-from semdec.build_options import CHOICES, BuildOptions
+from semdec.building.options import CHOICES, BuildOptions
 from semdec.cli.rescoring_arguments import add_rescore, add_train_rescorer
 from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
 from semdec.serve.settings import DEFAULT_URI, Limits

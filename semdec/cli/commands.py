@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import semdec
-from semdec.build_options import BuildOptions
+from semdec.building.options import BuildOptions
 from semdec.cli import output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
-from semdec.data_prep.text_files import decode_text, read_text, stream_lines
 from semdec.errors import Place, UsageError
 from semdec.extras import needing_extra
+from semdec.files.text_files import decode_text, read_text, stream_lines
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
 from semdec.serve.settings import Limits, address_of
@@ -163,8 +163,8 @@ def compare(arguments: Namespace) -> int:
     arguments.transcripts = {name: Path(file) for name, _, file in named}
     require_pynini("comparing")
     with needing_extra("compare", "comparing"):
-        from semdec.compare.comparison import Comparison
-        from semdec.compare.reports import table_lines
+        from semdec.evaluate.compare.comparison import Comparison
+        from semdec.evaluate.compare.reports import table_lines
 
         with output.each_message_once():  # every network is built from the same words
             results = _filled(Comparison, arguments).run(output.with_bar)

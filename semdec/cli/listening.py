@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 from semdec.cli import output
 from semdec.cli.live_line import LiveLine
 from semdec.cli.sources import Chunk, Source
-from semdec.decode.stream import Stream
+from semdec.decode.online.stream import Stream
 from semdec.results import Event
 
 

@@ -14,9 +14,9 @@ from semdec.am_interface.utterances import Utterance
 from semdec.cli import output
 from semdec.cli.output_file import Done, open_output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
-from semdec.data_prep.digests import digest
 from semdec.decode.batch import Batch
 from semdec.decode.options import SearchOptions
+from semdec.files.digests import digest
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.audio import Blocks, open_blocks
+from semdec.audio.reading import Blocks, open_blocks
 from semdec.cli.microphone import open_microphone
 from semdec.errors import UsageError
 from semdec.results import Seconds

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from semdec.data_prep.htk_text import is_sentence_mark, split_strings
-from semdec.data_prep.text_files import numbered_lines
 from semdec.errors import InputError, Place
+from semdec.files.text_files import numbered_lines
 
 _HEADER = "#!MLF!#"
 _PATTERN = re.compile(r'"([^"]*)"|(\S+)')

@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from semdec.data_prep.json_text import json_lines, optional_text
-from semdec.data_prep.text_files import read_wording
 from semdec.errors import InputError, Place
+from semdec.files.json_text import json_lines, optional_text
+from semdec.files.text_files import read_wording
 
 _COLUMNS = ("date", "slot", "value")
 _SECONDS_A_DAY = 86400

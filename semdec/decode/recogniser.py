@@ -5,17 +5,17 @@ from __future__ import annotations
 from functools import lru_cache
 
 from semdec.am_interface.acoustic_model import Features
-from semdec.decode.beliefs import flows_of
-from semdec.decode.frames import Interpreter
-from semdec.decode.hearing import Hearing
+from semdec.decode.confidence.forward_pass import flows_of
+from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.lattice.files import LatticeFiles
-from semdec.decode.layout import Layout
 from semdec.decode.options import SearchOptions
-from semdec.decode.parser import Parser
-from semdec.decode.posteriors import Posteriors, Semantics
-from semdec.decode.search import Arcs
-from semdec.decode.speech_parts import SpeechParts
+from semdec.decode.search.layout import Layout
+from semdec.decode.search.viterbi import Arcs
+from semdec.decode.text.decoder import Parser
+from semdec.decode.utterance_decoder import Hearing
+from semdec.nlu.semantic_frames import Interpreter
 from semdec.results import Result
+from semdec.storage.parts import SpeechParts
 
 
 class Recogniser:

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus, Role
-from semdec.data_prep.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.hypotheses import TRN_LINE
-from semdec.data_prep.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.data_prep.mlf import is_mlf, read_mlf
-from semdec.data_prep.normalise import spoken_words
-from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
-from semdec.lm.tokens import Token
+from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
+from semdec.files.text_files import numbered_lines, read_text
+from semdec.languages.english.normalise import spoken_words
+from semdec.symbols import Token
 
 Words = tuple[str, ...]
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph, has_cycle
-from semdec.lm.tokens import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, Symbol, Token
 
 START = 0
 MOST_ARCS = 5_000_000

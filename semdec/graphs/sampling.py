@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterator
 
 from semdec.graphs.network import START, Network
-from semdec.lm.tokens import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, Symbol, Token
 
 _LONGEST_PATH = 10_000
 _TRIES_FOR_EACH = 100

@@ -12,10 +12,10 @@ from itertools import groupby
 from urllib.parse import quote, unquote
 
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.grammar.expression import Action, Mark
-from semdec.data_prep.normalise import fold
+from semdec.expressions.tree import Action, Mark
 from semdec.graphs.network import Network, NetworkBuilder
-from semdec.lm.tokens import WILDCARDS, Symbol, Token
+from semdec.languages.english.normalise import fold
+from semdec.symbols import WILDCARDS, Symbol, Token
 
 _CODES = {
     (Role.CONCEPT, False): "c",

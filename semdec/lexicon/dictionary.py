@@ -8,9 +8,9 @@ from collections.abc import Collection
 from pathlib import Path
 
 from semdec.data_prep.htk_text import split_after_first_string, unquoted
-from semdec.data_prep.normalise import fold
-from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
+from semdec.files.text_files import numbered_lines, read_text
+from semdec.languages.english.normalise import fold
 
 Pronunciation = tuple[str, ...]
 Dictionary = dict[str, list[Pronunciation]]

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice, product
 
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.lexicon.guesser import LONGEST_WORD, Guesser, guesser_for
+from semdec.lexicon.g2p.model import LONGEST_WORD, Guesser, guesser_for
 
 _MOST_COMBINATIONS = 4
 _LONGEST_INITIALISM = 3

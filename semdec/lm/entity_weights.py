@@ -6,9 +6,9 @@ import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from semdec.data_prep.normalise import spoken_words
 from semdec.data_prep.usage import Use
 from semdec.errors import InputError
+from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import Phrase, SlotType
 
 log = logging.getLogger(__name__)

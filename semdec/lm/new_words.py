@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
-from semdec.data_prep.numbers import cardinal, ordinal
-from semdec.lm.tokens import UNKNOWN_VOCABULARY, UNKNOWN_WORD
+from semdec.languages.english.number_words import cardinal, ordinal
+from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD
 
 _UNKNOWN = (UNKNOWN_WORD,)
 

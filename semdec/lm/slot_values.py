@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.data_prep.corpus import Corpus, Role, TypeDeclaration
-from semdec.data_prep.grammar.expression import Entity, Expression
 from semdec.data_prep.grammar.syntaxes import read_rule
-from semdec.data_prep.normalise import spoken_words
 from semdec.errors import InputError
-from semdec.lm.entities.library import FREE_TEXT, check_entity, entity_value, is_entity
+from semdec.expressions.tree import Entity, Expression
+from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.types import FREE_TEXT, check_entity, entity_value, is_entity
 from semdec.results import Value
 
 log = logging.getLogger(__name__)

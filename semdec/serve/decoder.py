@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from semdec.decode.stream import Stream
+from semdec.decode.online.stream import Stream
 from semdec.errors import SemdecError
 from semdec.results import Event
 from semdec.serve.pcm import Block

@@ -13,8 +13,8 @@ import numpy as np
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, IntentModel, IntentProgram
 from wyoming.intent import Entity, Intent, NotRecognized
 
+from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
-from semdec.decode.stream import Stream
 from semdec.model import Model, load
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}

@@ -13,9 +13,9 @@ import soundfile
 import soxr
 
 import semdec
-from semdec.am_interface import audio
 from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
 from semdec.am_interface.loading import read_acoustic_model
+from semdec.audio import reading as audio
 from semdec.errors import InputError, SemdecError
 from semdec.graphs.search_graph import has_cycle
 from tests.am_interface import tiny_models as tiny

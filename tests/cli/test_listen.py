@@ -12,7 +12,7 @@ import soxr
 
 import semdec
 from semdec import Event, Result, Slot
-from semdec.am_interface.audio import open_blocks
+from semdec.audio.reading import open_blocks
 from semdec.cli import microphone
 from semdec.cli.live_line import Heard
 

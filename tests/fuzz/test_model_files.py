@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semdec
-from semdec.archive import read_archive
-from semdec.data_prep.formats import read_corpus
-from semdec.rescoring.registry import Trainer
-from semdec.rescoring.rescorer_file import load_rescorer, save_rescorer
+from semdec.data_prep.corpora.formats import read_corpus
+from semdec.evaluate.rescoring.registry import Trainer
+from semdec.evaluate.rescoring.rescorer_file import load_rescorer, save_rescorer
+from semdec.files.archive import read_archive
 from tests.am_interface import tiny_models as tiny
 from tests.fuzz.damage import damaged, result_or_our_error
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from semdec import SearchOptions
 from semdec.cli.output_file import Done, open_output
 from semdec.errors import Place
-from semdec.lm.word_ngram import train_ngram
-from semdec.rescoring.lists import parse_lists
-from semdec.rescoring.reranking import Weights, rerank
+from semdec.evaluate.rescoring.lists import parse_lists
+from semdec.evaluate.rescoring.reranking import Weights, rerank
+from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.serve.settings import Limits
 from semdec.serve.wire import Wire
 from tests.fuzz.damage import damaged, result_or_our_error

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semdec
-from semdec.data_prep.formats import read_corpus
+from semdec.data_prep.corpora.formats import read_corpus
 from semdec.data_prep.hypotheses import read_hypotheses
-from semdec.data_prep.text_files import read_text
 from semdec.data_prep.usage import read_usage
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import read_utterances
+from semdec.files.text_files import read_text
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce
 from tests.data_prep.samples import CORPORA, LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE

@@ -14,12 +14,12 @@ from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Trans
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
 from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, read_tokens
-from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.json_text import expect, parse_json
-from semdec.data_prep.text_files import read_text
 from semdec.errors import InputError, Place, SemdecError
+from semdec.files.binary import BinaryReader
+from semdec.files.json_text import expect, parse_json
+from semdec.files.stored_values import checked
+from semdec.files.text_files import read_text
 from semdec.lexicon.dictionary import Pronunciation
-from semdec.stored_values import checked
 
 _TOKEN_FILES = ("tokens.txt", "vocab.json", "tokens.json", "vocab.txt")
 # Models and dictionaries disagree on these IPA symbols, so each stands for its whole group.

@@ -21,12 +21,17 @@ from semdec.am_interface.acoustic_model import (
     Signal,
     Voice,
 )
-from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
-from semdec.am_interface.speech_span import levelled
+from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
+from semdec.audio.speech_span import levelled
 from semdec.errors import SemdecError
+from semdec.files.stored_values import (
+    LARGEST_NUMBER,
+    checked_array,
+    checked_indices,
+    checked_record,
+)
 from semdec.results import Seconds
-from semdec.stored_values import LARGEST_NUMBER, checked_array, checked_indices, checked_record
 
 _SHORTEST_AUDIO: Seconds = 0.1
 # In a stream, the network hears each stride with this much before it and after it.

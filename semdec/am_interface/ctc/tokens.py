@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from semdec.data_prep.json_text import parse_json
-from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
+from semdec.files.json_text import parse_json
+from semdec.files.text_files import numbered_lines, read_text
 from semdec.lexicon.dictionary import Pronunciation
 
 BLANKS = ("<blank>", "<blk>", "<ctc_blank>", "<ctc>", "<b>", "<pad>", "[pad]", "<eps>", "_", "-")

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from semdec.am_interface.htk.front_end import FrontEnd
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives
-from semdec.data_prep.text_files import numbered_lines, read_text
 from semdec.errors import InputError, Place
+from semdec.files.text_files import numbered_lines, read_text
 
 log = logging.getLogger(__name__)
 

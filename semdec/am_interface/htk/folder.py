@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from semdec.data_prep.text_files import read_text
 from semdec.errors import InputError
+from semdec.files.text_files import read_text
 
 # The likeliest name of each file comes first.
 _MODELS = ("hmmdefs", "mmf", "models", "newmacros", r".*\.mmf", r"hmmdefs[-_.].*", r".*\.hmmdefs")

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from semdec.am_interface.acoustic_model import Signal
-from semdec.am_interface.audio import read_audio
 from semdec.am_interface.htk.parameter_files import is_parameter_file, read_parameter_file
-from semdec.am_interface.listed_paths import WORKING_FOLDER, located
 from semdec.am_interface.utterances import Utterance
-from semdec.data_prep.text_files import numbered_lines, read_text
+from semdec.audio.reading import read_audio
 from semdec.errors import InputError, Place
+from semdec.files.listed_paths import WORKING_FOLDER, located
+from semdec.files.text_files import numbered_lines, read_text
 
 # A backslash is taken as Windows' separator, not as an escape.
 _FIELD = re.compile(r'(?:"[^"]*"|\S)+')

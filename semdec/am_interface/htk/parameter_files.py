@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from semdec.am_interface.acoustic_model import FeatureMatrix, Frames, Signal
-from semdec.am_interface.audio import samples_from_array
 from semdec.am_interface.htk.front_end import TICKS_PER_SECOND
 from semdec.am_interface.htk.kinds import ParameterKind
-from semdec.data_prep.binary import BinaryReader
+from semdec.audio.reading import samples_from_array
 from semdec.errors import InputError, Place
+from semdec.files.binary import BinaryReader
 
 _HEADER_BYTES = 12
 _SUFFIXES = {".htk", ".mfc", ".plp"}

@@ -24,9 +24,9 @@ from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.htk.front_end import CEPSTRAL_BASES, COMPUTABLE_BASES, FrontEnd
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives, can_convert, converted
-from semdec.am_interface.speech_span import find_speech, levelled
+from semdec.audio.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
-from semdec.stored_values import checked_record
+from semdec.files.stored_values import checked_record
 
 
 class HtkScorer:

@@ -10,10 +10,10 @@ from typing import Any
 import yaml
 
 from semdec.am_interface.kaldi.stream import KaldiStream
-from semdec.archive import ZIP_ERRORS
-from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.text_files import decode_text, numbered_lines
 from semdec.errors import InputError, Place
+from semdec.files.archive import ZIP_ERRORS
+from semdec.files.binary import BinaryReader
+from semdec.files.text_files import decode_text, numbered_lines
 
 # Where a recipe keeps each file, from the model's folder or one above it.
 _USUAL_PLACES = {

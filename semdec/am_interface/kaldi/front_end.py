@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from semdec.am_interface.acoustic_model import Frames, Moments, Samples
-from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
+from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.extras import needing_extra
-from semdec.stored_values import checked
+from semdec.files.stored_values import checked
 
 # The library takes a list, which is eight times the size of an array.
 _BLOCK_SAMPLES = 2**20

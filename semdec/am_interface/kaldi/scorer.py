@@ -21,9 +21,9 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
-from semdec.am_interface.speech_span import find_speech, levelled
+from semdec.audio.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
-from semdec.stored_values import checked, checked_indices, checked_numbers, checked_record
+from semdec.files.stored_values import checked, checked_indices, checked_numbers, checked_record
 
 _CHAIN_SUBSAMPLING = 3
 _BLOCK_FRAMES = 256

@@ -11,7 +11,7 @@ from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.kaldi.files import ModelFiles
 from semdec.am_interface.kaldi.front_end import MFCC_OPTIONS, FrontEnd
 from semdec.errors import InputError, Place
-from semdec.stored_values import LARGEST_NUMBER
+from semdec.files.stored_values import LARGEST_NUMBER
 
 log = logging.getLogger(__name__)
 

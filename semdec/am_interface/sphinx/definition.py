@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.binary import BinaryReader
-from semdec.data_prep.text_files import decode_text, numbered_lines
 from semdec.errors import InputError, Place
+from semdec.files.binary import BinaryReader
+from semdec.files.text_files import decode_text, numbered_lines
 
 _CD_TREE_NODE_BYTES = 8
 _PHONE_RECORD = np.dtype([("sequence", "i4"), ("matrix", "i4"), ("attributes", "u1", 4)])

@@ -17,9 +17,9 @@ from semdec.am_interface.acoustic_model import (
     Signal,
     Voice,
 )
-from semdec.am_interface.audio import INT16_SCALE, MODEL_SAMPLE_RATES
-from semdec.am_interface.speech_span import Speech, find_speech, levelled
 from semdec.am_interface.sphinx.noise_removal import NoiseRemover
+from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
+from semdec.audio.speech_span import Speech, find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 

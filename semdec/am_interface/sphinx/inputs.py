@@ -9,8 +9,8 @@ import numpy as np
 
 from semdec.am_interface.acoustic_model import FeatureMatrix
 from semdec.am_interface.utterances import Utterance
-from semdec.data_prep.binary import BinaryReader
 from semdec.errors import Place
+from semdec.files.binary import BinaryReader
 
 # The file does not say, and Sphinx's tools all default to this.
 _CEPSTRA = 13

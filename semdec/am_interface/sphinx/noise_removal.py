@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.kernels import kernel
+from semdec.jit.kernels import kernel
 
 _POWER_MEMORY = 0.7
 _RISING_MEMORY, _FALLING_MEMORY = 0.995, 0.5

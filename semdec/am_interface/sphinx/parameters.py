@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.sphinx.tied_mixtures import MOST_STREAMS
-from semdec.data_prep.binary import BinaryReader
 from semdec.errors import InputError, Place
-from semdec.stored_values import LARGEST_NUMBER
+from semdec.files.binary import BinaryReader
+from semdec.files.stored_values import LARGEST_NUMBER
 
 Floats = NDArray[np.float32]
 

@@ -18,13 +18,13 @@ from semdec.am_interface.acoustic_model import (
     Moments,
     Signal,
 )
+from semdec.am_interface.denoiser.network import CHANNELS, FFT_SIZE, PHONE_STATES
 from semdec.am_interface.gmm import DiagonalGmms
-from semdec.am_interface.sphinx.denoiser import CHANNELS, FFT_SIZE, PHONE_STATES
 from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, TRUST, DenoisingFrontEnd
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
-from semdec.kernels import lean_kernel
-from semdec.stored_values import checked_numbers, checked_record
+from semdec.files.stored_values import checked_numbers, checked_record
+from semdec.jit.kernels import lean_kernel
 
 
 @dataclass(frozen=True, eq=False)

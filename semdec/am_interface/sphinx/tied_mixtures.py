@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.gmm import log_density_coefficients
-from semdec.branchless import log
-from semdec.kernels import lean_kernel
-from semdec.vectors import (
+from semdec.jit.branchless import log
+from semdec.jit.kernels import lean_kernel
+from semdec.jit.vectors import (
     LANES,
     WIDE_LANES,
     aligned,

@@ -5,7 +5,10 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.scanner import Scanner
+from semdec.data_prep.htk_text import is_sentence_mark, unquoted
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     NOTHING,
     Expression,
     Grammar,
@@ -14,9 +17,6 @@ from semdec.data_prep.grammar.expression import (
     Words,
     rule_key,
 )
-from semdec.data_prep.grammar.scanner import Scanner
-from semdec.data_prep.htk_text import is_sentence_mark, unquoted
-from semdec.errors import InputError, Place
 
 _COMMENT = r"/\*[\s\S]*?\*/"
 _NAME = r"(?:\\.|[^\s{}\[\]<>|=$();\\/*%])+"

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     IMPOSSIBLE,
     NOTHING,
     Entity,
@@ -18,9 +20,7 @@ from semdec.data_prep.grammar.expression import (
     rule_key,
     slot,
 )
-from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
-from semdec.data_prep.text_files import is_file, read_wording
-from semdec.errors import InputError, Place
+from semdec.files.text_files import is_file, read_wording
 
 _LIBRARY = "semdec"
 _SPECIAL_RULES: dict[str, Expression] = {"NULL": NOTHING, "VOID": IMPOSSIBLE}

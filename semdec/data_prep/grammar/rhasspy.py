@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.scanner import Scanner
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     NOTHING,
     Action,
     Entity,
@@ -20,9 +22,7 @@ from semdec.data_prep.grammar.expression import (
     rule_key,
     slot,
 )
-from semdec.data_prep.grammar.scanner import Scanner
-from semdec.data_prep.text_files import is_file, numbered_lines, read_wording
-from semdec.errors import InputError, Place
+from semdec.files.text_files import is_file, numbered_lines, read_wording
 
 SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+|[\w-]+(?: +[\w-]+)+)\s*\](?:\s*[#;].*)?")
 

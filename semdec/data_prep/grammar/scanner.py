@@ -8,8 +8,8 @@ from bisect import bisect_left
 from collections.abc import Callable
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import Choice, Expression, choice, optional, sequence
 from semdec.errors import InputError, Place
+from semdec.expressions.tree import Choice, Expression, choice, optional, sequence
 
 C_COMMENTS = r"(?:\s+|//.*|/\*[\s\S]*?\*/)*"
 # Word processors curl the quotes around a phrase.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import re
 
-from semdec.data_prep.grammar.expression import Action, Expression, Mark, sequence
 from semdec.errors import InputError, Place
+from semdec.expressions.tree import Action, Expression, Mark, sequence
 
 LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 

@@ -8,7 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
+from semdec.data_prep.grammar.srgs_abnf import parse_abnf
+from semdec.data_prep.grammar.srgs_document import SrgsDocument
+from semdec.data_prep.grammar.srgs_xml import parse_srgs_xml
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     Action,
     Choice,
     Entity,
@@ -24,12 +29,7 @@ from semdec.data_prep.grammar.expression import (
     rule_name,
     walk,
 )
-from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
-from semdec.data_prep.grammar.srgs_abnf import parse_abnf
-from semdec.data_prep.grammar.srgs_document import SrgsDocument
-from semdec.data_prep.grammar.srgs_xml import parse_srgs_xml
-from semdec.data_prep.text_files import is_file, read_wording
-from semdec.errors import InputError, Place
+from semdec.files.text_files import is_file, read_wording
 
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|[/\\]{2}")
 _BUILT_IN = re.compile(r"builtin:(?:grammar/)?(.*)")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import Expression, Words
 from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
 from semdec.data_prep.grammar.script_tags import tag_marks
 from semdec.data_prep.grammar.srgs_document import SPECIAL_RULES, SrgsDocument, repeated
 from semdec.errors import InputError, Place
+from semdec.expressions.tree import Expression, Words
 
 _NAME = r"[^\W\d]\w*"
 _URI = r"<([^<>]*)>(?:\s*~\s*<([^<>]*)>)?"

@@ -6,7 +6,9 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.scanner import parse_weight
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     IMPOSSIBLE,
     NOTHING,
     Expression,
@@ -14,8 +16,6 @@ from semdec.data_prep.grammar.expression import (
     Reference,
     Repeat,
 )
-from semdec.data_prep.grammar.scanner import parse_weight
-from semdec.errors import InputError, Place
 
 SPECIAL_RULES: dict[str, Expression] = {"NULL": NOTHING, "VOID": IMPOSSIBLE, "GARBAGE": Garbage()}
 _MOST_REPEATS = 1000

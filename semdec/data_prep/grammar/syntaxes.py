@@ -6,7 +6,12 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from semdec.data_prep.grammar.expression import (
+from semdec.data_prep.grammar.hparse import is_hparse, read_hparse
+from semdec.data_prep.grammar.jsgf import read_jsgf
+from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
+from semdec.data_prep.grammar.srgs import read_srgs
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import (
     Action,
     Expression,
     Grammar,
@@ -15,12 +20,7 @@ from semdec.data_prep.grammar.expression import (
     Scope,
     rule_key,
 )
-from semdec.data_prep.grammar.hparse import is_hparse, read_hparse
-from semdec.data_prep.grammar.jsgf import read_jsgf
-from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
-from semdec.data_prep.grammar.srgs import read_srgs
-from semdec.data_prep.text_files import is_file, numbered_lines, read_wording
-from semdec.errors import InputError, Place
+from semdec.files.text_files import is_file, numbered_lines, read_wording
 
 GrammarReader = Callable[[str, Path], Grammar]
 

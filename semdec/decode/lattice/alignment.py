@@ -12,7 +12,7 @@ from semdec.decode.lattice.stretches import Junction
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.lm.tokens import Token
+from semdec.symbols import Token
 
 _Sound = tuple[int, Boundary, float, float]
 """A stretch's first frame, kind, graph cost and acoustic score."""

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search import Arcs, Scores, Trace, Visits
+from semdec.decode.search.viterbi import Arcs, Scores, Trace, Visits
 from semdec.graphs.search_graph import SearchGraph
-from semdec.kernels import kernel, with_room
+from semdec.jit.kernels import kernel, with_room
 
 MOVE = np.dtype([("frame", "i4"), ("source", "u4"), ("arc", "u4"), ("cost", "f4"), ("score", "f4")])
 """An arc that was crossed, after how many frames, and its graph cost and unscaled score."""

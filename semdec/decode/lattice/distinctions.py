@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import Role
-from semdec.data_prep.grammar.expression import CLOSING_ACTIONS, Action
-from semdec.lm.tokens import GARBAGE, Symbol, Token, words_of
+from semdec.expressions.tree import CLOSING_ACTIONS, Action
+from semdec.symbols import GARBAGE, Symbol, Token, words_of
 
 Key = Callable[[Sequence[Symbol]], Hashable]
 Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]

@@ -11,7 +11,7 @@ from semdec.decode.lattice.kaldi_text import kaldi_text, kaldi_words_text
 from semdec.decode.lattice.slf import slf_text
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.errors import InputError, Place, os_cause
-from semdec.lm.tokens import Symbol
+from semdec.symbols import Symbol
 
 LATTICE_FORMATS = {"slf": slf_text, "kaldi": kaldi_text}
 _ARCHIVE = "lat.txt"

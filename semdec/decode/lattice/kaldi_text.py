@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.graphs.symbol_names import symbol_name
-from semdec.lm.tokens import Symbol
+from semdec.symbols import Symbol
 
 # Kaldi tells time by counting transition ids. A search keeps none, so each frame gets this one.
 _TRANSITION_ID = "1"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from semdec.decode.lattice.distinctions import BY_WORDS, Distinction, Sieve
 from semdec.decode.lattice.word_lattice import ROUNDING, Lattice, Link
-from semdec.decode.search import BestPath, Span
+from semdec.decode.search.viterbi import BestPath, Span
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import EPSILON
 

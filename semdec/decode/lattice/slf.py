@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from semdec.data_prep.htk_text import is_sentence_mark
-from semdec.data_prep.text_files import read_text
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError, Place, SemdecError
+from semdec.files.text_files import read_text
+from semdec.graphs.formats.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.graphs.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.symbol_names import named_symbols, symbol_name
-from semdec.lm.tokens import GARBAGE, Symbol, Token
 from semdec.results import Seconds
+from semdec.symbols import GARBAGE, Symbol, Token
 
 _NULL, _PAUSE = "!NULL", "<sil>"
 _PAUSES = (_PAUSE, "!sil")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from semdec.decode.lattice.backward import Costs, Moves
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
-from semdec.kernels import kernel
+from semdec.jit.kernels import kernel
 
 
 class StateLattice(NamedTuple):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from semdec.decode.lattice.state_lattice import StateLattice
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.kernels import kernel, with_room
+from semdec.jit.kernels import kernel, with_room
 
 _KINDS = tuple(Boundary)
 _KIND_COUNT, _NO_BOUNDARY, _FILLER = len(_KINDS), int(Boundary.NONE), int(Boundary.FILLER)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from semdec.decode.lattice.distinctions import BY_WORDS
 from semdec.decode.lattice.state_lattice import StateLattice
-from semdec.kernels import kernel
-from semdec.lm.tokens import Symbol
+from semdec.jit.kernels import kernel
+from semdec.symbols import Symbol
 
 _MOST_PATHS = 2**23
 _PATH = np.dtype([("cost", "f8"), ("words", "u8"), ("edge", "i4"), ("rank", "i4")])

@@ -14,10 +14,10 @@ from semdec.decode.lattice.stretches import stretches_of
 from semdec.decode.lattice.thinning import thinned
 from semdec.decode.lattice.word_lattice import ROUNDING, Lattice
 from semdec.decode.options import SearchOptions
-from semdec.decode.search import LARGEST_COST, Scores, Search
+from semdec.decode.search.viterbi import LARGEST_COST, Scores, Search
 from semdec.errors import UsageError
-from semdec.lm.tokens import Symbol
 from semdec.results import Seconds
+from semdec.symbols import Symbol
 
 _MOST_OPEN_FRAMES = 1000
 # This far behind the newest frame, most of the tokens that lead nowhere have shown it.

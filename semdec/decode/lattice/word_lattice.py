@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import Boundary
-from semdec.lm.tokens import Symbol
 from semdec.results import Seconds
+from semdec.symbols import Symbol
 
 ROUNDING = 1e-6
 """Added to a beam, since costs that are summed in another order differ a little."""

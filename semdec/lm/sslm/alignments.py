@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.data_prep.corpora.placements import placements
 from semdec.data_prep.corpus import Role, Sentence
-from semdec.data_prep.normalise import spoken_words, written_words
-from semdec.data_prep.placements import placements
+from semdec.languages.english.normalise import spoken_words, written_words
 from semdec.lm.sslm.schema import NO_INTENT
 
 BEGIN, END = "<s>", "</s>"

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.build_options import Smoothing
+from semdec.building.options import Smoothing
 from semdec.data_prep.corpus import Corpus
 from semdec.lm.slot_values import SlotType
 from semdec.lm.sslm.alignments import END, Alignments, Context, Part
 from semdec.lm.sslm.interpolation import Interpolation, Mixture, View
 from semdec.lm.sslm.schema import NO_INTENT, task_slots
-from semdec.lm.tokens import UNKNOWN_VOCABULARY
+from semdec.symbols import UNKNOWN_VOCABULARY
 
 log = logging.getLogger(__name__)
 

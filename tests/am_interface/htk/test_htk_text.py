@@ -3,11 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from semdec.data_prep.text_files import read_text
 from semdec.errors import InputError
 from semdec.evaluate.references import read_utterances
-from semdec.graphs.slf_import import read_slf
-from semdec.graphs.slf_syntax import is_slf
+from semdec.files.text_files import read_text
+from semdec.graphs.formats.slf_import import read_slf
+from semdec.graphs.formats.slf_syntax import is_slf
 
 GRAMMAR = """/* dialling */ $digit = ONE | TWO;
 ( SENT-START sil ( DIAL <$digit> | CALL [MR] O\\'NEIL {NOW} ) SENT-END )"""

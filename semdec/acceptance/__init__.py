@@ -1,0 +1,1 @@
+"""Deciding between ``ok`` and ``no_match``."""

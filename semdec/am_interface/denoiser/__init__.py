@@ -1,0 +1,1 @@
+"""A small network that estimates clean speech from noisy speech."""

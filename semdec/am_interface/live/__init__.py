@@ -1,1 +1,0 @@
-"""Audio and features that arrive a piece at a time."""

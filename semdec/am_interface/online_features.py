@@ -1,0 +1,129 @@
+"""One utterance's features, as its audio arrives.
+
+A recording's mean and level are known before it is searched; a stream's are not. So the first
+frames are held back until some speech has been heard, and the mean then runs on over the speech.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
+from semdec.audio.onset import Sound
+from semdec.audio.speech_span import Speech, find_speech
+from semdec.results import Seconds
+
+_SPEECH_TO_WAIT_FOR: Seconds = 0.6
+_PAUSE_TO_GIVE_UP_WAITING: Seconds = 0.25
+_WEIGHT_OF_PRIOR: Seconds = 0.5
+_MEMORY: Seconds = 10.0
+# A sound this much louder shows that what came before it was not the speaker.
+_LOUDER_SOUND = 10 ** (7 / 10)
+_PEAK_AT_ONSET = 0.25
+_MOST_GAIN = 1e4
+
+
+class LiveFeatures:
+    def __init__(self, steps: LiveSteps, sound: Sound, sample_rate: int, since: Seconds) -> None:
+        """Nothing before `since` is searched. Call `extend` to get the first frames."""
+        self._steps, self._prior = steps, steps.prior
+        self._shift = steps.hop / sample_rate
+        changes = np.flatnonzero(np.diff(sound.samples))
+        samples = sound.samples[changes[0] if len(changes) else 0 :]
+        self._origin = (sound.first + len(sound.samples) - len(samples)) / sample_rate
+        self._offset, self._gain = 0.0, 1.0
+        if steps.is_deaf_to_level:
+            self._offset = float(samples.mean())
+            self._gain = _PEAK_AT_ONSET / max(float(np.ptp(samples)) / 2, 1 / _MOST_GAIN)
+        self._samples = (samples - self._offset) * self._gain
+        self._statics, self._energies = self._analysed(0)
+        self._earliest = max(self._frames_in(since - self._origin), 0)
+        self._next: int | None = None
+        self._loudest = 0.0
+        self._speech: Speech | None = None
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether the sound has died away, or never was one."""
+        return self._speech is None or self.quiet_frames * self._shift >= _PAUSE_TO_GIVE_UP_WAITING
+
+    @property
+    def quiet_frames(self) -> int:
+        """Since the last loud one."""
+        return int(self._speech.is_speech[::-1].argmax()) if self._speech else 0
+
+    @property
+    def has_grown_louder(self) -> bool:
+        """Since the first frames were given."""
+        return self._next is not None and self._peak() > _LOUDER_SOUND * self._loudest
+
+    @property
+    def next_prior(self) -> Frames | None:
+        """For the next utterance, which is likely to have the same room and microphone."""
+        if self._prior is None or self._steps.prior is None:
+            return self._prior
+        return (self._prior + self._voice.mean) / 2
+
+    def rewind(self) -> None:
+        """Hold back again, and then give the frames afresh, from where the sound now starts."""
+        self._next = None
+
+    def extend(self, samples: Samples, is_last: bool) -> Features | None:
+        """The frames that follow those given before, if any are ready."""
+        self._samples = np.concatenate([self._samples, (samples - self._offset) * self._gain])
+        statics, energies = self._analysed(len(self._statics))
+        self._statics = np.concatenate([self._statics, statics])
+        self._energies = np.concatenate([self._energies, energies])
+        self._forget()
+        earliest = self._earliest
+        self._speech = speech = find_speech(self._energies[earliest:], self._shift)
+        if self._next is None:
+            enough = self._frames_in(_SPEECH_TO_WAIT_FOR)
+            if not (speech and (is_last or self.is_quiet or speech.is_speech.sum() >= enough)):
+                return None
+            if not (speech := self._suit_steps()):
+                return None
+            self._next, self._loudest = earliest + speech.span.start, self._peak()
+        if speech:
+            self._voice = self._voice_of(self._statics[earliest:][speech.is_speech])
+        before, after = self._steps.context
+        first, stop = self._next, len(self._statics) - (0 if is_last else after)
+        if stop - first < (1 if is_last else self._steps.stride):
+            return None
+        self._next, lead = stop, min(before, first)
+        frames = self._steps.expand(self._statics[first - lead :], self._voice)
+        start = self._origin + first * self._shift
+        return Features(frames[lead : lead + stop - first], start, self._shift, self._steps.trust)
+
+    def _suit_steps(self) -> Speech | None:
+        """Only now is it known how far the speech stands above the noise."""
+        if self._steps.suited_to:
+            self._steps = self._steps.suited_to(self._samples)
+            self._statics, self._energies = self._analysed(0)
+            self._speech = find_speech(self._energies[self._earliest :], self._shift)
+        return self._speech
+
+    def _analysed(self, first: int) -> tuple[Frames, Frames]:
+        statics, energies = self._steps.analyse(self._samples[first * self._steps.hop :])
+        return statics, energies.sum(axis=1, keepdims=True)
+
+    def _forget(self) -> None:
+        if (old := len(self._statics) - self._frames_in(_MEMORY)) > 0:
+            self._statics, self._energies = self._statics[old:], self._energies[old:]
+            self._samples = self._samples[old * self._steps.hop :]
+            self._origin += old * self._shift
+            self._earliest = max(self._earliest - old, 0)
+            self._next = self._next and max(self._next - old, 0)
+
+    def _voice_of(self, speech: Frames) -> Voice:
+        mean = speech.mean(axis=0)
+        if (prior := self._prior) is not None and self._steps.prior is not None:
+            weight = self._frames_in(_WEIGHT_OF_PRIOR)
+            mean += np.nan_to_num(prior - mean) * (weight / (weight + len(speech)))
+        return Voice(mean, speech)
+
+    def _peak(self) -> float:
+        return self._speech.peak if self._speech else 0.0
+
+    def _frames_in(self, time: Seconds) -> int:
+        return round(time / self._shift)

@@ -1,0 +1,1 @@
+"""Reading and resampling audio, and finding the speech in it."""

@@ -1,0 +1,149 @@
+"""The steps of a build that give G a voice: pronouncing and composing."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.acceptance.sound import BackgroundColumns
+from semdec.am_interface.acoustic_model import AcousticModel
+from semdec.am_interface.ctc.model import CtcModel
+from semdec.am_interface.sphinx.model import default_dictionary_path
+from semdec.building.options import BuildOptions
+from semdec.graphs.formats.imported import ImportedHclg
+from semdec.graphs.g.garbage import with_rejection, words_to_reject
+from semdec.graphs.g.output_symbols import with_output_symbols
+from semdec.graphs.hclg.compose import compose_hclg
+from semdec.graphs.hclg.lexicon_fst import KALDI_COSTS, GraphCosts
+from semdec.graphs.network import START, NetworkBuilder
+from semdec.graphs.symbol_names import named_symbols
+from semdec.languages.english.normalise import spoken_words
+from semdec.lexicon.dictionary import Dictionary, read_dictionary
+from semdec.lexicon.phone_sets import cmudict_in
+from semdec.lexicon.pronounce import pronounce
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.storage.model_file import ModelParts, StoredLexicon
+from semdec.storage.parts import SpeechParts
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[str], object]
+
+# Rejection was tuned on the default acoustic model. Most others fit their words less closely.
+_OTHER_MODELS_LENIENCY = 3.0
+# Plain transcription with one's own model should come out as its toolkit would give it.
+_OWN_TRANSCRIPTION_LENIENCY = 40.0
+_A_WHOLE_DICTIONARY = 1000
+_KALDI_MIN_ACTIVE = 200
+
+
+def with_speech(
+    parts: ModelParts,
+    initialisms: set[str],
+    model: AcousticModel,
+    options: BuildOptions,
+    progress: Progress,
+) -> ModelParts:
+    progress("pronouncing")
+    transcribes = parts.description["kind"] in ("arpa", "network")
+    vocabulary = parts.network.vocabulary | words_to_reject(parts.network)
+    words = _pronunciations(vocabulary, initialisms, model, options)
+    network, words = with_output_symbols(parts.network, words, renames=transcribes)
+    parts = replace(parts, network=network)
+    guarded = with_rejection(network, transcribes, parts.description["kind"] == "grammar")
+    progress("composing")
+    hclg, pdfs = compose_hclg(
+        guarded, words, model, KALDI_COSTS if model.phone_symbols else GraphCosts()
+    )
+    scorer = model.scorer(pdfs)
+
+    def columns_of(*phones: str) -> NDArray[np.int32]:
+        hmms = map(model.hmm_alone, phones)
+        wanted = [pdf for hmm in hmms for pdf in (*hmm.pdfs, *(hmm.loop_pdfs or ()))]
+        return np.flatnonzero(np.isin(pdfs, wanted)).astype(np.int32)
+
+    background = BackgroundColumns(
+        columns_of(*model.phones), columns_of(model.silence, *model.noises)
+    )
+    # The thresholds of verification are for the likelihoods of Gaussians.
+    verifies = scorer.acoustic_scale < 1
+    leniency = _OTHER_MODELS_LENIENCY if options.am else 0.0
+    if transcribes and options.am:
+        verifies, leniency = False, _OWN_TRANSCRIPTION_LENIENCY
+    speech = SpeechParts(
+        hclg,
+        guarded.tokens,
+        scorer,
+        np.array(pdfs, np.int32),
+        background if verifies else None,
+        leniency,
+        _KALDI_MIN_ACTIVE if model.phone_symbols else 0,
+    )
+    return replace(
+        parts,
+        speech=speech,
+        lexicon=StoredLexicon(
+            words, model.silence, "sp" if "sp" in model.phones else None, dict(model.phone_symbols)
+        ),
+    )
+
+
+def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
+    """The graph is searched as it is. Its G is not known, so typed text gets a loop of words."""
+    tokens = tuple(named_symbols(word)[-1] for word in imported.words)
+    builder = NetworkBuilder(tokens)
+    builder.set_final(START)
+    for token in filter(lambda token: hasattr(token, "word"), tokens):
+        builder.add_arc(START, START, 0.0, token)
+    speech = SpeechParts(
+        imported.graph,
+        tokens,
+        model.scorer(imported.pdfs),
+        np.array(imported.pdfs, np.int32),
+        None,
+        min_active=_KALDI_MIN_ACTIVE if model.phone_symbols else 0,
+    )
+    return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(), speech)
+
+
+def _pronunciations(
+    words: Collection[str], initialisms: set[str], model: AcousticModel, options: BuildOptions
+) -> Dictionary:
+    """From the user's lexicon, else the model's own, else its letters or CMUdict."""
+    own = read_dictionary(Path(options.lexicon), model.phones) if options.lexicon else {}
+    _warn_of_split_entries(own.keys() - words, words)
+    to_spell = initialisms.intersection(words) - own.keys()
+    if model.dictionary and not own.keys() >= set(words):
+        own = read_dictionary(model.dictionary, model.phones) | own
+    spellings = {word: model.spell(word) for word in words} if isinstance(model, CtcModel) else {}
+    if spellings and None not in spellings.values():
+        own = {word: ways for word, ways in spellings.items() if ways} | own
+    elif not own.keys() >= set(words):
+        own = cmudict_in(model.phones, default_dictionary_path()) | own
+    found = pronounce(words, own)
+    for word in sorted(to_spell & found.keys()):  # "LED" is more likely spelled than read
+        letters = [own.get(f"{letter}.") or own.get(letter) for letter in word]
+        spelled = tuple(phone for ways in letters if ways for phone in ways[0])
+        if all(letters) and spelled not in found[word]:
+            found[word] = [*found[word], spelled]
+    return found
+
+
+def _warn_of_split_entries(unused: set[str], words: Collection[str]) -> None:
+    split = {entry: spoken_words(entry) for entry in sorted(unused) if not entry.isalpha()}
+    for entry, parts in split.items():
+        if (
+            len(parts) > 1
+            and all(part in words for part in parts)
+            and len(unused) < _A_WHOLE_DICTIONARY
+        ):
+            log.warning(
+                "the lexicon's %r is not used: the sources' words are %s",
+                entry,
+                " and ".join(parts),
+            )

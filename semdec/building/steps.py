@@ -1,0 +1,167 @@
+"""The steps of a build, from reading the sources to G."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from semdec.am_interface.loading import read_acoustic_model
+from semdec.am_interface.sphinx.model import default_language_model_path
+from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
+from semdec.building.speech import Progress, imported_parts, with_speech
+from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
+from semdec.data_prep.corpus import Corpus, merge_corpora
+from semdec.data_prep.grammar.syntaxes import parse_grammar
+from semdec.data_prep.usage import read_usage
+from semdec.errors import InputError, Place, UsageError
+from semdec.expressions.tree import Grammar, Mark, Words, walk
+from semdec.files.text_files import read_wording
+from semdec.graphs.formats.imported import ImportedHclg
+from semdec.graphs.formats.kaldi_import import read_kaldi_graph
+from semdec.graphs.formats.slf_import import read_slf
+from semdec.graphs.formats.slf_syntax import is_slf
+from semdec.graphs.g.annotated_network import annotated_network
+from semdec.graphs.g.arpa_network import arpa_network
+from semdec.graphs.g.entity_networks import EntityNetworks
+from semdec.graphs.g.grammar_network import grammar_network
+from semdec.graphs.g.sslm_network import sslm_network
+from semdec.graphs.g.word_network import word_network
+from semdec.graphs.network import Network
+from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
+from semdec.graphs.symbol_names import symbol_name, with_names_read
+from semdec.languages.english.normalise import spoken_words
+from semdec.lm.entity_weights import make_uniform, personalise
+from semdec.lm.free_text import general_english
+from semdec.lm.ngram.annotated import estimate_annotated
+from semdec.lm.ngram.arpa import ArpaModel, is_arpa, read_arpa
+from semdec.lm.slot_values import slot_types, warn_of_unused_lookups
+from semdec.lm.sslm.schema import required_slots
+from semdec.lm.sslm.training import train_sslm
+from semdec.nlu.intent.max_margin import train_max_margin
+from semdec.nlu.intent.naive_bayes import train_naive_bayes
+from semdec.nlu.reading import check_mark
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.storage.model_file import ModelParts
+
+Source = Corpus | Grammar | ArpaModel | Network
+
+
+def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) -> ModelParts:
+    progress("reading")
+    acoustic_model = (
+        None if options.text_only else read_acoustic_model(Path(options.am) if options.am else None)
+    )
+    graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
+    if isinstance(graph, ImportedHclg) and acoustic_model:
+        return imported_parts(graph, acoustic_model)
+    sources: list[Source] = (
+        [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
+    )
+    progress("estimating")
+    parts = _text_parts(sources, paths, options)
+    if not acoustic_model:
+        return parts
+    return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
+
+
+def _read_source(path: Path) -> Source:
+    if not is_text_file(path):
+        return read_corpus(path)
+    if is_arpa(text := read_wording(path)):
+        return read_arpa(text, path)
+    if is_slf(text):
+        return read_slf(text, path)
+    return parse_grammar(text, path) or parse_corpus(text, path)
+
+
+def _initialisms(sources: list[Source]) -> set[str]:
+    """Short words in capitals, unless the sources are written in nothing else."""
+    texts: list[str] = []
+    for source in sources:
+        if isinstance(source, Corpus):
+            texts += [sentence.text for sentence in source.sentences]
+            texts += [entry.text for entry in source.lookups] + [s.text for s in source.synonyms]
+        elif isinstance(source, Grammar):
+            bodies = [*source.intents.values(), *source.rules.values()]
+            texts += [
+                node.text for body in bodies for node in walk(body) if isinstance(node, Words)
+            ]
+    text = " ".join(texts)
+    if text.isupper():
+        return set()
+    return {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
+
+
+def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions) -> ModelParts:
+    corpora = [source for source in sources if isinstance(source, Corpus)]
+    own_words = (
+        word for corpus in corpora for s in corpus.sentences for word in spoken_words(s.text)
+    )
+    entities = EntityNetworks(
+        lambda: general_english(default_language_model_path(), Counter(own_words))
+    )
+    grammars = [source for source in sources if isinstance(source, Grammar)]
+    if len(corpora) == len(sources):
+        corpus = merge_corpora(corpora)
+        if not corpus.sentences:
+            raise InputError(Place(paths[0]), "the corpus has no sentences")
+        return _learned_parts(corpus, entities, options)
+    if options.usage:
+        raise UsageError(
+            "usage weights the values of labelled text, not of grammars or ARPA models"
+        )
+    if len(grammars) == len(sources):
+        return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), Interpreter())
+    if len(sources) == 1 and isinstance(arpa := sources[0], dict):
+        description = {"kind": "arpa", "order": max(map(len, arpa))}
+        return ModelParts(description, _imported(arpa_network(arpa), paths[0]), Interpreter())
+    if len(sources) == 1 and isinstance(network := sources[0], Network):
+        return ModelParts({"kind": "network"}, _imported(network, paths[0]), Interpreter())
+    raise UsageError(
+        "the sources must be all labelled text, all grammars, or one ARPA model or network. "
+        "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
+    )
+
+
+def _imported(network: Network, file: Path) -> Network:
+    """Another toolkit's words may hold semdec's labels and marks, from an export."""
+    network = with_names_read(network)
+    for mark in (symbol for symbol in network.tokens if isinstance(symbol, Mark)):
+        try:
+            check_mark(mark)
+        except (ValueError, TypeError, RecursionError) as error:
+            raise InputError(Place(file), f"the mark {symbol_name([mark])} is damaged") from error
+    if has_gaining_silent_cycle(network):
+        raise InputError(Place(file), GAINING_CYCLE)
+    return network
+
+
+def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptions) -> ModelParts:
+    names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
+    description = {name: getattr(options, name) for name in names}
+    description["sentences"] = len(corpus.sentences)
+    types = slot_types(corpus)
+    warn_of_unused_lookups(corpus, types)
+    if options.entity_weights == "uniform":
+        make_uniform(types)
+    if options.usage:
+        personalise(types, read_usage(Path(options.usage)), options.half_life)
+    if options.kind == "words":
+        network = word_network(corpus, types, entities, options)
+        return ModelParts(description, network, Interpreter())
+    if options.kind == "sslm":
+        network = sslm_network(
+            train_sslm(corpus, types, options.order, options.smoothing), entities
+        )
+        classifier = train_max_margin(corpus.sentences) if options.task_check else None
+    else:
+        model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
+        network = annotated_network(model, entities)
+        classifier = train_naive_bayes(corpus.sentences)
+    values = {
+        slot: {" ".join(phrase): value for phrase, value in slot_type.values.items()}
+        for slot, slot_type in types.items()
+    }
+    interpreter = Interpreter(values, required_slots(corpus), classifier, is_learned=True)
+    return ModelParts(description, network, interpreter)

@@ -1,0 +1,146 @@
+"""Dialogflow ES agents, as exported zips or unpacked folders."""
+
+from __future__ import annotations
+
+import logging
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, TypeDeclaration
+from semdec.errors import InputError, Place
+from semdec.files.archive import ZIP_ERRORS
+from semdec.files.json_text import expect, optional_text, parse_json
+from semdec.files.text_files import MAX_TEXT_BYTES, decode_text, read_text
+
+log = logging.getLogger(__name__)
+
+_MEMBER = re.compile(r"(?:^|/)((?:intents|entities)/[^/.][^/]*\.json|agent\.json)$")
+_OWNED = re.compile(r"(?P<owner>.*)_(?P<part>usersays|entries)_(?P<language>[\w-]+)\.json")
+
+_SYSTEM_ENTITIES = {
+    "sys.any": "text",
+    "sys.cardinal": "cardinal",
+    "sys.date": "date",
+    "sys.duration": "duration",
+    "sys.number": "decimal",
+    "sys.number-integer": "cardinal",
+    "sys.number-sequence": "digits",
+    "sys.ordinal": "ordinal",
+    "sys.percentage": "percentage",
+    "sys.phone-number": "digits",
+    "sys.time": "time",
+    "sys.unit-currency": "money",
+    "sys.zip-code": "digits",
+}
+
+Members = dict[str, tuple[Place, Any]]
+"""Each JSON file's place and content, by its path inside the agent."""
+
+
+def read_dialogflow(path: Path) -> Corpus:
+    members: Members = {
+        name: (Place(file), parse_json(text, Place(file)))
+        for name, file, text in (_folder_members(path) if path.is_dir() else _zip_members(path))
+    }
+    if not any(name.startswith("intents/") for name in members):
+        raise InputError(Place(path), "not a Dialogflow export: it has no intents/*.json")
+    language = (_field(members, "agent.json", "language") or "en").lower()
+    sentences: list[Sentence] = []
+    lookups: list[LookupEntry] = []
+    for member, (place, content) in sorted(members.items()):
+        owned = _OWNED.fullmatch(member)
+        if not owned or owned["language"].lower() != language:
+            continue
+        owner = owned["owner"] + ".json"
+        name = _field(members, owner, "name") or owned["owner"].partition("/")[2]
+        records = [
+            expect(record, dict, f"entry {number}", place)
+            for number, record in enumerate(expect(content, list, "the file", place), start=1)
+        ]
+        if owned["part"] == "usersays":
+            # A fall-back intent's phrases are examples of what must not match.
+            if _field(members, owner, "fallbackIntent") != "true":
+                sentences += _sentences(records, name, place)
+        elif _field(members, owner, "isRegexp") == "true":
+            log.warning("%s: regex %r is left out: it cannot be spoken", place, name)
+        else:
+            lookups += _entries(records, name, place)
+    used = {segment.entity for sentence in sentences for segment in sentence.segments}
+    declarations = [
+        TypeDeclaration(entity, definition, Place(path))
+        for entity, definition in _SYSTEM_ENTITIES.items()
+        if entity in used
+    ]
+    return Corpus(tuple(sentences), tuple(lookups), declarations=tuple(declarations))
+
+
+def _folder_members(folder: Path) -> Iterator[tuple[str, str, str]]:
+    for file in [*folder.glob("*.json"), *folder.glob("*/*.json")]:
+        if member := _MEMBER.search(file.relative_to(folder).as_posix()):
+            yield member[1], str(file), read_text(file)
+
+
+def _zip_members(path: Path) -> Iterator[tuple[str, str, str]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_TEXT_BYTES:
+                raise InputError(Place(path), f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB")
+            for entry in archive.infolist():
+                if member := _MEMBER.search(entry.filename):
+                    file = f"{path}/{entry.filename}"
+                    yield member[1], file, decode_text(_unpacked(archive, entry), file)
+    except ZIP_ERRORS as error:
+        raise InputError(Place(path), f"unreadable zip file: {error}") from error
+
+
+def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """No more than the stated size, which may be a lie. Only deflation can be stopped there."""
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile("its compression is not supported; name the unpacked folder")
+    with archive.open(entry) as member:
+        return member.read(entry.file_size + 1)
+
+
+def _field(members: Members, member: str, key: str) -> str | None:
+    if member not in members:
+        return None
+    place, content = members[member]
+    return optional_text(expect(content, dict, "the file", place), key, place)
+
+
+def _sentences(records: list[dict[str, Any]], intent: str, place: Place) -> Iterator[Sentence]:
+    for number, record in enumerate(records, start=1):
+        if record.get("isTemplate"):
+            log.warning("%s: phrase %d is left out: it is a template", place, number)
+            continue
+        segments: list[Segment] = []
+        plain = ""  # unlabelled parts may break in the middle of a word
+        for entry in expect(record.get("data"), list, f'"data" of phrase {number}', place):
+            part = expect(entry, dict, f"each part of phrase {number}", place)
+            text = expect(part.get("text"), str, f'"text" in phrase {number}', place)
+            entity = (optional_text(part, "meta", place) or "").removeprefix("@")
+            name = optional_text(part, "alias", place) or entity
+            if name and entity != "sys.ignore" and text.strip():
+                segments += [
+                    Segment(plain.strip()),
+                    Segment(text.strip(), Role.VALUE, name, entity),
+                ]
+                plain = ""
+            else:
+                plain += text
+        segments.append(Segment(plain.strip()))
+        yield Sentence(tuple(segment for segment in segments if segment.text), intent, place)
+
+
+def _entries(records: list[dict[str, Any]], entity: str, place: Place) -> Iterator[LookupEntry]:
+    for number, record in enumerate(records, start=1):
+        what = f"entry {number}"
+        value = expect(optional_text(record, "value", place), str, f'"value" of {what}', place)
+        if value.startswith("@") or " @" in value:
+            log.warning("%s: %s is left out: it is made of other entities", place, what)
+            continue
+        for text in expect(record.get("synonyms") or [value], list, f'"synonyms" of {what}', place):
+            yield LookupEntry(entity, expect(text, str, f"a synonym of {what}", place), value)

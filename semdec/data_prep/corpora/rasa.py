@@ -1,0 +1,135 @@
+"""Rasa NLU YAML: intents with examples, lookups and synonyms."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+from semdec.data_prep.corpora.brackets import split_at_values
+from semdec.data_prep.corpus import (
+    Corpus,
+    LookupEntry,
+    Role,
+    Segment,
+    Sentence,
+    Synonym,
+    TypeDeclaration,
+)
+from semdec.errors import InputError, Place
+from semdec.files.json_text import expect, fields_of, optional_text, parse_json
+from semdec.files.yaml_text import node_fields, node_place, parse_yaml
+
+log = logging.getLogger(__name__)
+
+_ITEM_KINDS = ("intent", "lookup", "synonym", "regex")
+_VALUE = re.compile(
+    r"""\[(?P<text>[^\[\]]*)\]
+        (?: \( \s* (?P<entity>[^\s():][^():]*) (?: : (?P<value>[^()]*) )? \)
+          | (?P<json> \{[^{}]*\} | \[\s*\{[^\[\]]*\}\s*\] ) )""",
+    re.VERBOSE,
+)
+
+
+def read_rasa(text: str, file: Path) -> Corpus:
+    sentences: list[Sentence] = []
+    lookups: list[LookupEntry] = []
+    synonyms: list[Synonym] = []
+    documents = [node_fields(document, file) for document in parse_yaml(text, file)]
+    for item in _nlu_items(documents, file):
+        kind, name, examples = _read_item(item, file)
+        if kind == "intent":
+            sentences += [_sentence(example, name, place) for place, example in examples]
+        elif kind == "lookup":
+            lookups += [LookupEntry(name, example, example) for _, example in examples]
+        elif kind == "synonym":
+            synonyms += [Synonym(example, name) for _, example in examples]
+        else:
+            log.warning(
+                "%s: regex %r is left out: it cannot be spoken", node_place(item, file), name
+            )
+    declarations = _declarations(documents, file)
+    return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms), tuple(declarations))
+
+
+def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[TypeDeclaration]:
+    """``slot_types`` is semdec's own section."""
+    for section in (document["slot_types"] for document in documents if "slot_types" in document):
+        for name, node in node_fields(section, file).items():
+            if not isinstance(node.value, str) or not node.value:
+                raise InputError(
+                    node_place(node, file), f"the type of {name!r} must be a name such as 'date'"
+                )
+            yield TypeDeclaration(name, node.value.strip(), node_place(node, file))
+
+
+def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[yaml.Node]:
+    for document in documents:
+        section = document.get("nlu")
+        if isinstance(section, yaml.SequenceNode):
+            yield from section.value
+        elif section is not None and section.value:
+            raise InputError(
+                node_place(section, file), "'nlu' must be a list, such as '- intent: …'"
+            )
+
+
+def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place, str]]]:
+    place = node_place(item, file)
+    fields = node_fields(item, file)
+    kinds = [kind for kind in _ITEM_KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise InputError(place, f"an item needs exactly one of {', '.join(_ITEM_KINDS)}")
+    kind = kinds[0]
+    name = fields[kind].value
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(place, f"the {kind} needs a name")
+    examples = list(_examples(fields["examples"], file)) if "examples" in fields else []
+    if not examples:
+        raise InputError(place, f"{kind} {name!r} has no examples")
+    return kind, name.strip(), examples
+
+
+def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
+    if isinstance(node, yaml.SequenceNode):
+        for entry in node.value:
+            text = node_fields(entry, file).get("text") if entry.id == "mapping" else entry
+            if not isinstance(text, yaml.ScalarNode):
+                raise InputError(
+                    node_place(entry, file), "an example must be text, or have a 'text'"
+                )
+            yield node_place(text, file), " ".join(text.value.split())
+    elif isinstance(node, yaml.ScalarNode) and node.style == "|":
+        for number, line in enumerate(node.value.split("\n"), start=node.start_mark.line + 2):
+            example = line.strip()
+            if example and not example.startswith(("-", "#")):
+                raise InputError(Place(file, number), "an example must start with '- '")
+            if example.startswith("-") and example != "-":
+                yield Place(file, number), example[1:].strip()
+    elif node.value:
+        raise InputError(node_place(node, file), "write 'examples: |', then one '- example' a line")
+
+
+def _sentence(example: str, intent: str, place: Place) -> Sentence:
+    segments = split_at_values(example, _VALUE, lambda match: _value(match, place), place)
+    return Sentence(segments, intent, place)
+
+
+def _value(match: re.Match[str], place: Place) -> Segment:
+    text = match["text"].strip()
+    if match["entity"]:
+        value = (match["value"] or "").strip() or None
+        return Segment(text, Role.VALUE, match["entity"].strip(), value=value)
+    label = parse_json(match["json"], place)
+    if isinstance(label, list):
+        if len(label) > 1:
+            log.warning("%s: %r has several labels; only the first is used", place, text)
+        label = label[0]
+    label = fields_of(label, f"the label of {text!r}", place)
+    entity = expect(optional_text(label, "entity", place), str, f'"entity" of {text!r}', place)
+    role = optional_text(label, "role", place)
+    name = f"{role}.{entity}" if role else entity
+    return Segment(text, Role.VALUE, name, entity, optional_text(label, "value", place))

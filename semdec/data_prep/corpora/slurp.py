@@ -1,0 +1,30 @@
+"""SLURP-style JSON lines: ``{"sentence_annotation": "at [time : five]", "intent": "alarm"}``."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from semdec.data_prep.corpora.brackets import split_at_values
+from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.errors import Place
+from semdec.files.json_text import expect, json_lines, optional_text
+
+_VALUE = re.compile(r"\[\s*(?P<slot>[^\s\[\]:][^\[\]:]*):(?P<text>[^\[\]]*)\]")
+
+
+def read_slurp(text: str, file: Path) -> Corpus:
+    return Corpus(tuple(_sentence(record, place) for place, record in json_lines(text, file)))
+
+
+def _sentence(record: dict[str, Any], place: Place) -> Sentence:
+    # MASSIVE, which translates SLURP, renamed the field.
+    annotation = record.get("sentence_annotation", record.get("annot_utt"))
+    text = expect(annotation, str, '"sentence_annotation"', place)
+    segments = split_at_values(text, _VALUE, _value, place)
+    return Sentence(segments, optional_text(record, "intent", place), place)
+
+
+def _value(match: re.Match[str]) -> Segment:
+    return Segment(match["text"].strip(), Role.VALUE, match["slot"].strip())

@@ -1,0 +1,1 @@
+"""Posterior probabilities of meanings, from a forward pass beside the search."""

@@ -1,0 +1,108 @@
+"""A tree of the meanings that paths have written so far.
+
+A history leaves out the words that cannot change a meaning, so paths that differ only in
+those share one, and their probability adds up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.data_prep.corpus import Role
+from semdec.expressions.tree import CLOSING_ACTIONS, Action
+from semdec.jit.kernels import lean_kernel
+from semdec.symbols import GARBAGE, Symbol, Token
+
+SIZE = 2**15
+EMPTY, OVERFLOWED = SIZE, SIZE + 1
+"""The history of nothing, and the one for all that the tree has no room for."""
+FREE = -1
+
+_IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES = range(7)
+_TOKEN_BITS = 32
+_SOME_WORD = 2**_TOKEN_BITS - 1
+
+
+class Histories(NamedTuple):
+    """A hash table. A history's number is its place there."""
+
+    kind_of_token: NDArray[np.uint8]
+    key: NDArray[np.int64]
+    """The history before, and the token after it."""
+    depth: NDArray[np.int32]
+    """How many marks are open."""
+    keeps_next_word: NDArray[np.bool_]
+    """Whether it matters that a word follows, if not which: the first, or one after a value."""
+    room: NDArray[np.int64]
+
+    @classmethod
+    def for_tokens(cls, kind_of_token: NDArray[np.uint8]) -> Histories:
+        depth, keeps_next_word = np.zeros(SIZE + 2, np.int32), np.arange(SIZE + 2) == EMPTY
+        return cls(
+            kind_of_token, np.full(SIZE, FREE), depth, keeps_next_word, np.array([SIZE // 2])
+        )
+
+    def symbols(self, history: int, tokens: Sequence[Symbol]) -> list[Symbol]:
+        symbols = []
+        while history < EMPTY:
+            history, token = divmod(int(self.key[history]), 2**_TOKEN_BITS)
+            symbols.append(Token("") if token == _SOME_WORD else tokens[token])
+        return symbols[::-1]
+
+
+def token_kinds(tokens: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.uint8]:
+    def kind(symbol: Symbol) -> int:
+        if not isinstance(symbol, Token):
+            closes = symbol.action in CLOSING_ACTIONS
+            return _OPENS if symbol.action is Action.OPEN else _CLOSES if closes else _MARK
+        if symbol == GARBAGE:
+            return _IGNORED
+        if symbol.role is Role.VALUE:
+            return _VALUE
+        return _KEPT if keeps_all_words or symbol.role is Role.CONCEPT else _PLAIN
+
+    return np.array([*map(kind, tokens)], np.uint8)
+
+
+def matters(kind_of_token: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Whether each token can extend a history; and at the end, that no token cannot."""
+    return np.append(kind_of_token != _IGNORED, False)
+
+
+@lean_kernel
+def _place_of(keys: NDArray[np.int64], key: int) -> int:
+    """Where the key is or belongs, in a table whose size is a power of two and is never full."""
+    mask = len(keys) - 1
+    place = (key * 0x2545F4914F6CDD1D >> 40) & mask
+    while keys[place] != key and keys[place] != FREE:
+        place = (place + 1) & mask
+    return place
+
+
+@lean_kernel
+def extended(histories: Histories, history: int, token: int) -> int:
+    kind = histories.kind_of_token[token]
+    if history == OVERFLOWED:
+        return history
+    if kind == _PLAIN and not histories.depth[history]:
+        if not histories.keeps_next_word[history]:
+            return history
+        token = _SOME_WORD
+    key = history << _TOKEN_BITS | token
+    longer = _place_of(histories.key, key)
+    if histories.key[longer] == FREE:
+        if not histories.room[0]:
+            return OVERFLOWED
+        histories.room[0] -= 1
+        histories.key[longer] = key
+        histories.depth[longer] = max(
+            histories.depth[history] + (kind == _OPENS) - (kind == _CLOSES), 0
+        )
+        histories.keeps_next_word[longer] = kind == _VALUE or (
+            kind >= _MARK and histories.keeps_next_word[history]
+        )
+    return longer

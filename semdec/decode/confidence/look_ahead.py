@@ -1,0 +1,77 @@
+"""What a state is bound to write next.
+
+The mark that closes a value comes after any pause that follows it. If nothing else can come
+next, the value is already whole; if a word of its own can, it may still grow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.expressions.tree import Action
+from semdec.graphs.g.garbage import REJECT
+from semdec.graphs.search_graph import SearchGraph
+from semdec.jit.kernels import kernel
+from semdec.symbols import GARBAGE, Symbol, Token
+
+# An outlook is one of these, or the number of the one mark that can come next.
+MAY_GROW, UNDECIDED = -2, -1
+_PASSED_OVER, _NOT_FOLLOWED, _DEAD_END = -3, -4, -5
+_LONGEST_RUN_OF_MARKS = 100
+
+
+class Foresight:
+    def __init__(self, graph: SearchGraph, tokens: Sequence[Symbol]) -> None:
+        self._tokens = tokens
+        of_token = np.array([*map(_outlook_of, tokens, range(len(tokens))), _PASSED_OVER], np.int32)
+        self.outlook = np.where(graph.final_cost < np.inf, UNDECIDED, _DEAD_END).astype(np.int32)
+        self._after_mark = np.zeros(graph.state_count, np.uint32)
+        _propagate(
+            graph.first_arc, graph.target, of_token[graph.token], self.outlook, self._after_mark
+        )
+
+    def marks_ahead(self, state: int) -> list[Symbol]:
+        marks: list[Symbol] = []
+        while self.outlook[state] >= 0 and len(marks) < _LONGEST_RUN_OF_MARKS:
+            marks.append(self._tokens[self.outlook[state]])
+            state = self._after_mark[state]
+        return marks
+
+
+def _outlook_of(symbol: Symbol, number: int) -> int:
+    if symbol == GARBAGE:
+        return _PASSED_OVER
+    if symbol == REJECT:
+        return _NOT_FOLLOWED
+    if isinstance(symbol, Token):
+        return MAY_GROW if symbol.continues else UNDECIDED
+    # Which value or intent starts is for the words to show.
+    return UNDECIDED if symbol.action in (Action.OPEN, Action.INTENT) else number
+
+
+@kernel
+def _propagate(
+    first_arc: NDArray[np.uint32],
+    target: NDArray[np.uint32],
+    of_arc: NDArray[np.int32],
+    outlook: NDArray[np.int32],
+    after_mark: NDArray[np.uint32],
+) -> None:
+    has_changed = True
+    while has_changed:
+        has_changed = False
+        for state in range(len(outlook) - 1, -1, -1):
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                own, found, after = outlook[state], of_arc[arc], target[arc]
+                if found == _PASSED_OVER:
+                    found, after = outlook[after], after_mark[after]
+                if found < MAY_GROW or own == MAY_GROW:
+                    continue
+                if own == _DEAD_END:
+                    outlook[state], after_mark[state] = found, after
+                elif own != found:
+                    outlook[state] = min(found, UNDECIDED)
+                has_changed |= outlook[state] != own

@@ -1,0 +1,43 @@
+"""Telling from the search when an utterance is over."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from semdec.decode.search.viterbi import Span
+from semdec.graphs.search_graph import Boundary
+from semdec.results import Seconds
+
+_PAUSE: Seconds = 0.5
+_PAUSE_IN_MID_COMMAND: Seconds = 1.5
+_NOISE_AFTER_COMMAND: Seconds = 1.2
+_LONGEST_UTTERANCE: Seconds = 30.0
+
+
+def has_ended(
+    spans: Sequence[Span],
+    frames: int,
+    quiet_frames: int,
+    frame_shift: Seconds,
+    is_command: Callable[[], bool],
+) -> bool:
+    """`spans` are the leading path's. `is_command` tells whether stopping here would give one.
+
+    `quiet_frames` goes by the level alone, for an imported graph that does not mark its silences.
+    """
+
+    def since(*kinds: Boundary) -> Seconds:
+        last = next((span.stop for span in reversed(spans) if span.kind in kinds), 0)
+        return (frames - last) * frame_shift
+
+    if since() >= _LONGEST_UTTERANCE:
+        return True
+    kinds, silence = {span.kind for span in spans}, since(Boundary.WORD, Boundary.GARBAGE)
+    if Boundary.FILLER not in kinds:
+        silence = quiet_frames * frame_shift
+        return silence >= _PAUSE_IN_MID_COMMAND or (silence >= _PAUSE and is_command())
+    if Boundary.WORD not in kinds:
+        return silence >= _PAUSE
+    if silence >= _PAUSE_IN_MID_COMMAND:
+        return True
+    return (silence >= _PAUSE or since(Boundary.WORD) >= _NOISE_AFTER_COMMAND) and is_command()

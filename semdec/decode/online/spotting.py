@@ -1,0 +1,59 @@
+"""Wald's sequential probability ratio test, for each intent and value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from semdec.decode.options import StreamOptions
+from semdec.nlu.meanings import Claim, Meaning, slot_claims
+from semdec.results import Event, Result, Seconds, Slot
+
+
+class Spotter:
+    """A claim is announced when its odds reach A, and dropped when they fall to B."""
+
+    def __init__(self, options: StreamOptions) -> None:
+        A = (1 - options.miss) / options.false_detection
+        B = options.miss / (1 - options.false_detection)
+        self._accepts_at, self._drops_at = A / (1 + A), B / (1 + B)
+        self._candidates: set[Claim] = set()
+        self.announced: dict[Claim, Event] = {}
+        self.dropped: set[Claim] = set()
+        """By the latest decision. One that is said later starts a new test."""
+
+    def passing(self, posteriors: Mapping[Claim, float]) -> list[Claim]:
+        """Those that are not announced yet."""
+        return [
+            claim
+            for claim, probability in posteriors.items()
+            if probability >= self._accepts_at and claim not in self.announced
+        ]
+
+    def decide(
+        self, time: Seconds, posteriors: Mapping[Claim, float], ended: Mapping[Claim, Slot]
+    ) -> list[Event]:
+        """A value is announced only from `ended`: the best path's, whose last word is over."""
+        # All is unlikely before it is said, so a claim's test starts when its odds are first even.
+        self._candidates |= {claim for claim, chance in posteriors.items() if chance >= 0.5}
+        self.dropped = {c for c in self._candidates if posteriors.get(c, 0.0) <= self._drops_at}
+        self._candidates -= self.dropped
+        events = self._retractions(time, self.dropped)
+        passing = self.passing(posteriors)
+        for claim in [*(c for c in passing if c.slot is None), *(c for c in ended if c in passing)]:
+            confidence = round(min(posteriors[claim], 1.0), 4)
+            if claim.slot is None:
+                event = Event("intent", time, intent=claim.value, confidence=confidence)
+            else:
+                event = Event("slot", time, slot=replace(ended[claim], confidence=confidence))
+            events.append(self.announced.setdefault(claim, event))
+        return events
+
+    def conclude(self, time: Seconds, result: Result) -> list[Event]:
+        meaning = Meaning(result.intent, slot_claims((s.name, s.value) for s in result.slots))
+        wrong = self.announced.keys() - meaning.claims
+        return [*self._retractions(time, wrong), Event("final", time, result=result)]
+
+    def _retractions(self, time: Seconds, claims: set[Claim]) -> list[Event]:
+        withdrawn = [self.announced.pop(claim) for claim in list(self.announced) if claim in claims]
+        return [Event("retract", time, intent=old.intent, slot=old.slot) for old in withdrawn]

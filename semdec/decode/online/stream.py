@@ -1,0 +1,132 @@
+"""Understanding speech while it is being spoken."""
+
+from __future__ import annotations
+
+from semdec.am_interface.acoustic_model import Features, Samples
+from semdec.am_interface.online_features import LiveFeatures
+from semdec.audio.onset import OnsetDetector
+from semdec.audio.ticks import Chunk, Ticks
+from semdec.decode.online.endpoint import has_ended
+from semdec.decode.online.spotting import Spotter
+from semdec.decode.options import SearchOptions, StreamOptions
+from semdec.decode.recogniser import Recogniser
+from semdec.decode.utterance_decoder import Hearing, Lead
+from semdec.errors import UsageError
+from semdec.graphs.search_graph import Boundary
+from semdec.results import Event, Result, Seconds
+
+# The next utterance may reach this far back into the silence that ended the last.
+_OVERLAP: Seconds = 0.3
+# A click or a knock gets no result.
+_SHORTEST_UTTERANCE: Seconds = 0.25
+
+
+class Stream:
+    """Made by `Model.stream`. Feed it from one thread at a time."""
+
+    def __init__(
+        self,
+        recogniser: Recogniser,
+        sample_rate: int,
+        options: SearchOptions,
+        stream_options: StreamOptions,
+    ) -> None:
+        self._recogniser, self._scorer = recogniser, recogniser.speech.scorer
+        self._options, self._stream_options = options, stream_options
+        self._prior = self._scorer.live().prior
+        self._ticks = Ticks(sample_rate, self._scorer.sample_rate)
+        self._onsets = OnsetDetector(self._scorer.sample_rate)
+        self._spotter = Spotter(stream_options)
+        self._features: LiveFeatures | None = None
+        self._hearing: Hearing | None = None
+        self._text = ""
+        self._free_since: Seconds = 0.0
+        self._final_count = 0
+        self._is_finished = False
+
+    def feed(self, chunk: Chunk) -> list[Event]:
+        """Bytes of 16-bit mono PCM, or numbers shaped ``(samples,)`` or ``(samples, channels)``."""
+        if self._is_finished:
+            raise UsageError("the stream is finished; open another")
+        return [event for tick in self._ticks.feed(chunk) for event in self._hear(tick)]
+
+    def finish(self) -> list[Event]:
+        """End the last utterance. A stream in which nothing was said gives one ``no_speech``."""
+        if self._is_finished:
+            return []
+        self._is_finished = True
+        events = self._hear(self._ticks.rest())
+        if not self._final_count:
+            events.append(Event("final", self._ticks.time, result=Result("1", "no_speech")))
+        return events
+
+    def _hear(self, samples: Samples) -> list[Event]:
+        self._onsets.hear(samples)
+        if self._features is None:
+            if not (sound := self._onsets.sound()):
+                return []
+            steps = self._scorer.live()._replace(prior=self._prior)
+            self._features = LiveFeatures(steps, sound, self._scorer.sample_rate, self._free_since)
+            samples = samples[:0]  # they are the end of the sound
+        elif self._features.has_grown_louder and not self._spotter.announced:
+            self._features.rewind()
+            self._hearing = None
+        if features := self._features.extend(samples, self._is_finished):
+            self._search(features)
+        if self._hearing is None:
+            if self._features.is_quiet:
+                self._rest()
+            return []
+        if self._is_finished:
+            return self._conclude(self._hearing)
+        if not features:
+            return []
+        hearing, lead = self._hearing, self._hearing.lead()
+        events, quiet = self._report(hearing, lead), self._features.quiet_frames
+        patient_shift = features.frame_shift / self._stream_options.patience
+        if has_ended(lead.spans, hearing.frame, quiet, patient_shift, hearing.is_command):
+            events += self._conclude(hearing)
+        return events
+
+    def _search(self, features: Features) -> None:
+        self._hearing = self._hearing or self._recogniser.hearing(features, self._options)
+        self._hearing.advance(features.frames)
+
+    def _report(self, hearing: Hearing, lead: Lead) -> list[Event]:
+        time, events = self._ticks.time, []
+        if lead.text != self._text:
+            self._text = lead.text
+            events.append(Event("partial", time, text=lead.text))
+        # A denoised hum can pass for the start of a command.
+        if hearing.clock.trust < 1 and not hearing.has_voice:
+            return events
+        posteriors = hearing.posteriors.so_far()
+        ended = hearing.ended_slots(lead) if self._spotter.passing(posteriors) else {}
+        events += self._spotter.decide(time, posteriors, ended)
+        if self._stream_options.prune:
+            hearing.prune(set(self._spotter.announced), self._spotter.dropped)
+        return events
+
+    def _conclude(self, hearing: Hearing) -> list[Event]:
+        result, spans = hearing.result(str(self._final_count + 1)), hearing.lead().spans
+        sounds = [span for span in spans if span.kind is not Boundary.FILLER]
+        clock = hearing.clock
+        sound_ends = clock.time_of(sounds[-1].stop if sounds else 0)
+        self._free_since = max(sound_ends, clock.time_of(hearing.frame) - _OVERLAP)
+        length = sum(span.stop - span.first for span in sounds) * clock.frame_shift
+        events = []
+        if result.status == "ok" and self._features:
+            self._prior = self._features.next_prior
+        is_speech = length >= _SHORTEST_UTTERANCE and hearing.has_voice
+        if result.status == "ok" or self._spotter.announced or is_speech:
+            self._final_count += 1
+            events = self._spotter.conclude(self._ticks.time, result)
+        elif self._text:
+            events = [Event("partial", self._ticks.time, text="")]
+        self._rest()
+        return events
+
+    def _rest(self) -> None:
+        self._features = self._hearing = None
+        self._spotter, self._text = Spotter(self._stream_options), ""
+        self._onsets.forget_levels(keep=_OVERLAP)

@@ -1,0 +1,1 @@
+"""Viterbi beam search, in a reference engine and a fast one."""

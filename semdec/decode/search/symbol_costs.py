@@ -1,0 +1,45 @@
+"""Costs that a turn's options put on a network's tokens."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.data_prep.corpus import Role
+from semdec.decode.options import SWITCHED_OFF_COST
+from semdec.expressions.tree import Action
+from semdec.graphs.g.garbage import REJECT
+from semdec.symbols import GARBAGE, Symbol, Token
+
+# What each step of leniency adds to a phone of garbage, and to giving up on a command.
+_GARBAGE_STEP, _REJECT_STEP = 0.5, 1.0
+_MOST_LENIENCY = 100.0
+
+
+def intent_of(symbol: Symbol) -> str | None:
+    if isinstance(symbol, Token):
+        return symbol.name if symbol.role is Role.CONCEPT else None
+    if symbol.action is Action.ASSIGN and symbol.name == "intent":
+        return str(json.loads(symbol.argument))
+    return symbol.name if symbol.action is Action.INTENT else None
+
+
+def switched_off_costs(
+    tokens: Sequence[Symbol], intents: Collection[str] | None
+) -> NDArray[np.float64]:
+    if intents is None:
+        return np.zeros(len(tokens))
+    is_off = [intent_of(token) not in (None, *intents) for token in tokens]
+    return np.where(is_off, SWITCHED_OFF_COST, 0.0)
+
+
+def rejection_costs(tokens: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
+    # A grammar may ask for garbage, so that stays possible even if nothing is to be rejected.
+    costs: dict[Symbol, float] = {
+        GARBAGE: _GARBAGE_STEP * min(leniency, _MOST_LENIENCY),
+        REJECT: _REJECT_STEP * leniency,
+    }
+    return np.array([costs.get(token, 0.0) for token in tokens])

@@ -1,0 +1,1 @@
+"""Decoding typed sentences with G."""

@@ -1,0 +1,98 @@
+"""Searching G with typed words in place of frames."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from semdec.data_prep.corpus import Role
+from semdec.decode.options import SearchOptions
+from semdec.decode.search.engines import start_search
+from semdec.decode.search.symbol_costs import switched_off_costs
+from semdec.decode.search.viterbi import Arcs, Scores
+from semdec.expressions.tree import Action
+from semdec.graphs.network import Network
+from semdec.languages.english.normalise import WrittenWord
+from semdec.symbols import WILDCARDS, Symbol, Token
+
+# "838" is four words, but one value. This cost keeps a value from starting or ending inside it.
+_SPLIT_COST = 30.0
+_SLOT_EDGES = (Action.OPEN, Action.SLOT)
+
+
+class TextScorer:
+    """Scores each token against each word: certain where they match, and else impossible."""
+
+    def __init__(self, network: Network) -> None:
+        self._width = len(network.tokens)
+        self._columns: defaultdict[str, list[int]] = defaultdict(list)
+        for column, token in enumerate(network.tokens):
+            if isinstance(token, Token):
+                self._columns[token.word].append(column)
+        self._wildcards = [column for word in WILDCARDS for column in self._columns[word]]
+        self.starts_value = [
+            column
+            for column, token in enumerate(network.tokens)
+            if isinstance(token, Token) and token.role is Role.VALUE and not token.continues
+        ]
+
+    def scores(self, words: Sequence[str]) -> Scores:
+        block = np.full((len(words), self._width), -np.inf, np.float32)
+        block[:, self._wildcards] = 0.0
+        for row, word in zip(block, words, strict=True):
+            row[self._columns.get(word, [])] = 0.0
+        return block
+
+
+class TextSearch:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._arcs = lru_cache(maxsize=32)(self._arcs_between_and_inside_words)
+
+    @cached_property
+    def scorer(self) -> TextScorer:
+        return TextScorer(self._network)
+
+    def best_path(
+        self, words: Sequence[WrittenWord], options: SearchOptions, only: str | None = None
+    ) -> tuple[list[Symbol], float]:
+        """The path, with the typed words in its tokens, and its cost: infinite if there is none.
+
+        `only` keeps the search to one intent.
+        """
+        between, inside = self._arcs(options, only)
+        search = start_search(between)
+        for word in words:
+            block = self.scorer.scores(word.spoken)
+            if len(block) > 1:
+                block[1:, self.scorer.starts_value] -= _SPLIT_COST
+                search.arcs = inside
+                search.advance(block[:-1])
+                search.arcs = between
+            search.advance(block[-1:])
+        best = search.best_path()
+        if not best.is_final:
+            return [], math.inf
+        spoken = (spoken for word in words for spoken in word.spoken)
+        symbols = (self._network.tokens[token] for token in best.tokens)
+        return [
+            s._replace(word=next(spoken)) if isinstance(s, Token) else s for s in symbols
+        ], best.cost
+
+    def _arcs_between_and_inside_words(
+        self, options: SearchOptions, only: str | None
+    ) -> tuple[Arcs, Arcs]:
+        tokens, graph = self._network.tokens, self._network.graph
+        # Few arcs match a given word, so the search can afford to be exact.
+        exact = SearchOptions(
+            engine=options.engine, beam=math.inf, max_active=2**31, acoustic_scale=1.0
+        )
+        costs = switched_off_costs(tokens, options.intents if only is None else [only])
+        if only is not None:
+            costs[costs > 0] = math.inf
+        splits = [not isinstance(token, Token) and token.action in _SLOT_EDGES for token in tokens]
+        return Arcs(graph, exact, costs), Arcs(graph, exact, costs + _SPLIT_COST * np.array(splits))

@@ -1,0 +1,171 @@
+"""One utterance: its frames in, and what it means so far, or in the end, out."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from semdec.acceptance.sound import Background
+from semdec.am_interface.acoustic_model import Features, Frames
+from semdec.decode.confidence.posteriors import Posteriors, Semantics
+from semdec.decode.lattice.distinctions import BY_WORDS
+from semdec.decode.lattice.n_best import n_best
+from semdec.decode.lattice.trellis import Trellis
+from semdec.decode.lattice.word_lattice import Lattice
+from semdec.decode.search.engines import start_search
+from semdec.decode.search.viterbi import Arcs, BestPath, Span
+from semdec.decode.text.decoder import Parser
+from semdec.graphs.g.garbage import REJECT
+from semdec.graphs.search_graph import Boundary
+from semdec.languages.english.normalise import WrittenWord
+from semdec.nlu.meanings import Claim, Meaning, slot_claims
+from semdec.results import Alternative, Result, Seconds, Slot
+from semdec.storage.parts import SpeechParts
+from semdec.symbols import GARBAGE, Symbol, Token, words_of
+
+log = logging.getLogger(__name__)
+
+
+class Lead(NamedTuple):
+    """The best path so far, wherever it has got to."""
+
+    path: list[Symbol]
+    spans: tuple[Span, ...]
+    state: int
+
+    @property
+    def text(self) -> str:
+        return " ".join(words_of(self.path))
+
+
+class Hearing:
+    def __init__(
+        self,
+        speech: SpeechParts,
+        semantics: Semantics,
+        parser: Parser,
+        arcs: Arcs,
+        posteriors: Posteriors,
+        clock: Features,
+        keeps_lattice: bool,
+    ) -> None:
+        self._speech, self._semantics, self._parser = speech, semantics, parser
+        self._options = arcs.options
+        self._search = start_search(arcs)
+        self._background = speech.background and Background(speech.background, clock.trust)
+        self._trellis = Trellis(self._search, arcs.options.lattice_beam) if keeps_lattice else None
+        self.posteriors, self.clock = posteriors, clock
+
+    @property
+    def frame(self) -> int:
+        return self._search.frame
+
+    @property
+    def has_voice(self) -> bool:
+        return not self._background or self._background.has_voice
+
+    def advance(self, frames: Frames) -> None:
+        for scores in self._speech.scorer.scores(frames):
+            (self._trellis or self._search).advance(scores)
+            self.posteriors.advance(scores)
+            if self._background:
+                self._background.note(scores)
+
+    def lead(self) -> Lead:
+        path, state = self._search.leading_path()
+        return Lead(self._without_garbage(path), path.spans, state)
+
+    def ended_slots(self, lead: Lead) -> dict[Claim, Slot]:
+        """Those of the path whose last word is over."""
+        times = self._word_times(lead.spans)[: len(words_of(lead.path))]
+        if not times or len(times) < len(words_of(lead.path)):
+            return {}
+        path = lead.path + self._semantics.foresight.marks_ahead(lead.state)
+        slots = self._semantics.interpreter.spoken_slots(path, times)
+        now = self.clock.time_of(self.frame)
+        claims = slot_claims((slot.name, slot.value) for slot in slots)
+        return {claim: slot for claim, slot in zip(claims, slots, strict=True) if slot.end != now}
+
+    def prune(self, accepted: set[Claim], dropped: set[Claim]) -> None:
+        states = self.posteriors.prune(accepted, dropped)
+        if (is_kept := np.isin(self._search.tokens.state, states)).any():
+            self._search.keep(is_kept)
+
+    def is_command(self) -> bool:
+        """Whether ending here would give one."""
+        return self._result_of("", self._search.best_path()).status == "ok"
+
+    def lattice(self, sentences: int = 0) -> Lattice:
+        assert self._trellis
+        start, shift = self.clock.start, self.clock.frame_shift
+        return self._trellis.lattice(self._speech.tokens, start, shift, sentences)
+
+    def result(self, id: str, lattice: Lattice | None = None) -> Result:
+        """If the options ask for an N-best list, it comes from `lattice`, or from a new one."""
+        meanings = self.posteriors.at_end()
+
+        def result_of(path: BestPath) -> Result:
+            return self._with_confidence(self._result_of(id, path), path, meanings)
+
+        result = result_of(self._search.best_path())
+        if not self._options.nbest:
+            return result
+        count, by_words = self._options.nbest, self._options.distinct == "words"
+        distinction = BY_WORDS if by_words else self._semantics.distinction
+        paths, is_cut_short = n_best(lattice or self.lattice(count * by_words), count, distinction)
+        if is_cut_short:
+            log.warning("%s: too many paths to find all of the %d best", id, count)
+        entries = (
+            Alternative(result_of(path), round(path.graph_cost, 4), round(path.acoustic_score, 3))
+            for path in paths
+        )
+        return replace(result, nbest=tuple(entries))
+
+    def _result_of(self, id: str, best: BestPath) -> Result:
+        if best.is_final and not any(
+            isinstance(self._speech.tokens[n], Token) for n in best.tokens
+        ):
+            return Result(id, "no_speech")
+        path, times = self._without_garbage(best), self._word_times(best.spans)
+        words = words_of(path)
+        no_match = Result(id, "no_match", " ".join(words))
+        if not (best.is_final and REJECT not in path and 0 < len(words) == len(times)):
+            return no_match
+        heard = [WrittenWord(0, 0, (word,)) for word in words]
+        checked = self._parser.with_task_checked(path, heard, self._options)
+        result = self._semantics.interpreter.spoken_result(
+            id, checked, times, self._options.intents
+        )
+        if result.status != "ok":
+            return result
+        slot_times = {(slot.start, slot.end) for slot in result.slots}
+        key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
+        leniency = self._options.leniency + self._speech.leniency
+        if self._background and not self._background.confirms(best.spans, key_words, leniency):
+            return no_match
+        return result
+
+    def _with_confidence(
+        self, result: Result, path: BestPath, meanings: dict[Meaning, float]
+    ) -> Result:
+        if result.status != "ok":
+            return result
+        whole = meanings.get(self._semantics.interpreter.meaning(self._without_garbage(path)), 0.0)
+        claims = slot_claims((slot.name, slot.value) for slot in result.slots)
+        slots = []
+        for slot, claim in zip(result.slots, claims, strict=True):
+            # The task check may have renamed the slot, which is then as sure as the whole.
+            own = max(sum(p for meaning, p in meanings.items() if claim in meaning.slots), whole)
+            slots.append(replace(slot, confidence=round(own, 6)))
+        return replace(result, confidence=round(whole, 6), slots=tuple(slots))
+
+    def _without_garbage(self, best: BestPath) -> list[Symbol]:
+        return [symbol for n in best.tokens if (symbol := self._speech.tokens[n]) != GARBAGE]
+
+    def _word_times(self, spans: Sequence[Span]) -> list[tuple[Seconds, Seconds]]:
+        time_of = self.clock.time_of
+        return [(time_of(s.first), time_of(s.stop)) for s in spans if s.kind is Boundary.WORD]

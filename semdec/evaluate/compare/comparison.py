@@ -1,0 +1,173 @@
+"""A whole comparison: train, decode, tune, measure and report."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.metadata import version
+from operator import call
+from pathlib import Path
+from typing import Any, TypeVar
+
+from semdec.am_interface.inputs import find_utterances
+from semdec.am_interface.loading import read_acoustic_model
+from semdec.am_interface.utterances import Utterance
+from semdec.building.options import BuildOptions
+from semdec.building.steps import build_parts
+from semdec.data_prep.corpora.formats import read_corpus
+from semdec.decode.options import SearchOptions
+from semdec.errors import InputError, Place, UsageError
+from semdec.evaluate.compare import pipeline
+from semdec.evaluate.compare.first_passes import FirstPass, Lists, decode
+from semdec.evaluate.compare.journal import Journal
+from semdec.evaluate.compare.outside import outside_lists
+from semdec.evaluate.compare.pipeline import Split
+from semdec.evaluate.compare.reports import write_reports
+from semdec.evaluate.compare.second_stages import SecondStages
+from semdec.evaluate.compare.summary import differences, summarise
+from semdec.evaluate.compare.systems import ONE_STAGE, WORDS_ONLY, System, systems_named
+from semdec.evaluate.references import Utterance as Reference
+from semdec.evaluate.references import read_utterances
+from semdec.files.digests import digest
+from semdec.parallel.pool import required
+from semdec.parallel.workers import Workers
+from semdec.storage.model_file import ModelParts, read_model, write_model
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+Bar = Callable[[Iterable[T], int, str], Iterable[T]]
+Settings = dict[str, Any]
+"""Build options."""
+
+_TEXT_ONLY = {"text_only": True}
+_ONE_SET_ASIDE_IN = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    corpus: Path
+    audio: Path
+    labels: Path
+    output: Path
+    systems: Sequence[str] = ()
+    dev_audio: Path | None = None
+    dev_labels: Path | None = None
+    transcripts: Mapping[str, Path] = field(default_factory=dict)
+    am: Path | None = None
+    lexicon: Path | None = None
+    nbest: int = 20
+    lattice_beam: float = 6.0
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def run(self, bar: Bar[Any] = lambda items, count, unit: items) -> dict[str, Any]:
+        """Writes the reports, and returns what ``results.json`` holds."""
+        systems = systems_named(self.systems, self.transcripts)
+        workers = Workers(self.jobs, self.scheduler)
+        # The systems would each reject by a rule of their own, and the papers' have none.
+        options = SearchOptions(
+            sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
+        )
+        corpus = read_corpus(self.corpus)
+        utterances, split = self._recordings()
+        (self.output / "work").mkdir(parents=True, exist_ok=True)
+        journal = Journal(self.output / "work" / "journal.jsonl")
+        needs_text = self.transcripts or any(system.analyser for system in systems)
+        self._build([_TEXT_ONLY] if needs_text else [], Workers(), bar)
+        stages = SecondStages(corpus, self._built(_TEXT_ONLY)[0] if needs_text else None)
+        ids = [*split.development, *split.test]
+        lists = {
+            name: outside_lists(file, ids, stages.task_ngram, options.nbest)
+            for name, file in self.transcripts.items()
+        }
+
+        names = dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists)
+        networks = {name: (ONE_STAGE | WORDS_ONLY)[name] for name in names}
+        self._build(list(networks.values()), workers, bar)
+        passes = {name: FirstPass(*self._built(own), options) for name, own in networks.items()}
+        if passes:
+            steps = decode(utterances, passes, read_acoustic_model(self.am), journal, workers)
+            for found in bar(steps, len(utterances), "recording"):
+                lists |= found
+
+        shared = digest(version("semdec"), self.corpus, split)
+        keys = {s: digest(shared, s, lists[s.first_pass].candidates) for s in systems}
+        if new := [system for system in systems if not journal.get(keys[system])]:
+            with workers.sharing(partial(_run_system, lists, split, stages)) as pool:
+                ran = bar(pool.map(call, new), len(new), "system")
+                for system, outcome in zip(new, ran, strict=True):
+                    journal.put(keys[system], required(outcome, system.name))
+        outcomes = [journal.get(keys[system]) for system in systems]
+        arcs = {name: first.speech.hclg.arc_count for name, first in passes.items()}
+        results = {
+            "test_utterances": len(split.test),
+            "development_utterances": len(split.development),
+            "baseline": systems[0].name,
+            "systems": [
+                summarise(system, outcome, outcomes[0]) | {"arcs": arcs.get(system.first_pass)}
+                for system, outcome in zip(systems, outcomes, strict=True)
+            ],
+        }
+        write_reports(self.output, results, differences(split.test, outcomes))
+        return results
+
+    def _build(self, wanted: list[Settings], workers: Workers, bar: Bar[Any]) -> None:
+        """Those that no earlier run has left."""
+        if new := [settings for settings in wanted if not self._model_file(settings).exists()]:
+            with workers.sharing(self) as pool:
+                built = bar(pool.map(Comparison._parts, new), len(new), "network")
+                for settings, parts in zip(new, built, strict=True):
+                    write_model(self._model_file(settings), required(parts, self.corpus))
+
+    def _parts(self, settings: Settings) -> ModelParts:
+        options = BuildOptions(am=self.am, lexicon=self.lexicon, **settings)
+        return build_parts([self.corpus], options, lambda step: None)
+
+    def _built(self, settings: Settings) -> tuple[ModelParts, str]:
+        """The model, and its digest."""
+        file = self._model_file(settings)
+        return read_model(file), file.stem
+
+    def _model_file(self, settings: Settings) -> Path:
+        key = digest(version("semdec"), self.corpus, self.am, self.lexicon, settings)
+        return self.output / "work" / f"{key}.semdec"
+
+    def _recordings(self) -> tuple[list[Utterance], Split]:
+        utterances, test = _labelled(self.audio, self.labels)
+        if self.dev_audio:
+            more, development = _labelled(self.dev_audio, self.dev_labels or self.labels)
+            if shared := sorted(development.keys() & test.keys()):
+                raise UsageError(
+                    f"the id {shared[0]!r} is in both the development and the test set"
+                )
+            return more + utterances, Split(development, test)
+        if self.dev_labels:
+            raise UsageError("development labels need development audio")
+        if len(test) < 2:
+            raise InputError(Place(self.audio), "one recording is too few to both tune and test on")
+        # In an order that has nothing to do with speakers or sessions, and is the same every time.
+        aside = sorted(test, key=digest)[::_ONE_SET_ASIDE_IN]
+        return utterances, Split({id: test.pop(id) for id in aside}, test)
+
+
+def _run_system(
+    lists: Mapping[str, Lists], split: Split, stages: SecondStages, system: System
+) -> dict[str, Any]:
+    return pipeline.run(system, lists[system.first_pass], split, stages)
+
+
+def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Reference]]:
+    references, utterances = read_utterances(labels), find_utterances([audio], run_commands=False)
+    known = {utterance.id: utterance for utterance in utterances if utterance.id in references}
+    if not known:
+        utterances[0].read(16000)  # if the path itself is at fault, this says how
+        cause = f"no label has the id of a recording, such as {utterances[0].id!r}"
+        raise InputError(Place(labels), cause)
+    if left_out := len(utterances) - len(known):
+        log.warning("%d recordings have no label or share an id, and are left out", left_out)
+    if all(references[id].intent is None and references[id].slots is None for id in known):
+        raise InputError(Place(labels), "the labels give no intents or slots")
+    return list(known.values()), {id: references[id] for id in known}

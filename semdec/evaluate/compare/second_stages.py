@@ -1,0 +1,106 @@
+"""Analysers and rescoring models, trained when first wanted, and asked once for each sentence."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from semdec.data_prep.corpus import Corpus
+from semdec.decode.options import SearchOptions
+from semdec.decode.text.decoder import Parser
+from semdec.evaluate.compare.systems import SSLM_ON_TEXT
+from semdec.evaluate.rescoring.registry import Trainer
+from semdec.expressions.tree import Action, Mark
+from semdec.languages.english.normalise import WrittenWord, spoken_words
+from semdec.lm.ngram.word_ngram import Ngram, train_ngram
+from semdec.results import Result, Seconds
+from semdec.storage.model_file import ModelParts
+from semdec.symbols import Symbol
+
+_LEAST_LOG_PROBABILITY = -1000.0
+
+
+class Understood(NamedTuple):
+    frame: dict[str, Any]
+    log_probability: float
+
+
+class SecondStages:
+    def __init__(self, corpus: Corpus, sslm: ModelParts | None) -> None:
+        """Rescoring alone needs no `sslm`."""
+        self._corpus, self._sslm_parts = corpus, sslm
+        trainer = Trainer(corpus)
+        self._analyser, self._rescorer = trainer.analyser, trainer.train
+        self._times: defaultdict[str, list[Seconds]] = defaultdict(list)
+        self.understand, self.rescore = cache(self._understand), cache(self._rescore)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Each worker trains what it needs."""
+        return SecondStages, (self._corpus, self._sslm_parts)
+
+    @cached_property
+    def task_ngram(self) -> Ngram:
+        """Over the words of the corpus, its lists and its types."""
+        assert self._sslm_parts
+        sentences = [spoken_words(sentence.text) for sentence in self._corpus.sentences]
+        return train_ngram(sentences, 3, vocabulary=self._sslm_parts.network.vocabulary)
+
+    def time_per_sentence(self, name: str | None) -> Seconds:
+        times = self._times[name or ""]
+        return sum(times) / max(len(times), 1)
+
+    def perplexity(self, name: str, sentences: Iterable[tuple[str, ...]]) -> float | None:
+        """Over the sentences with no new word, as the models price those differently."""
+        known = [words for words in sentences if self._vocabulary.issuperset(words)]
+        if not (known and self._rescorer(name).has_perplexity):
+            return None
+        total = sum(self.rescore(name, " ".join(words)) for words in known)
+        return math.exp(-total / sum(len(words) + 1 for words in known))
+
+    def _rescore(self, name: str, text: str) -> float:
+        model, started = self._rescorer(name), time.thread_time()
+        score = float(model.log_probabilities(tuple(text.split())).sum())
+        self._times[name].append(time.thread_time() - started)
+        return score
+
+    def _understand(self, name: str, text: str) -> Understood:
+        parser, words = self._sslm, tuple(text.split())
+        analyser = None if name == SSLM_ON_TEXT else self._analyser(name)
+        started = time.thread_time()
+        if analyser:
+            tokens, intent, score, _ = analyser.analyse(words)
+            path: list[Symbol] = [Mark(Action.INTENT, intent), *tokens] if intent else [*tokens]
+        else:
+            path, score = self._sslm_path(words)
+        result = parser.interpret("", words, path) if words and path else Result("", "no_match")
+        if analyser and self._corpus.declarations:
+            result = self._with_typed_values(result, words)
+        self._times[name].append(time.thread_time() - started)
+        return Understood(result.to_dict(), max(score, _LEAST_LOG_PROBABILITY))
+
+    def _sslm_path(self, words: tuple[str, ...]) -> tuple[list[Symbol], float]:
+        heard = [WrittenWord(0, 0, (word,)) for word in words]
+        path, cost = self._sslm.search.best_path(heard, SearchOptions())
+        return self._sslm.with_task_checked(path, heard, SearchOptions()), -cost
+
+    def _with_typed_values(self, result: Result, words: tuple[str, ...]) -> Result:
+        """A tagger finds "five minutes", but only the network's grammars make that a duration."""
+        typed = self._sslm.parse("", " ".join(words), SearchOptions(sensitivity=1)).slots
+        values = {(slot.name, slot.text): slot.value for slot in typed}
+        slots = (replace(s, value=values.get((s.name, s.text), s.value)) for s in result.slots)
+        return replace(result, slots=tuple(slots))
+
+    @cached_property
+    def _sslm(self) -> Parser:
+        """It also gives every analyser the same synonyms and required slots as one stage has."""
+        assert self._sslm_parts
+        return Parser(self._sslm_parts.network, self._sslm_parts.interpreter)
+
+    @cached_property
+    def _vocabulary(self) -> frozenset[str]:
+        return frozenset(w for s in self._corpus.sentences for w in spoken_words(s.text))

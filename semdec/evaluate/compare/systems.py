@@ -1,0 +1,86 @@
+"""The names of pipelines: a first pass, perhaps a way to choose from its list, and an analyser."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from semdec.errors import UsageError
+from semdec.evaluate.rescoring.names import NAMES, simple_names
+from semdec.nlu.taggers.registry import ANALYSERS
+
+# The build options of each first pass.
+ONE_STAGE: dict[str, dict[str, Any]] = {
+    "sslm": {"kind": "sslm"},
+    "annotated": {"kind": "annotated"},
+    "annotated-co": {"kind": "annotated", "variant": "context"},
+    "annotated-n": {"kind": "annotated", "variant": "numbered"},
+}
+WORDS_ONLY: dict[str, dict[str, Any]] = {
+    "asr": {"kind": "words", "order": 2, "classes": "none"},
+    "asr-cl": {"kind": "words", "order": 2, "classes": "all"},
+    "asr-co": {"kind": "words", "order": 3, "classes": "none"},
+    "asr-cc": {"kind": "words", "order": 3, "classes": "all"},
+}
+ANALYSER_CHOOSES = "nbest"
+SSLM_ON_TEXT = "sslm"
+
+_DEFAULT = (
+    *("sslm", "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
+    *("asr-cc/nbest/sslm", "asr-cc/melm2+class-trigram/crf"),
+)
+_COMBINED = ("melm2+class-trigram", "melm3*class-trigram", "tmlm*trigram")
+_PAPERS = (
+    *ONE_STAGE,
+    *(f"{first}/{chooser}hmm" for chooser in ("", "nbest/") for first in WORDS_ONLY),
+    *(
+        f"asr-cc/{analyser}"
+        for analyser in ("sslm", "nbest/sslm", "crf", "wfst", "classer", "parser")
+    ),
+    *(f"asr-cc/{model}/crf" for model in (*NAMES, *_COMBINED)),
+    "sslm/melm2",
+)
+
+
+class System(NamedTuple):
+    name: str
+    first_pass: str
+    chooser: str | None
+    """`ANALYSER_CHOOSES`, or a rescoring model. With none, the first pass's best stands."""
+    analyser: str | None
+
+    @property
+    def stages(self) -> int:
+        return 2 if self.chooser or self.analyser else 1
+
+    @property
+    def rescorer(self) -> str | None:
+        return None if self.chooser == ANALYSER_CHOOSES else self.chooser
+
+
+def systems_named(names: Collection[str], transcripts: Collection[str]) -> list[System]:
+    """``default`` and ``papers`` stand for groups, which include any outside transcripts."""
+    for name in transcripts:
+        if name in ONE_STAGE | WORDS_ONLY or not name or {"/", ","} & set(name):
+            raise UsageError(f"{name!r} cannot be the name of transcripts")
+    outside = [f"{name}/{analyser}" for name in transcripts for analyser in ("sslm", "crf")]
+    groups = {"default": [*_DEFAULT, *outside], "papers": [*_PAPERS, *outside]}
+    wanted = dict.fromkeys(one for name in names or ["default"] for one in groups.get(name, [name]))
+    return [_system(name, transcripts) for name in wanted]
+
+
+def _system(name: str, transcripts: Collection[str]) -> System:
+    def require(part: str, kind: str, known: Collection[str]) -> None:
+        if part not in known:
+            raise UsageError(f"in {name!r}, expected {kind} ({', '.join(known)}), not {part!r}")
+
+    first, *rest = name.split("/")
+    require(first, "a first pass", [*ONE_STAGE, *WORDS_ONLY, *transcripts])
+    analyser = None
+    if first not in ONE_STAGE:
+        analyser = rest.pop() if rest else ""
+        require(analyser, "an analyser at the end", [SSLM_ON_TEXT, *ANALYSERS])
+    chooser = "/".join(rest) or None
+    if chooser and not (analyser and chooser == ANALYSER_CHOOSES):
+        simple_names(chooser)  # raises if it is no rescoring model's
+    return System(name, first, chooser, analyser)

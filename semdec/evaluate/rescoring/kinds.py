@@ -1,0 +1,44 @@
+"""The stored form of any rescoring model, which names its kind."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from semdec.errors import SemdecError
+from semdec.evaluate.rescoring.combination import Linear, LogLinear
+from semdec.evaluate.rescoring.concept_sequence import ConceptSequence
+from semdec.evaluate.rescoring.joint_model import JointModel
+from semdec.evaluate.rescoring.sentence_model import SentenceModel
+from semdec.evaluate.rescoring.stored_ngrams import restore_class_ngram, restore_ngram
+from semdec.evaluate.rescoring.tied_mixture import TiedMixtureModel
+from semdec.evaluate.rescoring.two_level import TwoLevelModel
+from semdec.lm.ngram.class_ngram import ClassNgram
+from semdec.lm.ngram.word_ngram import Ngram
+from semdec.nlu.taggers.analysis import Stored
+
+_KINDS: dict[str, Any] = {
+    "ngram": Ngram,
+    "class ngram": ClassNgram,
+    "concept sequence": ConceptSequence,
+    "two-level": TwoLevelModel,
+    "joint": JointModel,
+    "tied mixture": TiedMixtureModel,
+    "linear": Linear,
+    "log-linear": LogLinear,
+}
+_CHECKED_RESTORERS: dict[type, Any] = {Ngram: restore_ngram, ClassNgram: restore_class_ngram}
+
+
+def store_model(model: SentenceModel) -> Stored:
+    for kind, model_type in _KINDS.items():
+        if type(model) is model_type:
+            return {"kind": kind, "model": model.stored()}
+    raise SemdecError(f"a {type(model).__name__} has no stored form")
+
+
+def restore_model(stored: Stored) -> SentenceModel:
+    if stored["kind"] not in _KINDS:
+        raise SemdecError(f"unknown kind of model {stored['kind']!r}")
+    kind = _KINDS[stored["kind"]]
+    model: SentenceModel = _CHECKED_RESTORERS.get(kind, kind.restore)(stored["model"])
+    return model

@@ -1,0 +1,1 @@
+"""The expression tree behind grammars and typed values."""

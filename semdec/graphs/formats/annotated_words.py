@@ -1,0 +1,95 @@
+"""A network as annotated words, for decoders that know nothing of marks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container, Iterable, Iterator
+from itertools import chain, islice, product
+from typing import NamedTuple
+
+from semdec.expressions.tree import CLOSING_ACTIONS, Action, Mark
+from semdec.graphs.network import START, Network, NetworkBuilder
+from semdec.graphs.symbol_names import named_symbols, symbol_name
+from semdec.lexicon.dictionary import Dictionary, Pronunciation
+from semdec.symbols import Symbol, Token
+
+_MOST_WHOLE_VALUES = 500
+_LONGEST_VALUE = 64
+_MOST_PRONUNCIATIONS = 16
+
+
+class _Stretch(NamedTuple):
+    target: int
+    cost: float
+    symbols: tuple[Symbol, ...]
+
+
+def annotated_words(
+    network: Network, speakable: Container[str], joins_values: bool = False
+) -> Network:
+    """Each token is a symbol name. Marks join the next word's, or make a last word of their own.
+
+    With `joins_values`, each value of a slot that has few is one name, which an n-gram can only
+    take whole.
+    """
+    builder = NetworkBuilder()
+    builder.set_final(end := builder.add_state())
+    states: dict[tuple[int, tuple[Symbol, ...]], int] = {(START, ()): START}
+    waiting = list(states)
+
+    def state_of(state: int, *marks: Symbol) -> int:
+        if (state, marks) not in states:
+            states[state, marks] = builder.add_state()
+            waiting.append((state, marks))
+        return states[state, marks]
+
+    while waiting:
+        state, marks = key = waiting.pop()
+        for arc in network.arcs[state]:
+            single = _Stretch(arc.target, arc.cost, (arc.symbol,) if arc.symbol else ())
+            whole = _whole_values(network, single) if joins_values and arc.symbol else None
+            for target, cost, symbols in whole or [single]:
+                words = [symbol.word for symbol in symbols if isinstance(symbol, Token)]
+                if not words:
+                    builder.add_arc(states[key], state_of(target, *marks, *symbols), cost)
+                elif all(word in speakable for word in words):
+                    name = symbol_name([*marks, *symbols])
+                    builder.add_arc(states[key], state_of(target), cost, Token(name))
+        if (cost := float(network.graph.final_cost[state])) < math.inf:
+            builder.add_arc(states[key], end, cost, Token(symbol_name(marks)) if marks else None)
+    return builder.finish().trimmed()
+
+
+def _whole_values(network: Network, first: _Stretch) -> list[_Stretch] | None:
+    """If `first` starts a value, every way to its end. None if there are too many."""
+    whole: list[_Stretch] = []
+    waiting = [first]
+    while waiting:
+        state, cost, symbols = stretch = waiting.pop()
+        if len(whole) + len(waiting) > _MOST_WHOLE_VALUES or len(symbols) > _LONGEST_VALUE:
+            return None
+        arcs = network.arcs[state]
+        goes_on = any(isinstance(arc.symbol, Token) and arc.symbol.continues for arc in arcs)
+        if network.graph.final_cost[state] < math.inf or not (goes_on or _is_open(symbols)):
+            whole.append(stretch)
+            continue
+        for target, arc_cost, symbol in arcs:
+            waiting.append(_Stretch(target, cost + arc_cost, (*symbols, *filter(None, [symbol]))))
+    return whole
+
+
+def _is_open(symbols: Iterable[Symbol]) -> bool:
+    actions = [symbol.action for symbol in symbols if isinstance(symbol, Mark)]
+    return actions.count(Action.OPEN) > sum(action in CLOSING_ACTIONS for action in actions)
+
+
+def dictionary_entries(
+    names: Iterable[str], words: Dictionary, silence: str
+) -> Iterator[tuple[str, list[Pronunciation]]]:
+    """Each variant has its plain words' pronunciations. Marks alone are said as silence."""
+    for name in sorted(names):
+        parts = [words[token.word] for token in named_symbols(name) if isinstance(token, Token)]
+        if len(parts) > 1:
+            joined = (tuple(chain(*ways)) for ways in product(*parts))
+            parts = [list(islice(joined, _MOST_PRONUNCIATIONS))]
+        yield name, parts[0] if parts else [(silence,)]

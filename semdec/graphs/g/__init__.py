@@ -1,0 +1,1 @@
+"""G, for each kind of source."""

@@ -1,0 +1,1 @@
+"""H, C and L, and their composition with G."""

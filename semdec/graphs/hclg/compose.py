@@ -1,0 +1,70 @@
+"""Composing H, C, L and G into one graph to search."""
+
+from __future__ import annotations
+
+import logging
+import math
+
+import pynini
+
+from semdec.am_interface.acoustic_model import AcousticModel
+from semdec.errors import SemdecError
+from semdec.graphs.fst_arrays import fst_to_arrays
+from semdec.graphs.hclg.context_fst import context_fst
+from semdec.graphs.hclg.flatten import flatten
+from semdec.graphs.hclg.hmm_fst import hmm_fst
+from semdec.graphs.hclg.lexicon_fst import GraphCosts, grammar_fst, lexicon_fst
+from semdec.graphs.network import Network
+from semdec.graphs.optimise import DELTA, minimised
+from semdec.graphs.search_graph import SearchGraph
+from semdec.lexicon.dictionary import Dictionary
+from semdec.symbols import Token
+
+log = logging.getLogger(__name__)
+
+# Cross-word context multiplies a back-off state by every pair of phones that can meet there.
+# In a large network, unlikely silent arcs do without it.
+_MOST_ARCS_WITH_EXACT_CONTEXT = 30_000
+_UNLIKELY_ARC = 1.0
+
+
+def compose_hclg(
+    network: Network, dictionary: Dictionary, model: AcousticModel, costs: GraphCosts
+) -> tuple[SearchGraph, list[int]]:
+    """The graph, and the acoustic model's density for each of its columns."""
+    is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
+    G, grammar_disambiguators = grammar_fst(
+        network, dictionary, _UNLIKELY_ARC if is_large else math.inf
+    )
+    L = lexicon_fst(network, dictionary, model, costs, grammar_disambiguators)
+    written = (network.tokens[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
+    if not any(isinstance(token, Token) and token.word in dictionary for token in written):
+        raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
+    C = context_fst(L, model)
+    H = hmm_fst(C, L.disambiguators, costs.transition_scale)
+
+    # Back-off weights above 1 can make a loop of words ever cheaper, and pushing endless.
+    push = not network.has_negative_cycle()
+
+    fst = _logged("G", G)
+    fst = _logged("LG", _optimised(_composed(L.fst, fst), push))
+    fst = _logged("CLG", _composed(C.fst, fst))
+    fst = _logged("HCLG", _optimised(_composed(H.fst, fst), push))
+    return flatten(fst_to_arrays(fst), H.visits)
+
+
+def _composed(left: pynini.Fst, right: pynini.Fst) -> pynini.Fst:
+    # With both sides sorted, each step looks up the smaller side's arcs in the larger's.
+    return pynini.compose(left.arcsort("olabel"), right.arcsort("ilabel"))
+
+
+def _optimised(fst: pynini.Fst, push: bool) -> pynini.Fst:
+    fst = pynini.determinize(fst, delta=DELTA)
+    if push:
+        fst.push(delta=DELTA)
+    return minimised(fst)
+
+
+def _logged(name: str, fst: pynini.Fst) -> pynini.Fst:
+    log.debug("%s has %d states", name, fst.num_states())
+    return fst

@@ -1,0 +1,80 @@
+"""C: from HMMs to phones in their words, with context across word boundaries."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import pynini
+
+from semdec.am_interface.acoustic_model import NO_PHONE, AcousticModel, Hmm
+from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
+from semdec.graphs.hclg.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst, WordPhone
+from semdec.graphs.search_graph import Boundary
+
+_START, _INSIDE_WORD = 0, 1
+
+
+class PhoneModel(NamedTuple):
+    """Triphones with the same HMM are one model, unless they differ in what they tell."""
+
+    phone: str
+    boundary: Boundary
+    hmm: Hmm
+
+
+@dataclass(frozen=True)
+class ContextFst:
+    fst: pynini.Fst
+    models: dict[PhoneModel, int]
+    """The input labels."""
+
+
+def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
+    """A state between words holds the last phone said and the first phone to come.
+
+    The usual C waits for the right-hand phone instead. That would put a word's last HMM behind
+    the back-off arcs and homophone marks, and so copy it for each of them.
+    """
+
+    def as_context(phone: WordPhone) -> str:
+        is_context = phone.kind is Boundary.WORD and model.context_width > 1
+        return phone.phone if is_context else model.silence
+
+    # Kaldi tells the edge of a recording from silence.
+    edge = NO_PHONE if model.phone_symbols else model.silence
+    lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
+    firsts = sorted(
+        {edge, model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)}
+    )
+    between = {pair: state for state, pair in enumerate(product(lasts, firsts), start=2)}
+    models: dict[PhoneModel, int] = {}
+    rows: list[ArcRow] = []
+    for phone, label in lexicon.phones.items():
+        own = as_context(phone)
+        if phone.left is None:
+            boundary = phone.kind
+            sources = [(last, between[last, own]) for last in lasts] + [(edge, _START)]
+        else:
+            boundary, sources = Boundary.NONE, [(phone.left, _INSIDE_WORD)]
+        if phone.right is None:
+            targets = [(first, between[own, first]) for first in firsts]
+        else:
+            targets = [(phone.right, _INSIDE_WORD)]
+        for (left, source), (right, target) in product(sources, targets):
+            if phone.kind is Boundary.WORD:
+                hmm = model.hmm(left, phone.phone, right, phone.position)
+            else:
+                hmm = model.hmm_alone(phone.phone)
+            found = PhoneModel(phone.phone, boundary, hmm)
+            rows.append((source, target, models.setdefault(found, len(models) + 1), label, 0.0))
+    before_silence = [_START, *(between[last, model.silence] for last in lasts)]
+    for label in lexicon.disambiguators:
+        if label >= FIRST_CONTEXT_BREAK:
+            rows += [(state, _START, label, label, 0.0) for state in before_silence]
+        else:
+            rows += [(state, state, label, label, 0.0) for state in (_START, *between.values())]
+    ends = [0.0 if first == edge else math.inf for _, first in between]
+    return ContextFst(fst_from_rows([0.0, math.inf, *ends], rows), models)

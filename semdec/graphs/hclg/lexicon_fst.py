@@ -1,0 +1,164 @@
+"""G with disambiguation symbols, and L: from phones in their words to G's input."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pynini
+
+from semdec.am_interface.acoustic_model import AcousticModel, Position
+from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
+from semdec.graphs.network import Network
+from semdec.graphs.search_graph import EPSILON, Boundary
+from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
+from semdec.lexicon.phone_sets import with_positions
+from semdec.symbols import GARBAGE, Token
+
+FIRST_DISAMBIGUATOR = 1 << 23
+"""On the input side of G, L, C and H alike, labels from here up stand for no sound."""
+_FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 21)
+FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
+"""Across these, the words on either side take silence as their context."""
+
+# Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
+# before, between and after the back-off arcs.
+_AFTER_WORD, _AFTER_SILENT_ARC = 0, 1
+
+
+@dataclass(frozen=True)
+class GraphCosts:
+    silence: float = 1.0
+    noise: float = 12.0
+    word: float = 0.0
+    transition_scale: float = 0.1
+    repeats_silence: bool = True
+
+
+KALDI_COSTS = GraphCosts(silence=0.0, noise=math.inf, word=math.log(2), repeats_silence=False)
+"""As in Kaldi's L: after each word, one silence or none, with even odds; and no noises."""
+
+
+class WordPhone(NamedTuple):
+    """A phone with its neighbours in the same word. C supplies those in other words."""
+
+    left: str | None
+    phone: str
+    right: str | None
+    kind: Boundary = Boundary.WORD
+
+    @property
+    def position(self) -> Position:
+        if self.left is None:
+            return Position.SINGLE if self.right is None else Position.BEGIN
+        return Position.END if self.right is None else Position.INTERNAL
+
+
+@dataclass(frozen=True)
+class LexiconFst:
+    fst: pynini.Fst
+    phones: dict[WordPhone, int]
+    """The input labels."""
+    disambiguators: list[int]
+
+
+def grammar_fst(
+    network: Network, dictionary: Dictionary, context_break: float
+) -> tuple[pynini.Fst, list[int]]:
+    """G, deterministic on its input, and the disambiguators that make it so.
+
+    Label n + 1 is token n. Words without a pronunciation are left out. Silent arcs that cost
+    more than `context_break` break the phonetic context.
+    """
+    graph = network.graph
+    is_speakable = [
+        isinstance(t, Token) and (t.word in dictionary or t == GARBAGE) for t in network.tokens
+    ]
+    arcs = np.column_stack([graph.source, graph.target, graph.column, graph.token])
+    usable = np.array([*is_speakable, True])[graph.column]
+    final_costs = graph.final_cost.tolist()
+    rows: list[ArcRow] = []
+    silent_arcs: Counter[int] = Counter()
+    seen: set[tuple[int, int]] = set()
+    for (source, target, word, token), cost in zip(
+        arcs[usable].tolist(), graph.cost[usable].tolist(), strict=True
+    ):
+        if word != EPSILON and (source, token) not in seen:
+            seen.add((source, token))
+            rows.append((source, target, token + 1, token + 1, cost))
+            continue
+        if word != EPSILON:  # a second arc for one token goes behind a silent arc
+            rows.append((len(final_costs), target, token + 1, token + 1, 0.0))
+            target, token = len(final_costs), EPSILON
+            final_costs.append(math.inf)
+        first = (
+            FIRST_CONTEXT_BREAK if word == EPSILON and cost > context_break else FIRST_DISAMBIGUATOR
+        )
+        rows.append((source, target, first + silent_arcs[source], token + 1, cost))
+        silent_arcs[source] += 1
+    disambiguators = sorted({label for _, _, label, _, _ in rows if label >= FIRST_DISAMBIGUATOR})
+    return fst_from_rows(final_costs, rows).connect(), disambiguators
+
+
+def lexicon_fst(
+    network: Network,
+    dictionary: Dictionary,
+    model: AcousticModel,
+    costs: GraphCosts,
+    grammar_disambiguators: list[int],
+) -> LexiconFst:
+    """Each token takes its plain word's pronunciations, so a word's labels are homophones."""
+    entries = [
+        (label, phones)
+        for label, token in enumerate(network.tokens, start=1)
+        if isinstance(token, Token)
+        for phones in dictionary.get(token.word, ())
+    ]
+    sharers = Counter(phones for _, phones in entries)
+    marks: Counter[Pronunciation] = Counter()
+    phone_labels: dict[WordPhone, int] = {}
+    rows: list[ArcRow] = []
+    state_count = 2
+
+    def label_of(phone: WordPhone) -> int:
+        return phone_labels.setdefault(phone, len(phone_labels) + 1)
+
+    for token_label, phones in entries:
+        names = with_positions(phones, model.phone_symbols)
+        neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
+        labels = [label_of(WordPhone(*triple)) for triple in neighbours]
+        # A word's last phone is marked as such, so being a prefix needs no disambiguator.
+        if sharers[phones] > 1:
+            labels.append(_FIRST_HOMOPHONE_MARK + marks[phones])
+            marks[phones] += 1
+        states = [*range(state_count, state_count + len(labels) - 1), _AFTER_WORD]
+        state_count += len(labels) - 1
+        for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
+            rows.append(
+                (source, states[0], labels[0], token_label, costs.word + pronunciation_cost(phones))
+            )
+        rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
+    fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
+    garbage_phones = [phone for phone in model.phones if phone not in fillers]
+    for phone, cost in fillers.items():
+        if cost == math.inf:
+            continue
+        label = label_of(WordPhone(None, phone, None, Boundary.FILLER))
+        is_last = phone == model.silence and not costs.repeats_silence
+        rows.append((_AFTER_WORD, _AFTER_SILENT_ARC if is_last else _AFTER_WORD, label, 0, cost))
+    if GARBAGE in network.tokens:
+        token_label = network.tokens.index(GARBAGE) + 1
+        for phone, source in product(garbage_phones, (_AFTER_WORD, _AFTER_SILENT_ARC)):
+            label = label_of(WordPhone(None, phone, None, Boundary.GARBAGE))
+            rows.append((source, _AFTER_WORD, label, token_label, 0.0))
+    for label in grammar_disambiguators:
+        for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
+            rows.append((source, _AFTER_SILENT_ARC, label, label, 0.0))
+
+    homophone_marks = [_FIRST_HOMOPHONE_MARK + n for n in range(max(marks.values(), default=0))]
+    fst = fst_from_rows([0.0, 0.0] + [math.inf] * (state_count - 2), rows)
+    return LexiconFst(fst, phone_labels, grammar_disambiguators + homophone_marks)

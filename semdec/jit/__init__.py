@@ -1,0 +1,1 @@
+"""Helpers for fast array code, most of them for numba."""

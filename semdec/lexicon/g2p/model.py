@@ -1,0 +1,52 @@
+"""Guessing a word's phones from its letters, by what a dictionary's other words do."""
+
+from __future__ import annotations
+
+from semdec.lexicon.dictionary import Dictionary, Pronunciation
+from semdec.lexicon.g2p.alignment import align
+from semdec.lexicon.g2p.graphone_ngram import estimate_ngram
+from semdec.lexicon.g2p.graphone_search import best_graphones
+
+LONGEST_WORD = 100
+
+_ORDER = 7
+_BEAM_WIDTH = 16
+
+
+class Guesser:
+    """Reads words backwards, since endings decide the stress, and with it the vowels."""
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        entries = [
+            (word[::-1], phones[::-1])
+            for word, pronunciations in dictionary.items()
+            if len(word) <= LONGEST_WORD
+            for phones in pronunciations
+        ]
+        self._graphones, sequence, lengths = align(entries)
+        self._model = estimate_ngram(sequence, lengths, _ORDER)
+        self._choices: dict[str, range] = {}
+        for token, (letter, _) in enumerate(self._graphones):
+            first = self._choices[letter].start if letter in self._choices else token
+            self._choices[letter] = range(first, token + 1)
+
+    def guess(self, word: str) -> Pronunciation:
+        """No phones if the word is too long, has a letter that was never learnt, or is silent."""
+        if len(word) > LONGEST_WORD or not all(letter in self._choices for letter in word):
+            return ()
+        choices = [self._choices[letter] for letter in reversed(word)]
+        tokens = best_graphones(self._model, choices, _BEAM_WIDTH)
+        return tuple(phone for token in tokens for phone in self._graphones[token].sound)[::-1]
+
+
+_latest: list[tuple[Dictionary, Guesser]] = []
+
+
+def guesser_for(dictionary: Dictionary) -> Guesser:
+    """Learning takes seconds, so the latest guesser is kept for the process's next build."""
+    for known, guesser in _latest:
+        if known == dictionary:
+            return guesser
+    guesser = Guesser(dictionary)
+    _latest[:] = [(dict(dictionary), guesser)]
+    return guesser

@@ -1,1 +1,0 @@
-"""The library of entity grammars, whose words have typed values."""

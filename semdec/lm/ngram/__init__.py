@@ -1,0 +1,1 @@
+"""N-gram models of words, classes and word-label pairs."""

@@ -1,0 +1,104 @@
+"""Slot types as the word classes of an n-gram."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.expressions.tree import Entity, Reference, Words, children
+from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.types import FREE_TEXT, entity_grammar
+from semdec.lm.new_words import NewWords
+from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar, prefix_masses
+from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD
+
+_LEFT_TO_A_GRAMMAR = 0.5
+
+
+@dataclass(frozen=True)
+class WordClass:
+    """A value is a listed phrase or, with the probability that they leave, a run of `words`."""
+
+    phrases: dict[Phrase, float]
+    words: dict[str, float]
+    """Each one's probability of starting a new value."""
+    go_on: float
+    """The probability that a new value has another word."""
+
+    @cached_property
+    def prefixes(self) -> dict[Phrase, float]:
+        return prefix_masses(self.phrases)
+
+    @cached_property
+    def unlisted(self) -> float:
+        return sum(self.words.values())
+
+    @property
+    def vocabulary(self) -> set[str]:
+        return set(self.words).union(*self.phrases)
+
+
+def class_name(slot_type: SlotType) -> str:
+    """No spoken word has brackets."""
+    return f"[{slot_type.name}]"
+
+
+def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[list[str]]:
+    """With its type's name in place of each value of the slots in `classes`."""
+    sentences = []
+    for sentence in corpus.sentences:
+        items: list[str] = []
+        for segment in sentence.segments:
+            words = spoken_words(segment.text)
+            is_class = words and segment.role is Role.VALUE and segment.name in classes
+            items += [class_name(classes[segment.name])] if is_class else words
+        sentences.append(items)
+    return sentences
+
+
+def word_class(slot_type: SlotType) -> WordClass:
+    listed = slot_type.probabilities()
+    if not slot_type.grammar and slot_type.has_lookup:
+        return WordClass(listed, {}, 0.0)
+    words = Counter(word for phrase in listed for word in phrase)
+    go_on = (words.total() - len(listed) + 0.5) / (words.total() + 1)
+    if slot_type.grammar:
+        words.update(sorted(set(_grammar_words(slot_type.grammar))))
+        unlisted = _LEFT_TO_A_GRAMMAR if listed else 1.0
+        unseen = {UNKNOWN_WORD: 1.0}
+    else:
+        unlisted = slot_type.novelty
+        unseen = _unseen_counts(words)
+    weights = {word: words[word] + unseen.get(word, 0.0) for word in (*words, *unseen)}
+    total = sum(weights.values())
+    return WordClass(
+        {phrase: probability * (1 - unlisted) for phrase, probability in listed.items()},
+        {word: unlisted * weight / total for word, weight in weights.items()},
+        go_on,
+    )
+
+
+def _unseen_counts(seen: Counter[str]) -> dict[str, float]:
+    """Witten-Bell's. Here the unknown word stands for all unknown words together."""
+    new_words, novelty = NewWords(seen), len(seen) + 1
+    counts = {word: novelty * new_words.probability(word) for word in new_words.words}
+    counts[UNKNOWN_WORD] *= UNKNOWN_VOCABULARY
+    return counts
+
+
+def _grammar_words(grammar: TypeGrammar) -> Iterator[str]:
+    waiting, seen = [grammar.expression], set()
+    while waiting:
+        if id(node := waiting.pop()) in seen:
+            continue
+        seen.add(id(node))
+        waiting += children(node)
+        if isinstance(node, Words):
+            yield from spoken_words(node.text)
+        elif isinstance(node, Reference):
+            waiting.append(grammar.rules[node.rule])
+        elif isinstance(node, Entity) and node.name != FREE_TEXT:
+            waiting.append(entity_grammar(node.name))

@@ -1,0 +1,1 @@
+"""From a path of words and marks to a semantic frame."""

@@ -1,0 +1,104 @@
+"""A linear classifier of intents over labelled words, and the features that it can use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.data_prep.corpus import Role, Sentence
+from semdec.files.stored_values import checked, checked_numbers
+from semdec.languages.english.normalise import spoken_words
+from semdec.symbols import Token
+
+Features = Callable[[Sequence[Token]], list[str]]
+
+_OPENING_WORDS = 4
+_STEM_LETTERS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class IntentClassifier:
+    intents: tuple[str, ...]
+    features: dict[str, int]
+    """Each known feature's row of `evidence`."""
+    biases: NDArray[np.float32]
+    evidence: NDArray[np.float32]
+
+    def scores(self, tokens: Sequence[Token]) -> dict[str, float]:
+        found = dict.fromkeys(ngrams(tokens) + value_words(tokens) + word_cues(tokens))
+        rows = [self.features[feature] for feature in found if feature in self.features]
+        scores = self.biases + self.evidence[rows].sum(axis=0)
+        return dict(zip(self.intents, scores.tolist(), strict=True))
+
+
+class Examples(NamedTuple):
+    """Each feature of each sentence is one entry of `sentence_of` and `feature_of`."""
+
+    intents: tuple[str, ...]
+    features: dict[str, int]
+    truth: NDArray[np.float64]
+    """For each sentence, 1 under its intent and else 0."""
+    sentence_of: NDArray[np.intp]
+    feature_of: NDArray[np.intp]
+
+
+def examples(sentences: Iterable[Sentence], *kinds: Features) -> Examples | None:
+    """None if no sentence has an intent."""
+    labelled = [(sentence.intent, _tokens(sentence)) for sentence in sentences if sentence.intent]
+    if not labelled:
+        return None
+    intents = tuple(sorted({intent for intent, _ in labelled}))
+    truth = np.eye(len(intents))[[intents.index(intent) for intent, _ in labelled]]
+    features: dict[str, int] = {}
+    entries = [
+        (number, features.setdefault(feature, len(features)))
+        for number, (_, tokens) in enumerate(labelled)
+        for feature in dict.fromkeys(feature for kind in kinds for feature in kind(tokens))
+    ]
+    return Examples(intents, features, truth, *np.array(entries).T.copy())
+
+
+def ngrams(tokens: Sequence[Token]) -> list[str]:
+    """Unigrams and bigrams, with a slot's name in place of each value."""
+    units = [
+        "<s>",
+        *(f"[{t.name}]" if t.role is Role.VALUE else t.word for t in tokens if not t.continues),
+    ]
+    return [*units, *map(" ".join, zip(units, [*units[1:], "</s>"], strict=True))]
+
+
+def value_words(tokens: Sequence[Token]) -> list[str]:
+    return [f"[{token.name}]={token.word}" for token in tokens if token.role is Role.VALUE]
+
+
+def word_cues(tokens: Sequence[Token]) -> list[str]:
+    """Every word whatever its label, the words that open the sentence, and stems."""
+    outside = [token.word for token in tokens if token.role is not Role.VALUE]
+    return [
+        *(f"word={token.word}" for token in tokens),
+        *(f"opening={word}" for word in outside[:_OPENING_WORDS]),
+        *(f"stem={word[:_STEM_LETTERS]}" for word in outside),
+    ]
+
+
+def _tokens(sentence: Sentence) -> list[Token]:
+    return [
+        Token(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
+        for segment in sentence.segments
+        for position, word in enumerate(spoken_words(segment.text))
+    ]
+
+
+def restored_classifier(stored: Mapping[str, Any]) -> IntentClassifier:
+    """From a file's names and arrays. Raises ValueError if they do not fit together."""
+    intents, features = (checked(stored[key], list[str], key) for key in ("intents", "features"))
+    return IntentClassifier(
+        tuple(intents),
+        {feature: row for row, feature in enumerate(features)},
+        checked_numbers(stored["biases"], np.float32, "biases", len(intents)),
+        checked_numbers(stored["evidence"], np.float32, "evidence", len(features), len(intents)),
+    )

@@ -1,0 +1,249 @@
+"""Reading a path: its labelled words, and what its marks make of them."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from semdec.data_prep.corpus import Role
+from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
+from semdec.expressions.tree import CLOSING_ACTIONS, Action, Mark
+from semdec.languages.english.types import FREE_TEXT, entity_value, is_entity
+from semdec.results import Value
+from semdec.symbols import Symbol, Token
+
+_NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
+_CONVERTERS: dict[str, Callable[[Any], Value]] = {
+    "int": int,
+    "float": float,
+    "bool": lambda value: str(value).lower() not in ("", "0", "false"),
+    "lower": lambda value: str(value).lower(),
+    "upper": lambda value: str(value).upper(),
+}
+
+
+class Filling(NamedTuple):
+    """Words `first` up to `stop`, with the value that marks gave them, if any did."""
+
+    first: int
+    stop: int
+    value: Value | None
+
+
+Out = Filling | dict[str, "Out"]
+"""The value of an SRGS rule."""
+
+
+@dataclass
+class Reading:
+    words: list[Token] = field(default_factory=list)
+    slots: list[tuple[str, Filling]] = field(default_factory=list)
+    intent: str | None = None
+    is_rejected: bool = False
+    has_free_text: bool = False
+
+
+@dataclass
+class _Scope:
+    first: int
+    pieces: list[Value] = field(default_factory=list)
+    """What its words stand for."""
+    is_rewritten: bool = False
+    out: Out | None = None
+    rules: dict[str, tuple[Filling, Out | None]] = field(default_factory=dict)
+    """The rules matched inside it, each with its words and its `out`; the latest is last."""
+    matches: list[tuple[str, Out | None]] = field(default_factory=list)
+    """Every match of those rules, repeats too."""
+    last_tag: tuple[int, int] | None = None
+
+
+def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> Reading:
+    """`text_of` gives a span of words as it was said or typed."""
+    reader = _Reader(text_of)
+    for symbol in symbols:
+        if isinstance(symbol, Token):
+            reader.add_word(symbol)
+        else:
+            reader.apply(symbol)
+    reading = reader.reading
+    # A rule that is a slot's type may tag that same slot itself.
+    reading.slots = list(
+        {(name, *found[:2]): (name, found) for name, found in reading.slots}.values()
+    )
+    # Of slots that start together, one with no words comes first, and then the outermost.
+    reading.slots.sort(
+        key=lambda slot: (slot[1].first, slot[1].stop > slot[1].first, -slot[1].stop)
+    )
+    for name, (first, stop, _) in reading.slots:
+        for n in range(first, stop):
+            reading.words[n] = Token(reading.words[n].word, Role.VALUE, name, continues=n > first)
+    return reading
+
+
+def check_mark(mark: Mark) -> None:
+    """Raises ValueError or TypeError for a mark, from a damaged file, that could not be applied."""
+    if mark.action in (Action.REPLACE, Action.ASSIGN):
+        json.loads(mark.argument)
+    elif mark.action is Action.COPY:
+        rule, path = json.loads(mark.argument)
+        ".".join([rule, *(path or ())])
+    elif (mark.action is Action.CONVERT and mark.name not in _CONVERTERS) or (
+        mark.action is Action.EVALUATE and not is_entity(mark.name)
+    ):
+        raise ValueError(f"nothing is named {mark.name!r}")
+
+
+class _Reader:
+    def __init__(self, text_of: Callable[[int, int], str]) -> None:
+        self.reading = Reading()
+        self._text_of = text_of
+        self._scopes = [_Scope(0)]
+
+    def add_word(self, token: Token) -> None:
+        words, slots = self.reading.words, self.reading.slots
+        if token.role is Role.VALUE:
+            follows_on = token.continues and words and words[-1][1:3] == token[1:3]
+            first = slots.pop()[1].first if follows_on else len(words)
+            slots.append((token.name, Filling(first, len(words) + 1, None)))
+        elif token.role is Role.CONCEPT and self.reading.intent is None:
+            self.reading.intent = token.name
+        words.append(token)
+        self._scopes[-1].pieces.append(token.word)
+
+    def apply(self, mark: Mark) -> None:
+        match mark.action:
+            case Action.INTENT:
+                self.reading.intent = mark.name
+            case Action.REJECT:
+                self.reading.is_rejected = True
+            case Action.OPEN:
+                self._scopes.append(_Scope(len(self.reading.words)))
+            case Action.ASSIGN:
+                self._assign(mark.name, Filling(*self._tagged_span(), json.loads(mark.argument)))
+            case Action.COPY:
+                self._tagged_span()
+                if (found := self._look_up(*json.loads(mark.argument))) is not None:
+                    self._assign(mark.name, found)
+            case action if action in CLOSING_ACTIONS and len(self._scopes) > 1:
+                self._close(self._scopes.pop(), mark)
+
+    def _close(self, scope: _Scope, mark: Mark) -> None:
+        parent, slots = self._scopes[-1], self.reading.slots
+        whole = self._filling(scope)
+        rewritten: Value | None = None
+        match mark.action:
+            case Action.SLOT if scope.pieces or whole.stop > whole.first:
+                slots.append(
+                    (mark.name, whole if scope.is_rewritten else whole._replace(value=None))
+                )
+            case Action.REPLACE:
+                rewritten = json.loads(mark.argument)
+            case Action.EVALUATE:
+                rewritten = self._evaluate(mark.name, whole)
+            case Action.CONVERT if scope.pieces:
+                rewritten = self._convert(mark.name, whole)
+            case Action.RULE:
+                out = scope.out
+                if out is None and scope.rules:  # as SISR says, the latest rule's value
+                    out = [*scope.rules.values()][-1][1]
+                elif out is None and scope.is_rewritten and not isinstance(whole.value, str):
+                    out = whole
+                parent.rules.pop(mark.name, None)
+                parent.rules[mark.name] = whole, _spanning(out, whole)
+                parent.matches.append((mark.name, _spanning(out, whole)))
+                rewritten = (
+                    out.value
+                    if isinstance(scope.out, Filling) and isinstance(out, Filling)
+                    else None
+                )
+            case Action.ROOT_RULE:
+                self._take_slots(scope, mark.name)
+        parent.pieces += scope.pieces if rewritten is None else [rewritten] * (rewritten != "")
+        parent.is_rewritten |= scope.is_rewritten or rewritten is not None
+
+    def _filling(self, scope: _Scope) -> Filling:
+        pieces = scope.pieces
+        value = pieces[0] if len(pieces) == 1 else " ".join(map(str, pieces))
+        return Filling(scope.first, len(self.reading.words), value)
+
+    def _evaluate(self, entity: str, span: Filling) -> Value | None:
+        if entity == FREE_TEXT:
+            self.reading.has_free_text = True
+            return self._text_of(span.first, span.stop)
+        if entity == "digits" and _NUMERAL.fullmatch(typed := self._text_of(span.first, span.stop)):
+            return re.sub(r"\D", "", typed)
+        value = entity_value(
+            entity, tuple(token.word for token in self.reading.words[span.first :])
+        )
+        self.reading.is_rejected |= value is None
+        return value
+
+    def _convert(self, converter: str, span: Filling) -> Value | None:
+        try:
+            return _CONVERTERS[converter](span.value)
+        except (ValueError, TypeError):  # number words, perhaps
+            number = entity_value("decimal", tuple(str(span.value).split()))
+            return None if number is None else _CONVERTERS[converter](number)
+
+    # SRGS tags
+
+    def _tagged_span(self) -> tuple[int, int]:
+        """A tag speaks for the words since the tag or rule before it."""
+        scope, stop = self._scopes[-1], len(self.reading.words)
+        if scope.last_tag is None or scope.last_tag[1] < stop:
+            ends = [words.stop for words, _ in scope.rules.values() if words.stop < stop]
+            scope.last_tag = (
+                max([scope.last_tag[1] if scope.last_tag else scope.first, *ends]),
+                stop,
+            )
+        return scope.last_tag
+
+    def _look_up(self, rule: str, path: list[str] | None) -> Out | None:
+        scope = self._scopes[-1]
+        if rule == CURRENT_RULE:
+            return self._filling(scope)
+        name = next(reversed(scope.rules), "") if rule == LATEST_RULE else rule
+        if name not in scope.rules:
+            return None
+        words, out = scope.rules[name]
+        if path is None:
+            return words._replace(value=self._text_of(words.first, words.stop))
+        for key in path:
+            if not isinstance(out, dict) or (out := out.get(key)) is None:
+                return None
+        return words if out is None else out
+
+    def _assign(self, target: str, value: Out) -> None:
+        def updated(out: Out | None, keys: list[str]) -> Out:
+            if not keys:
+                return value
+            fields = out if isinstance(out, dict) else {}
+            return fields | {keys[0]: updated(fields.get(keys[0]), keys[1:])}
+
+        scope = self._scopes[-1]
+        scope.out = updated(scope.out, target.split(".") if target else [])
+
+    def _take_slots(self, scope: _Scope, rule: str) -> None:
+        """From `out` or, if the root has no tags, from the rules inside it that have."""
+        for name, out in [(rule, scope.out)] if scope.out else scope.matches:
+            for slot, filling in _flattened(out, "" if isinstance(out, dict) else name):
+                if slot == "intent":
+                    self.reading.intent = str(filling.value)
+                else:
+                    self.reading.slots.append((slot, filling))
+
+
+def _spanning(out: Out | None, whole: Filling) -> Out | None:
+    """A rule's single value stands for all its words."""
+    return whole._replace(value=out.value) if isinstance(out, Filling) else out
+
+
+def _flattened(out: Out | None, name: str) -> Iterator[tuple[str, Filling]]:
+    if isinstance(out, dict):
+        for key, inner in out.items():
+            yield from _flattened(inner, f"{name}.{key}" if name else key)
+    elif out is not None:
+        yield name, out

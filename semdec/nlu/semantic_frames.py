@@ -1,0 +1,177 @@
+"""From the symbols on a path to a frame of intent and slots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+
+from semdec.decode.options import SWITCHED_OFF_COST
+from semdec.languages.english.normalise import WrittenWord
+from semdec.languages.english.types import entity_value
+from semdec.nlu.intent.classifier import IntentClassifier
+from semdec.nlu.meanings import NO_MEANING, Meaning, slot_claims
+from semdec.nlu.reading import Filling, Reading, read_path
+from semdec.results import Result, Seconds, Slot, Value, Word
+from semdec.symbols import Symbol, Token, words_of
+
+Intents = Collection[str] | None
+"""The intents that are switched on, or None for all."""
+Times = Sequence[tuple[Seconds, Seconds]]
+"""The start and end of each word."""
+TextOf = Callable[[int, int], str]
+
+# Where a classifier alone decides, an intent that is on wins only from this close behind.
+_NEARLY_TIED = 0.1
+
+
+@dataclass(frozen=True)
+class Interpreter:
+    """What a network's symbols leave unsaid: canonical values and, at times, the intent."""
+
+    values: dict[str, dict[str, Value]] = field(default_factory=dict)
+    """By slot name, then by spoken words."""
+    required_slots: dict[str, list[str]] = field(default_factory=dict)
+    """By intent."""
+    classifier: IntentClassifier | None = None
+    is_learned: bool = False
+    """Whether the network comes from labelled text, and so has a path for almost any words."""
+
+    def intent_scores(
+        self, words: Sequence[Token], intents: Intents, off_cost: float = SWITCHED_OFF_COST
+    ) -> dict[str, float]:
+        scores = self.classifier.scores(words) if self.classifier else {}
+        return {name: score - off_cost * _is_off(name, intents) for name, score in scores.items()}
+
+    @property
+    def sole_intent(self) -> str | None:
+        intents = self.classifier.intents if self.classifier else ()
+        return intents[0] if len(intents) == 1 else None
+
+    def meaning(
+        self, path: Sequence[Symbol], has_ended: bool = True, may_grow: bool = False
+    ) -> Meaning:
+        """As the path has it, with no task check. `may_grow` leaves out a value at its very end."""
+        text_of = _spoken_text(path)
+        reading = read_path(path, text_of)
+        if reading.is_rejected or not reading.words:
+            return NO_MEANING
+        values = (
+            (name, self._value(name, filling, reading, text_of))
+            for name, filling in reading.slots
+            if not (may_grow and filling.stop == len(reading.words))
+        )
+        intent = reading.intent or self.sole_intent
+        if intent or not has_ended:
+            return Meaning(intent, slot_claims(values))
+        if self.classifier:
+            return Meaning(self._likeliest_intent(reading, None), slot_claims(values))
+        return Meaning(None, slot_claims(values), words_of(path))
+
+    def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
+        text_of = _spoken_text(path)
+        return self._timed_slots(read_path(path, text_of), text_of, times)
+
+    def spoken_result(
+        self, id: str, path: Sequence[Symbol], times: Times, intents: Intents
+    ) -> Result:
+        text_of = _spoken_text(path)
+        reading = read_path(path, text_of)
+        words = [
+            Word(token.word, token.label, *time)
+            for token, time in zip(reading.words, times, strict=True)
+        ]
+        slots = self._timed_slots(reading, text_of, times)
+        return self._result(id, text_of(0, len(words)), reading, slots, words, intents)
+
+    def typed_result(
+        self,
+        id: str,
+        text: str,
+        written: Sequence[WrittenWord],
+        path: Sequence[Symbol],
+        intents: Intents,
+    ) -> Result:
+        """`path` has a token for each spoken word. A written word takes the label of its first."""
+        owners = [part for part in written for _ in part.spoken]
+
+        def text_of(first: int, stop: int) -> str:
+            return text[owners[first].start : owners[stop - 1].end] if stop > first else ""
+
+        reading = read_path(path, text_of)
+        slots = [
+            Slot(name, self._value(name, filling, reading, text_of), text_of(*filling[:2]))
+            for name, filling in reading.slots
+        ]
+        words = [
+            Word(text_of(n, n + 1), token.label)
+            for n, token in enumerate(reading.words)
+            if n == 0 or owners[n] is not owners[n - 1]
+        ]
+        return self._result(id, text, reading, slots, words, intents)
+
+    def _likeliest_intent(self, reading: Reading, intents: Intents) -> str:
+        scores = self.intent_scores(reading.words, intents, _NEARLY_TIED)
+        return max(scores, key=scores.__getitem__)
+
+    def _timed_slots(self, reading: Reading, text_of: TextOf, times: Times) -> list[Slot]:
+        edges = [*(start for start, _ in times), times[-1][1]]
+        slots = []
+        for name, filling in reading.slots:
+            first, stop, _ = filling
+            span = edges[first], times[stop - 1][1] if stop > first else edges[first]
+            value = self._value(name, filling, reading, text_of)
+            slots.append(Slot(name, value, text_of(first, stop), *span))
+        return slots
+
+    def _value(self, slot: str, filling: Filling, reading: Reading, text_of: TextOf) -> Value:
+        first, stop, value = filling
+        if value is not None:
+            return value
+        phrase = " ".join(token.word for token in reading.words[first:stop])
+        # Unless marks say otherwise, a grammar spells its words as they are spoken.
+        return self.values.get(slot, {}).get(
+            phrase, text_of(first, stop) if self.is_learned else phrase
+        )
+
+    def _result(
+        self,
+        id: str,
+        text: str,
+        reading: Reading,
+        slots: list[Slot],
+        words: list[Word],
+        intents: Intents,
+    ) -> Result:
+        intent = reading.intent
+        if intent is None and self.classifier:
+            intent = self._likeliest_intent(reading, intents)
+        missing = set(self.required_slots.get(intent or "", ())) - {slot.name for slot in slots}
+        is_cut = self.is_learned and any(
+            _cuts_a_number(reading, found) for _, found in reading.slots
+        )
+        if reading.is_rejected or is_cut or missing or _is_off(intent, intents):
+            return Result(id, "no_match", text)
+        return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
+
+
+def _spoken_text(path: Sequence[Symbol]) -> TextOf:
+    spoken = [symbol.word for symbol in path if isinstance(symbol, Token)]
+    return lambda first, stop: " ".join(spoken[first:stop])
+
+
+def _cuts_a_number(reading: Reading, filling: Filling) -> bool:
+    """Whether a number that is out of its slot's range was made to fit, by leaving out a word."""
+    first, stop, value = filling
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return False
+    words = tuple(token.word for token in reading.words)
+    wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
+    return any(
+        entity_value("decimal", span) not in (None, value)
+        for span in wider
+        if span != words[first:stop]
+    )
+
+
+def _is_off(intent: str | None, intents: Intents) -> bool:
+    return intents is not None and intent not in intents

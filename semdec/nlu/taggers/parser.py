@@ -1,0 +1,48 @@
+"""The full parser: a classer finds typed values, and a second model builds the levels above."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.nlu.taggers.action_model import train_action_model
+from semdec.nlu.taggers.analysis import Analysis, Stored, Words
+from semdec.nlu.taggers.attachments import Attachments, train_attachments
+from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_conditional_tagger
+from semdec.nlu.taggers.tags import tag_of, tagged
+from semdec.nlu.taggers.training_text import examples_of
+from semdec.nlu.taggers.trees import tree_of, type_of
+from semdec.symbols import Token
+
+
+@dataclass(frozen=True)
+class Parser:
+    classer: ConditionalTagger
+    """Its tags name types."""
+    attachments: Attachments
+
+    def analyse(self, words: Words) -> Analysis:
+        tags, log_classes = self.classer.chain.best(self.classer.features.of(words))
+        tokens, log_parents = self.attachments.attach(tagged(words, tags))
+        intent = self.classer.intents.choose(tokens)
+        return Analysis(tokens, intent, log_classes + log_parents, tree_of(tokens, intent, True))
+
+    def stored(self) -> Stored:
+        return {"classer": self.classer.stored(), "attachments": self.attachments.stored()}
+
+    @classmethod
+    def restore(cls, stored: Stored) -> Parser:
+        classer = ConditionalTagger.restore(stored["classer"])
+        types = (tag[2:] for tag in classer.chain.tags if tag[0] in "BI")
+        return cls(classer, Attachments.restore(stored["attachments"], types))
+
+
+def train_parser(corpus: Corpus) -> Parser:
+    return Parser(
+        train_conditional_tagger(corpus, train_action_model, _class_tag),
+        train_attachments(examples_of(corpus)),
+    )
+
+
+def _class_tag(token: Token) -> str:
+    return tag_of(token._replace(name=type_of(token.name)) if token.role is Role.VALUE else token)

@@ -1,0 +1,71 @@
+"""A corpus as the labelled words that analysers learn from."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.errors import SemdecError
+from semdec.languages.english.normalise import spoken_words
+from semdec.lm.slot_values import slot_types
+from semdec.nlu.taggers.analysis import Words
+from semdec.nlu.taggers.trees import chunks_of
+from semdec.symbols import Token
+
+_MOST_SUBSTITUTES_PER_TYPE = 300
+
+
+class Example(NamedTuple):
+    tokens: tuple[Token, ...]
+    intent: str | None
+
+    @property
+    def words(self) -> Words:
+        return tuple(token.word for token in self.tokens)
+
+
+def examples_of(corpus: Corpus) -> list[Example]:
+    if not corpus.sentences:
+        raise SemdecError("an analyser needs labelled sentences, and the corpus has none")
+    return [
+        Example(
+            tuple(
+                Token(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
+                for segment in sentence.segments
+                for position, word in enumerate(spoken_words(segment.text))
+            ),
+            sentence.intent,
+        )
+        for sentence in corpus.sentences
+    ]
+
+
+def value_tokens(slot: str, phrase: Words) -> list[Token]:
+    return [Token(word, Role.VALUE, slot, position > 0) for position, word in enumerate(phrase)]
+
+
+def with_listed_values(corpus: Corpus) -> list[Example]:
+    """The sentences, and a copy of one for each listed value that none of them uses."""
+    examples = examples_of(corpus)
+    types = slot_types(corpus)
+    frames: defaultdict[str, list[tuple[Example, int]]] = defaultdict(list)
+    for example in examples:
+        for position, (first, *_) in enumerate(chunks_of(example.tokens)):
+            if first.role is Role.VALUE:
+                frames[types[first.name].name].append((example, position))
+    chance = random.Random(0)
+    for slot_type in dict.fromkeys(types.values()):
+        if places := frames[slot_type.name]:
+            unused = [phrase for phrase, count in slot_type.counts.items() if not count]
+            for phrase in chance.sample(unused, min(len(unused), _MOST_SUBSTITUTES_PER_TYPE)):
+                examples.append(_substituted(*chance.choice(places), phrase))
+    return examples
+
+
+def _substituted(example: Example, position: int, phrase: Words) -> Example:
+    chunks: list[Sequence[Token]] = list(chunks_of(example.tokens))
+    chunks[position] = value_tokens(chunks[position][0].name, phrase)
+    return Example(tuple(token for chunk in chunks for token in chunk), example.intent)

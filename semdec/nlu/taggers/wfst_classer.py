@@ -1,0 +1,89 @@
+"""The WFST classer: phrase grammars beside a trivial one for any word (Erdogan 2005, 2.1)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from semdec.data_prep.corpus import Corpus, Role
+from semdec.nlu.taggers.analysis import Analysis, Stored, Words
+from semdec.nlu.taggers.attachments import Attachments, train_attachments
+from semdec.nlu.taggers.concept_costs import ConceptCosts, cheapest_parse, viterbi_em
+from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
+from semdec.nlu.taggers.phrase_grammars import PhraseGrammars, Span, phrase_grammars
+from semdec.nlu.taggers.training_text import Example, examples_of, value_tokens
+from semdec.nlu.taggers.trees import chunks_of, tree_of, type_of
+from semdec.symbols import Token
+
+# No word starts with this, so a phrase's concept is never taken for a word's.
+_PHRASE = "["
+
+
+@dataclass(frozen=True)
+class WfstClasser:
+    grammars: PhraseGrammars
+    costs: ConceptCosts
+    attachments: Attachments
+    """The paper's classer stops at types. Frames need slots."""
+    intents: IntentChooser
+
+    def analyse(self, words: Words) -> Analysis:
+        parse, cost = cheapest_parse(lattice_of(words, self.grammars), self.costs.cost)
+        classed: list[Token] = []
+        for start, end, concept, _ in parse:
+            is_word = concept == words[start]
+            classed += [Token(concept)] if is_word else value_tokens(concept[1:], words[start:end])
+        tokens, log_parents = self.attachments.attach(classed)
+        intent = self.intents.choose_from_words(words)
+        return Analysis(tokens, intent, log_parents - cost, tree_of(tokens, intent, False))
+
+    def stored(self) -> Stored:
+        return {
+            "grammars": self.grammars.stored(),
+            "costs": self.costs.stored(),
+            "attachments": self.attachments.stored(),
+            "intents": self.intents.stored(),
+        }
+
+    @classmethod
+    def restore(cls, stored: Stored) -> WfstClasser:
+        return cls(
+            PhraseGrammars.restore(stored["grammars"]),
+            ConceptCosts.restore(stored["costs"]),
+            Attachments.restore(stored["attachments"], stored["grammars"]["exits"]),
+            IntentChooser.restore(stored["intents"]),
+        )
+
+
+def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasser:
+    """Without `counts_labels`, EM sees only the words and the grammars, as in the paper."""
+    examples = examples_of(corpus)
+    slots = {t.name for example in examples for t in example.tokens if t.role is Role.VALUE}
+    grammars = phrase_grammars(corpus, slots)
+    lattices = [lattice_of(example.words, grammars) for example in examples]
+    labelled = [_concepts(example) for example in examples] if counts_labels else []
+    *_, unigram = viterbi_em(lattices, _fewest_phrases, labelled)
+    *_, bigram = viterbi_em(lattices, unigram.costs.cost, labelled, unigram.costs)
+    return WfstClasser(
+        grammars,
+        bigram.costs,
+        train_attachments(examples),
+        train_intent_chooser(corpus, from_labels=False),
+    )
+
+
+def lattice_of(words: Words, grammars: PhraseGrammars) -> list[Span]:
+    """The sentence composed with the transducer. Each word is also a trivial concept."""
+    phrases = [span._replace(concept=_PHRASE + span.concept) for span in grammars.spans(words)]
+    return sorted([*phrases, *(Span(n, n + 1, word, 0.0) for n, word in enumerate(words))])
+
+
+def _fewest_phrases(previous: str, concept: str) -> float:
+    """Uniform, a little higher for a trivial concept, and large enough to outweigh the grammars."""
+    return 1000.0 if concept.startswith(_PHRASE) else 1100.0
+
+
+def _concepts(example: Example) -> list[str]:
+    return [
+        _PHRASE + type_of(first.name) if first.role is Role.VALUE else first.word
+        for first, *_ in chunks_of(example.tokens)
+    ]

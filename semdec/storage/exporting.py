@@ -1,0 +1,51 @@
+"""Writing a model's network for another toolkit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from semdec.decode.options import SearchOptions
+from semdec.errors import InputError, Place, UsageError, os_cause
+from semdec.graphs.formats.arpa_export import arpa_files
+from semdec.graphs.formats.dot_export import dot_text
+from semdec.graphs.formats.slf_export import slf_files
+from semdec.graphs.pynini_check import require_pynini
+from semdec.storage.model_file import ModelParts
+
+
+def export(parts: ModelParts, format: str, folder: Path) -> list[Path]:
+    written = []
+    for name, content in _files(parts, format).items():
+        written.append(path := folder / name)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        except OSError as error:
+            raise InputError(Place(path), f"cannot be written: {os_cause(error)}") from error
+    return written
+
+
+def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
+    network = parts.network
+    if format == "dot":
+        return {"network.dot": dot_text(network)}
+    if format not in ("slf", "arpa", "kaldi"):
+        raise UsageError(f"format must be slf, arpa, kaldi or dot, not {format!r}")
+    if not (parts.lexicon and parts.speech):
+        raise UsageError(
+            f"{format} needs pronunciations, which a text-only model or an imported HCLG lacks"
+        )
+    words, silence, pause, phone_symbols = parts.lexicon
+    if format == "slf":
+        return slf_files(network, words, silence, pause)
+    if format == "arpa":
+        return arpa_files(network, words, silence)
+    require_pynini("exporting to Kaldi")
+    from semdec.graphs.formats.kaldi_export import hclg_bytes, lang_files
+
+    lang = lang_files(network, parts.speech.tokens, words, silence, phone_symbols)
+    # The other decoder has no sensitivity to set, so it gets the costs that ours uses by default.
+    graph = replace(parts.speech.hclg, cost=parts.speech.arcs(SearchOptions()).cost)
+    return lang | {"HCLG.fst": hclg_bytes(graph, parts.speech.pdfs)}

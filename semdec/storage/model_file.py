@@ -1,0 +1,202 @@
+"""The parts of a model, and how they are stored. docs/model-format.md describes the file."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from semdec.acceptance.sound import BackgroundColumns
+from semdec.am_interface.loading import restore_scorer
+from semdec.data_prep.corpus import Role
+from semdec.errors import InputError, Place
+from semdec.expressions.tree import Action, Mark
+from semdec.files.archive import Arrays, read_archive, write_archive
+from semdec.files.stored_values import checked, checked_indices
+from semdec.graphs.network import Network
+from semdec.graphs.search_graph import EPSILON, SearchGraph
+from semdec.lexicon.dictionary import Dictionary
+from semdec.nlu.intent.classifier import restored_classifier
+from semdec.nlu.reading import check_mark
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.storage.parts import SpeechParts
+from semdec.symbols import Symbol, Token
+
+FORMAT_VERSION = 1
+
+
+class StoredLexicon(NamedTuple):
+    """What exports need to know of pronunciations."""
+
+    words: Dictionary
+    silence: str
+    pause: str | None
+    """HTK's short pause, if the model has one."""
+    phone_symbols: dict[str, int]
+
+
+@dataclass(frozen=True)
+class ModelParts:
+    description: dict[str, Any]
+    """How the model was built."""
+    network: Network
+    interpreter: Interpreter
+    speech: SpeechParts | None = None
+    lexicon: StoredLexicon | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A worker is sent what a file would hold, since scorers cannot all be pickled."""
+        metadata, arrays = _stored(self)
+        return _parts, (json.loads(json.dumps(metadata)), arrays)
+
+
+def write_model(path: Path, parts: ModelParts) -> None:
+    write_archive(path, *_stored(parts))
+
+
+def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
+    metadata: dict[str, Any] = {
+        "format": "semdec",
+        "version": FORMAT_VERSION,
+        "description": parts.description,
+        "tokens": parts.speech.tokens if parts.speech else parts.network.tokens,
+        "network_tokens": len(parts.network.tokens),
+        "values": parts.interpreter.values,
+        "required_slots": parts.interpreter.required_slots,
+        "is_learned": parts.interpreter.is_learned,
+    }
+    if parts.lexicon:
+        metadata["lexicon"] = parts.lexicon._asdict()
+    groups = {"network": parts.network.graph.arrays()}
+    if classifier := parts.interpreter.classifier:
+        metadata["classifier"] = {
+            "intents": classifier.intents,
+            "features": list(classifier.features),
+        }
+        groups["classifier"] = {
+            "biases": classifier.biases,
+            "evidence": classifier.evidence,
+        }
+    if parts.speech:
+        hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
+        metadata |= {"leniency": leniency, "min_active": min_active}
+        metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
+        groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
+        groups |= {
+            "columns": {"pdfs": pdfs},
+            "background": background._asdict() if background else {},
+        }
+    arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
+    return metadata, arrays
+
+
+def read_model(path: Path) -> ModelParts:
+    metadata, arrays = read_archive(path)
+    if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
+        raise InputError(Place(path), "not a semdec model")
+    if (version := metadata.get("version")) != FORMAT_VERSION:
+        cause = (
+            f"format version {version}, but this semdec reads up to {FORMAT_VERSION}: upgrade it"
+        )
+        raise InputError(Place(path), cause)
+    try:
+        return _parts(metadata, arrays)
+    except (
+        AttributeError,
+        LookupError,
+        OverflowError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(Place(path), f"the model is damaged ({cause})") from error
+
+
+def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
+    def field(name: str, kind: Any) -> Any:
+        return checked(metadata[name], kind, name)
+
+    tokens = tuple(map(_symbol, metadata["tokens"]))
+    network = _network(tokens[: field("network_tokens", int)], _group(arrays, "network"))
+    classifier = speech = None
+    if "classifier" in metadata:
+        classifier = restored_classifier(metadata["classifier"] | _group(arrays, "classifier"))
+        if not classifier.intents:
+            raise ValueError("the classifier has no intents")
+    if "scorer" in metadata:
+        speech = _speech(metadata, arrays, tokens)
+    lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
+    values = field("values", dict[str, dict[str, Any]])
+    required = field("required_slots", dict[str, list[str]])
+    interpreter = Interpreter(values, required, classifier, field("is_learned", bool))
+    return ModelParts(field("description", dict), network, interpreter, speech, lexicon)
+
+
+def _group(arrays: Arrays, group: str) -> Arrays:
+    prefix = f"{group}/"
+    return {
+        name.removeprefix(prefix): array
+        for name, array in arrays.items()
+        if name.startswith(prefix)
+    }
+
+
+def _network(tokens: tuple[Symbol, ...], arrays: Arrays) -> Network:
+    graph = _graph(arrays, len(tokens), len(tokens))
+    is_word = np.array([*(isinstance(token, Token) for token in tokens), False])[graph.token]
+    if not tokens or (graph.column != np.where(is_word, graph.token, EPSILON)).any():
+        raise ValueError("the network's arcs do not read the words that they write")
+    return Network(tokens, graph)
+
+
+def _speech(metadata: dict[str, Any], arrays: Arrays, tokens: tuple[Symbol, ...]) -> SpeechParts:
+    scorer = restore_scorer(**metadata["scorer"], arrays=_group(arrays, "scorer"))
+    hclg = _graph(_group(arrays, "hclg"), scorer.column_count, len(tokens))
+    if (hclg.column == EPSILON).all():
+        raise ValueError("the graph reads no frames")
+    background = None
+    if columns := _group(arrays, "background"):
+        background = BackgroundColumns(**columns)
+        for name, array in columns.items():
+            if not len(checked_indices(array, scorer.column_count, name, None)):
+                raise ValueError(f"the background has no {name}")
+    pdfs = checked_indices(arrays["columns/pdfs"], 2**31 - 1, "pdfs", scorer.column_count)
+    leniency = checked(metadata["leniency"], float, "leniency")
+    min_active = checked(metadata["min_active"], int, "min_active")
+    if not 0 <= min_active < 2**31:
+        raise ValueError("min_active is out of range")
+    return SpeechParts(hclg, tokens, scorer, pdfs, background, leniency, min_active)
+
+
+def _lexicon(
+    words: dict[str, Any], silence: str, pause: str | None, phone_symbols: dict[str, int]
+) -> StoredLexicon:
+    dictionary = {
+        word: [tuple(map(str, phones)) for phones in ways] for word, ways in words.items()
+    }
+    return StoredLexicon(
+        dictionary,
+        str(silence),
+        pause and str(pause),
+        {name: int(n) for name, n in phone_symbols.items()},
+    )
+
+
+def _symbol(fields: list[Any]) -> Symbol:
+    if len(fields) == len(Token._fields):
+        return Token(str(fields[0]), Role(fields[1]), str(fields[2]), bool(fields[3]))
+    action, name, argument = fields
+    mark = Mark(Action(action), str(name), str(argument))
+    check_mark(mark)
+    return mark
+
+
+def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
+    graph = SearchGraph(**arrays)
+    if fault := graph.fault(column_count, token_count):
+        raise ValueError(fault)
+    return graph

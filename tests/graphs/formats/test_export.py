@@ -1,0 +1,140 @@
+"""Exports, read by the toolkits that they are for. The recording is synthetic."""
+
+import shutil
+import subprocess
+
+import kaldi_decoder
+import kaldifst
+import numpy as np
+import pocketsphinx
+import pynini
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+
+import semdec
+from semdec.audio.reading import read_audio
+from semdec.data_prep.corpus import Role
+from semdec.expressions.tree import Action, Mark
+from semdec.graphs.symbol_names import named_symbols, symbol_name
+from semdec.symbols import Token
+
+GRAMMAR = """public <dim> = dim the (lounge {room:Living Room} | hall {room}) lights to <semdec.percentage> {level};
+public <stop> = stop [it];"""  # noqa: E501
+
+
+@pytest.fixture(scope="module", params=["sslm", "annotated", "grammar"])
+def model(request, examples, tmp_path_factory):
+    if request.param != "grammar":
+        return semdec.build(examples / "home.yml", kind=request.param)
+    (grammar := tmp_path_factory.mktemp("grammar") / "g.jsgf").write_text(GRAMMAR)
+    return semdec.build(grammar)
+
+
+def labels(result):
+    return [(word.word, word.label) for word in result.words]
+
+
+def table(path):
+    return {int(number): name for name, number in map(str.split, path.read_text().splitlines())}
+
+
+marks = st.builds(Mark, st.sampled_from(Action), st.text(), st.text())
+tokens = st.builds(
+    Token, st.text("abc'{/:%+", min_size=1), st.just(Role.VALUE), st.text(min_size=1), st.booleans()
+)
+
+
+@given(st.lists(marks | tokens, min_size=1, max_size=5))
+def test_any_name_reads_back(symbols):
+    name = symbol_name(symbols)
+    assert named_symbols(name) == symbols
+    assert name.isascii()
+    assert not set(name) & set(' \t"()\\')
+
+
+def test_a_foreign_word_with_a_plus_stays_one_word():
+    assert named_symbols("c++") == [Token("c++")]
+
+
+def test_arpa_takes_listed_values_whole(home, tmp_path):
+    _, dictionary = home.export("arpa", tmp_path)
+    assert "\n{open}living+room{slot:room} L IH V IH NG R UW M\n" in dictionary.read_text()
+
+
+def test_kaldis_decoder_finds_our_words_and_labels_in_hclg(model, examples, tmp_path, meaning):
+    model.export("kaldi", tmp_path)
+    _, _, scorer, pdfs, *_ = model._parts.speech
+    frames = scorer.features(read_audio(examples / "dim.wav", 16000)).frames
+    scores = np.zeros((len(frames), pdfs.max() + 1), np.float32)
+    scores[:, pdfs] = 0.1 * np.vstack(list(scorer.scores(frames)))
+    fst = kaldifst.StdVectorFst.read(str(tmp_path / "HCLG.fst"))
+    decoder = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(beam=16))
+    decoder.decode(kaldi_decoder.DecodableCtc(scores))
+    _, _, found, _ = kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])
+    theirs = model.frame(" ".join(map(table(tmp_path / "words.txt").get, found)))
+    ours = model.decode(examples / "dim.wav")
+    assert (labels(theirs), meaning(theirs)) == (labels(ours), meaning(ours))
+
+
+def test_the_lang_folder_determinises_and_turns_phones_into_the_frame(model, tmp_path, meaning):
+    model.export("kaldi", tmp_path)
+    L, disambiguated, G = (
+        pynini.Fst.read(str(tmp_path / f"{name}.fst")) for name in ("L", "L_disambig", "G")
+    )
+    assert pynini.determinize(disambiguated @ G).num_states() > 0
+    text, ids = (
+        "dim the hall lights to fifty percent",
+        {name: n for n, name in table(tmp_path / "phones.txt").items()},
+    )
+    phones = [
+        "SIL",
+        *(phone for word in text.split() for phone in model._parts.lexicon.words[word][0]),
+    ]
+    spoken = pynini.accep("".join(f"[{ids[phone]}]" for phone in phones))
+    found = filter(None, pynini.shortestpath(spoken @ L @ G).paths().olabels())
+    assert meaning(model.frame(" ".join(map(table(tmp_path / "words.txt").get, found)))) == meaning(
+        model.parse(text)
+    )
+
+
+def test_pocketsphinx_decodes_with_the_arpa_export(model, examples, tmp_path, meaning):
+    arpa, dictionary = model.export("arpa", tmp_path)
+    decoder = pocketsphinx.Decoder(lm=str(arpa), dict=str(dictionary), loglevel="FATAL")
+    decoder.start_utt()
+    decoder.process_raw(
+        soundfile.read(examples / "dim.wav", dtype="int16")[0].tobytes(), full_utt=True
+    )
+    decoder.end_utt()
+    assert meaning(model.frame(decoder.hyp().hypstr)) == meaning(model.decode(examples / "dim.wav"))
+
+
+@pytest.mark.parametrize(
+    ("format", "file"),
+    [("arpa", "annotated.arpa"), ("slf", "network.slf"), ("kaldi", "G.fst"), ("kaldi", "HCLG.fst")],
+)
+def test_exports_import_again(model, examples, tmp_path, format, file):
+    model.export(format, tmp_path)
+    again = semdec.build(tmp_path / file)
+    assert labels(again.decode(examples / "dim.wav")) == labels(model.decode(examples / "dim.wav"))
+    if file in ("network.slf", "G.fst"):
+        sentences = [sample.text for sample in model.samples(10)]
+        expected = model.perplexity(sentences).viterbi
+        assert again.perplexity(sentences).viterbi == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_graphviz_draws_any_text_as_text(text_model, tmp_path):
+    (file,) = text_model('public <a> = go {s:"\\\\N <b>&lt;};').export("dot", tmp_path)
+    drawing = subprocess.run(
+        ["dot", "-Tsvg", file], capture_output=True, text=True, check=True
+    ).stdout
+    assert "N &lt;b&gt;&amp;lt;" in drawing
+
+
+def test_what_cannot_be_exported_or_read_back(text_model, home, tmp_path):
+    with pytest.raises(semdec.SemdecError, match="needs pronunciations"):
+        text_model(GRAMMAR).export("slf", tmp_path)
+    assert home.frame("{open}go {convert:eval}").status == "error"
+    assert home.frame("<s> <sil> </s>").status == "no_speech"

@@ -1,0 +1,154 @@
+"""HCLG against brute force: every sentence, pronunciation and pause, each aligned on its own."""
+
+import math
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from semdec import SearchOptions, SemdecError
+from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.data_prep.corpus import Role
+from semdec.decode.search.engines import find_best_path
+from semdec.decode.search.viterbi import Arcs
+from semdec.graphs.hclg import flatten
+from semdec.graphs.hclg.compose import compose_hclg
+from semdec.graphs.hclg.lexicon_fst import GraphCosts
+from semdec.graphs.network import NetworkBuilder
+from semdec.graphs.search_graph import Boundary
+from semdec.symbols import Token
+
+PDFS = 40
+COSTS = GraphCosts(silence=0.3, transition_scale=0.5)
+# Homophones, prefixes, a word that is two others, and two labels for one word.
+DICTIONARY = {
+    "a": [("a",), ("b", "a")],
+    "ab": [("a", "b")],
+    "abb": [("a", "b", "b")],
+    "b": [("b",)],
+    "bee": [("b",)],
+}
+TOKENS = [*map(Token, DICTIONARY), Token("ab", Role.VALUE, "x"), Token("unspeakable")]
+
+
+class ToyModel:
+    phones, silence, noises = ("a", "b", "sil"), "sil", ()
+
+    def __init__(self, context_width):
+        self.context_width = context_width
+        self.phone_symbols = {}
+
+    def hmm(self, left, phone, right, position):
+        """Two states, each of which may leave. Densities are shared at random."""
+        rng = random.Random(f"{left} {phone} {right} {position}")
+        arcs = [(ENTRY, 0), (0, 0), (0, 1), (1, 1), (1, EXIT), (0, EXIT)]
+        transitions = tuple(Transition(*arc, rng.random()) for arc in arcs)
+        return Hmm((rng.randrange(PDFS), rng.randrange(PDFS)), transitions)
+
+    def hmm_alone(self, phone):
+        return self.hmm(None, phone, None, None)
+
+
+def random_network(rng):
+    """No cycles, so that its sentences can be listed. Not deterministic, and with epsilons."""
+    builder, arcs = NetworkBuilder(), []
+    for _ in range(3):
+        builder.add_state()
+    for source in range(3):
+        for token in [TOKENS[rng.randrange(6)], *rng.choices([None, None, *TOKENS], k=2)]:
+            arcs.append((source, rng.randint(source + 1, 3), rng.random(), token))
+            builder.add_arc(*arcs[-1])
+    builder.set_final(3, 0.25)
+
+    def sentences(state):
+        if state == 3:
+            yield (), 0.25
+        for source, target, cost, token in arcs:
+            if source == state and (token is None or token.word in DICTIONARY):
+                for rest, more in sentences(target):
+                    yield ((token, *rest) if token else rest), cost + more
+
+    return builder.finish(), list(sentences(0))
+
+
+def align(model, words, scores):
+    """The best cost of these pronunciations in this order, and each one's first frame."""
+    phones = [phone for word in words for phone in word]
+    positions = [
+        Position((i == 0) + 2 * (i == len(word) - 1)) for word in words for i in range(len(word))
+    ]
+    context = ["sil", *phones, "sil"]
+    ready = {0: (0.0, ())}  # by the frame at which the next phone would start
+    for n, (phone, position) in enumerate(zip(phones, positions, strict=True)):
+        left, right = context[n], context[n + 2]
+        starts_word = position in (Position.BEGIN, Position.SINGLE)
+        if model.context_width == 1:
+            left = "sil" if starts_word else left
+            right = "sil" if position in (Position.END, Position.SINGLE) else right
+        hmm = model.hmm_alone(phone) if phone == "sil" else model.hmm(left, phone, right, position)
+        inside, done = {}, {}
+        for frame in range(len(scores) + 1):
+            if frame in ready:
+                inside[ENTRY] = ready[frame][0], ready[frame][1] + (frame,) * starts_word
+            moved = {}
+            for source, target, cost in hmm.transitions:
+                if source in inside and (target == EXIT or frame < len(scores)):
+                    total = inside[source][0] + COSTS.transition_scale * cost
+                    total -= 0 if target == EXIT else scores[frame, hmm.pdfs[target]]
+                    table, key = (done, frame) if target == EXIT else (moved, target)
+                    table[key] = min(table.get(key, (math.inf,)), (total, inside[source][1]))
+            inside = moved
+        ready = done
+    return ready.get(len(scores), (math.inf, ()))
+
+
+def brute_force(model, sentences, scores):
+    for tokens, sentence_cost in sentences:
+        for spoken in product(*(DICTIONARY[token.word] for token in tokens)):
+            room = len(scores) - sum(map(len, spoken))
+            for pauses in product(range(room + 1), repeat=len(spoken) + 1):
+                if sum(pauses) > room:
+                    continue
+                words = [("sil",)] * pauses[0]
+                for word, count in zip(spoken, pauses[1:], strict=True):
+                    words += [word, *[("sil",)] * count]
+                cost, starts = align(model, words, scores)
+                spans = zip(words, starts, (*starts[1:], len(scores)), strict=False)
+                times = tuple((start, end) for word, start, end in spans if word != ("sil",))
+                yield cost + sentence_cost + COSTS.silence * sum(pauses), tokens, times
+
+
+@pytest.mark.parametrize(("context_width", "most_extra_arcs"), [(3, 64), (3, 0), (1, 64)])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 2**32))
+def test_cost_labels_and_word_times_equal_brute_force(
+    monkeypatch, context_width, most_extra_arcs, seed
+):
+    monkeypatch.setattr(flatten, "_MOST_EXTRA_ARCS", most_extra_arcs)
+    network, sentences = random_network(random.Random(seed))
+    model = ToyModel(context_width)
+    graph, pdfs = compose_hclg(network, DICTIONARY, model, COSTS)
+    assert graph.fault(len(pdfs), len(network.tokens)) is None
+
+    scores = -4 * np.random.default_rng(seed).random((6, PDFS), np.float32)
+    arcs = Arcs(graph, SearchOptions(beam=math.inf, acoustic_scale=1))
+    path = find_best_path(arcs, [scores[:, pdfs]])
+    readings = [r for r in brute_force(model, sentences, scores) if r[0] < math.inf]
+    assert path.is_final == bool(readings)
+    if readings:
+        best = min(cost for cost, _, _ in readings)
+        assert path.cost == pytest.approx(best, abs=2e-3)
+        times = tuple((span.first, span.stop) for span in path.spans if span.kind is Boundary.WORD)
+        found = tuple(network.tokens[token] for token in path.tokens), times
+        assert found in [reading[1:] for reading in readings if reading[0] < best + 2e-3]
+
+
+def test_a_network_with_nothing_to_say_is_refused():
+    builder = NetworkBuilder()
+    builder.add_arc(0, builder.add_state(), 0.0, Token("unspeakable"))
+    builder.set_final(1)
+    with pytest.raises(SemdecError, match="no sentence can be pronounced"):
+        compose_hclg(builder.finish(), DICTIONARY, ToyModel(3), COSTS)
