@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from semdec.building.options import BuildOptions, FilePath
-from semdec.errors import UsageError
+from semdec.building.options import BuildOptions
+from semdec.errors import FilePath, UsageError
 from semdec.graphs.pynini_check import require_pynini
 from semdec.model import Model
 

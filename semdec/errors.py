@@ -1,9 +1,15 @@
-"""The errors that semdec raises on purpose."""
+"""The errors and warnings that semdec gives on purpose."""
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from os import PathLike
+
+FilePath = str | PathLike[str]
 
 
 class SemdecError(Exception):
@@ -18,7 +24,7 @@ class UsageError(SemdecError, ValueError):
 class Place:
     """A file and, where it has lines, a line counted from 1."""
 
-    file: str | PathLike[str]
+    file: FilePath
     line: int | None = None
 
     def __str__(self) -> str:
@@ -40,3 +46,25 @@ class InputError(SemdecError):
 def os_cause(error: OSError) -> str:
     """The system's reason without its errno and file name, to follow a `Place`."""
     return (error.strerror or str(error)).lower()
+
+
+@contextmanager
+def needing_extra(extra: str, purpose: str) -> Iterator[None]:
+    """Say which extra to install, if an import in the block fails."""
+    try:
+        yield
+    except ImportError as error:
+        if (error.name or "").partition(".")[0] == "semdec":  # our own fault, which no extra mends
+            raise
+        raise SemdecError(f"{purpose} needs `pip install 'semdec[{extra}]'`: {error}") from error
+
+
+@cache
+def warn_once(log: logging.Logger, message: str) -> None:
+    """For a warning that every input of a batch would otherwise repeat."""
+    log.warning("%s", message)
+
+
+def forget_warnings() -> None:
+    """For a process that goes on to serve someone who has not heard them."""
+    warn_once.cache_clear()

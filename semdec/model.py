@@ -16,8 +16,6 @@ from numpy.typing import ArrayLike
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.utterances import Utterance
 from semdec.audio.reading import SAMPLE_RATES, samples_from_array
-from semdec.building.options import FilePath
-from semdec.data_prep.corpus import Role
 from semdec.decode.batch import Batch, Decoding
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
@@ -25,11 +23,9 @@ from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.search.symbol_costs import intent_of
 from semdec.decode.text.decoder import Parser
 from semdec.decode.text.perplexity import forward_cost
-from semdec.errors import Place, SemdecError, UsageError
-from semdec.expressions.tree import Action
+from semdec.errors import FilePath, Place, SemdecError, UsageError
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
 from semdec.languages.english.normalise import spoken_words, written_words
@@ -37,7 +33,7 @@ from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
 from semdec.storage.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
-from semdec.symbols import Symbol, Token, words_of
+from semdec.symbols import Action, Role, Symbol, Token, intent_of, words_of
 
 _SENTENCES_TO_TRY = 20
 

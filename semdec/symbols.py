@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
+from enum import StrEnum
 from typing import NamedTuple
-
-from semdec.data_prep.corpus import Role
-from semdec.expressions.tree import Mark
 
 UNKNOWN_WORD = "<unk>"
 """Matches any typed word. It has no pronunciation, so speech never takes its arcs."""
@@ -14,6 +13,53 @@ UNKNOWN_VOCABULARY = 100_000
 """How many words are taken to share the probability of an unknown word."""
 GARBAGE_WORD = "<garbage>"
 """Matches any typed word, and any one phone of speech."""
+
+
+class Role(StrEnum):
+    """What words do in a case frame."""
+
+    NULL = "null"
+    CONCEPT = "concept"
+    MARKER = "marker"
+    VALUE = "value"
+
+
+class Action(StrEnum):
+    """What a mark does when a path is interpreted."""
+
+    INTENT = "intent"
+    REJECT = "reject"
+    OPEN = "open"
+    SLOT = "slot"
+    REPLACE = "replace"
+    CONVERT = "convert"
+    EVALUATE = "evaluate"
+    RULE = "rule"
+    ROOT_RULE = "root rule"
+    # These set `out` in the latest open rule.
+    ASSIGN = "assign"
+    COPY = "copy"
+    # This one only stands in for a sub-network while a grammar is optimised.
+    INSERT = "insert"
+
+
+CLOSING_ACTIONS = {
+    Action.SLOT,
+    Action.REPLACE,
+    Action.CONVERT,
+    Action.EVALUATE,
+    Action.RULE,
+    Action.ROOT_RULE,
+}
+
+
+class Mark(NamedTuple):
+    """A silent step of a path that carries meaning."""
+
+    action: Action
+    name: str = ""
+    argument: str = ""
+    """JSON, since as Python values 1, 1.0 and True would be one mark."""
 
 
 class Token(NamedTuple):
@@ -34,9 +80,18 @@ class Token(NamedTuple):
 Symbol = Token | Mark
 
 GARBAGE = Token(GARBAGE_WORD)
+REJECT = Mark(Action.REJECT)
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
 
 
 def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:
     """Without marks or garbage."""
     return tuple(symbol.word for symbol in path if isinstance(symbol, Token) and symbol != GARBAGE)
+
+
+def intent_of(symbol: Symbol) -> str | None:
+    if isinstance(symbol, Token):
+        return symbol.name if symbol.role is Role.CONCEPT else None
+    if symbol.action is Action.ASSIGN and symbol.name == "intent":
+        return str(json.loads(symbol.argument))
+    return symbol.name if symbol.action is Action.INTENT else None

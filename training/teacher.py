@@ -5,8 +5,9 @@ from __future__ import annotations
 import numba
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Frames, Samples
+from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.sphinx.model import default_acoustic_model
+from semdec.audio.samples import Samples
 
 _SCALE, _STAY, _STATES, _SENONES = 0.35, 0.6, 3, 5126
 

@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from semdec.am_interface.acoustic_model import Frames, Samples
+from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.denoiser.network import band_filters
+from semdec.audio.samples import Samples
 from training.noises import background, events
 from training.teacher import Teacher
 from training.voices import varied, voices

@@ -11,12 +11,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.audio.samples import Samples
 from semdec.errors import SemdecError
 from semdec.files.stored_values import LARGEST_NUMBER
 from semdec.results import Seconds
 
-Samples = NDArray[np.float32]
-"""Mono audio, with full scale at 1."""
 Frames = NDArray[np.float32]
 """A row for each frame."""
 Moments = NDArray[np.float64]

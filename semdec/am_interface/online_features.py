@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Voice
 from semdec.audio.onset import Sound
+from semdec.audio.samples import Samples
 from semdec.audio.speech_span import Speech, find_speech
 from semdec.results import Seconds
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Samples
+from semdec.audio.samples import Samples
 from semdec.audio.ticks import TICK
 from semdec.results import Seconds
 

@@ -14,9 +14,8 @@ import soundfile
 import soxr
 from numpy.typing import ArrayLike, NDArray
 
-from semdec.am_interface.acoustic_model import Samples
-from semdec.errors import InputError, Place, SemdecError, os_cause
-from semdec.once import warn_once
+from semdec.audio.samples import Samples
+from semdec.errors import InputError, Place, SemdecError, os_cause, warn_once
 from semdec.results import Seconds
 
 log = logging.getLogger(__name__)

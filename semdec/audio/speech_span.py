@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import Samples
+from semdec.audio.samples import Samples
 from semdec.results import Seconds
 
 _PEAK = 0.5

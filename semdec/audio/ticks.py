@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.acoustic_model import Samples
 from semdec.audio.reading import Channels, MonoConverter, channels_of, check_finite
+from semdec.audio.samples import Samples
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 

@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from semdec.errors import UsageError
-
-FilePath = str | os.PathLike[str]
+from semdec.errors import FilePath, UsageError
+from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 
 Kind = Literal["sslm", "annotated", "words"]
-Smoothing = Literal["shared", "uniform", "none"]
-Variant = Literal["plain", "context", "numbered"]
-Classes = Literal["lookups", "all", "none"]
-WordSmoothing = Literal["kneser-ney", "held-out"]
 EntityWeights = Literal["learned", "uniform"]
 
 CHOICES: dict[str, Any] = {

@@ -15,7 +15,7 @@ from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.grammar.syntaxes import parse_grammar
 from semdec.data_prep.usage import read_usage
 from semdec.errors import InputError, Place, UsageError
-from semdec.expressions.tree import Grammar, Mark, Words, walk
+from semdec.expressions.tree import Grammar, Words, walk
 from semdec.files.text_files import read_wording
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.formats.kaldi_import import read_kaldi_graph
@@ -43,6 +43,7 @@ from semdec.nlu.intent.naive_bayes import train_naive_bayes
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.model_file import ModelParts
+from semdec.symbols import Mark
 
 Source = Corpus | Grammar | ArpaModel | Network
 

@@ -15,8 +15,7 @@ from semdec.building.options import BuildOptions
 from semdec.cli import output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
-from semdec.errors import Place, UsageError
-from semdec.extras import needing_extra
+from semdec.errors import Place, UsageError, needing_extra
 from semdec.files.text_files import decode_text, read_text, stream_lines
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result

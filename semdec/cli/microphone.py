@@ -10,8 +10,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from semdec.errors import SemdecError
-from semdec.extras import needing_extra
+from semdec.errors import SemdecError, needing_extra
 from semdec.results import Seconds
 
 log = logging.getLogger(__name__)

@@ -12,11 +12,10 @@ from pathlib import Path
 import semdec
 from semdec.cli import output
 from semdec.data_prep.corpora.formats import read_corpus
-from semdec.errors import InputError, Place, UsageError
+from semdec.errors import InputError, Place, UsageError, needing_extra
 from semdec.evaluate.rescoring.lists import NBestList, parse_lists, read_lists
 from semdec.evaluate.rescoring.names import simple_names
 from semdec.evaluate.rescoring.reranking import Rescored, Weights, rerank
-from semdec.extras import needing_extra
 from semdec.files.text_files import decode_text, numbered_lines, read_text
 from semdec.languages.english.normalise import spoken_words
 from semdec.results import Result

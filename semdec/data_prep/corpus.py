@@ -5,24 +5,15 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 from semdec.errors import InputError, Place
+from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
 
 MOST_SLOTS = 1000
 _MOST_INTENTS = 2000
 _LONGEST_SENTENCE = 2000
-
-
-class Role(StrEnum):
-    """What words do in a case frame."""
-
-    NULL = "null"
-    CONCEPT = "concept"
-    MARKER = "marker"
-    VALUE = "value"
 
 
 @dataclass(frozen=True)

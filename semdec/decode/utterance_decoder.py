@@ -19,13 +19,12 @@ from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, BestPath, Span
 from semdec.decode.text.decoder import Parser
-from semdec.graphs.g.garbage import REJECT
 from semdec.graphs.search_graph import Boundary
 from semdec.languages.english.normalise import WrittenWord
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
 from semdec.results import Alternative, Result, Seconds, Slot
 from semdec.storage.parts import SpeechParts
-from semdec.symbols import GARBAGE, Symbol, Token, words_of
+from semdec.symbols import GARBAGE, REJECT, Symbol, Token, words_of
 
 log = logging.getLogger(__name__)
 

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.hypotheses import TRN_LINE
 from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.files.text_files import numbered_lines, read_text
 from semdec.languages.english.normalise import spoken_words
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 Words = tuple[str, ...]
 

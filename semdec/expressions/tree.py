@@ -5,50 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 from semdec.errors import InputError, Place
+from semdec.symbols import Action, Mark
 
 _DEEPEST_REFERENCE = 100
-
-
-class Action(StrEnum):
-    """What a mark does when a path is interpreted."""
-
-    INTENT = "intent"
-    REJECT = "reject"
-    OPEN = "open"
-    SLOT = "slot"
-    REPLACE = "replace"
-    CONVERT = "convert"
-    EVALUATE = "evaluate"
-    RULE = "rule"
-    ROOT_RULE = "root rule"
-    # These set `out` in the latest open rule.
-    ASSIGN = "assign"
-    COPY = "copy"
-    # This one only stands in for a sub-network while a grammar is optimised.
-    INSERT = "insert"
-
-
-CLOSING_ACTIONS = {
-    Action.SLOT,
-    Action.REPLACE,
-    Action.CONVERT,
-    Action.EVALUATE,
-    Action.RULE,
-    Action.ROOT_RULE,
-}
-
-
-class Mark(NamedTuple):
-    """A silent step of a path that carries meaning."""
-
-    action: Action
-    name: str = ""
-    argument: str = ""
-    """JSON, since as Python values 1, 1.0 and True would be one mark."""
 
 
 @dataclass(frozen=True)

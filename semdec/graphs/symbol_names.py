@@ -11,11 +11,9 @@ from collections.abc import Iterable
 from itertools import groupby
 from urllib.parse import quote, unquote
 
-from semdec.data_prep.corpus import Role
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.network import Network, NetworkBuilder
 from semdec.languages.english.normalise import fold
-from semdec.symbols import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, Action, Mark, Role, Symbol, Token
 
 _CODES = {
     (Role.CONCEPT, False): "c",

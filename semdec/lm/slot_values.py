@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from semdec.data_prep.corpus import Corpus, Role, TypeDeclaration
+from semdec.data_prep.corpus import Corpus, TypeDeclaration
 from semdec.data_prep.grammar.syntaxes import read_rule
 from semdec.errors import InputError
 from semdec.expressions.tree import Entity, Expression
 from semdec.languages.english.normalise import spoken_words
 from semdec.languages.english.types import FREE_TEXT, check_entity, entity_value, is_entity
 from semdec.results import Value
+from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
 

@@ -8,12 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from semdec.data_prep.corpus import Role
 from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
-from semdec.expressions.tree import CLOSING_ACTIONS, Action, Mark
 from semdec.languages.english.types import FREE_TEXT, entity_value, is_entity
 from semdec.results import Value
-from semdec.symbols import Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, Action, Mark, Role, Symbol, Token
 
 _NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
 _CONVERTERS: dict[str, Callable[[Any], Value]] = {

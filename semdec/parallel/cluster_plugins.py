@@ -16,8 +16,7 @@ from typing import Any
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 from threadpoolctl import threadpool_limits
 
-from semdec.errors import SemdecError
-from semdec.once import forget_warnings
+from semdec.errors import SemdecError, forget_warnings
 from semdec.parallel.replies import reply_from
 
 

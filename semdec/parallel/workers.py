@@ -8,8 +8,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
-from semdec.errors import UsageError
-from semdec.extras import needing_extra
+from semdec.errors import UsageError, needing_extra
 from semdec.parallel.pool import Pool, SerialPool, Shared
 
 

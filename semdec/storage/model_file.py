@@ -11,9 +11,7 @@ import numpy as np
 
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.loading import restore_scorer
-from semdec.data_prep.corpus import Role
 from semdec.errors import InputError, Place
-from semdec.expressions.tree import Action, Mark
 from semdec.files.archive import Arrays, read_archive, write_archive
 from semdec.files.stored_values import checked, checked_indices
 from semdec.graphs.network import Network
@@ -23,7 +21,7 @@ from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import SpeechParts
-from semdec.symbols import Symbol, Token
+from semdec.symbols import Action, Mark, Role, Symbol, Token
 
 FORMAT_VERSION = 1
 

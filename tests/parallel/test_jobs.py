@@ -17,8 +17,7 @@ from semdec.cli.main import main
 from semdec.decode import batch
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.speakers import features_of, with_speaker_moments
-from semdec.errors import Place
-from semdec.once import forget_warnings
+from semdec.errors import Place, forget_warnings
 from semdec.parallel.workers import Workers, can_fork
 
 needs_fork = pytest.mark.skipif(not can_fork(), reason="there is no fork here")

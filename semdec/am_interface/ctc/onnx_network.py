@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.am_interface.acoustic_model import Frames, Samples
-from semdec.errors import SemdecError
-from semdec.extras import needing_extra
+from semdec.am_interface.acoustic_model import Frames
+from semdec.audio.samples import Samples
+from semdec.errors import SemdecError, needing_extra
 
 _TYPES = {
     "tensor(float)": "f4",

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from semdec.am_interface.acoustic_model import Frames, Samples
+from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.plp import Array, plp_cepstra
 from semdec.audio.reading import INT16_SCALE
+from semdec.audio.samples import Samples
 from semdec.results import Seconds
 
 TICKS_PER_SECOND = 10**7

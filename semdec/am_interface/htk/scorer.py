@@ -16,7 +16,6 @@ from semdec.am_interface.acoustic_model import (
     Frames,
     LiveSteps,
     Moments,
-    Samples,
     Signal,
     Voice,
 )
@@ -24,6 +23,7 @@ from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.htk.front_end import CEPSTRAL_BASES, COMPUTABLE_BASES, FrontEnd
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives, can_convert, converted
+from semdec.audio.samples import Samples
 from semdec.audio.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import checked_record

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Frames, Moments, Samples
+from semdec.am_interface.acoustic_model import Frames, Moments
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
-from semdec.extras import needing_extra
+from semdec.audio.samples import Samples
+from semdec.errors import needing_extra
 from semdec.files.stored_values import checked
 
 # The library takes a list, which is eight times the size of an array.

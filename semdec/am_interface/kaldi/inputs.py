@@ -20,9 +20,8 @@ from semdec.am_interface.kaldi.archives import (
     read_pointer,
 )
 from semdec.am_interface.utterances import Utterance
-from semdec.errors import InputError, Place
+from semdec.errors import InputError, Place, warn_once
 from semdec.files.text_files import numbered_lines, read_text
-from semdec.once import warn_once
 
 log = logging.getLogger(__name__)
 

@@ -15,12 +15,12 @@ from semdec.am_interface.acoustic_model import (
     Frames,
     LiveSteps,
     Moments,
-    Samples,
     Signal,
     Voice,
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
+from semdec.audio.samples import Samples
 from semdec.audio.speech_span import find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import checked, checked_indices, checked_numbers, checked_record

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Samples, Voice
+from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Voice
 from semdec.am_interface.denoiser.network import CHANNELS, STEP, Denoiser, band_filters
 from semdec.am_interface.sphinx.front_end import FrontEnd
+from semdec.audio.samples import Samples
 from semdec.audio.speech_span import find_speech, levelled
 from semdec.results import Seconds
 

@@ -6,9 +6,10 @@ import re
 from itertools import groupby
 from pathlib import Path
 
-from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines
+from semdec.symbols import Role
 
 LABELLED_WORD = re.compile(
     r"""(?P<word>\S+)-

@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from semdec.data_prep.corpus import Corpus, LookupEntry, Role, Segment, Sentence, TypeDeclaration
+from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, TypeDeclaration
 from semdec.errors import InputError, Place
 from semdec.files.archive import ZIP_ERRORS
 from semdec.files.json_text import expect, optional_text, parse_json
 from semdec.files.text_files import MAX_TEXT_BYTES, decode_text, read_text
+from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
 

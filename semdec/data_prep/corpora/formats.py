@@ -14,10 +14,11 @@ from semdec.data_prep.corpora.rasa import read_rasa
 from semdec.data_prep.corpora.slurp import read_slurp
 from semdec.data_prep.corpora.sslm_xml import read_sslm_xml
 from semdec.data_prep.corpora.tagged import TAG, read_bio_folder, read_conll, read_iob
-from semdec.data_prep.corpus import Corpus, Role, check_labels, check_length, merge_corpora
+from semdec.data_prep.corpus import Corpus, check_labels, check_length, merge_corpora
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines, read_wording, starts_with, visible_files
 from semdec.languages.english.normalise import spoken_words
+from semdec.symbols import Role
 
 Reader = Callable[[str, Path], Corpus]
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 
-from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines
+from semdec.symbols import Role
 
 ROOT = "!S!"
 ROOT_BRACKET = re.compile(rf"\[{ROOT}|{ROOT}\]", re.IGNORECASE)

@@ -10,18 +10,11 @@ from pathlib import Path
 import yaml
 
 from semdec.data_prep.corpora.brackets import split_at_values
-from semdec.data_prep.corpus import (
-    Corpus,
-    LookupEntry,
-    Role,
-    Segment,
-    Sentence,
-    Synonym,
-    TypeDeclaration,
-)
+from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, Synonym, TypeDeclaration
 from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, optional_text, parse_json
 from semdec.files.yaml_text import node_fields, node_place, parse_yaml
+from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from semdec.data_prep.corpora.brackets import split_at_values
-from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import Place
 from semdec.files.json_text import expect, json_lines, optional_text
+from semdec.symbols import Role
 
 _VALUE = re.compile(r"\[\s*(?P<slot>[^\s\[\]:][^\[\]:]*):(?P<text>[^\[\]]*)\]")
 

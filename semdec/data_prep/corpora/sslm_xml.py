@@ -10,7 +10,6 @@ from semdec.data_prep.corpus import (
     MOST_SLOTS,
     Corpus,
     LookupEntry,
-    Role,
     SchemaSlot,
     Segment,
     Sentence,
@@ -20,6 +19,7 @@ from semdec.data_prep.corpus import (
 from semdec.errors import InputError
 from semdec.files.xml_text import Element, parse_xml
 from semdec.languages.english.normalise import WrittenWord, spoken_words, written_words
+from semdec.symbols import Role
 
 _DEEPEST_TYPE = 20
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

@@ -8,9 +8,10 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
-from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines, read_wording
+from semdec.symbols import Role
 
 TAG = re.compile(r"[Oo]|(?P<position>[BIESLUbieslu])[-_](?P<slot>\S+)")
 _INTENT_COMMENT = re.compile(r"#\s*intent\s*[:=]\s*(.+)", re.IGNORECASE)

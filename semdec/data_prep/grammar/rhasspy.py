@@ -9,11 +9,9 @@ from semdec.data_prep.grammar.scanner import Scanner
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
     NOTHING,
-    Action,
     Entity,
     Expression,
     Grammar,
-    Mark,
     Reference,
     Scope,
     Words,
@@ -23,6 +21,7 @@ from semdec.expressions.tree import (
     slot,
 )
 from semdec.files.text_files import is_file, numbered_lines, read_wording
+from semdec.symbols import Action, Mark
 
 SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+|[\w-]+(?: +[\w-]+)+)\s*\](?:\s*[#;].*)?")
 

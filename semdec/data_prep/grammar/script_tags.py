@@ -6,7 +6,8 @@ import json
 import re
 
 from semdec.errors import InputError, Place
-from semdec.expressions.tree import Action, Expression, Mark, sequence
+from semdec.expressions.tree import Expression, sequence
+from semdec.symbols import Action, Mark
 
 LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 

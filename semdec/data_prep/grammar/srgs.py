@@ -14,12 +14,10 @@ from semdec.data_prep.grammar.srgs_document import SrgsDocument
 from semdec.data_prep.grammar.srgs_xml import parse_srgs_xml
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
-    Action,
     Choice,
     Entity,
     Expression,
     Grammar,
-    Mark,
     Reference,
     Repeat,
     Scope,
@@ -30,6 +28,7 @@ from semdec.expressions.tree import (
     walk,
 )
 from semdec.files.text_files import is_file, read_wording
+from semdec.symbols import Action, Mark
 
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|[/\\]{2}")
 _BUILT_IN = re.compile(r"builtin:(?:grammar/)?(.*)")

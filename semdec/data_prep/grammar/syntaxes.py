@@ -11,16 +11,9 @@ from semdec.data_prep.grammar.jsgf import read_jsgf
 from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
 from semdec.data_prep.grammar.srgs import read_srgs
 from semdec.errors import InputError, Place
-from semdec.expressions.tree import (
-    Action,
-    Expression,
-    Grammar,
-    Mark,
-    Reference,
-    Scope,
-    rule_key,
-)
+from semdec.expressions.tree import Expression, Grammar, Reference, Scope, rule_key
 from semdec.files.text_files import is_file, numbered_lines, read_wording
+from semdec.symbols import Action, Mark
 
 GrammarReader = Callable[[str, Path], Grammar]
 

@@ -12,10 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role
-from semdec.expressions.tree import CLOSING_ACTIONS, Action
 from semdec.jit.kernels import lean_kernel
-from semdec.symbols import GARBAGE, Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, Role, Symbol, Token
 
 SIZE = 2**15
 EMPTY, OVERFLOWED = SIZE, SIZE + 1

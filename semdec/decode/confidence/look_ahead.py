@@ -11,11 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.expressions.tree import Action
-from semdec.graphs.g.garbage import REJECT
 from semdec.graphs.search_graph import SearchGraph
 from semdec.jit.kernels import kernel
-from semdec.symbols import GARBAGE, Symbol, Token
+from semdec.symbols import GARBAGE, REJECT, Action, Symbol, Token
 
 # An outlook is one of these, or the number of the one mark that can come next.
 MAY_GROW, UNDECIDED = -2, -1

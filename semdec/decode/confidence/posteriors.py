@@ -14,12 +14,11 @@ from semdec.decode.confidence.histories import Histories, token_kinds
 from semdec.decode.confidence.look_ahead import MAY_GROW, Foresight
 from semdec.decode.lattice.distinctions import Distinction, by_meaning
 from semdec.decode.search.layout import Layout
-from semdec.decode.search.symbol_costs import intent_of
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.graphs.search_graph import SearchGraph
 from semdec.nlu.meanings import Claim, Meaning
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import Symbol
+from semdec.symbols import Symbol, intent_of
 
 # Reading a history takes far longer than summing it. One less likely than this is a rival to all.
 _LEAST_TO_READ = 1e-7

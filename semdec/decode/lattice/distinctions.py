@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
-from semdec.data_prep.corpus import Role
-from semdec.expressions.tree import CLOSING_ACTIONS, Action
-from semdec.symbols import GARBAGE, Symbol, Token, words_of
+from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, Role, Symbol, Token, words_of
 
 Key = Callable[[Sequence[Symbol]], Hashable]
 Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from semdec.am_interface.acoustic_model import Features, Samples
+from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.online_features import LiveFeatures
 from semdec.audio.onset import OnsetDetector
+from semdec.audio.samples import Samples
 from semdec.audio.ticks import Chunk, Ticks
 from semdec.decode.online.endpoint import has_ended
 from semdec.decode.online.spotting import Spotter

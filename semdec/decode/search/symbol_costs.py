@@ -2,29 +2,17 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role
 from semdec.decode.options import SWITCHED_OFF_COST
-from semdec.expressions.tree import Action
-from semdec.graphs.g.garbage import REJECT
-from semdec.symbols import GARBAGE, Symbol, Token
+from semdec.symbols import GARBAGE, REJECT, Symbol, intent_of
 
 # What each step of leniency adds to a phone of garbage, and to giving up on a command.
 _GARBAGE_STEP, _REJECT_STEP = 0.5, 1.0
 _MOST_LENIENCY = 100.0
-
-
-def intent_of(symbol: Symbol) -> str | None:
-    if isinstance(symbol, Token):
-        return symbol.name if symbol.role is Role.CONCEPT else None
-    if symbol.action is Action.ASSIGN and symbol.name == "intent":
-        return str(json.loads(symbol.argument))
-    return symbol.name if symbol.action is Action.INTENT else None
 
 
 def switched_off_costs(

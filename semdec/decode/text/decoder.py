@@ -8,17 +8,24 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
-from semdec.data_prep.corpus import Role
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.search import TextSearch
-from semdec.expressions.tree import CLOSING_ACTIONS, Action, Mark
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.english.normalise import WrittenWord, written_words
 from semdec.nlu.reading import read_path
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.results import Result
-from semdec.symbols import GARBAGE, UNKNOWN_VOCABULARY, Symbol, words_of
+from semdec.symbols import (
+    CLOSING_ACTIONS,
+    GARBAGE,
+    UNKNOWN_VOCABULARY,
+    Action,
+    Mark,
+    Role,
+    Symbol,
+    words_of,
+)
 
 _LONGEST_SENTENCE = 10_000
 _HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})

@@ -9,15 +9,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from semdec.data_prep.corpus import Role
 from semdec.decode.options import SearchOptions
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.symbol_costs import switched_off_costs
 from semdec.decode.search.viterbi import Arcs, Scores
-from semdec.expressions.tree import Action
 from semdec.graphs.network import Network
 from semdec.languages.english.normalise import WrittenWord
-from semdec.symbols import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, Action, Role, Symbol, Token
 
 # "838" is four words, but one value. This cost keeps a value from starting or ending inside it.
 _SPLIT_COST = 30.0

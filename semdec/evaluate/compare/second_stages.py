@@ -15,12 +15,11 @@ from semdec.decode.options import SearchOptions
 from semdec.decode.text.decoder import Parser
 from semdec.evaluate.compare.systems import SSLM_ON_TEXT
 from semdec.evaluate.rescoring.registry import Trainer
-from semdec.expressions.tree import Action, Mark
 from semdec.languages.english.normalise import WrittenWord, spoken_words
 from semdec.lm.ngram.word_ngram import Ngram, train_ngram
 from semdec.results import Result, Seconds
 from semdec.storage.model_file import ModelParts
-from semdec.symbols import Symbol
+from semdec.symbols import Action, Mark, Symbol
 
 _LEAST_LOG_PROBABILITY = -1000.0
 

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role
 from semdec.evaluate.rescoring.class_vocabulary import ClassVocabulary, Item
 from semdec.nlu.taggers.analysis import Analyser, Analysis, Constituent, Stored, Words
 from semdec.nlu.taggers.registry import restore_analyser, store_analyser
+from semdec.symbols import Role
 
 
 class Piece(NamedTuple):

@@ -7,11 +7,10 @@ from collections.abc import Container, Iterable, Iterator
 from itertools import chain, islice, product
 from typing import NamedTuple
 
-from semdec.expressions.tree import CLOSING_ACTIONS, Action, Mark
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.symbols import Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, Action, Mark, Symbol, Token
 
 _MOST_WHOLE_VALUES = 500
 _LONGEST_VALUE = 64

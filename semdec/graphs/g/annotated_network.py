@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from semdec.data_prep.corpus import Role
 from semdec.graphs.g.entity_networks import EntityNetworks, add_phrases
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.lm.ngram.annotated import AnnotatedModel
 from semdec.lm.ngram.pair_ngram import CLASS_WORD, END, History, Label, Pair, PairNgram, WordContext
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 
 def annotated_network(model: AnnotatedModel, entities: EntityNetworks) -> Network:

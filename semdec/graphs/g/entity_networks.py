@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cache
 
-from semdec.data_prep.corpus import Role
 from semdec.errors import Place
-from semdec.expressions.tree import Action, Expression, Mark
+from semdec.expressions.tree import Expression
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.expression_network import expression_network
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
@@ -16,7 +15,7 @@ from semdec.languages.english.types import FREE_TEXT, entity_grammar
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.arpa import ArpaModel
 from semdec.lm.slot_values import Phrase, SlotType, prefix_masses
-from semdec.symbols import Token
+from semdec.symbols import Action, Mark, Role, Token
 
 _PLAIN = Token("")
 

@@ -10,13 +10,11 @@ from functools import cache
 
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
-    Action,
     Choice,
     Computed,
     Entity,
     Expression,
     Garbage,
-    Mark,
     Reference,
     Repeat,
     Scope,
@@ -32,7 +30,7 @@ from semdec.graphs.optimise import optimised
 from semdec.graphs.silent_cycles import has_silent_cycle
 from semdec.languages.english.normalise import spoken_words
 from semdec.languages.english.types import check_entity
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, Action, Mark, Token
 
 log = logging.getLogger(__name__)
 

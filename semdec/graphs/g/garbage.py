@@ -7,16 +7,14 @@ import math
 from collections import defaultdict
 from itertools import product
 
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.english.number_words import cardinal
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, REJECT, Action, Mark, Token
 
 GARBAGE_COST = 3.0
 """Of each phone of garbage."""
 # Where only the words are wanted, garbage must not swallow a short one at either end.
 _GARBAGE_COST_IN_TRANSCRIPTION = 8.0
-REJECT = Mark(Action.REJECT)
 _GIVING_UP_COST = 8.0
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from semdec.errors import InputError
-from semdec.expressions.tree import Action, Choice, Expression, Grammar, Mark, sequence
+from semdec.expressions.tree import Choice, Expression, Grammar, sequence
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.network import Network
+from semdec.symbols import Action, Mark
 
 
 def grammar_network(grammars: Sequence[Grammar], entities: EntityNetworks) -> Network:

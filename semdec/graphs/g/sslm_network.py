@@ -9,13 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.lm.sslm.alignments import BEGIN, END, Context, Part
 from semdec.lm.sslm.interpolation import Mixture
 from semdec.lm.sslm.training import END_SHARE, Sslm
-from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Token
+from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Action, Mark, Token
 
 _FEWEST_EXPECTED_USES = 0.05
 _UNKNOWN_SHARE = 0.3

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from functools import cache
 
-from semdec.building.options import BuildOptions, Classes
+from semdec.building.options import BuildOptions
 from semdec.data_prep.corpus import Corpus
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.entity_networks import EntityNetworks, add_phrases
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
+from semdec.lm.choices import Classes
 from semdec.lm.ngram.word_classes import WordClass, class_name, class_sentences, word_class
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.lm.slot_values import SlotType

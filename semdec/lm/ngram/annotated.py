@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from semdec.building.options import Classes, Variant
-from semdec.data_prep.corpus import Corpus, Role, Sentence
+from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.languages.english.normalise import spoken_words
+from semdec.lm.choices import Classes, Variant
 from semdec.lm.ngram.pair_ngram import CLASS_WORD, Label, Pair, PairNgram
 from semdec.lm.slot_values import Phrase, SlotType
+from semdec.symbols import Role
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.building.options import WordSmoothing
 from semdec.data_prep.corpus import Corpus
+from semdec.lm.choices import WordSmoothing
 from semdec.lm.ngram.arpa import SENTENCE_END
 from semdec.lm.ngram.word_classes import WordClass, class_name, class_sentences, word_class
 from semdec.lm.ngram.word_ngram import Ngram, train_ngram

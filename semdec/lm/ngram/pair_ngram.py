@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from semdec.data_prep.corpus import Role
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.smoothing import BackoffTable
+from semdec.symbols import Role
 
 
 class Label(NamedTuple):

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.expressions.tree import Entity, Reference, Words, children
 from semdec.languages.english.normalise import spoken_words
 from semdec.languages.english.types import FREE_TEXT, entity_grammar
 from semdec.lm.new_words import NewWords
 from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar, prefix_masses
-from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD
+from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Role
 
 _LEFT_TO_A_GRAMMAR = 0.5
 

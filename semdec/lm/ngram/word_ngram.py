@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.building.options import WordSmoothing
 from semdec.errors import UsageError
+from semdec.lm.choices import WordSmoothing
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START, ArpaModel, Costs
 from semdec.lm.ngram.word_smoothing import Gram, Shares, held_out_shares, kneser_ney_shares
 from semdec.symbols import UNKNOWN_WORD

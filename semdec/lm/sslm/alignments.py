@@ -17,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.data_prep.corpora.placements import placements
-from semdec.data_prep.corpus import Role, Sentence
+from semdec.data_prep.corpus import Sentence
 from semdec.languages.english.normalise import spoken_words, written_words
 from semdec.lm.sslm.schema import NO_INTENT
+from semdec.symbols import Role
 
 BEGIN, END = "<s>", "</s>"
 FOLDS = 10

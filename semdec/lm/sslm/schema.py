@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
-from semdec.data_prep.corpus import Corpus, Role, Sentence
+from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.errors import InputError
 from semdec.lm.slot_values import SlotType
+from semdec.symbols import Role
 
 NO_INTENT = ""
 """The task of sentences that have none."""

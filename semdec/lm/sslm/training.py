@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.building.options import Smoothing
 from semdec.data_prep.corpus import Corpus
+from semdec.lm.choices import Smoothing
 from semdec.lm.slot_values import SlotType
 from semdec.lm.sslm.alignments import END, Alignments, Context, Part
 from semdec.lm.sslm.interpolation import Interpolation, Mixture, View

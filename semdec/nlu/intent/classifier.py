@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role, Sentence
+from semdec.data_prep.corpus import Sentence
 from semdec.files.stored_values import checked, checked_numbers
 from semdec.languages.english.normalise import spoken_words
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 Features = Callable[[Sequence[Token]], list[str]]
 

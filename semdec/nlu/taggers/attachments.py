@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role
 from semdec.files.stored_values import checked
 from semdec.nlu.taggers.action_model import train_action_model
 from semdec.nlu.taggers.analysis import Stored
@@ -17,7 +16,7 @@ from semdec.nlu.taggers.linear_chain import LinearChain, Observed
 from semdec.nlu.taggers.tags import OUTSIDE
 from semdec.nlu.taggers.training_text import Example
 from semdec.nlu.taggers.trees import chunks_of, type_of
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 Chunks = Sequence[Sequence[Token]]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from semdec.data_prep.corpus import Corpus
-from semdec.extras import needing_extra
+from semdec.errors import needing_extra
 from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_conditional_tagger
 from semdec.nlu.taggers.linear_chain import LinearChain, Observed, sparse_weights
 from semdec.nlu.taggers.tags import OUTSIDE, may_follow

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.files.stored_values import checked, checked_array
 from semdec.lm.slot_values import slot_types
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
@@ -17,7 +17,7 @@ from semdec.nlu.taggers.tags import OUTSIDE, may_follow, restored_tags, tag_of, 
 from semdec.nlu.taggers.training_text import Example, examples_of, value_tokens
 from semdec.nlu.taggers.trees import tree_of
 from semdec.nlu.taggers.viterbi import Scores, best_path
-from semdec.symbols import UNKNOWN_VOCABULARY
+from semdec.symbols import UNKNOWN_VOCABULARY, Role
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.nlu.taggers.action_model import train_action_model
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
 from semdec.nlu.taggers.attachments import Attachments, train_attachments
@@ -12,7 +12,7 @@ from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_condi
 from semdec.nlu.taggers.tags import tag_of, tagged
 from semdec.nlu.taggers.training_text import examples_of
 from semdec.nlu.taggers.trees import tree_of, type_of
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Role
 from semdec.files.stored_values import checked
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 OUTSIDE = "O"
 

@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.errors import SemdecError
 from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import slot_types
 from semdec.nlu.taggers.analysis import Words
 from semdec.nlu.taggers.trees import chunks_of
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 _MOST_SUBSTITUTES_PER_TYPE = 300
 

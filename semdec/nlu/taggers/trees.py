@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from semdec.data_prep.corpora.parse_trees import ROOT
-from semdec.data_prep.corpus import Role
 from semdec.nlu.taggers.analysis import Constituent
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 _Branch = tuple[tuple[str, ...], Constituent | str]
 """A word or a value, after the labels that stand above it."""

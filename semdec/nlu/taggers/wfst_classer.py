@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
 from semdec.nlu.taggers.attachments import Attachments, train_attachments
 from semdec.nlu.taggers.concept_costs import ConceptCosts, cheapest_parse, viterbi_em
@@ -12,7 +12,7 @@ from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
 from semdec.nlu.taggers.phrase_grammars import PhraseGrammars, Span, phrase_grammars
 from semdec.nlu.taggers.training_text import Example, examples_of, value_tokens
 from semdec.nlu.taggers.trees import chunks_of, tree_of, type_of
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 # No word starts with this, so a phrase's concept is never taken for a word's.
 _PHRASE = "["

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from semdec.data_prep.corpus import Corpus, Role
+from semdec.data_prep.corpus import Corpus
 from semdec.nlu.taggers.analysis import Stored, Words
 from semdec.nlu.taggers.gazetteer import Gazetteer, gazetteer_of
 from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
 from semdec.nlu.taggers.training_text import Example
 from semdec.nlu.taggers.trees import chunks_of
+from semdec.symbols import Role
 
 _REACH = 6
 

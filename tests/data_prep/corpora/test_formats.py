@@ -4,9 +4,10 @@ import zipfile
 import pytest
 
 from semdec.data_prep.corpora.formats import read_corpus
-from semdec.data_prep.corpus import LookupEntry, Role, Segment, Synonym
+from semdec.data_prep.corpus import LookupEntry, Segment, Synonym
 from semdec.errors import InputError
 from semdec.languages.english.normalise import spoken_words
+from semdec.symbols import Role
 
 FLY = [("fly to", ""), ("New York", "city"), ("Boston", "city"), ("today", "")]
 SAME_CORPUS = {

@@ -9,18 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from semdec import SearchOptions
-from semdec.data_prep.corpus import Role
 from semdec.decode.confidence import histories
 from semdec.decode.confidence.forward_pass import flows_of
 from semdec.decode.confidence.look_ahead import MAY_GROW, Foresight
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.search.viterbi import Arcs
-from semdec.expressions.tree import Action, Mark
-from semdec.graphs.g.garbage import REJECT
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.nlu.meanings import NO_MEANING, slot_claims
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, REJECT, Action, Mark, Role, Token
 
 SYMBOLS = (
     *(Token("a"), Token("b"), GARBAGE, REJECT, Token("go", Role.CONCEPT, "go")),

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from semdec import SearchOptions
 from semdec.audio.reading import read_audio
-from semdec.data_prep.corpus import Role
 from semdec.decode.lattice import trellis as trellis_module
 from semdec.decode.lattice.distinctions import BY_SYMBOLS, BY_WORDS, Distinction, by_meaning
 from semdec.decode.lattice.n_best import n_best
@@ -20,10 +19,9 @@ from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs
 from semdec.errors import UsageError
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, Action, Mark, Role, Token
 
 ENGINES = ["compiled", "numpy"]
 COLUMNS, SCALE, ALL = 3, 0.5, 10**6

@@ -4,16 +4,14 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.lattices import agreement_with_kaldi
-from semdec.data_prep.corpus import Role
 from semdec.decode.lattice.distinctions import BY_SYMBOLS, BY_WORDS
 from semdec.decode.lattice.kaldi_text import kaldi_text, kaldi_words_text
 from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.slf import read_slf_lattice, slf_text
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, Action, Mark, Role, Token
 
 OURS = Lattice(
     (Token("thé", Role.VALUE, "hot drink"), Mark(Action.INTENT, "order"), GARBAGE),

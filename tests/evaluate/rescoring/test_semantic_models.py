@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from semdec.data_prep.corpus import Role
 from semdec.errors import UsageError
 from semdec.evaluate.rescoring.bracketing import Bracketer, Piece
 from semdec.evaluate.rescoring.class_vocabulary import class_vocabulary
@@ -12,7 +11,7 @@ from semdec.evaluate.rescoring.joint_questions import QUESTION_SETS, histories, 
 from semdec.evaluate.rescoring.registry import NAMES, Trainer
 from semdec.nlu.taggers.analysis import Analysis
 from semdec.nlu.taggers.trees import tree_of
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 SEMANTIC = ["two-level", "melm1", "melm2", "melm3"]
 

@@ -15,10 +15,8 @@ from hypothesis import strategies as st
 
 import semdec
 from semdec.audio.reading import read_audio
-from semdec.data_prep.corpus import Role
-from semdec.expressions.tree import Action, Mark
 from semdec.graphs.symbol_names import named_symbols, symbol_name
-from semdec.symbols import Token
+from semdec.symbols import Action, Mark, Role, Token
 
 GRAMMAR = """public <dim> = dim the (lounge {room:Living Room} | hall {room}) lights to <semdec.percentage> {level};
 public <stop> = stop [it];"""  # noqa: E501

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from semdec import SearchOptions, SemdecError
 from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
-from semdec.data_prep.corpus import Role
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs
 from semdec.graphs.hclg import flatten
@@ -19,7 +18,7 @@ from semdec.graphs.hclg.compose import compose_hclg
 from semdec.graphs.hclg.lexicon_fst import GraphCosts
 from semdec.graphs.network import NetworkBuilder
 from semdec.graphs.search_graph import Boundary
-from semdec.symbols import Token
+from semdec.symbols import Role, Token
 
 PDFS = 40
 COSTS = GraphCosts(silence=0.3, transition_scale=0.5)

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from semdec.data_prep.corpus import Role
 from semdec.lm.ngram.pair_ngram import History, Label, Pair, PairNgram, WordContext
 from semdec.lm.ngram.smoothing import BackoffTable
+from semdec.symbols import Role
 
 LABELS = [Label(Role.NULL), Label(Role.VALUE, "to", 0, "city"), Label(Role.VALUE, "at", 0, "city")]
 pairs = st.builds(Pair, st.sampled_from("abc"), st.sampled_from(LABELS))

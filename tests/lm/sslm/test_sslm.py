@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semdec
-from semdec.data_prep.corpus import Corpus, Role, Segment, Sentence
+from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place, SemdecError
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.sslm_network import sslm_network
@@ -16,7 +16,7 @@ from semdec.lm.slot_values import slot_types
 from semdec.lm.sslm import interpolation
 from semdec.lm.sslm.alignments import Alignments, Context, Part
 from semdec.lm.sslm.training import train_sslm
-from semdec.symbols import UNKNOWN_VOCABULARY, Token
+from semdec.symbols import UNKNOWN_VOCABULARY, Role, Token
 
 word = st.sampled_from("abc")
 segments = word.map(Segment) | st.builds(Segment, word, st.just(Role.VALUE), st.sampled_from("xy"))
