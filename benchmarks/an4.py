@@ -15,7 +15,7 @@ from benchmarks.harness import Report, data_folder, percent
 from benchmarks.pocketsphinx_peer import recognise
 from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.evaluate.measures import measure
-from semdec.evaluate.references import Utterance, read_utterances
+from semdec.evaluate.references import Annotation, read_annotations
 
 _FRAME_MS = 10
 
@@ -31,8 +31,8 @@ def aligned_times(aligner: Decoder, file: Path, words: list[str]) -> list[tuple[
     ]
 
 
-def word_error_rate(references: dict[str, Utterance], texts: dict[str, str]) -> float:
-    pairs = [(references[id], Utterance(tuple(text.split()))) for id, text in texts.items()]
+def word_error_rate(references: dict[str, Annotation], texts: dict[str, str]) -> float:
+    pairs = [(references[id], Annotation(tuple(text.split()))) for id, text in texts.items()]
     return percent(measure(pairs).word_error_rate)
 
 
@@ -45,7 +45,7 @@ def upper_case_cmudict(file: Path) -> Path:
 def main() -> None:
     an4, report = data_folder("an4"), Report()
     lm = an4 / "etc" / "an4.lm"
-    references = read_utterances(an4 / "etc" / "an4_test.transcription")
+    references = read_annotations(an4 / "etc" / "an4_test.transcription")
     files = {file.stem: file for file in an4_recordings()}
     with tempfile.TemporaryDirectory() as folder:
         cmudict = upper_case_cmudict(Path(folder) / "cmudict.dic")

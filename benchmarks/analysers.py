@@ -13,17 +13,17 @@ from semdec.data_prep.corpora.formats import read_corpus
 from semdec.languages.english.normalise import spoken_words
 from semdec.nlu.taggers.registry import ANALYSERS
 from semdec.nlu.taggers.tags import OUTSIDE, tag_of
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 LEAST_BEST_F1 = {"atis": 94, "snips": 93}
 
 
-def written_tags(said: Sequence[tuple[str, ...]], tokens: Sequence[Token]) -> list[str]:
-    """Each of the corpus's own tokens takes the tag of the first word that it is said as."""
+def written_tags(said: Sequence[tuple[str, ...]], labelled: Sequence[LabelledWord]) -> list[str]:
+    """Each of the corpus's own words takes the tag of the first word that it is said as."""
     tags, position = [], 0
     for words in said:
-        is_tagged = words or (position < len(tokens) and tokens[position].continues)
-        tags.append(tag_of(tokens[position]) if is_tagged else OUTSIDE)
+        is_tagged = words or (position < len(labelled) and labelled[position].continues)
+        tags.append(tag_of(labelled[position]) if is_tagged else OUTSIDE)
         position += len(words)
     return tags
 
@@ -40,7 +40,7 @@ def main() -> None:
         [line.split() for line in (folder / arguments.split / name).read_text().splitlines()]
         for name in ("seq.in", "seq.out", "label")
     )
-    said = [[spoken_words(token) for token in text] for text in texts]
+    said = [[spoken_words(word) for word in text] for text in texts]
     sentences = [sum(parts, ()) for parts in said]
     f1s = []
     for name in arguments.analysers:
@@ -50,7 +50,7 @@ def main() -> None:
         trained = time.process_time()
         analyses = [analyser.analyse(words) for words in sentences]
         seconds = time.process_time() - trained
-        found = [written_tags(s, a.tokens) for s, a in zip(said, analyses, strict=True)]
+        found = [written_tags(s, a.labelled) for s, a in zip(said, analyses, strict=True)]
         right = sum([a.intent] == intent for a, intent in zip(analyses, intents, strict=True))
         f1s.append(100 * f1_score(tags, found))
         title = f"{arguments.corpus} {name}"

@@ -11,7 +11,7 @@ from num2words import num2words
 
 import semdec
 from benchmarks.harness import Report, data_folder
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 
 GRAMMAR = """#JSGF V1.0;
 public <cen6> = <semdec.digits> {value};
@@ -54,7 +54,7 @@ def main() -> None:
     recordings = {file.stem: file for file in (an4 / "wav").rglob("*.*")}
     for split in ("train", "test"):
         outcomes: dict[str, list[bool]] = {}
-        for id, reference in read_utterances(an4 / "etc" / f"an4_{split}.transcription").items():
+        for id, reference in read_annotations(an4 / "etc" / f"an4_{split}.transcription").items():
             item, text = id[:4], " ".join(reference.words)
             if item not in model.info()["intents"]:
                 continue

@@ -15,7 +15,7 @@ from pathlib import Path
 from semdec import Result
 from semdec.errors import Place
 from semdec.evaluate.measures import Measures, measure, pair_up
-from semdec.evaluate.references import Utterance, read_utterances, utterance_from
+from semdec.evaluate.references import Annotation, annotation_from, read_annotations
 from semdec.languages.english.normalise import spoken_words
 
 ROOT = Path(__file__).parent.parent
@@ -68,13 +68,13 @@ def speak(text: str, number: int, folder: Path) -> Path:
     return file
 
 
-def measured(results: Iterable[Result], references: dict[str, Utterance]) -> Measures:
-    found = {result.id: utterance_from(result.to_dict(), Place(result.id)) for result in results}
+def measured(results: Iterable[Result], references: dict[str, Annotation]) -> Measures:
+    found = {result.id: annotation_from(result.to_dict(), Place(result.id)) for result in results}
     return measure(pair_up(references, found))
 
 
 def scored(results: Path, labels: Path) -> Measures:
-    return measure(pair_up(read_utterances(labels), read_utterances(results)))
+    return measure(pair_up(read_annotations(labels), read_annotations(results)))
 
 
 def percent(share: float | None) -> float:

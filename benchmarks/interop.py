@@ -21,7 +21,7 @@ from benchmarks.barista import clean_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.pocketsphinx_peer import TUNED, recognise
 from semdec.audio.reading import read_audio
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 
 BARISTA, INTEROP = data_folder("barista"), data_folder("interop")
 CORPUS = BARISTA / "text" / "train-432.yml"
@@ -29,7 +29,9 @@ CORPUS = BARISTA / "text" / "train-432.yml"
 
 def strict(results: list[semdec.Result]) -> float:
     return percent(
-        measured(results, read_utterances(BARISTA / "data" / "label" / "label.json")).frame_accuracy
+        measured(
+            results, read_annotations(BARISTA / "data" / "label" / "label.json")
+        ).frame_accuracy
     )
 
 

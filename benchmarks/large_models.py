@@ -12,7 +12,7 @@ import soundfile
 import semdec
 from benchmarks.harness import Report, data_folder, measured, percent, run_module, speak
 from semdec.am_interface.sphinx.model import default_dictionary_path
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 
 # Each kind's limits on a build: seconds and megabytes.
 LIMITS = {"sslm": (180, 3000), "annotated": (120, 2000)}
@@ -20,7 +20,7 @@ SENTENCES = 200
 
 
 def atis(folder: Path, report: Report) -> None:
-    references = dict(islice(read_utterances(data_folder("atis") / "test").items(), SENTENCES))
+    references = dict(islice(read_annotations(data_folder("atis") / "test").items(), SENTENCES))
     files = [
         speak(" ".join(sentence.words), int(id), folder) for id, sentence in references.items()
     ]

@@ -26,7 +26,7 @@ from semdec.decode.lattice.n_best import Hypothesis, n_best
 from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import find_best_path, start_search
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import Boundary
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import GARBAGE
@@ -91,8 +91,8 @@ def agreement_with_kaldi(system: Path) -> Agreement:
         for scores in speech.scorer.scores(features.frames):
             trellis.advance(scores)
         ours = {
-            tuple(numbers[speech.tokens[n].word] for n in path.tokens): path
-            for path in n_best(trellis.lattice(speech.tokens), 1000).hypotheses
+            tuple(numbers[speech.symbols[n].word] for n in path.olabels): path
+            for path in n_best(trellis.lattice(speech.symbols), 1000).hypotheses
         }
         theirs = lattices[utterance.id]
         totals = {words: g + arcs.acoustic_scale * a for words, (g, a) in theirs.items()}
@@ -109,7 +109,7 @@ def agreement_with_kaldi(system: Path) -> Agreement:
 
 def result_of(id: str, path: Hypothesis, lattice: Lattice, reader: Interpreter) -> semdec.Result:
     """What the path says, with none of the checks that follow a search."""
-    symbols = [symbol for n in path.tokens if (symbol := lattice.symbols[n]) != GARBAGE]
+    symbols = [symbol for n in path.olabels if (symbol := lattice.symbols[n]) != GARBAGE]
     times = [
         (lattice.time_of(span.first), lattice.time_of(span.stop))
         for span in path.spans
@@ -125,7 +125,7 @@ def on_barista(files: list[Path], beam: float, lattice_beams: list[float], repor
     parts = semdec.build(barista / "text" / "train-432.yml")._parts
     speech, reader = parts.speech, parts.interpreter
     arcs = speech.arcs(semdec.SearchOptions(beam=beam))
-    references = read_utterances(barista / "data" / "label" / "label.json")
+    references = read_annotations(barista / "data" / "label" / "label.json")
     distinctions = {"words": BY_WORDS, "meaning": by_meaning(reader.meaning)}
     sums: defaultdict[str, float] = defaultdict(float)
     limited: Counter[str] = Counter()
@@ -148,7 +148,7 @@ def on_barista(files: list[Path], beam: float, lattice_beams: list[float], repor
                 trellis = Trellis(start_search(arcs), lattice_beam)
                 for scores in blocks:
                     trellis.advance(scores)
-                lattice = trellis.lattice(speech.tokens, features.start, features.frame_shift)
+                lattice = trellis.lattice(speech.symbols, features.start, features.frame_shift)
             sums[f"{name}: links"] += len(lattice.links)
             for kind, distinction in distinctions.items():
                 with timed(f"{name}: 10-best by {kind}"):

@@ -12,7 +12,7 @@ import jiwer
 from benchmarks.harness import Report, percent
 from semdec.am_interface.sphinx.model import default_acoustic_model, default_dictionary_path
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
-from semdec.lexicon.g2p.model import Guesser
+from semdec.lexicon.g2p.model import G2P
 
 HELD_OUT_WORDS = 10_000
 
@@ -33,11 +33,11 @@ def edits(reference: Pronunciation, guess: Pronunciation) -> int:
     return counts.substitutions + counts.deletions + counts.insertions
 
 
-def error_rates(guesser: Guesser, held_out: Dictionary) -> tuple[float, float]:
+def error_rates(g2p: G2P, held_out: Dictionary) -> tuple[float, float]:
     """Phone and word error, with each guess scored against the nearest of its word's entries."""
     wrong_phones = phones = wrong_words = 0
     for word, references in held_out.items():
-        guess = guesser.guess(word)
+        guess = g2p.guess(word)
         errors, length = min((edits(reference, guess), len(reference)) for reference in references)
         wrong_phones += errors
         phones += length
@@ -52,24 +52,24 @@ def main() -> None:
     dictionary = read_dictionary(default_dictionary_path(), default_acoustic_model().phones)
     splits = split_by_word(dictionary)
 
-    guesser = Guesser(splits["train"])
-    phone_error, word_error = error_rates(guesser, splits[split])
+    g2p = G2P(splits["train"])
+    phone_error, word_error = error_rates(g2p, splits[split])
     report.figure(f"{split} words: phone error, %", percent(phone_error), at_most=10)
     report.figure(f"{split} words: word error, %", percent(word_error))
 
     unseen = [*splits["dev"], *splits["test"]]
     started = time.perf_counter()
     for word in unseen:
-        guesser.guess(word)
+        g2p.guess(word)
     seconds = time.perf_counter() - started
     report.figure(f"guessing {len(unseen):,} words, seconds", seconds, at_most=10)
 
     started = time.perf_counter()
-    Guesser(dictionary)
+    G2P(dictionary)
     report.figure("learning all of CMUdict, seconds", time.perf_counter() - started, at_most=3)
 
     tracemalloc.start()  # slow, hence a run of its own
-    Guesser(dictionary)
+    G2P(dictionary)
     _, peak_bytes = tracemalloc.get_traced_memory()
     report.figure("learning all of CMUdict, peak MB allocated", peak_bytes / 2**20, at_most=300)
     report.exit()

@@ -21,7 +21,7 @@ from benchmarks.harness import Report, data_folder, speak
 from semdec.audio.reading import read_audio
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs, Scores
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import SearchGraph
 
 Search = Callable[[Scores], tuple[int, ...]]
@@ -29,12 +29,12 @@ _ATIS_STRIDE = 18
 
 
 def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
-    """Takes scores that are already scaled, and returns the best path's tokens."""
+    """Takes scores that are already scaled, and returns the best path's symbols."""
     fst = kaldifst.StdVectorFst()
     for cost in graph.final_cost.tolist():
         fst.set_final(fst.add_state(), cost)
     fst.start = 0
-    columns = graph.source, graph.column + 1, graph.token + 1, graph.cost, graph.target
+    columns = graph.source, graph.ilabel + 1, graph.olabel + 1, graph.cost, graph.target
     for source, *arc in zip(*(column.tolist() for column in columns), strict=True):
         fst.add_arc(source, kaldifst.StdArc(*arc))
     const_fst = kaldifst.StdConstFst(fst)
@@ -54,11 +54,11 @@ def race(name: str, model: semdec.Model, files: list[Path], report: Report, nump
     options = semdec.SearchOptions(acoustic_scale=1.0)
     compiled, vectorised = Arcs(graph, options), Arcs(graph, replace(options, engine="numpy"))
     searches: dict[str, Search] = {
-        "compiled": lambda scores: find_best_path(compiled, [scores]).tokens,
+        "compiled": lambda scores: find_best_path(compiled, [scores]).olabels,
         "FasterDecoder": faster_decoder(graph, options),
     }
     if numpy:
-        searches["numpy"] = lambda scores: find_best_path(vectorised, [scores]).tokens
+        searches["numpy"] = lambda scores: find_best_path(vectorised, [scores]).olabels
     searches["compiled"](np.zeros((1, scorer.column_count), np.float32))  # loads the kernels
 
     seconds: Counter[str] = Counter()
@@ -95,7 +95,7 @@ def main() -> None:
     model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
     race("barista", model, clean_recordings(), report, numpy)
     model = semdec.build(data_folder("atis") / "train", kind="annotated", variant="context")
-    sentences = [*read_utterances(data_folder("atis") / "test").values()][::_ATIS_STRIDE]
+    sentences = [*read_annotations(data_folder("atis") / "test").values()][::_ATIS_STRIDE]
     with tempfile.TemporaryDirectory() as folder:
         files = [speak(" ".join(s.words), n, Path(folder)) for n, s in enumerate(sentences)]
         race("synthetic ATIS", model, files, report, numpy=False)

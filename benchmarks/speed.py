@@ -51,7 +51,7 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
         features = timed("front end and denoiser", scorer.features, samples)
         blocks = timed("scoring", list, scorer.scores(features.frames))
         timed("search", find_best_path, arcs, blocks)
-        posteriors = model._recogniser.hearing(features, options).posteriors
+        posteriors = model._recogniser.utterance_decoder(features, options).posteriors
         timed("forward pass", list, map(posteriors.advance, blocks))
         timed("whole", model.decode, file)
         frames = len(samples) / scorer.sample_rate / features.frame_shift

@@ -18,12 +18,12 @@ from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.decode.online.spotting import Spotter
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.languages.english.normalise import spoken_words
 from semdec.nlu.meanings import slot_claims
 
 BARISTA = data_folder("barista")
-LABELS = read_utterances(BARISTA / "data" / "label" / "label.json")
+LABELS = read_annotations(BARISTA / "data" / "label" / "label.json")
 RATES = (0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
 NAIVE = "best path"
 
@@ -56,20 +56,20 @@ class ManyRules(semdec.Stream):
         self.dropped = defaultdict(dict)
         self._heard = None
 
-    def _report(self, hearing, lead):
-        if hearing is not self._heard:
-            self._heard = hearing
+    def _report(self, decoder, lead):
+        if decoder is not self._heard:
+            self._heard = decoder
             self._rules = {
                 rate: Spotter(semdec.StreamOptions(false_detection=rate, miss=rate))
                 for rate in RATES
             } | {NAIVE: Spotter(semdec.StreamOptions())}
-        posteriors, ended = hearing.posteriors.so_far(), hearing.ended_slots(lead)
+        posteriors, ended = decoder.posteriors.so_far(), decoder.ended_slots(lead)
         for rule, spotter in self._rules.items():
             odds = dict.fromkeys(ended, 1.0) if rule == NAIVE else posteriors
             events = spotter.decide(self._ticks.time, odds, ended)
             self.announced[rule] += [event for event in events if event.event == "slot"]
             self.dropped[rule] |= dict.fromkeys(spotter.dropped, self._ticks.time)
-        return super()._report(hearing, lead)
+        return super()._report(decoder, lead)
 
 
 @dataclass

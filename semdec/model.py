@@ -23,7 +23,7 @@ from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.text.decoder import Parser
+from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.text.perplexity import forward_cost
 from semdec.errors import FilePath, Place, SemdecError, UsageError
 from semdec.graphs.sampling import sample_paths
@@ -33,7 +33,7 @@ from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
 from semdec.storage.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
-from semdec.symbols import Action, Role, Symbol, Token, intent_of, words_of
+from semdec.symbols import Action, LabelledWord, Role, Symbol, intent_of, words_of
 
 _SENTENCES_TO_TRY = 20
 
@@ -43,7 +43,7 @@ class Model:
 
     def __init__(self, parts: ModelParts) -> None:
         self._parts = parts
-        self._parser = Parser(parts.network, parts.interpreter)
+        self._text_decoder = TextDecoder(parts.network, parts.interpreter)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Model, (self._parts,)
@@ -92,8 +92,8 @@ class Model:
         if lattices is not None:
             if lattice_format not in LATTICE_FORMATS:
                 raise UsageError(f"the lattice format must be slf or kaldi, not {lattice_format!r}")
-            tokens = self._recogniser.speech.tokens
-            folder = partial(LatticeFolder, Path(lattices), lattice_format, tokens)
+            symbols = self._recogniser.speech.symbols
+            folder = partial(LatticeFolder, Path(lattices), lattice_format, symbols)
         decoding = self._decoding(options, lattice_format if folder else None)
         return Batch(find_utterances(map(Path, paths), run_commands), decoding, workers, folder)
 
@@ -113,7 +113,7 @@ class Model:
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
-        return self._parser.parse(id, text.strip(), self._checked(options))
+        return self._text_decoder.parse(id, text.strip(), self._checked(options))
 
     def parse_lattice(self, path: FilePath, *, options: SearchOptions | None = None) -> Result:
         """The best sentence of any recogniser's SLF lattice that is a command."""
@@ -122,8 +122,8 @@ class Model:
         paths = n_best(lattice, options.nbest or _SENTENCES_TO_TRY).hypotheses
         entries = []
         for found in paths:
-            words = words_of([lattice.symbols[n] for n in found.tokens])
-            result = self._parser.parse(id, " ".join(words), options)
+            words = words_of([lattice.symbols[n] for n in found.olabels])
+            result = self._text_decoder.parse(id, " ".join(words), options)
             entries.append(Alternative(result, found.graph_cost, found.acoustic_score))
         results = [entry.result for entry in entries] or [Result(id, "no_speech")]
         best = next((result for result in results if result.status == "ok"), results[0])
@@ -131,7 +131,7 @@ class Model:
 
     def frame(self, annotated_words: str, *, id: str = "") -> Result:
         """The meaning of what another decoder found with an exported network."""
-        return self._parser.read_annotated(id, annotated_words.split())
+        return self._text_decoder.read_annotated(id, annotated_words.split())
 
     def export(self, format: str, folder: FilePath) -> list[Path]:
         """Write the network as ``slf``, ``arpa``, ``kaldi`` or ``dot``. Returns the files."""
@@ -141,14 +141,16 @@ class Model:
         """Up to `count` different sentences drawn from the network, each with its meaning."""
         results: list[Result] = []
         for path in sample_paths(self._parts.network, count, seed):
-            results.append(self._parser.interpret(str(len(results) + 1), words_of(path), path))
+            results.append(
+                self._text_decoder.interpret(str(len(results) + 1), words_of(path), path)
+            )
         return results
 
     def perplexity(self, sentences: Iterable[str]) -> Perplexity:
         """Per word, counting each sentence's end as one."""
         viterbi = summed = 0.0
         count = impossible = 0
-        search, graph = self._parser.search, self._parts.network.graph
+        search, graph = self._text_decoder.search, self._parts.network.graph
         for sentence in filter(spoken_words, sentences):
             words = spoken_words(sentence)
             _, cost = search.best_path(written_words(sentence), SearchOptions())
@@ -176,7 +178,7 @@ class Model:
             "format_version": FORMAT_VERSION,
             **self._parts.description,
             "intents": self._intents,
-            "slots": sorted(filter(None, set(map(_slot_of, network.tokens)))),
+            "slots": sorted(filter(None, set(map(_slot_of, network.symbols)))),
             "required_slots": self._parts.interpreter.required_slots,
             "words": len(network.vocabulary),
             "network": _size(network.graph),
@@ -192,8 +194,10 @@ class Model:
     @cached_property
     def _intents(self) -> list[str]:
         classifier = self._parts.interpreter.classifier
-        named = list(filter(None, map(intent_of, self._parts.network.tokens)))
-        marks = [token for token in self._parts.network.tokens if not isinstance(token, Token)]
+        named = list(filter(None, map(intent_of, self._parts.network.symbols)))
+        marks = [
+            symbol for symbol in self._parts.network.symbols if not isinstance(symbol, LabelledWord)
+        ]
         if any(
             mark[:2] == (Action.COPY, "intent") for mark in marks
         ):  # then any rule's value may be one
@@ -207,7 +211,7 @@ class Model:
     def _recogniser(self) -> Recogniser:
         if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
-        return Recogniser(self._parts.speech, self._parts.interpreter, self._parser)
+        return Recogniser(self._parts.speech, self._parts.interpreter, self._text_decoder)
 
     def _decoding(
         self, options: SearchOptions | None, lattice_format: str | None = None
@@ -230,7 +234,7 @@ def load(path: FilePath) -> Model:
 
 
 def _slot_of(symbol: Symbol) -> str | None:
-    if isinstance(symbol, Token):
+    if isinstance(symbol, LabelledWord):
         return symbol.name if symbol.role is Role.VALUE else None
     fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and symbol.name != "intent"
     return symbol.name if fills else None

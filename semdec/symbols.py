@@ -62,7 +62,7 @@ class Mark(NamedTuple):
     """JSON, since as Python values 1, 1.0 and True would be one mark."""
 
 
-class Token(NamedTuple):
+class LabelledWord(NamedTuple):
     word: str
     role: Role = Role.NULL
     name: str = ""
@@ -77,20 +77,22 @@ class Token(NamedTuple):
         return {Role.CONCEPT: "<{}>", Role.MARKER: "m:{}"}.get(self.role, "{}").format(self.name)
 
 
-Symbol = Token | Mark
+Symbol = LabelledWord | Mark
 
-GARBAGE = Token(GARBAGE_WORD)
+GARBAGE = LabelledWord(GARBAGE_WORD)
 REJECT = Mark(Action.REJECT)
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
 
 
 def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:
     """Without marks or garbage."""
-    return tuple(symbol.word for symbol in path if isinstance(symbol, Token) and symbol != GARBAGE)
+    return tuple(
+        symbol.word for symbol in path if isinstance(symbol, LabelledWord) and symbol != GARBAGE
+    )
 
 
 def intent_of(symbol: Symbol) -> str | None:
-    if isinstance(symbol, Token):
+    if isinstance(symbol, LabelledWord):
         return symbol.name if symbol.role is Role.CONCEPT else None
     if symbol.action is Action.ASSIGN and symbol.name == "intent":
         return str(json.loads(symbol.argument))

@@ -85,7 +85,7 @@ class Features:
         return round(self.start + frame * self.frame_shift, 3)
 
 
-class Voice(NamedTuple):
+class CmnState(NamedTuple):
     """What a stream has heard of its speaker."""
 
     mean: Frames
@@ -99,7 +99,7 @@ class LiveSteps(NamedTuple):
     hop: int
     analyse: Callable[[Samples], tuple[Frames, Frames]]
     """The static features and the energies of each whole frame. It may remember earlier ones."""
-    expand: Callable[[Frames, Voice], Frames]
+    expand: Callable[[Frames, CmnState], Frames]
     """From static features to what is scored, frame for frame."""
     context: tuple[int, int]
     """How many frames `expand` needs before and after one to get it right."""

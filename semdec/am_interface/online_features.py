@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Voice
+from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
 from semdec.audio.onset import Sound
 from semdec.audio.samples import Samples
 from semdec.audio.speech_span import Speech, find_speech
@@ -63,7 +63,7 @@ class LiveFeatures:
         """For the next utterance, which is likely to have the same room and microphone."""
         if self._prior is None or self._steps.prior is None:
             return self._prior
-        return (self._prior + self._voice.mean) / 2
+        return (self._prior + self._cmn.mean) / 2
 
     def rewind(self) -> None:
         """Hold back again, and then give the frames afresh, from where the sound now starts."""
@@ -86,13 +86,13 @@ class LiveFeatures:
                 return None
             self._next, self._loudest = earliest + speech.span.start, self._peak()
         if speech:
-            self._voice = self._voice_of(self._statics[earliest:][speech.is_speech])
+            self._cmn = self._cmn_of(self._statics[earliest:][speech.is_speech])
         before, after = self._steps.context
         first, stop = self._next, len(self._statics) - (0 if is_last else after)
         if stop - first < (1 if is_last else self._steps.stride):
             return None
         self._next, lead = stop, min(before, first)
-        frames = self._steps.expand(self._statics[first - lead :], self._voice)
+        frames = self._steps.expand(self._statics[first - lead :], self._cmn)
         start = self._origin + first * self._shift
         return Features(frames[lead : lead + stop - first], start, self._shift, self._steps.trust)
 
@@ -116,12 +116,12 @@ class LiveFeatures:
             self._earliest = max(self._earliest - old, 0)
             self._next = self._next and max(self._next - old, 0)
 
-    def _voice_of(self, speech: Frames) -> Voice:
+    def _cmn_of(self, speech: Frames) -> CmnState:
         mean = speech.mean(axis=0)
         if (prior := self._prior) is not None and self._steps.prior is not None:
             weight = self._frames_in(_WEIGHT_OF_PRIOR)
             mean += np.nan_to_num(prior - mean) * (weight / (weight + len(speech)))
-        return Voice(mean, speech)
+        return CmnState(mean, speech)
 
     def _peak(self) -> float:
         return self._speech.peak if self._speech else 0.0

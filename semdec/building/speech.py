@@ -77,7 +77,7 @@ def with_speech(
         verifies, leniency = False, _OWN_TRANSCRIPTION_LENIENCY
     speech = SpeechParts(
         hclg,
-        guarded.tokens,
+        guarded.symbols,
         scorer,
         np.array(pdfs, np.int32),
         background if verifies else None,
@@ -95,14 +95,14 @@ def with_speech(
 
 def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
     """The graph is searched as it is. Its G is not known, so typed text gets a loop of words."""
-    tokens = tuple(named_symbols(word)[-1] for word in imported.words)
-    builder = NetworkBuilder(tokens)
+    symbols = tuple(named_symbols(word)[-1] for word in imported.words)
+    builder = NetworkBuilder(symbols)
     builder.set_final(START)
-    for token in filter(lambda token: hasattr(token, "word"), tokens):
-        builder.add_arc(START, START, 0.0, token)
+    for symbol in filter(lambda symbol: hasattr(symbol, "word"), symbols):
+        builder.add_arc(START, START, 0.0, symbol)
     speech = SpeechParts(
         imported.graph,
-        tokens,
+        symbols,
         model.scorer(imported.pdfs),
         np.array(imported.pdfs, np.int32),
         None,

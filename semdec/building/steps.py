@@ -128,7 +128,7 @@ def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions)
 def _imported(network: Network, file: Path) -> Network:
     """Another toolkit's words may hold semdec's labels and marks, from an export."""
     network = with_names_read(network)
-    for mark in (symbol for symbol in network.tokens if isinstance(symbol, Mark)):
+    for mark in (symbol for symbol in network.symbols if isinstance(symbol, Mark)):
         try:
             check_mark(mark)
         except (ValueError, TypeError, RecursionError) as error:

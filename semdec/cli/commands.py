@@ -148,9 +148,9 @@ def frames(arguments: Namespace) -> int:
 
 def score(arguments: Namespace) -> int:
     from semdec.evaluate.measures import measure, pair_up
-    from semdec.evaluate.references import read_utterances
+    from semdec.evaluate.references import read_annotations
 
-    pairs = pair_up(read_utterances(arguments.labels), read_utterances(arguments.results))
+    pairs = pair_up(read_annotations(arguments.labels), read_annotations(arguments.results))
     output.print_table(asdict(measure(pairs)), arguments.json, floats=".2%")
     return 0
 

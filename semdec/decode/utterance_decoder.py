@@ -18,13 +18,13 @@ from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, BestPath, Span
-from semdec.decode.text.decoder import Parser
+from semdec.decode.text.decoder import TextDecoder
 from semdec.graphs.search_graph import Boundary
 from semdec.languages.english.normalise import WrittenWord
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
 from semdec.results import Alternative, Result, Seconds, Slot
 from semdec.storage.parts import SpeechParts
-from semdec.symbols import GARBAGE, REJECT, Symbol, Token, words_of
+from semdec.symbols import GARBAGE, REJECT, LabelledWord, Symbol, words_of
 
 log = logging.getLogger(__name__)
 
@@ -41,18 +41,18 @@ class Lead(NamedTuple):
         return " ".join(words_of(self.path))
 
 
-class Hearing:
+class UtteranceDecoder:
     def __init__(
         self,
         speech: SpeechParts,
         semantics: Semantics,
-        parser: Parser,
+        text_decoder: TextDecoder,
         arcs: Arcs,
         posteriors: Posteriors,
         clock: Features,
         keeps_lattice: bool,
     ) -> None:
-        self._speech, self._semantics, self._parser = speech, semantics, parser
+        self._speech, self._semantics, self._text_decoder = speech, semantics, text_decoder
         self._options = arcs.options
         self._search = start_search(arcs)
         self._background = speech.background and Background(speech.background, clock.trust)
@@ -83,7 +83,7 @@ class Hearing:
         times = self._word_times(lead.spans)[: len(words_of(lead.path))]
         if not times or len(times) < len(words_of(lead.path)):
             return {}
-        path = lead.path + self._semantics.foresight.marks_ahead(lead.state)
+        path = lead.path + self._semantics.look_ahead.marks_ahead(lead.state)
         slots = self._semantics.interpreter.spoken_slots(path, times)
         now = self.clock.time_of(self.frame)
         claims = slot_claims((slot.name, slot.value) for slot in slots)
@@ -101,7 +101,7 @@ class Hearing:
     def lattice(self, sentences: int = 0) -> Lattice:
         assert self._trellis
         start, shift = self.clock.start, self.clock.frame_shift
-        return self._trellis.lattice(self._speech.tokens, start, shift, sentences)
+        return self._trellis.lattice(self._speech.symbols, start, shift, sentences)
 
     def result(self, id: str, lattice: Lattice | None = None) -> Result:
         """If the options ask for an N-best list, it comes from `lattice`, or from a new one."""
@@ -126,7 +126,7 @@ class Hearing:
 
     def _result_of(self, id: str, best: BestPath) -> Result:
         if best.is_final and not any(
-            isinstance(self._speech.tokens[n], Token) for n in best.tokens
+            isinstance(self._speech.symbols[n], LabelledWord) for n in best.olabels
         ):
             return Result(id, "no_speech")
         path, times = self._without_garbage(best), self._word_times(best.spans)
@@ -135,7 +135,7 @@ class Hearing:
         if not (best.is_final and REJECT not in path and 0 < len(words) == len(times)):
             return no_match
         heard = [WrittenWord(0, 0, (word,)) for word in words]
-        checked = self._parser.with_task_checked(path, heard, self._options)
+        checked = self._text_decoder.with_task_checked(path, heard, self._options)
         result = self._semantics.interpreter.spoken_result(
             id, checked, times, self._options.intents
         )
@@ -163,7 +163,7 @@ class Hearing:
         return replace(result, confidence=round(whole, 6), slots=tuple(slots))
 
     def _without_garbage(self, best: BestPath) -> list[Symbol]:
-        return [symbol for n in best.tokens if (symbol := self._speech.tokens[n]) != GARBAGE]
+        return [symbol for n in best.olabels if (symbol := self._speech.symbols[n]) != GARBAGE]
 
     def _word_times(self, spans: Sequence[Span]) -> list[tuple[Seconds, Seconds]]:
         time_of = self.clock.time_of

@@ -9,11 +9,11 @@ from dataclasses import dataclass, fields
 
 from semdec.errors import SemdecError
 from semdec.evaluate.alignment import Edits, align
-from semdec.evaluate.references import Utterance, Words
+from semdec.evaluate.references import Annotation, Words
 
 log = logging.getLogger(__name__)
 
-Pair = tuple[Utterance, Utterance]
+Pair = tuple[Annotation, Annotation]
 """A reference and its result."""
 Fractions = dict[str, tuple[int, int]]
 """One utterance's part of each measure's numerator and denominator."""
@@ -37,7 +37,7 @@ class Measures:
     frame_acceptance: float | None
 
 
-def pair_up(references: Mapping[str, Utterance], results: Mapping[str, Utterance]) -> list[Pair]:
+def pair_up(references: Mapping[str, Annotation], results: Mapping[str, Annotation]) -> list[Pair]:
     """By id. A reference with no result counts as wholly missed."""
     if references.keys().isdisjoint(results):
         examples = " and ".join(repr(next(iter(ids), "none")) for ids in (results, references))
@@ -49,7 +49,8 @@ def pair_up(references: Mapping[str, Utterance], results: Mapping[str, Utterance
     if extra := len(results.keys() - references.keys()):
         log.warning("%d of %d results have no reference, and are not scored", extra, len(results))
     return [
-        (reference, results.get(id, Utterance(is_ok=False))) for id, reference in references.items()
+        (reference, results.get(id, Annotation(is_ok=False)))
+        for id, reference in references.items()
     ]
 
 
@@ -63,7 +64,7 @@ def measure(pairs: Sequence[Pair]) -> Measures:
     return Measures(len(pairs), *(share(field.name) for field in fields(Measures)[1:]))
 
 
-def fractions(reference: Utterance, result: Utterance) -> Fractions:
+def fractions(reference: Annotation, result: Annotation) -> Fractions:
     words = Edits() if reference.words is None else align(reference.words, result.words or ())
     labels = Edits() if reference.labels is None else align(reference.labels, result.labels or ())
     slots = Edits() if reference.slots is None else _slot_edits(reference, result)
@@ -88,7 +89,7 @@ def fractions(reference: Utterance, result: Utterance) -> Fractions:
     }
 
 
-def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
+def _slot_edits(reference: Annotation, result: Annotation) -> Edits:
     """By value, or by text if the reference has no values.
 
     Where both label the same words, a slot must also start at the same word, as in CoNLL's F1.
@@ -96,7 +97,7 @@ def _slot_edits(reference: Utterance, result: Utterance) -> Edits:
     by_value = all(slot.value is not None for slot in reference.slots or ())
     by_position = bool(reference.labels and result.labels) and reference.words == result.words
 
-    def keys(utterance: Utterance) -> Counter[tuple[str, Words | None, int]]:
+    def keys(utterance: Annotation) -> Counter[tuple[str, Words | None, int]]:
         found: Counter[tuple[str, Words | None, int]] = Counter()
         labels, end = utterance.labels or (), 0
         for slot in utterance.slots or ():

@@ -17,7 +17,7 @@ from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.files.text_files import numbered_lines, read_text
 from semdec.languages.english.normalise import spoken_words
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 Words = tuple[str, ...]
 
@@ -34,7 +34,7 @@ class FilledSlot:
 
 
 @dataclass(frozen=True)
-class Utterance:
+class Annotation:
     """Normalised. A part is None where its file says nothing about it."""
 
     words: Words | None = None
@@ -44,18 +44,18 @@ class Utterance:
     is_ok: bool = True
 
 
-_Entry = tuple[Place, str, Utterance]
+_Entry = tuple[Place, str, Annotation]
 """With its id."""
 
 
-def read_utterances(path: Path) -> dict[str, Utterance]:
+def read_annotations(path: Path) -> dict[str, Annotation]:
     """JSON lines like results, a JSON map of files, ``text (id)`` lines, an MLF, or a corpus."""
     if not is_text_file(path):
         return _from_corpus(read_corpus(path))
     text = read_text(path)
     if is_mlf(text):
         return _by_id(
-            (place, id, Utterance(spoken_words(" ".join(words))))
+            (place, id, Annotation(spoken_words(" ".join(words))))
             for place, id, words in read_mlf(text, path)
         )
     first_line = text.strip().partition("\n")[0].strip()
@@ -66,7 +66,7 @@ def read_utterances(path: Path) -> dict[str, Utterance]:
     return _by_id((_from_results if _is_result(first_line) else _from_map)(text, path))
 
 
-def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
+def annotation_from(record: dict[str, Any], place: Place) -> Annotation:
     """From an object shaped like a result, whose slots may also be a map of names to values."""
     slots = record.get("slots")
     if isinstance(slots, dict):
@@ -86,7 +86,7 @@ def utterance_from(record: dict[str, Any], place: Place) -> Utterance:
     ]
     if slots is not None:
         slots = tuple(_slot(slot, place) for slot in expect(slots, list, '"slots"', place))
-    return Utterance(
+    return Annotation(
         _words(record, "text", place),
         tuple(labels) if words else None,
         optional_text(record, "intent", place),
@@ -127,14 +127,14 @@ def _words(record: dict[str, Any], key: str, place: Place) -> Words | None:
 def _from_results(text: str, file: Path) -> Iterator[_Entry]:
     for place, record in json_lines(text, file):
         id = expect(optional_text(record, "id", place), str, '"id"', place)
-        yield place, id, utterance_from(record, place)
+        yield place, id, annotation_from(record, place)
 
 
 def _from_map(text: str, file: Path) -> Iterator[_Entry]:
     place = Place(file)
     for name, record in parse_json(text, place).items():
         fields = fields_of(record, repr(name), place)
-        yield place, _AUDIO_SUFFIX.sub("", name), utterance_from(fields, place)
+        yield place, _AUDIO_SUFFIX.sub("", name), annotation_from(fields, place)
 
 
 def _from_transcripts(text: str, file: Path) -> Iterator[_Entry]:
@@ -142,20 +142,22 @@ def _from_transcripts(text: str, file: Path) -> Iterator[_Entry]:
         match = TRN_LINE.fullmatch(line)
         if not match:
             raise InputError(place, "expected the words, then the id in parentheses")
-        yield place, match["id"], Utterance(spoken_words(_SENTENCE_MARK.sub(" ", match["words"])))
+        yield place, match["id"], Annotation(spoken_words(_SENTENCE_MARK.sub(" ", match["words"])))
 
 
-def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
+def _from_corpus(corpus: Corpus) -> dict[str, Annotation]:
     """Sentences are numbered from 1, as ``parse`` numbers its lines."""
     utterances = {}
     for number, sentence in enumerate(corpus.sentences, start=1):
         parts = [(segment, spoken_words(segment.text)) for segment in sentence.segments]
-        tokens = [
-            Token(word, segment.role, segment.name) for segment, words in parts for word in words
+        labelled = [
+            LabelledWord(word, segment.role, segment.name)
+            for segment, words in parts
+            for word in words
         ]
-        utterances[str(number)] = Utterance(
-            tuple(token.word for token in tokens),
-            tuple(token.label for token in tokens),
+        utterances[str(number)] = Annotation(
+            tuple(symbol.word for symbol in labelled),
+            tuple(symbol.label for symbol in labelled),
             sentence.intent,
             tuple(
                 FilledSlot(segment.name, None, words)
@@ -166,8 +168,8 @@ def _from_corpus(corpus: Corpus) -> dict[str, Utterance]:
     return utterances
 
 
-def _by_id(entries: Iterable[_Entry]) -> dict[str, Utterance]:
-    utterances: dict[str, Utterance] = {}
+def _by_id(entries: Iterable[_Entry]) -> dict[str, Annotation]:
+    utterances: dict[str, Annotation] = {}
     for place, id, utterance in entries:
         if id in utterances:
             raise InputError(place, f"the id {id!r} is used twice")

@@ -1,4 +1,4 @@
-"""G: the weighted acceptor of tokens that every kind of model becomes."""
+"""G: the weighted acceptor of symbols that every kind of model becomes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph, has_cycle
-from semdec.symbols import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, LabelledWord, Symbol
 
 START = 0
 MOST_ARCS = 5_000_000
@@ -37,20 +37,20 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """In `graph`, a word arc's column is its token, so typed words are searched like frames."""
+    """In `graph`, a word arc's ilabel is its olabel, so typed words are searched like frames."""
 
-    tokens: tuple[Symbol, ...]
+    symbols: tuple[Symbol, ...]
     graph: SearchGraph
 
     @cached_property
     def vocabulary(self) -> frozenset[str]:
-        return frozenset(t.word for t in self.tokens if isinstance(t, Token)) - WILDCARDS
+        return frozenset(t.word for t in self.symbols if isinstance(t, LabelledWord)) - WILDCARDS
 
     @cached_property
     def arcs(self) -> list[list[Arc]]:
         """Those that leave each state."""
-        graph, symbols = self.graph, [*self.tokens, None]
-        columns = graph.target.tolist(), graph.cost.tolist(), graph.token.tolist()
+        graph, symbols = self.graph, [*self.symbols, None]
+        columns = graph.target.tolist(), graph.cost.tolist(), graph.olabel.tolist()
         arcs = [Arc(target, cost, symbols[n]) for target, cost, n in zip(*columns, strict=True)]
         return [arcs[first:stop] for first, stop in pairwise(graph.first_arc.tolist())]
 
@@ -64,7 +64,7 @@ class Network:
             if here not in seen:
                 seen.add(here)
                 for target, _, symbol in self.arcs[state]:
-                    if not isinstance(symbol, Token):
+                    if not isinstance(symbol, LabelledWord):
                         waiting.append((target, position))
                     elif symbol.word in words[position : position + 1]:
                         waiting.append((target, position + 1))
@@ -77,12 +77,12 @@ class Network:
         while not is_kept[source[is_kept[graph.target]]].all():
             is_kept[source[is_kept[graph.target]]] = True
         arcs, number = is_kept[graph.target], np.cumsum(is_kept) - 1
-        used = np.unique(graph.token[arcs & (graph.token != EPSILON)])
-        token = np.where(graph.token == EPSILON, EPSILON, np.searchsorted(used, graph.token))
+        used = np.unique(graph.olabel[arcs & (graph.olabel != EPSILON)])
+        olabel = np.where(graph.olabel == EPSILON, EPSILON, np.searchsorted(used, graph.olabel))
         ends = number[source[arcs]], number[graph.target[arcs]]
-        tokens = tuple(self.tokens[n] for n in used)
+        symbols = tuple(self.symbols[n] for n in used)
         return network_from_arrays(
-            tokens, graph.final_cost[is_kept], *ends, graph.cost[arcs], token[arcs]
+            symbols, graph.final_cost[is_kept], *ends, graph.cost[arcs], olabel[arcs]
         )
 
     def has_negative_cycle(self) -> bool:
@@ -103,8 +103,8 @@ class Network:
 
 
 class NetworkBuilder:
-    def __init__(self, first_tokens: Sequence[Symbol] = ()) -> None:
-        self._first_tokens = first_tokens
+    def __init__(self, first_symbols: Sequence[Symbol] = ()) -> None:
+        self._first_symbols = first_symbols
         self._final_costs = [math.inf]
         self.arcs: list[tuple[int, int, float, Symbol | None]] = []
 
@@ -146,7 +146,7 @@ class NetworkBuilder:
         return states
 
     def finish(self) -> Network:
-        ids = {symbol: number for number, symbol in enumerate(self._first_tokens)}
+        ids = {symbol: number for number, symbol in enumerate(self._first_symbols)}
         rows = [
             (source, target, cost, EPSILON if symbol is None else ids.setdefault(symbol, len(ids)))
             for source, target, cost, symbol in self.arcs
@@ -155,25 +155,25 @@ class NetworkBuilder:
 
 
 def network_from_arrays(
-    tokens: tuple[Symbol, ...],
+    symbols: tuple[Symbol, ...],
     final_cost: ArrayLike,
     source: ArrayLike,
     target: ArrayLike,
     cost: ArrayLike,
-    token: ArrayLike,
+    olabel: ArrayLike,
 ) -> Network:
-    token = np.asarray(token, np.int32)
-    is_word = np.array([*(isinstance(symbol, Token) for symbol in tokens), False])[token]
+    olabel = np.asarray(olabel, np.int32)
+    is_word = np.array([*(isinstance(symbol, LabelledWord) for symbol in symbols), False])[olabel]
     graph = SearchGraph.from_arcs(
         final_cost,
         source,
         target=target,
-        column=np.where(is_word, token, EPSILON),
+        ilabel=np.where(is_word, olabel, EPSILON),
         cost=cost,
-        token=token,
+        olabel=olabel,
         boundary=np.where(is_word, Boundary.WORD, Boundary.NONE),
     )
-    return Network(tokens, graph)
+    return Network(symbols, graph)
 
 
 def cost_of(probability: float) -> float:

@@ -25,7 +25,7 @@ def optimised(network: Network) -> Network:
     graph = network.graph
     _check_size_without_epsilons(graph)
     rows = np.column_stack(
-        [graph.source, graph.target, graph.token + 1, graph.token + 1, graph.cost]
+        [graph.source, graph.target, graph.olabel + 1, graph.olabel + 1, graph.cost]
     )
     fst = fst_from_rows(graph.final_cost, rows).connect().rmepsilon()
     if fst.num_states() == 0:
@@ -34,15 +34,15 @@ def optimised(network: Network) -> Network:
     if _has_small_deterministic_form(fst):
         fst = pynini.determinize(fst, delta=DELTA)
     start, final_cost, source, arcs = fst_to_arrays(minimised(fst))
-    used, token = np.unique(arcs["ilabel"] - 1, return_inverse=True)
+    used, olabel = np.unique(arcs["ilabel"] - 1, return_inverse=True)
     count = len(final_cost)
     return network_from_arrays(
-        tuple(network.tokens[number] for number in used),
+        tuple(network.symbols[number] for number in used),
         np.roll(final_cost, -start),
         (source - start) % count,
         (arcs["target"] - start) % count,
         arcs["cost"],
-        token,
+        olabel,
     )
 
 
@@ -63,7 +63,7 @@ def _check_length(fst: pynini.Fst) -> None:
 
 def _check_size_without_epsilons(graph: SearchGraph) -> None:
     """A run of n optional items gets n² arcs, and OpenFst aborts if they do not fit."""
-    is_empty = graph.token == EPSILON
+    is_empty = graph.olabel == EPSILON
     onward: dict[int, list[int]] = {}
     for source, target in np.column_stack([graph.source, graph.target])[is_empty].tolist():
         onward.setdefault(source, []).append(target)

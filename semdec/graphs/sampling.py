@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterator
 
 from semdec.graphs.network import START, Network
-from semdec.symbols import WILDCARDS, Symbol, Token
+from semdec.symbols import WILDCARDS, LabelledWord, Symbol
 
 _LONGEST_PATH = 10_000
 _TRIES_FOR_EACH = 100
@@ -19,7 +19,7 @@ def sample_paths(network: Network, count: int, seed: int = 0) -> Iterator[list[S
     seen: set[tuple[str, ...]] = {()}
     for _ in range(count * _TRIES_FOR_EACH):
         path = _walk(network, rng)
-        words = tuple(symbol.word for symbol in path if isinstance(symbol, Token))
+        words = tuple(symbol.word for symbol in path if isinstance(symbol, LabelledWord))
         if words not in seen and len(seen) <= count:
             seen.add(words)
             yield path
@@ -35,7 +35,7 @@ def _walk(network: Network, rng: random.Random) -> list[Symbol]:
         arcs = [
             a
             for a in network.arcs[state]
-            if not (isinstance(a.symbol, Token) and a.symbol.word in WILDCARDS)
+            if not (isinstance(a.symbol, LabelledWord) and a.symbol.word in WILDCARDS)
         ]
         costs = [*(arc.cost for arc in arcs), float(network.graph.final_cost[state])]
         if (least := min(costs)) == math.inf:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 EPSILON = -1
-"""In place of a column or a token: the arc reads no frame, or writes nothing."""
+"""In place of an ilabel or an olabel: the arc reads no frame, or writes nothing."""
 
 
 class Boundary(IntEnum):
@@ -28,7 +28,7 @@ class SearchGraph:
     """Arcs sorted by source state. A state has its self-loops, other emitting arcs, and epsilons.
 
     State 0 is the start. Boundaries belong to an arc's input side, so that they keep their
-    frames when determinising and minimising move the tokens along a path.
+    frames when determinising and minimising move the olabels along a path.
     """
 
     first_arc: NDArray[np.uint32]
@@ -36,10 +36,10 @@ class SearchGraph:
     first_epsilon: NDArray[np.uint32]
     final_cost: NDArray[np.float32]
     target: NDArray[np.uint32]
-    column: NDArray[np.int32]
+    ilabel: NDArray[np.int32]
     """Which of a frame's scores the arc reads."""
     cost: NDArray[np.float32]
-    token: NDArray[np.int32]
+    olabel: NDArray[np.int32]
     boundary: NDArray[np.uint8]
 
     @property
@@ -63,13 +63,13 @@ class SearchGraph:
     ) -> SearchGraph:
         """Sort arcs given in any order; `arc_fields` are this class's per-arc arrays."""
         finals = np.asarray(final_cost, np.float32)
-        keys = 2 * np.asarray(source, np.int64) + (np.asarray(arc_fields["column"]) == EPSILON)
+        keys = 2 * np.asarray(source, np.int64) + (np.asarray(arc_fields["ilabel"]) == EPSILON)
         order = np.argsort(2 * keys + np.not_equal(source, arc_fields["target"]), kind="stable")
         starts = np.searchsorted(keys[order], np.arange(2 * len(finals) + 1)).astype(np.uint32)
         arcs = {name: np.asarray(arc_fields[name], _TYPES[name])[order] for name in _ARC_FIELDS}
         return cls(starts[0::2].copy(), starts[1::2].copy(), finals, **arcs)
 
-    def fault(self, column_count: int, token_count: int) -> str | None:
+    def fault(self, column_count: int, symbol_count: int) -> str | None:
         """Why searching would be unsafe, if it would: the kernels check no bounds."""
         if self.target.ndim != 1 or self.final_cost.ndim != 1:
             return "the arcs or states are not in a row"
@@ -85,8 +85,8 @@ class SearchGraph:
             return "the arcs are out of order"
         limits = {
             "target": self.state_count,
-            "column": column_count,
-            "token": token_count,
+            "ilabel": column_count,
+            "olabel": symbol_count,
             "boundary": len(Boundary),
         }
         for name, limit in limits.items():
@@ -95,7 +95,7 @@ class SearchGraph:
         if not (np.isfinite(self.cost).all() and (self.final_cost > -np.inf).all()):
             return "a cost is not a number"
         is_epsilon = np.arange(self.arc_count) >= self.first_epsilon[self.source]
-        if not np.array_equal(is_epsilon, self.column == EPSILON):
+        if not np.array_equal(is_epsilon, self.ilabel == EPSILON):
             return "emitting and epsilon arcs are mixed"
         if has_cycle(self.source[is_epsilon], self.target[is_epsilon], self.state_count):
             return "epsilon arcs form a cycle"
@@ -107,12 +107,12 @@ _TYPES: dict[str, Any] = {
     "first_epsilon": np.uint32,
     "final_cost": np.float32,
     "target": np.uint32,
-    "column": np.int32,
+    "ilabel": np.int32,
     "cost": np.float32,
-    "token": np.int32,
+    "olabel": np.int32,
     "boundary": np.uint8,
 }
-_ARC_FIELDS = ("target", "column", "cost", "token", "boundary")
+_ARC_FIELDS = ("target", "ilabel", "cost", "olabel", "boundary")
 _MOST_PEELINGS = 100
 
 

@@ -25,15 +25,15 @@ def has_gaining_silent_cycle(network: Network) -> bool:
     """A search would go round it for ever."""
     graph = network.graph
     source, target, cost = (
-        column[graph.column == EPSILON] for column in (graph.source, graph.target, graph.cost)
+        column[graph.ilabel == EPSILON] for column in (graph.source, graph.target, graph.cost)
     )
-    tokens = np.full(len(cost), EPSILON)
+    olabels = np.full(len(cost), EPSILON)
     return network_from_arrays(
-        (), graph.final_cost, source, target, cost, tokens
+        (), graph.final_cost, source, target, cost, olabels
     ).has_negative_cycle()
 
 
 def has_silent_cycle(network: Network) -> bool:
     graph = network.graph
-    silent = np.flatnonzero(graph.column == EPSILON)
+    silent = np.flatnonzero(graph.ilabel == EPSILON)
     return has_cycle(graph.source[silent], graph.target[silent], graph.state_count)

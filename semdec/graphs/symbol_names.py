@@ -13,7 +13,7 @@ from urllib.parse import quote, unquote
 
 from semdec.graphs.network import Network, NetworkBuilder
 from semdec.languages.english.normalise import fold
-from semdec.symbols import WILDCARDS, Action, Mark, Role, Symbol, Token
+from semdec.symbols import WILDCARDS, Action, LabelledWord, Mark, Role, Symbol
 
 _CODES = {
     (Role.CONCEPT, False): "c",
@@ -30,7 +30,7 @@ _LABELLED = re.compile(r"(.+)/([cmvi]):(.+)")
 
 
 def symbol_name(symbols: Iterable[Symbol]) -> str:
-    runs = groupby(symbols, key=lambda symbol: isinstance(symbol, Token))
+    runs = groupby(symbols, key=lambda symbol: isinstance(symbol, LabelledWord))
     return "".join(("+" * are_words).join(map(_name, run)) for are_words, run in runs)
 
 
@@ -45,7 +45,7 @@ def named_symbols(name: str) -> list[Symbol]:
             name = name[mark.end() :]
         else:
             end = _WORD_END.search(name, 1) if is_ours else None
-            symbols.append(_token(name[: end.start()] if end else name))
+            symbols.append(_labelled_word(name[: end.start()] if end else name))
             name = name[end.end() :] if end else ""
     return symbols
 
@@ -55,16 +55,16 @@ def with_names_read(network: Network) -> Network:
     builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
-            symbols = named_symbols(symbol.word) if isinstance(symbol, Token) else []
+            symbols = named_symbols(symbol.word) if isinstance(symbol, LabelledWord) else []
             builder.add_chain(state, target, cost, symbols)
     return builder.finish()
 
 
-def _token(name: str) -> Token:
+def _labelled_word(name: str) -> LabelledWord:
     if labelled := _LABELLED.fullmatch(name):
         role, continues = _ROLES[labelled[2]]
-        return Token(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues)
-    return Token(fold(unquote(name)))
+        return LabelledWord(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues)
+    return LabelledWord(fold(unquote(name)))
 
 
 def _name(symbol: Symbol) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, islice, product
 
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.lexicon.g2p.model import LONGEST_WORD, Guesser, guesser_for
+from semdec.lexicon.g2p.model import G2P, LONGEST_WORD, g2p_for
 
 _MOST_COMBINATIONS = 4
 _LONGEST_INITIALISM = 3
@@ -67,12 +67,12 @@ class UnknownWords:
 
     def _guessed(self, word: str) -> list[Pronunciation]:
         # The letters are checked first, so that a hopeless word does not cost the time to learn.
-        phones = self._guesser.guess(word) if self._letters.issuperset(word) else ()
+        phones = self._g2p.guess(word) if self._letters.issuperset(word) else ()
         return [phones] if phones else []
 
     @cached_property
-    def _guesser(self) -> Guesser:
-        return guesser_for(self._dictionary)
+    def _g2p(self) -> G2P:
+        return g2p_for(self._dictionary)
 
     @cached_property
     def _letters(self) -> set[str]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
 from semdec.languages.english.types import FREE_TEXT, entity_value, is_entity
 from semdec.results import Value
-from semdec.symbols import CLOSING_ACTIONS, Action, Mark, Role, Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Role, Symbol
 
 _NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
 _CONVERTERS: dict[str, Callable[[Any], Value]] = {
@@ -37,7 +37,7 @@ Out = Filling | dict[str, "Out"]
 
 @dataclass
 class Reading:
-    words: list[Token] = field(default_factory=list)
+    words: list[LabelledWord] = field(default_factory=list)
     slots: list[tuple[str, Filling]] = field(default_factory=list)
     intent: str | None = None
     is_rejected: bool = False
@@ -62,7 +62,7 @@ def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> 
     """`text_of` gives a span of words as it was said or typed."""
     reader = _Reader(text_of)
     for symbol in symbols:
-        if isinstance(symbol, Token):
+        if isinstance(symbol, LabelledWord):
             reader.add_word(symbol)
         else:
             reader.apply(symbol)
@@ -77,7 +77,9 @@ def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> 
     )
     for name, (first, stop, _) in reading.slots:
         for n in range(first, stop):
-            reading.words[n] = Token(reading.words[n].word, Role.VALUE, name, continues=n > first)
+            reading.words[n] = LabelledWord(
+                reading.words[n].word, Role.VALUE, name, continues=n > first
+            )
     return reading
 
 
@@ -100,16 +102,16 @@ class _Reader:
         self._text_of = text_of
         self._scopes = [_Scope(0)]
 
-    def add_word(self, token: Token) -> None:
+    def add_word(self, symbol: LabelledWord) -> None:
         words, slots = self.reading.words, self.reading.slots
-        if token.role is Role.VALUE:
-            follows_on = token.continues and words and words[-1][1:3] == token[1:3]
+        if symbol.role is Role.VALUE:
+            follows_on = symbol.continues and words and words[-1][1:3] == symbol[1:3]
             first = slots.pop()[1].first if follows_on else len(words)
-            slots.append((token.name, Filling(first, len(words) + 1, None)))
-        elif token.role is Role.CONCEPT and self.reading.intent is None:
-            self.reading.intent = token.name
-        words.append(token)
-        self._scopes[-1].pieces.append(token.word)
+            slots.append((symbol.name, Filling(first, len(words) + 1, None)))
+        elif symbol.role is Role.CONCEPT and self.reading.intent is None:
+            self.reading.intent = symbol.name
+        words.append(symbol)
+        self._scopes[-1].pieces.append(symbol.word)
 
     def apply(self, mark: Mark) -> None:
         match mark.action:
@@ -174,7 +176,7 @@ class _Reader:
         if entity == "digits" and _NUMERAL.fullmatch(typed := self._text_of(span.first, span.stop)):
             return re.sub(r"\D", "", typed)
         value = entity_value(
-            entity, tuple(token.word for token in self.reading.words[span.first :])
+            entity, tuple(symbol.word for symbol in self.reading.words[span.first :])
         )
         self.reading.is_rejected |= value is None
         return value

@@ -12,7 +12,7 @@ from semdec.nlu.intent.classifier import IntentClassifier
 from semdec.nlu.meanings import NO_MEANING, Meaning, slot_claims
 from semdec.nlu.reading import Filling, Reading, read_path
 from semdec.results import Result, Seconds, Slot, Value, Word
-from semdec.symbols import Symbol, Token, words_of
+from semdec.symbols import LabelledWord, Symbol, words_of
 
 Intents = Collection[str] | None
 """The intents that are switched on, or None for all."""
@@ -37,7 +37,7 @@ class Interpreter:
     """Whether the network comes from labelled text, and so has a path for almost any words."""
 
     def intent_scores(
-        self, words: Sequence[Token], intents: Intents, off_cost: float = SWITCHED_OFF_COST
+        self, words: Sequence[LabelledWord], intents: Intents, off_cost: float = SWITCHED_OFF_COST
     ) -> dict[str, float]:
         scores = self.classifier.scores(words) if self.classifier else {}
         return {name: score - off_cost * _is_off(name, intents) for name, score in scores.items()}
@@ -77,8 +77,8 @@ class Interpreter:
         text_of = _spoken_text(path)
         reading = read_path(path, text_of)
         words = [
-            Word(token.word, token.label, *time)
-            for token, time in zip(reading.words, times, strict=True)
+            Word(symbol.word, symbol.label, *time)
+            for symbol, time in zip(reading.words, times, strict=True)
         ]
         slots = self._timed_slots(reading, text_of, times)
         return self._result(id, text_of(0, len(words)), reading, slots, words, intents)
@@ -91,7 +91,7 @@ class Interpreter:
         path: Sequence[Symbol],
         intents: Intents,
     ) -> Result:
-        """`path` has a token for each spoken word. A written word takes the label of its first."""
+        """`path` has a symbol for each spoken word. A written word takes the label of its first."""
         owners = [part for part in written for _ in part.spoken]
 
         def text_of(first: int, stop: int) -> str:
@@ -103,8 +103,8 @@ class Interpreter:
             for name, filling in reading.slots
         ]
         words = [
-            Word(text_of(n, n + 1), token.label)
-            for n, token in enumerate(reading.words)
+            Word(text_of(n, n + 1), symbol.label)
+            for n, symbol in enumerate(reading.words)
             if n == 0 or owners[n] is not owners[n - 1]
         ]
         return self._result(id, text, reading, slots, words, intents)
@@ -127,7 +127,7 @@ class Interpreter:
         first, stop, value = filling
         if value is not None:
             return value
-        phrase = " ".join(token.word for token in reading.words[first:stop])
+        phrase = " ".join(symbol.word for symbol in reading.words[first:stop])
         # Unless marks say otherwise, a grammar spells its words as they are spoken.
         return self.values.get(slot, {}).get(
             phrase, text_of(first, stop) if self.is_learned else phrase
@@ -155,7 +155,7 @@ class Interpreter:
 
 
 def _spoken_text(path: Sequence[Symbol]) -> TextOf:
-    spoken = [symbol.word for symbol in path if isinstance(symbol, Token)]
+    spoken = [symbol.word for symbol in path if isinstance(symbol, LabelledWord)]
     return lambda first, stop: " ".join(spoken[first:stop])
 
 
@@ -164,7 +164,7 @@ def _cuts_a_number(reading: Reading, filling: Filling) -> bool:
     first, stop, value = filling
     if not isinstance(value, int | float) or isinstance(value, bool):
         return False
-    words = tuple(token.word for token in reading.words)
+    words = tuple(symbol.word for symbol in reading.words)
     wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
     return any(
         entity_value("decimal", span) not in (None, value)

@@ -45,7 +45,7 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
     require_pynini("exporting to Kaldi")
     from semdec.graphs.formats.kaldi_export import hclg_bytes, lang_files
 
-    lang = lang_files(network, parts.speech.tokens, words, silence, phone_symbols)
+    lang = lang_files(network, parts.speech.symbols, words, silence, phone_symbols)
     # The other decoder has no sensitivity to set, so it gets the costs that ours uses by default.
     graph = replace(parts.speech.hclg, cost=parts.speech.arcs(SearchOptions()).cost)
     return lang | {"HCLG.fst": hclg_bytes(graph, parts.speech.pdfs)}

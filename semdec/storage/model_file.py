@@ -21,9 +21,12 @@ from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import SpeechParts
-from semdec.symbols import Action, Mark, Role, Symbol, Token
+from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol
 
 FORMAT_VERSION = 1
+# The file has names of its own for an arc's labels.
+_MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
+_FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 
 
 class StoredLexicon(NamedTuple):
@@ -60,15 +63,15 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         "format": "semdec",
         "version": FORMAT_VERSION,
         "description": parts.description,
-        "tokens": parts.speech.tokens if parts.speech else parts.network.tokens,
-        "network_tokens": len(parts.network.tokens),
+        "tokens": parts.speech.symbols if parts.speech else parts.network.symbols,
+        "network_tokens": len(parts.network.symbols),
         "values": parts.interpreter.values,
         "required_slots": parts.interpreter.required_slots,
         "is_learned": parts.interpreter.is_learned,
     }
     if parts.lexicon:
         metadata["lexicon"] = parts.lexicon._asdict()
-    groups = {"network": parts.network.graph.arrays()}
+    groups = {"network": _graph_arrays(parts.network.graph)}
     if classifier := parts.interpreter.classifier:
         metadata["classifier"] = {
             "intents": classifier.intents,
@@ -82,7 +85,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
         metadata |= {"leniency": leniency, "min_active": min_active}
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
-        groups |= {"hclg": hclg.arrays(), "scorer": scorer.arrays()}
+        groups |= {"hclg": _graph_arrays(hclg), "scorer": scorer.arrays()}
         groups |= {
             "columns": {"pdfs": pdfs},
             "background": background._asdict() if background else {},
@@ -118,15 +121,15 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     def field(name: str, kind: Any) -> Any:
         return checked(metadata[name], kind, name)
 
-    tokens = tuple(map(_symbol, metadata["tokens"]))
-    network = _network(tokens[: field("network_tokens", int)], _group(arrays, "network"))
+    symbols = tuple(map(_symbol, metadata["tokens"]))
+    network = _network(symbols[: field("network_tokens", int)], _group(arrays, "network"))
     classifier = speech = None
     if "classifier" in metadata:
         classifier = restored_classifier(metadata["classifier"] | _group(arrays, "classifier"))
         if not classifier.intents:
             raise ValueError("the classifier has no intents")
     if "scorer" in metadata:
-        speech = _speech(metadata, arrays, tokens)
+        speech = _speech(metadata, arrays, symbols)
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     values = field("values", dict[str, dict[str, Any]])
     required = field("required_slots", dict[str, list[str]])
@@ -143,18 +146,20 @@ def _group(arrays: Arrays, group: str) -> Arrays:
     }
 
 
-def _network(tokens: tuple[Symbol, ...], arrays: Arrays) -> Network:
-    graph = _graph(arrays, len(tokens), len(tokens))
-    is_word = np.array([*(isinstance(token, Token) for token in tokens), False])[graph.token]
-    if not tokens or (graph.column != np.where(is_word, graph.token, EPSILON)).any():
+def _network(symbols: tuple[Symbol, ...], arrays: Arrays) -> Network:
+    graph = _graph(arrays, len(symbols), len(symbols))
+    is_word = np.array([*(isinstance(symbol, LabelledWord) for symbol in symbols), False])[
+        graph.olabel
+    ]
+    if not symbols or (graph.ilabel != np.where(is_word, graph.olabel, EPSILON)).any():
         raise ValueError("the network's arcs do not read the words that they write")
-    return Network(tokens, graph)
+    return Network(symbols, graph)
 
 
-def _speech(metadata: dict[str, Any], arrays: Arrays, tokens: tuple[Symbol, ...]) -> SpeechParts:
+def _speech(metadata: dict[str, Any], arrays: Arrays, symbols: tuple[Symbol, ...]) -> SpeechParts:
     scorer = restore_scorer(**metadata["scorer"], arrays=_group(arrays, "scorer"))
-    hclg = _graph(_group(arrays, "hclg"), scorer.column_count, len(tokens))
-    if (hclg.column == EPSILON).all():
+    hclg = _graph(_group(arrays, "hclg"), scorer.column_count, len(symbols))
+    if (hclg.ilabel == EPSILON).all():
         raise ValueError("the graph reads no frames")
     background = None
     if columns := _group(arrays, "background"):
@@ -167,7 +172,7 @@ def _speech(metadata: dict[str, Any], arrays: Arrays, tokens: tuple[Symbol, ...]
     min_active = checked(metadata["min_active"], int, "min_active")
     if not 0 <= min_active < 2**31:
         raise ValueError("min_active is out of range")
-    return SpeechParts(hclg, tokens, scorer, pdfs, background, leniency, min_active)
+    return SpeechParts(hclg, symbols, scorer, pdfs, background, leniency, min_active)
 
 
 def _lexicon(
@@ -185,16 +190,20 @@ def _lexicon(
 
 
 def _symbol(fields: list[Any]) -> Symbol:
-    if len(fields) == len(Token._fields):
-        return Token(str(fields[0]), Role(fields[1]), str(fields[2]), bool(fields[3]))
+    if len(fields) == len(LabelledWord._fields):
+        return LabelledWord(str(fields[0]), Role(fields[1]), str(fields[2]), bool(fields[3]))
     action, name, argument = fields
     mark = Mark(Action(action), str(name), str(argument))
     check_mark(mark)
     return mark
 
 
-def _graph(arrays: Arrays, column_count: int, token_count: int) -> SearchGraph:
-    graph = SearchGraph(**arrays)
-    if fault := graph.fault(column_count, token_count):
+def _graph_arrays(graph: SearchGraph) -> Arrays:
+    return {_MEMBER_NAMES.get(name, name): array for name, array in graph.arrays().items()}
+
+
+def _graph(arrays: Arrays, column_count: int, symbol_count: int) -> SearchGraph:
+    graph = SearchGraph(**{_FIELD_NAMES.get(name, name): array for name, array in arrays.items()})
+    if fault := graph.fault(column_count, symbol_count):
         raise ValueError(fault)
     return graph

@@ -19,7 +19,7 @@ from semdec.symbols import Symbol
 
 class SpeechParts(NamedTuple):
     hclg: SearchGraph
-    tokens: tuple[Symbol, ...]
+    symbols: tuple[Symbol, ...]
     """The network's, and then those of the paths that compete with it."""
     scorer: Scorer
     pdfs: NDArray[np.int32]
@@ -31,8 +31,8 @@ class SpeechParts(NamedTuple):
     min_active: int = 0
 
     def arcs(self, options: SearchOptions) -> Arcs:
-        costs = switched_off_costs(self.tokens, options.intents) + rejection_costs(
-            self.tokens, options.leniency + self.leniency
+        costs = switched_off_costs(self.symbols, options.intents) + rejection_costs(
+            self.symbols, options.leniency + self.leniency
         )
         scale = options.acoustic_scale or self.scorer.acoustic_scale
         least = self.min_active if options.min_active is None else options.min_active

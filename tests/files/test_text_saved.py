@@ -8,7 +8,7 @@ import pytest
 
 import semdec
 from semdec.data_prep.usage import read_usage
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.lexicon.dictionary import read_dictionary
 from tests.data_prep.samples import LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE
 
@@ -47,7 +47,7 @@ SAVED_AS = {
 
 def content_of(path):
     if path.name in LABELS:
-        return read_utterances(path)
+        return read_annotations(path)
     if path.name == "lexicon":
         return read_dictionary(path, PHONES)
     if path.name == "usage.csv":

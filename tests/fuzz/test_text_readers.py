@@ -12,7 +12,7 @@ from semdec.data_prep.corpora.formats import read_corpus
 from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.data_prep.usage import read_usage
 from semdec.evaluate.measures import measure
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.files.text_files import read_text
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce
@@ -83,7 +83,7 @@ def test_containers(write, packed, draws):
 def test_labels_and_hypotheses(write, name, draws):
     path = write(name, draws.draw(damaged(LABELS[name].encode())))
     with result_or_our_error():
-        pairs = [(utterance, utterance) for utterance in read_utterances(path).values()]
+        pairs = [(utterance, utterance) for utterance in read_annotations(path).values()]
         assert measure(pairs).word_error_rate in (0, None)
     with result_or_our_error():
         assert all("\n" not in words for _, words in read_hypotheses(read_text(path), path, False))

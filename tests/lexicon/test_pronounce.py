@@ -31,7 +31,7 @@ def said(words, dictionary):
 
 @pytest.fixture
 def no_learning(monkeypatch):
-    monkeypatch.setattr(unknown_words, "guesser_for", lambda _: pytest.fail("learnt for nothing"))
+    monkeypatch.setattr(unknown_words, "g2p_for", lambda _: pytest.fail("learnt for nothing"))
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,8 @@ def set_last(value):
     ("name", "change", "message"),
     [
         ("hclg/target", set_last(10**6), "target is out of range"),
-        ("hclg/column", set_last(10**6), "column is out of range"),
-        ("hclg/token", set_last(-2), "token is out of range"),
+        ("hclg/column", set_last(10**6), "ilabel is out of range"),
+        ("hclg/token", set_last(-2), "olabel is out of range"),
         ("hclg/cost", set_last(np.nan), "not a number"),
         ("hclg/cost", lambda array: array[1:], "wrong type or size"),
         ("hclg/target", lambda array: array.astype(np.int64), "wrong type or size"),

@@ -1,4 +1,4 @@
-"""Token scores from a CTC model's output, whether stored or computed here."""
+"""LabelledWord scores from a CTC model's output, whether stored or computed here."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import (
+    CmnState,
     FeatureMatrix,
     Features,
     Frames,
     LiveSteps,
     Moments,
     Signal,
-    Voice,
 )
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
@@ -110,7 +110,7 @@ class CtcScorer:
             rows = samples[: len(samples) - len(samples) % hop].reshape(-1, hop)
             return rows, np.square(INT16_SCALE * np.diff(rows))
 
-        def expand(rows: Frames, voice: Voice) -> Frames:
+        def expand(rows: Frames, cmn: CmnState) -> Frames:
             heard = self.features(rows.ravel())
             if not len(heard.frames):  # digital silence, in which no token is likelier
                 return np.zeros((len(rows), self._settings.token_count), np.float32)

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import (
+    CmnState,
     FeatureMatrix,
     Features,
     Frames,
     LiveSteps,
     Moments,
     Signal,
-    Voice,
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.htk.front_end import CEPSTRAL_BASES, COMPUTABLE_BASES, FrontEnd
@@ -71,12 +71,12 @@ class HtkScorer:
         absolute = replace(front_end, normalises_energy=False)
         centred = replace(kind, qualifiers=kind.static.qualifiers | (kind.qualifiers & {"Z"}))
 
-        def expand(statics: Frames, voice: Voice) -> Frames:
-            frames = statics - voice.mean * kind.has("Z")
+        def expand(statics: Frames, cmn: CmnState) -> Frames:
+            frames = statics - cmn.mean * kind.has("Z")
             if kind.has("E"):  # which keeps its mean
                 frames[:, -1] = statics[:, -1]
                 if front_end.normalises_energy:
-                    loudest = float(voice.statics[:, -1].max())
+                    loudest = float(cmn.statics[:, -1].max())
                     frames[:, -1] = front_end.relative_energy(statics[:, -1], loudest)
             return converted(frames, centred, kind, self._derivatives)
 

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import (
+    CmnState,
     FeatureMatrix,
     Features,
     Frames,
     LiveSteps,
     Moments,
     Signal,
-    Voice,
 )
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
@@ -118,8 +118,8 @@ class KaldiScorer:
             cepstra = front_end.cepstra(samples)
             return cepstra, front_end.energies(cepstra)
 
-        def expand(cepstra: Frames, voice: Voice) -> Frames:
-            return self._frames(cepstra, moments_of(voice.statics))
+        def expand(cepstra: Frames, cmn: CmnState) -> Frames:
+            return self._frames(cepstra, moments_of(cmn.statics))
 
         hop = int(self.sample_rate * front_end.mfcc["frame-shift"] / 1000)
         reach = max(*front_end.splice, front_end.delta_order * front_end.delta_window)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import Features, Frames, LiveSteps, Voice
+from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
 from semdec.am_interface.denoiser.network import CHANNELS, STEP, Denoiser, band_filters
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.audio.samples import Samples
@@ -64,8 +64,8 @@ class DenoisingFrontEnd:
             ahead += len(bands) - len(energies)
             return np.hstack([energies, phone_states]), energies
 
-        def expand(statics: Frames, voice: Voice) -> Frames:
-            return self._expanded(statics, voice.statics[:, :CHANNELS])
+        def expand(statics: Frames, cmn: CmnState) -> Frames:
+            return self._expanded(statics, cmn.statics[:, :CHANNELS])
 
         return steps._replace(analyse=analyse, expand=expand, prior=None, trust=TRUST)
 

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from semdec.am_interface.acoustic_model import (
+    CmnState,
     FeatureMatrix,
     Features,
     Frames,
     LiveSteps,
     Signal,
-    Voice,
 )
 from semdec.am_interface.sphinx.noise_removal import NoiseRemover
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
@@ -100,8 +100,8 @@ class FrontEnd:
                 before = samples[len(energies) * self.hop - 1]
             return self.cepstra(energies, remover), energies
 
-        def expand(cepstra: Frames, voice: Voice) -> Frames:
-            return self.with_deltas(self._normalised(cepstra, voice))
+        def expand(cepstra: Frames, cmn: CmnState) -> Frames:
+            return self.with_deltas(self._normalised(cepstra, cmn))
 
         context = _DELTA_REACH, _DELTA_REACH - (self.deltas == "1s_c_d_dd")
         return LiveSteps(self.hop, analyse, expand, context, self.removes_mean, self._typical_mean)
@@ -160,14 +160,14 @@ class FrontEnd:
         if speech is None:
             return Features(np.empty((0, self.feature_count), np.float32), 0.0, shift)
         spoken = cepstra[speech.is_speech]
-        cepstra = self._normalised(cepstra[speech.span], Voice(spoken.mean(axis=0), spoken))
+        cepstra = self._normalised(cepstra[speech.span], CmnState(spoken.mean(axis=0), spoken))
         return Features(self.with_deltas(cepstra), start + speech.span.start * shift, shift)
 
-    def _normalised(self, cepstra: Frames, voice: Voice) -> Frames:
+    def _normalised(self, cepstra: Frames, cmn: CmnState) -> Frames:
         if self.removes_mean:
-            cepstra = cepstra - voice.mean
+            cepstra = cepstra - cmn.mean
         if self.scales_variance:
-            cepstra = cepstra / np.maximum(voice.statics.std(axis=0), 1e-5)
+            cepstra = cepstra / np.maximum(cmn.statics.std(axis=0), 1e-5)
         return cepstra
 
     @cached_property

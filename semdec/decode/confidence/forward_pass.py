@@ -22,29 +22,29 @@ from semdec.jit.kernels import inlined, lean_kernel
 # Garbage is priced for its one best sequence of phones. A sum counts all the others too.
 _GARBAGE_SURCHARGE = 2.0
 _LEAST_COST = -80.0
-_MOST_SHARES = 2**17
+_MOST_ALPHAS = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
 _LEAST_LOG_LIKELIHOOD = np.float32(-80.0)
 _MOVE = np.dtype([("mass", "f8"), ("arc", "u4"), ("history", "u4")], align=True)
 _HASH_FACTOR = 0x1E3779B1
 
 
-class Shares(NamedTuple):
+class Alphas(NamedTuple):
     """The probability of being in a state with a history."""
 
     state: NDArray[np.int64]
     history: NDArray[np.int64]
     mass: NDArray[np.float64]
 
-    def select(self, which: slice | NDArray[np.bool_]) -> Shares:
-        return Shares(self.state[which], self.history[which], self.mass[which])
+    def select(self, which: slice | NDArray[np.bool_]) -> Alphas:
+        return Alphas(self.state[which], self.history[which], self.mass[which])
 
 
-def flows_of(arcs: Arcs, kind_of_token: NDArray[np.uint8]) -> Layout:
-    """The graph with probabilities for weights, labelled by the tokens that extend a history."""
+def probabilities_of(arcs: Arcs, kind_of_symbol: NDArray[np.uint8]) -> Layout:
+    """The graph with probabilities for weights, labelled by the symbols that extend a history."""
     graph = arcs.graph
     cost = arcs.cost + np.float32(_GARBAGE_SURCHARGE) * (graph.boundary == Boundary.GARBAGE)
-    labels = np.where(matters(kind_of_token)[graph.token], graph.token, NO_LABEL)
+    labels = np.where(matters(kind_of_symbol)[graph.olabel], graph.olabel, NO_LABEL)
     return Layout.of(graph, np.exp(-np.maximum(cost, _LEAST_COST)), 0.0, labels)
 
 
@@ -52,63 +52,65 @@ class _Room(NamedTuple):
     """What a round of arcs is worked out in."""
 
     moves: NDArray[Any]
-    share_at: NDArray[np.uint32]
-    """By a hash of state and history, the latest share. An entry is checked, so never cleared."""
+    alpha_at: NDArray[np.uint32]
+    """By a hash of state and history, the latest alpha. An entry is checked, so never cleared."""
     likelihoods: Scores
 
 
-class Beliefs:
-    def __init__(self, arcs: Arcs, flows: Layout, histories: Histories) -> None:
+class ForwardPass:
+    def __init__(self, arcs: Arcs, probabilities: Layout, histories: Histories) -> None:
         self.histories = histories
-        self._flows, self._scale = flows, arcs.acoustic_scale
+        self._probabilities, self._scale = probabilities, arcs.acoustic_scale
         self._least_ratio = math.exp(-arcs.options.beam)
-        self._most = most = int(min(arcs.options.max_active, _MOST_SHARES))
+        self._most = most = int(min(arcs.options.max_active, _MOST_ALPHAS))
         size = 1 << (8 * most + 64).bit_length()
-        self._shares = Shares(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
+        self._alphas = Alphas(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
         self._room = _Room(
             np.empty(size, _MOVE),
             np.zeros(size, np.uint32),
             np.empty(arcs.column_count, np.float32),
         )
-        self._shares.state[0], self._shares.history[0], self._shares.mass[0] = 0, EMPTY, 1.0
+        self._alphas.state[0], self._alphas.history[0], self._alphas.mass[0] = 0, EMPTY, 1.0
         self._count = 1
 
     @property
-    def shares(self) -> Shares:
+    def alphas(self) -> Alphas:
         """Those that have just read the latest frame. Only their ratios mean anything."""
-        return self._shares.select(slice(self._count))
+        return self._alphas.select(slice(self._count))
 
-    def spread(self) -> Shares:
+    def spread(self) -> Alphas:
         """Those, and all that their epsilon arcs lead to."""
-        count = _spread(self._flows, self.histories, self._room, self._shares, self._count, 0.0)
-        return self._shares.select(slice(count))
+        count = _spread(
+            self._probabilities, self.histories, self._room, self._alphas, self._count, 0.0
+        )
+        return self._alphas.select(slice(count))
 
-    def ends(self, final_cost: NDArray[np.float32]) -> Shares:
-        """The shares, if the utterance ends here."""
+    def ends(self, final_cost: NDArray[np.float32]) -> Alphas:
+        """The alphas, if the utterance ends here."""
         state, history, mass = self.spread()
-        ends = Shares(state, history, mass * np.exp(-final_cost[state], dtype=np.float64))
+        ends = Alphas(state, history, mass * np.exp(-final_cost[state], dtype=np.float64))
         return ends.select(ends.mass > 0)
 
     def advance(self, scores: Scores) -> None:
         scores = np.ascontiguousarray(scores, np.float32)
         self._count = _advance(
-            self._flows, self.histories, self._room, self._shares, self._count,
+            self._probabilities, self.histories, self._room, self._alphas, self._count,
             scores, scores.max(axis=1), np.float32(self._scale), self._least_ratio, self._most,
         )  # fmt: skip
 
     def keep(self, which: NDArray[np.bool_]) -> None:
-        kept = self.shares.select(which)
+        kept = self.alphas.select(which)
         self._count = len(kept.mass)
-        for array, values in zip(self._shares, kept, strict=True):
+        for array, values in zip(self._alphas, kept, strict=True):
             array[: self._count] = values
 
 
 @lean_kernel
 def _advance(
-    flows: Layout,
+    probabilities: Layout,
     histories: Histories,
     room: _Room,
-    shares: Shares,
+    alphas: Alphas,
     count: int,
     scores: Scores,
     peaks: Scores,
@@ -122,29 +124,29 @@ def _advance(
         for column in range(len(likelihoods)):
             log = scale * (row[column] - peak)
             likelihoods[column] = exp(log if log > _LEAST_LOG_LIKELIHOOD else _LEAST_LOG_LIKELIHOOD)
-        count = _spread(flows, histories, room, shares, count, least_ratio)
-        moves, best = _cross_emitting(flows, room, shares, count, least_ratio)
-        count = _merge(flows, histories, room, moves, shares, 0, count)
-        count = _keep_likeliest(shares, count, best, least_ratio, most)
+        count = _spread(probabilities, histories, room, alphas, count, least_ratio)
+        moves, best = _cross_emitting(probabilities, room, alphas, count, least_ratio)
+        count = _merge(probabilities, histories, room, moves, alphas, 0, count)
+        count = _keep_likeliest(alphas, count, best, least_ratio, most)
     return count
 
 
 @lean_kernel
 def _cross_emitting(
-    flows: Layout, room: _Room, shares: Shares, count: int, least_ratio: float
+    probabilities: Layout, room: _Room, alphas: Alphas, count: int, least_ratio: float
 ) -> tuple[int, float]:
     """Returns how many moves there are, and the largest mass."""
-    moves, best, most = 0, 0.0, len(shares.mass) - count
+    moves, best, most = 0, 0.0, len(alphas.mass) - count
     for i in range(count):
-        state = flows.states[np.uint64(shares.state[i])]
-        history, before = shares.history[i], shares.mass[i]
-        mass = before * state["loop_weight"] * room.likelihoods[state["loop_column"]]
-        shares.mass[i] = mass
-        room.share_at[_hash(room, shares.state[i], history)] = i
+        state = probabilities.states[np.uint64(alphas.state[i])]
+        history, before = alphas.history[i], alphas.mass[i]
+        mass = before * state["loop_weight"] * room.likelihoods[state["loop_ilabel"]]
+        alphas.mass[i] = mass
+        room.alpha_at[_hash(room, alphas.state[i], history)] = i
         best, number = mass if mass > best else best, state["first_onward"]
         while number < state["first_epsilon"]:
-            arc = flows.arcs[number]
-            mass = before * arc["weight"] * room.likelihoods[arc["column"]]
+            arc = probabilities.arcs[number]
+            mass = before * arc["weight"] * room.likelihoods[arc["ilabel"]]
             if mass > least_ratio * best and moves < most:
                 move = room.moves[np.uint64(moves)]
                 move["mass"], move["arc"], move["history"] = mass, number, history
@@ -155,67 +157,72 @@ def _cross_emitting(
 
 @lean_kernel
 def _spread(
-    flows: Layout, histories: Histories, room: _Room, shares: Shares, count: int, least: float
+    probabilities: Layout,
+    histories: Histories,
+    room: _Room,
+    alphas: Alphas,
+    count: int,
+    least: float,
 ) -> int:
     """Append what epsilon arcs lead to, a round at a time. Sums allow a state to come twice."""
     first = 0
     while first < count:
-        moves, most = 0, len(shares.mass) // 2 - count
+        moves, most = 0, len(alphas.mass) // 2 - count
         for i in range(np.uint64(first), np.uint64(count)):
-            state = flows.states[np.uint64(shares.state[i])]
+            state = probabilities.states[np.uint64(alphas.state[i])]
             for number in range(state["first_epsilon"], state["stop"]):
-                mass = shares.mass[i] * flows.arcs[number]["weight"]
+                mass = alphas.mass[i] * probabilities.arcs[number]["weight"]
                 if mass > least and moves < most:
                     move = room.moves[np.uint64(moves)]
-                    move["mass"], move["arc"], move["history"] = mass, number, shares.history[i]
+                    move["mass"], move["arc"], move["history"] = mass, number, alphas.history[i]
                     moves += 1
-        first, count = count, _merge(flows, histories, room, moves, shares, count, count)
+        first, count = count, _merge(probabilities, histories, room, moves, alphas, count, count)
     return count
 
 
 @lean_kernel
 def _merge(
-    flows: Layout,
+    probabilities: Layout,
     histories: Histories,
     room: _Room,
     moves: int,
-    shares: Shares,
+    alphas: Alphas,
     first: int,
     count: int,
 ) -> int:
-    """Moves join the shares from `first` on, or become new ones. Returns the new count."""
+    """Moves join the alphas from `first` on, or become new ones. Returns the new count."""
     for i in range(moves):
         move = room.moves[i]
-        arc, history = flows.arcs[move["arc"]], int(np.int64(move["history"]))
+        arc, history = probabilities.arcs[move["arc"]], int(np.int64(move["history"]))
         if arc["label"] != NO_LABEL:
             history = extended(histories, history, arc["label"])
         state = int(np.int64(arc["target"]))
-        share = room.share_at[_hash(room, state, history)]
-        is_in_round = first <= share < count
-        if is_in_round and shares.state[share] == state and shares.history[share] == history:
-            shares.mass[share] += move["mass"]
+        alpha = room.alpha_at[_hash(room, state, history)]
+        is_in_round = first <= alpha < count
+        if is_in_round and alphas.state[alpha] == state and alphas.history[alpha] == history:
+            alphas.mass[alpha] += move["mass"]
         else:
-            room.share_at[_hash(room, state, history)] = share = np.uint32(count)
-            shares.state[share], shares.history[share] = state, history
-            shares.mass[share] = move["mass"]
+            room.alpha_at[_hash(room, state, history)] = alpha = np.uint32(count)
+            alphas.state[alpha], alphas.history[alpha] = state, history
+            alphas.mass[alpha] = move["mass"]
             count += 1
     return count
 
 
 @inlined
 def _hash(room: _Room, state: int, history: int) -> np.uint64:
-    """Where two collide, a share may come out in parts. They add up all the same."""
-    return np.uint64((state + history * _HASH_FACTOR) & (len(room.share_at) - 1))
+    """Where two collide, an alpha may come out in parts. They add up all the same."""
+    return np.uint64((state + history * _HASH_FACTOR) & (len(room.alpha_at) - 1))
 
 
 @lean_kernel
-def _keep_likeliest(shares: Shares, count: int, best: float, least: float, most: int) -> int:
+def _keep_likeliest(alphas: Alphas, count: int, best: float, least: float, most: int) -> int:
     """Scaled by the best move's mass. The floor rises until few enough are left."""
     while True:
         size, scale = np.uint64(0), 1 / best
         for i in range(count):
-            shares.state[size], shares.history[size] = shares.state[i], shares.history[i]
-            shares.mass[size] = mass = shares.mass[i] * scale
+            alphas.state[size], alphas.history[size] = alphas.state[i], alphas.history[i]
+            alphas.mass[size] = mass = alphas.mass[i] * scale
             size += np.uint64(mass > least)
         count = int(np.int64(size))
         if count <= most or least > 0.25:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.jit.kernels import lean_kernel
-from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, Role, Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role, Symbol
 
 SIZE = 2**15
 EMPTY, OVERFLOWED = SIZE, SIZE + 1
@@ -21,16 +21,16 @@ EMPTY, OVERFLOWED = SIZE, SIZE + 1
 FREE = -1
 
 _IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES = range(7)
-_TOKEN_BITS = 32
-_SOME_WORD = 2**_TOKEN_BITS - 1
+_SYMBOL_BITS = 32
+_SOME_WORD = 2**_SYMBOL_BITS - 1
 
 
 class Histories(NamedTuple):
     """A hash table. A history's number is its place there."""
 
-    kind_of_token: NDArray[np.uint8]
+    kind_of_symbol: NDArray[np.uint8]
     key: NDArray[np.int64]
-    """The history before, and the token after it."""
+    """The history before, and the olabel after it."""
     depth: NDArray[np.int32]
     """How many marks are open."""
     keeps_next_word: NDArray[np.bool_]
@@ -38,23 +38,23 @@ class Histories(NamedTuple):
     room: NDArray[np.int64]
 
     @classmethod
-    def for_tokens(cls, kind_of_token: NDArray[np.uint8]) -> Histories:
+    def for_symbols(cls, kind_of_symbol: NDArray[np.uint8]) -> Histories:
         depth, keeps_next_word = np.zeros(SIZE + 2, np.int32), np.arange(SIZE + 2) == EMPTY
         return cls(
-            kind_of_token, np.full(SIZE, FREE), depth, keeps_next_word, np.array([SIZE // 2])
+            kind_of_symbol, np.full(SIZE, FREE), depth, keeps_next_word, np.array([SIZE // 2])
         )
 
-    def symbols(self, history: int, tokens: Sequence[Symbol]) -> list[Symbol]:
-        symbols = []
+    def symbols(self, history: int, symbols: Sequence[Symbol]) -> list[Symbol]:
+        path = []
         while history < EMPTY:
-            history, token = divmod(int(self.key[history]), 2**_TOKEN_BITS)
-            symbols.append(Token("") if token == _SOME_WORD else tokens[token])
-        return symbols[::-1]
+            history, olabel = divmod(int(self.key[history]), 2**_SYMBOL_BITS)
+            path.append(LabelledWord("") if olabel == _SOME_WORD else symbols[olabel])
+        return path[::-1]
 
 
-def token_kinds(tokens: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.uint8]:
+def symbol_kinds(symbols: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.uint8]:
     def kind(symbol: Symbol) -> int:
-        if not isinstance(symbol, Token):
+        if not isinstance(symbol, LabelledWord):
             closes = symbol.action in CLOSING_ACTIONS
             return _OPENS if symbol.action is Action.OPEN else _CLOSES if closes else _MARK
         if symbol == GARBAGE:
@@ -63,12 +63,12 @@ def token_kinds(tokens: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.u
             return _VALUE
         return _KEPT if keeps_all_words or symbol.role is Role.CONCEPT else _PLAIN
 
-    return np.array([*map(kind, tokens)], np.uint8)
+    return np.array([*map(kind, symbols)], np.uint8)
 
 
-def matters(kind_of_token: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Whether each token can extend a history; and at the end, that no token cannot."""
-    return np.append(kind_of_token != _IGNORED, False)
+def matters(kind_of_symbol: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Whether each olabel can extend a history; and at the end, that no olabel cannot."""
+    return np.append(kind_of_symbol != _IGNORED, False)
 
 
 @lean_kernel
@@ -82,15 +82,15 @@ def _place_of(keys: NDArray[np.int64], key: int) -> int:
 
 
 @lean_kernel
-def extended(histories: Histories, history: int, token: int) -> int:
-    kind = histories.kind_of_token[token]
+def extended(histories: Histories, history: int, olabel: int) -> int:
+    kind = histories.kind_of_symbol[olabel]
     if history == OVERFLOWED:
         return history
     if kind == _PLAIN and not histories.depth[history]:
         if not histories.keeps_next_word[history]:
             return history
-        token = _SOME_WORD
-    key = history << _TOKEN_BITS | token
+        olabel = _SOME_WORD
+    key = history << _SYMBOL_BITS | olabel
     longer = _place_of(histories.key, key)
     if histories.key[longer] == FREE:
         if not histories.room[0]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from semdec.graphs.search_graph import SearchGraph
 from semdec.jit.kernels import kernel
-from semdec.symbols import GARBAGE, REJECT, Action, Symbol, Token
+from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Symbol
 
 # An outlook is one of these, or the number of the one mark that can come next.
 MAY_GROW, UNDECIDED = -2, -1
@@ -21,20 +21,22 @@ _PASSED_OVER, _NOT_FOLLOWED, _DEAD_END = -3, -4, -5
 _LONGEST_RUN_OF_MARKS = 100
 
 
-class Foresight:
-    def __init__(self, graph: SearchGraph, tokens: Sequence[Symbol]) -> None:
-        self._tokens = tokens
-        of_token = np.array([*map(_outlook_of, tokens, range(len(tokens))), _PASSED_OVER], np.int32)
+class LabelLookAhead:
+    def __init__(self, graph: SearchGraph, symbols: Sequence[Symbol]) -> None:
+        self._symbols = symbols
+        of_symbol = np.array(
+            [*map(_outlook_of, symbols, range(len(symbols))), _PASSED_OVER], np.int32
+        )
         self.outlook = np.where(graph.final_cost < np.inf, UNDECIDED, _DEAD_END).astype(np.int32)
         self._after_mark = np.zeros(graph.state_count, np.uint32)
         _propagate(
-            graph.first_arc, graph.target, of_token[graph.token], self.outlook, self._after_mark
+            graph.first_arc, graph.target, of_symbol[graph.olabel], self.outlook, self._after_mark
         )
 
     def marks_ahead(self, state: int) -> list[Symbol]:
         marks: list[Symbol] = []
         while self.outlook[state] >= 0 and len(marks) < _LONGEST_RUN_OF_MARKS:
-            marks.append(self._tokens[self.outlook[state]])
+            marks.append(self._symbols[self.outlook[state]])
             state = self._after_mark[state]
         return marks
 
@@ -44,7 +46,7 @@ def _outlook_of(symbol: Symbol, number: int) -> int:
         return _PASSED_OVER
     if symbol == REJECT:
         return _NOT_FOLLOWED
-    if isinstance(symbol, Token):
+    if isinstance(symbol, LabelledWord):
         return MAY_GROW if symbol.continues else UNDECIDED
     # Which value or intent starts is for the words to show.
     return UNDECIDED if symbol.action in (Action.OPEN, Action.INTENT) else number

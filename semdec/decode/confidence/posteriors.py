@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.confidence.forward_pass import Beliefs
-from semdec.decode.confidence.histories import Histories, token_kinds
-from semdec.decode.confidence.look_ahead import MAY_GROW, Foresight
+from semdec.decode.confidence.forward_pass import ForwardPass
+from semdec.decode.confidence.histories import Histories, symbol_kinds
+from semdec.decode.confidence.look_ahead import MAY_GROW, LabelLookAhead
 from semdec.decode.lattice.distinctions import Distinction, by_meaning
 from semdec.decode.search.layout import Layout
 from semdec.decode.search.viterbi import Arcs, Scores
@@ -29,17 +29,17 @@ class Semantics:
     """What a graph's paths mean. All of a model's utterances share it."""
 
     def __init__(
-        self, graph: SearchGraph, tokens: Sequence[Symbol], interpreter: Interpreter
+        self, graph: SearchGraph, symbols: Sequence[Symbol], interpreter: Interpreter
     ) -> None:
-        self.graph, self.tokens, self.interpreter = graph, tokens, interpreter
+        self.graph, self.symbols, self.interpreter = graph, symbols, interpreter
 
     @cached_property
-    def foresight(self) -> Foresight:
-        return Foresight(self.graph, self.tokens)
+    def look_ahead(self) -> LabelLookAhead:
+        return LabelLookAhead(self.graph, self.symbols)
 
     @cached_property
-    def token_kinds(self) -> NDArray[np.uint8]:
-        return token_kinds(self.tokens, keeps_all_words=not self._names_intents)
+    def symbol_kinds(self) -> NDArray[np.uint8]:
+        return symbol_kinds(self.symbols, keeps_all_words=not self._names_intents)
 
     @cached_property
     def distinction(self) -> Distinction:
@@ -49,33 +49,33 @@ class Semantics:
     @cached_property
     def _names_intents(self) -> bool:
         """If not, any word may bear on the intent, or the words are all that is wanted."""
-        return bool(self.interpreter.sole_intent or any(map(intent_of, self.tokens)))
+        return bool(self.interpreter.sole_intent or any(map(intent_of, self.symbols)))
 
     def meaning_so_far(self, path: list[Symbol], state: int) -> Meaning:
         """Of a path that has got as far as `state`, without any value that may still grow."""
-        may_grow = self.foresight.outlook[state] == MAY_GROW
+        may_grow = self.look_ahead.outlook[state] == MAY_GROW
         return self.interpreter.meaning(
-            path + self.foresight.marks_ahead(state), has_ended=False, may_grow=may_grow
+            path + self.look_ahead.marks_ahead(state), has_ended=False, may_grow=may_grow
         )
 
 
 class Posteriors:
-    def __init__(self, semantics: Semantics, arcs: Arcs, flows: Layout) -> None:
+    def __init__(self, semantics: Semantics, arcs: Arcs, probabilities: Layout) -> None:
         self._semantics = semantics
-        histories = Histories.for_tokens(semantics.token_kinds)
-        self.beliefs = Beliefs(arcs, flows, histories)
+        histories = Histories.for_symbols(semantics.symbol_kinds)
+        self.forward_pass = ForwardPass(arcs, probabilities, histories)
         self._most_to_read = 1 + int(min(arcs.options.max_active, 2**31)) // _ACTIVE_FOR_EACH_READ
         self._meanings_so_far: dict[int, Meaning] = {}
 
     def advance(self, scores: Scores) -> None:
-        self.beliefs.advance(scores)
+        self.forward_pass.advance(scores)
 
     def at_end(self) -> dict[Meaning, float]:
         """If the utterance ends here. What the probabilities lack of 1 has no meaning."""
-        _, histories, masses = self.beliefs.ends(self._semantics.graph.final_cost)
+        _, histories, masses = self.forward_pass.ends(self._semantics.graph.final_cost)
         meanings: defaultdict[Meaning, float] = defaultdict(float)
-        for share, probability in _likeliest(histories, masses, self._most_to_read)[0]:
-            meanings[self._semantics.interpreter.meaning(self._path(histories[share]))] += (
+        for alpha, probability in _likeliest(histories, masses, self._most_to_read)[0]:
+            meanings[self._semantics.interpreter.meaning(self._path(histories[alpha]))] += (
                 probability
             )
         return meanings
@@ -89,37 +89,37 @@ class Posteriors:
         return claims
 
     def prune(self, accepted: set[Claim], dropped: set[Claim]) -> NDArray[np.int64]:
-        """Keep the shares that agree with these decisions. Returns their states."""
-        groups, group_of_share = self._groups()
+        """Keep the alphas that agree with these decisions. Returns their states."""
+        groups, group_of_alpha = self._groups()
         agrees = [
             accepted <= set(meaning.claims) and dropped.isdisjoint(meaning.claims)
             for meaning, _ in groups
         ]
         if any(agrees):
-            self.beliefs.keep(np.array([*agrees, not accepted])[group_of_share])
-        return self.beliefs.spread().state
+            self.forward_pass.keep(np.array([*agrees, not accepted])[group_of_alpha])
+        return self.forward_pass.spread().state
 
     def _groups(self) -> tuple[list[tuple[Meaning, float]], NDArray[np.intp]]:
-        """Shares with one history and one outlook have one meaning."""
-        states, histories, masses = self.beliefs.shares
-        keys = (histories << 32) + self._semantics.foresight.outlook[states]
-        likeliest, group_of_share = _likeliest(keys, masses, self._most_to_read)
+        """Alphas with one history and one outlook have one meaning."""
+        states, histories, masses = self.forward_pass.alphas
+        keys = (histories << 32) + self._semantics.look_ahead.outlook[states]
+        likeliest, group_of_alpha = _likeliest(keys, masses, self._most_to_read)
         groups = []
-        for share, probability in likeliest:
-            if (key := int(keys[share])) not in self._meanings_so_far:
-                path = self._path(histories[share])
-                self._meanings_so_far[key] = self._semantics.meaning_so_far(path, states[share])
+        for alpha, probability in likeliest:
+            if (key := int(keys[alpha])) not in self._meanings_so_far:
+                path = self._path(histories[alpha])
+                self._meanings_so_far[key] = self._semantics.meaning_so_far(path, states[alpha])
             groups.append((self._meanings_so_far[key], probability))
-        return groups, group_of_share
+        return groups, group_of_alpha
 
     def _path(self, history: int) -> list[Symbol]:
-        return self.beliefs.histories.symbols(int(history), self._semantics.tokens)
+        return self.forward_pass.histories.symbols(int(history), self._semantics.symbols)
 
 
 def _likeliest(
     keys: NDArray[np.int64], masses: NDArray[np.float64], most: int
 ) -> tuple[list[tuple[int, float]], NDArray[np.intp]]:
-    """A share and the probability of each likely key; and each share's place among them, or -1."""
+    """An alpha and the probability of each likely key; and each alpha's place among them, or -1."""
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     probabilities = np.bincount(inverse, masses) / masses.sum()
     order = np.argsort(-probabilities, kind="stable")[:most]

@@ -1,6 +1,6 @@
-"""Giving each word's token back to the stretch in which the word was said.
+"""Giving each word's olabel back to the stretch in which the word was said.
 
-Optimising a graph moves tokens along its paths. So tokens and stretches each wait in a queue until
+Optimising a graph moves olabels along its paths. So they and stretches each wait in a queue until
 their partner comes, and a node of the word lattice is a junction with the queues that reach it.
 """
 
@@ -12,12 +12,12 @@ from semdec.decode.lattice.stretches import Junction
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 _Sound = tuple[int, Boundary, float, float]
 """A stretch's first frame, kind, graph cost and acoustic score."""
 _Node = tuple[int, tuple[int, ...], tuple[_Sound, ...]]
-"""A junction, and the tokens and sounds that wait there."""
+"""A junction, and the olabels and sounds that wait there."""
 _SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
 _MOST_NODES_FOR_A_STRETCH = 100
 
@@ -31,21 +31,21 @@ def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lat
 
     def add_link(source: int, node: _Node, must_shorten: bool) -> bool:
         """Take what is ready from the heads of the queues. If nothing is, the link is empty."""
-        junction, tokens, sounds = node
-        token, sound = EPSILON, None
+        junction, olabels, sounds = node
+        olabel, sound = EPSILON, None
         if sounds and sounds[0][1] not in _SPOKEN:
             sound = sounds[0]
-        elif tokens and not isinstance(empty.symbols[tokens[0]], Token):
-            token = tokens[0]
-        elif (tokens and sounds) or (junction == last and (tokens or sounds)):
-            token, sound = tokens[0] if tokens else EPSILON, sounds[0] if sounds else None
+        elif olabels and not isinstance(empty.symbols[olabels[0]], LabelledWord):
+            olabel = olabels[0]
+        elif (olabels and sounds) or (junction == last and (olabels or sounds)):
+            olabel, sound = olabels[0] if olabels else EPSILON, sounds[0] if sounds else None
         elif must_shorten:
             return False
-        node = junction, tokens[token != EPSILON :], sounds[sound is not None :]
+        node = junction, olabels[olabel != EPSILON :], sounds[sound is not None :]
         if (target := numbers.setdefault(node, len(nodes))) == len(nodes):
             nodes.append(node)
         _, kind, graph_cost, score = sound or (0, Boundary.NONE, 0.0, 0.0)
-        links.append(Link(source, target, token, kind, graph_cost, score))
+        links.append(Link(source, target, olabel, kind, graph_cost, score))
         return True
 
     most = _MOST_NODES_FOR_A_STRETCH * sum(len(j.stretches) + 1 for j in junctions.values())
@@ -54,11 +54,11 @@ def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lat
             raise SemdecError("cannot make a lattice: the model's words and sounds do not pair up")
         if add_link(source, node, must_shorten=True):
             continue
-        junction, tokens, sounds = node
+        junction, olabels, sounds = node
         frame, kind, stretches = junctions[junction]
         for target, written, cost, score in stretches:
             sound = frame, kind, cost + empty.acoustic_scale * score, score
-            add_link(source, (target, tokens + written, (*sounds, sound)), must_shorten=False)
+            add_link(source, (target, olabels + written, (*sounds, sound)), must_shorten=False)
     frames = {
         number: sounds[0][0] if sounds else junctions[junction].frame
         for (junction, _, sounds), number in numbers.items()

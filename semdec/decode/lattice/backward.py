@@ -32,14 +32,14 @@ class _Graph(NamedTuple):
     first_arc: NDArray[np.uint32]
     first_epsilon: NDArray[np.uint32]
     target: NDArray[np.uint32]
-    column: NDArray[np.int32]
+    ilabel: NDArray[np.int32]
     cost: NDArray[np.float32]
     scale: float
 
     @classmethod
     def of(cls, arcs: Arcs) -> _Graph:
         graph = arcs.graph
-        layout = graph.first_arc, graph.first_epsilon, graph.target, graph.column
+        layout = graph.first_arc, graph.first_epsilon, graph.target, graph.ilabel
         return cls(*layout, arcs.cost, arcs.acoustic_scale)
 
 
@@ -129,7 +129,7 @@ def _cross_emitting(
             beyond = ahead[graph.target[arc]]
             if beyond == np.inf:
                 continue
-            score = scores[graph.column[arc]]
+            score = scores[graph.ilabel[arc]]
             rest = graph.cost[arc] - graph.scale * score + beyond
             if before[i]["cost"] + rest <= beam:
                 least[i] = min(least[i], rest)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
-from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, Role, Symbol, Token, words_of
+from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role, Symbol, words_of
 
 Key = Callable[[Sequence[Symbol]], Hashable]
 Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]
@@ -25,7 +25,7 @@ class Distinction(NamedTuple):
 
 
 def _retain_words(state: None, symbol: Symbol) -> tuple[None, str | None]:
-    return state, symbol.word if isinstance(symbol, Token) and symbol != GARBAGE else None
+    return state, symbol.word if isinstance(symbol, LabelledWord) and symbol != GARBAGE else None
 
 
 BY_SYMBOLS = Distinction(tuple)
@@ -51,7 +51,7 @@ def by_meaning(meaning_of: Key, classifies: bool = False) -> Distinction:
         if symbol == GARBAGE:
             return state, None
         scopes, has_intent, is_in_gap = state or _Context()
-        if not isinstance(symbol, Token):
+        if not isinstance(symbol, LabelledWord):
             scopes += (symbol.action is Action.OPEN) - (symbol.action in CLOSING_ACTIONS)
             return _Context(max(scopes, 0), has_intent or symbol.action is Action.INTENT), symbol
         names_intent = symbol.role is Role.CONCEPT and not has_intent
@@ -62,6 +62,6 @@ def by_meaning(meaning_of: Key, classifies: bool = False) -> Distinction:
         if classifies and not has_intent:
             return _Context(), symbol
         # Of the other words, it only matters that some stood here.
-        return _Context(0, has_intent, is_in_gap=True), None if is_in_gap else Token("")
+        return _Context(0, has_intent, is_in_gap=True), None if is_in_gap else LabelledWord("")
 
     return Distinction(key, sieve)

@@ -17,13 +17,13 @@ def kaldi_text(lattice: Lattice, id: str) -> str:
     """Entries may be joined into one archive. As in Kaldi, acoustic costs are unscaled."""
     frames = lattice.frames
     lines = [re.sub(r"\s", "_", id or "utterance") + " "]
-    for source, target, token, kind, graph_cost, score in lattice.links:
+    for source, target, olabel, kind, graph_cost, score in lattice.links:
         graph_cost += lattice.word_penalty if kind else 0.0
         # The first links also cover the audio before the lattice, which keeps times true.
         first = frames[source] if source else -round(lattice.start / lattice.frame_shift)
         alignment = "_".join([_TRANSITION_ID] * (frames[target] - first))
         weight = f"{graph_cost:z.5f},{-score:z.4f},{alignment}"
-        lines.append(f"{source}\t{target}\t{token + 1}\t{weight}")
+        lines.append(f"{source}\t{target}\t{olabel + 1}\t{weight}")
     if lattice.links:
         lines.append(str(lattice.end))
     return "\n".join([*lines, "", ""])

@@ -67,7 +67,7 @@ class Ranking:
     def __iter__(self) -> Iterator[Hypothesis]:
         seen: set[Hashable] = set()
         for hypothesis in map(self._hypothesis, self._trails()):
-            key = self._distinction.key([self._lattice.symbols[n] for n in hypothesis.tokens])
+            key = self._distinction.key([self._lattice.symbols[n] for n in hypothesis.olabels])
             if key not in seen:
                 seen.add(key)
                 yield hypothesis
@@ -96,8 +96,8 @@ class Ranking:
                     entry = other, -2 * work, loss_before, node, rank + 1, gist, trail
                     heapq.heappush(queue, entry)
             link = choices[node][rank][1]
-            if link.token != EPSILON:
-                gist = gists.after(gist, link.token)
+            if link.olabel != EPSILON:
+                gist = gists.after(gist, link.olabel)
             if (link.target, gist) in visited:
                 continue
             visited.add((link.target, gist))
@@ -115,7 +115,7 @@ class Ranking:
             link, trail = trail
             links.append(link)
         links.reverse()
-        tokens = tuple(link.token for link in links if link.token != EPSILON)
+        olabels = tuple(link.olabel for link in links if link.olabel != EPSILON)
         spans = tuple(
             Span(link.kind, frames[link.source], frames[link.target], link.acoustic_score)
             for link in links
@@ -124,7 +124,7 @@ class Ranking:
         graph_cost = sum(link.graph_cost for link in links) + lattice.word_penalty * len(spans)
         score = sum(link.acoustic_score for link in links)
         cost = graph_cost - lattice.acoustic_scale * score
-        return Hypothesis(tokens, spans, cost, lattice.is_final, graph_cost, score)
+        return Hypothesis(olabels, spans, cost, lattice.is_final, graph_cost, score)
 
 
 def _choices(lattice: Lattice) -> list[list[tuple[float, Link]]]:
@@ -146,14 +146,14 @@ class _Gists:
         self._numbers = {self._gists[0]: 0}
         self._known: dict[tuple[int, int], int] = {}
 
-    def after(self, number: int, token: int) -> int:
-        if (number, token) not in self._known:
+    def after(self, number: int, olabel: int) -> int:
+        if (number, olabel) not in self._known:
             sequence, state = self._gists[number]
-            state, item = self._sieve(state, self._symbols[token])
+            state, item = self._sieve(state, self._symbols[olabel])
             if item is not None:
                 sequence = self._sequences.setdefault((sequence, item), len(self._sequences) + 1)
             if (gist := (sequence, state)) not in self._numbers:
                 self._numbers[gist] = len(self._gists)
                 self._gists.append(gist)
-            self._known[number, token] = self._numbers[gist]
-        return self._known[number, token]
+            self._known[number, olabel] = self._numbers[gist]
+        return self._known[number, olabel]

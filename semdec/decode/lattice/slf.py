@@ -16,7 +16,7 @@ from semdec.graphs.formats.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.results import Seconds
-from semdec.symbols import GARBAGE, Symbol, Token
+from semdec.symbols import GARBAGE, LabelledWord, Symbol
 
 _NULL, _PAUSE = "!NULL", "<sil>"
 _PAUSES = (_PAUSE, "!sil")
@@ -27,8 +27,8 @@ _LARGEST_NUMBER = 1e9
 def slf_text(lattice: Lattice, id: str) -> str:
     """With words on the links, and posteriors as ``p=``."""
     names = {
-        token: symbol_name([lattice.symbols[token]])
-        for token in {link.token for link in lattice.links} - {EPSILON}
+        olabel: symbol_name([lattice.symbols[olabel]])
+        for olabel in {link.olabel for link in lattice.links} - {EPSILON}
     }
     header = [
         "VERSION=1.0",
@@ -43,7 +43,7 @@ def slf_text(lattice: Lattice, id: str) -> str:
     nodes = (f"I={n} t={lattice.time_of(frame)}" for n, frame in enumerate(lattice.frames))
     links = (
         f"J={n} S={link.source} E={link.target} "
-        f"W={names.get(link.token, _PAUSE if link.kind else _NULL)} "
+        f"W={names.get(link.olabel, _PAUSE if link.kind else _NULL)} "
         f"a={link.acoustic_score:z.4f} l={-link.graph_cost:z.5f} p={posterior:.6g}"
         for n, (link, posterior) in enumerate(zip(lattice.links, lattice.posteriors(), strict=True))
     )
@@ -75,7 +75,7 @@ class _Reader:
 
     def __init__(self, slf: SlfLattice) -> None:
         self._slf, self._base = slf, slf.base()
-        self._tokens: dict[Symbol, int] = {}
+        self._olabels: dict[Symbol, int] = {}
         self._times = {number: _time(node) for number, node in slf.nodes.items()}
         self._lm_scale = self._scale("lmscale")
         self._unit = self._lm_scale or 1.0
@@ -110,7 +110,7 @@ class _Reader:
         if (line := header.get("wdpenalty")) and _finite(line, "wdpenalty"):
             penalty = -line.log_score("wdpenalty", self._base) / self._unit
         return Lattice(
-            tuple(self._tokens),
+            tuple(self._olabels),
             acoustic_scale / self._unit,
             word_penalty=penalty,
             beam=self._scale("beam", default=math.inf),
@@ -126,13 +126,13 @@ class _Reader:
             yield Link(source, target, EPSILON, kind, graph_cost, score)
             return
         symbols = named_symbols(word)
-        main = next((n for n, symbol in enumerate(symbols) if isinstance(symbol, Token)), 0)
+        main = next((n for n, symbol in enumerate(symbols) if isinstance(symbol, LabelledWord)), 0)
         for n, symbol in enumerate(symbols):
             time = self._times[source if n < main else target]
             node = target if n == len(symbols) - 1 else self._new_node(time)
-            token = self._tokens.setdefault(symbol, len(self._tokens))
+            olabel = self._olabels.setdefault(symbol, len(self._olabels))
             scores = (graph_cost, score) if n == main else (0.0, 0.0)
-            yield Link(source, node, token, _kind(symbol), *scores)
+            yield Link(source, node, olabel, _kind(symbol), *scores)
             source = node
 
     def _new_node(self, time: Seconds) -> int:
@@ -149,7 +149,7 @@ class _Reader:
 
 
 def _kind(symbol: Symbol) -> Boundary:
-    if not isinstance(symbol, Token):
+    if not isinstance(symbol, LabelledWord):
         return Boundary.NONE
     return Boundary.GARBAGE if symbol == GARBAGE else Boundary.WORD
 

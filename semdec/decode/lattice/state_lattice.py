@@ -21,7 +21,7 @@ class StateLattice(NamedTuple):
     """The least from the start to each node."""
     cost_ahead: Costs
     target: NDArray[np.intp]
-    token: NDArray[np.int32]
+    olabel: NDArray[np.int32]
     boundary: NDArray[np.uint8]
     cost: Costs
     """All told."""
@@ -41,7 +41,7 @@ class StateLattice(NamedTuple):
         # A node's key is its frame and state. The end has a state that the graph lacks.
         width, arc, finals = graph.state_count + 1, moves["arc"], len(final_states)
         frame = np.append(moves["frame"], np.full(finals, last_frame))
-        emits = np.pad(graph.column[arc] != EPSILON, (0, finals))
+        emits = np.pad(graph.ilabel[arc] != EPSILON, (0, finals))
         sources = frame * width + np.append(moves["source"], final_states)
         targets = (frame + emits) * width + np.append(graph.target[arc], [width - 1] * finals)
         keys, (source, target) = _numbered(np.stack([sources, targets]))
@@ -59,7 +59,7 @@ class StateLattice(NamedTuple):
             np.searchsorted(source, np.arange(len(keys) + 1)),
             *_least_costs(source, target, cost, len(keys)),
             target,
-            np.pad(graph.token[arc], (0, finals), constant_values=EPSILON)[edges],
+            np.pad(graph.olabel[arc], (0, finals), constant_values=EPSILON)[edges],
             np.pad(graph.boundary[arc], (0, finals), constant_values=Boundary.NONE)[edges],
             cost,
             score,

@@ -18,16 +18,16 @@ _KINDS = tuple(Boundary)
 _KIND_COUNT, _NO_BOUNDARY, _FILLER = len(_KINDS), int(Boundary.NONE), int(Boundary.FILLER)
 _NONE = -1
 _WAY = np.dtype([("writing", "i8"), ("cost", "f8"), ("score", "f8"), ("rival", "i8")])
-"""The best way to a node that has written certain tokens. `rival` is the next way to that node."""
-_WRITING = np.dtype([("before", "i8"), ("token", "i8")])
-"""A sequence of tokens, as an earlier one and a token more. The first is empty."""
+"""The best way to a node that has written certain olabels. `rival` is the next way to that node."""
+_WRITING = np.dtype([("before", "i8"), ("olabel", "i8")])
+"""A sequence of olabels, as an earlier one and an olabel more. The first is empty."""
 _ENDING = np.dtype([("junction", "i8"), ("writing", "i8"), ("cost", "f8"), ("score", "f8")])
 Records = NDArray[Any]
 
 
 class Stretch(NamedTuple):
     target: int
-    tokens: tuple[int, ...]
+    olabels: tuple[int, ...]
     """Those written on the way, which may belong to an earlier or a later word."""
     cost: float
     score: float
@@ -51,11 +51,11 @@ def stretches_of(states: StateLattice, beam: float) -> dict[int, Junction]:
     while waiting:
         node, kind = divmod(number := waiting.pop(), _KIND_COUNT)
         writings, endings = _stretches_from(states, node, kind, limit, first_way, *scratch)
-        tokens: list[tuple[int, ...]] = [()]
-        for before, token in writings[1:].tolist():
-            tokens.append((*tokens[before], token))
+        olabels: list[tuple[int, ...]] = [()]
+        for before, olabel in writings[1:].tolist():
+            olabels.append((*olabels[before], olabel))
         stretches = [
-            Stretch(target, tokens[writing], cost, score)
+            Stretch(target, olabels[writing], cost, score)
             for target, writing, cost, score in endings.tolist()
             if target != number
         ]
@@ -99,9 +99,9 @@ def _stretches_from(
                     ends |= 1 << boundary
                     continue
                 writing = way["writing"]
-                if states.token[edge] != EPSILON:
+                if states.olabel[edge] != EPSILON:
                     writings = with_room(writings, writing_count + 1)
-                    writing = _extended(writings, writing_count, writing, states.token[edge])
+                    writing = _extended(writings, writing_count, writing, states.olabel[edge])
                     writing_count = max(writing_count, writing + 1)
                 there = first_way[target]
                 while there != _NONE and ways[there]["writing"] != writing:
@@ -128,10 +128,10 @@ def _stretches_from(
 
 
 @kernel
-def _extended(writings: Records, count: int, before: int, token: int) -> int:
-    """The number of a writing with one token more. If that is new, it is added as `count`."""
+def _extended(writings: Records, count: int, before: int, olabel: int) -> int:
+    """The number of a writing with one olabel more. If that is new, it is added as `count`."""
     for number in range(count - 1, before, -1):
-        if writings[number]["before"] == before and writings[number]["token"] == token:
+        if writings[number]["before"] == before and writings[number]["olabel"] == olabel:
             return number
-    writings[count]["before"], writings[count]["token"] = before, token
+    writings[count]["before"], writings[count]["olabel"] = before, olabel
     return count

@@ -28,13 +28,13 @@ def thinned(
     """The best path of each of the `count` best word sequences is left. So may others be."""
     if count * len(states.frame) > _MOST_PATHS:
         return states
-    tokens, token_of_edge = np.unique(states.token, return_inverse=True)
+    olabels, olabel_of_edge = np.unique(states.olabel, return_inverse=True)
     numbers: dict[Hashable, int] = {}
-    words = np.zeros(len(tokens), np.uint64)
-    for n, token in enumerate(tokens.tolist()):
-        if token >= 0 and (word := BY_WORDS.sieve(None, symbols[token])[1]) is not None:
+    words = np.zeros(len(olabels), np.uint64)
+    for n, olabel in enumerate(olabels.tolist()):
+        if olabel >= 0 and (word := BY_WORDS.sieve(None, symbols[olabel])[1]) is not None:
             words[n] = numbers.setdefault(word, len(numbers) + 1)
-    is_kept = _edges_of_best(states, words[token_of_edge], count, states.cost_ahead[0] + beam)
+    is_kept = _edges_of_best(states, words[olabel_of_edge], count, states.cost_ahead[0] + beam)
     return states._replace(cost=np.where(is_kept, states.cost, np.inf))
 
 

@@ -23,7 +23,7 @@ class Link(NamedTuple):
 
     source: int
     target: int
-    token: int
+    olabel: int
     """The number of its symbol, or EPSILON."""
     kind: Boundary
     graph_cost: float

@@ -11,7 +11,7 @@ from semdec.decode.online.endpoint import has_ended
 from semdec.decode.online.spotting import Spotter
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.utterance_decoder import Hearing, Lead
+from semdec.decode.utterance_decoder import Lead, UtteranceDecoder
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import Boundary
 from semdec.results import Event, Result, Seconds
@@ -39,7 +39,7 @@ class Stream:
         self._onsets = OnsetDetector(self._scorer.sample_rate)
         self._spotter = Spotter(stream_options)
         self._features: LiveFeatures | None = None
-        self._hearing: Hearing | None = None
+        self._decoder: UtteranceDecoder | None = None
         self._text = ""
         self._free_since: Seconds = 0.0
         self._final_count = 0
@@ -71,54 +71,54 @@ class Stream:
             samples = samples[:0]  # they are the end of the sound
         elif self._features.has_grown_louder and not self._spotter.announced:
             self._features.rewind()
-            self._hearing = None
+            self._decoder = None
         if features := self._features.extend(samples, self._is_finished):
             self._search(features)
-        if self._hearing is None:
+        if self._decoder is None:
             if self._features.is_quiet:
                 self._rest()
             return []
         if self._is_finished:
-            return self._conclude(self._hearing)
+            return self._conclude(self._decoder)
         if not features:
             return []
-        hearing, lead = self._hearing, self._hearing.lead()
-        events, quiet = self._report(hearing, lead), self._features.quiet_frames
+        decoder, lead = self._decoder, self._decoder.lead()
+        events, quiet = self._report(decoder, lead), self._features.quiet_frames
         patient_shift = features.frame_shift / self._stream_options.patience
-        if has_ended(lead.spans, hearing.frame, quiet, patient_shift, hearing.is_command):
-            events += self._conclude(hearing)
+        if has_ended(lead.spans, decoder.frame, quiet, patient_shift, decoder.is_command):
+            events += self._conclude(decoder)
         return events
 
     def _search(self, features: Features) -> None:
-        self._hearing = self._hearing or self._recogniser.hearing(features, self._options)
-        self._hearing.advance(features.frames)
+        self._decoder = self._decoder or self._recogniser.utterance_decoder(features, self._options)
+        self._decoder.advance(features.frames)
 
-    def _report(self, hearing: Hearing, lead: Lead) -> list[Event]:
+    def _report(self, decoder: UtteranceDecoder, lead: Lead) -> list[Event]:
         time, events = self._ticks.time, []
         if lead.text != self._text:
             self._text = lead.text
             events.append(Event("partial", time, text=lead.text))
         # A denoised hum can pass for the start of a command.
-        if hearing.clock.trust < 1 and not hearing.has_voice:
+        if decoder.clock.trust < 1 and not decoder.has_voice:
             return events
-        posteriors = hearing.posteriors.so_far()
-        ended = hearing.ended_slots(lead) if self._spotter.passing(posteriors) else {}
+        posteriors = decoder.posteriors.so_far()
+        ended = decoder.ended_slots(lead) if self._spotter.passing(posteriors) else {}
         events += self._spotter.decide(time, posteriors, ended)
         if self._stream_options.prune:
-            hearing.prune(set(self._spotter.announced), self._spotter.dropped)
+            decoder.prune(set(self._spotter.announced), self._spotter.dropped)
         return events
 
-    def _conclude(self, hearing: Hearing) -> list[Event]:
-        result, spans = hearing.result(str(self._final_count + 1)), hearing.lead().spans
+    def _conclude(self, decoder: UtteranceDecoder) -> list[Event]:
+        result, spans = decoder.result(str(self._final_count + 1)), decoder.lead().spans
         sounds = [span for span in spans if span.kind is not Boundary.FILLER]
-        clock = hearing.clock
+        clock = decoder.clock
         sound_ends = clock.time_of(sounds[-1].stop if sounds else 0)
-        self._free_since = max(sound_ends, clock.time_of(hearing.frame) - _OVERLAP)
+        self._free_since = max(sound_ends, clock.time_of(decoder.frame) - _OVERLAP)
         length = sum(span.stop - span.first for span in sounds) * clock.frame_shift
         events = []
         if result.status == "ok" and self._features:
             self._prior = self._features.next_prior
-        is_speech = length >= _SHORTEST_UTTERANCE and hearing.has_voice
+        is_speech = length >= _SHORTEST_UTTERANCE and decoder.has_voice
         if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1
             events = self._spotter.conclude(self._ticks.time, result)
@@ -128,6 +128,6 @@ class Stream:
         return events
 
     def _rest(self) -> None:
-        self._features = self._hearing = None
+        self._features = self._decoder = None
         self._spotter, self._text = Spotter(self._stream_options), ""
         self._onsets.forget_levels(keep=_OVERLAP)

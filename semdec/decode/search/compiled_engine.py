@@ -21,7 +21,7 @@ Records = NDArray[Any]
 
 _TOKEN = np.dtype(
     [
-        *(("cost", "f8"), ("score", "f8"), ("state", "u4"), ("step", "i4")),
+        *(("cost", "f8"), ("score", "f8"), ("state", "u4"), ("back_pointer", "i4")),
         ("arc", "u4"),  # the one it came by, which settles ties
         ("is_source", "?"),
     ],
@@ -37,7 +37,7 @@ class _Room(NamedTuple):
     place: NDArray[np.uint32]
     """Of each state's token. An entry is checked against the token, so none is ever cleared."""
     moves: Records
-    """Tokens that have crossed an arc, with their steps and scores from before it."""
+    """Tokens that have crossed an arc, with their back-pointers and scores from before it."""
     sources: NDArray[np.uint32]
     """The places of the tokens whose epsilon arcs are yet to be followed."""
     costs: NDArray[np.float64]
@@ -73,8 +73,8 @@ class CompiledSearch(Search):
         pruning = _Pruning(arcs.acoustic_scale, float(arcs.options.beam), arcs.min_active, most)
         visits = self.tokens.visits() if traces else np.empty(0, VISIT)
         first = np.full((len(scores) + 2) * traces, len(visits))
-        count, self.steps, self.step_count, visits = _pass_tokens(
-            arcs.layout, self._room, count, self.steps, self.step_count,
+        count, self.back_pointers, self.back_pointer_count, visits = _pass_tokens(
+            arcs.layout, self._room, count, self.back_pointers, self.back_pointer_count,
             scores, self.frame, is_start, pruning, visits, first[1:],
         )  # fmt: skip
         self.tokens = Tokens(*(tokens[name][:count].copy() for name in Tokens._fields))
@@ -86,8 +86,8 @@ def _pass_tokens(
     graph: Layout,
     room: _Room,
     count: int,
-    steps: Records,
-    step_count: int,
+    back_pointers: Records,
+    back_pointer_count: int,
     scores: Scores,
     first_frame: int,
     is_start: bool,
@@ -103,10 +103,18 @@ def _pass_tokens(
         if not is_start:
             prefetch(scores[min(row + 1, len(scores) - 1)])
             moves, cutoff = _cross_emitting(graph, room, count, scores[row], pruning)
-            if step_count + moves > len(steps):
-                steps = with_room(steps, step_count + moves)
-            count, step_count, _ = _contest(
-                graph, room, count, moves, cutoff, steps, step_count, frame, scores[row]
+            if back_pointer_count + moves > len(back_pointers):
+                back_pointers = with_room(back_pointers, back_pointer_count + moves)
+            count, back_pointer_count, _ = _contest(
+                graph,
+                room,
+                count,
+                moves,
+                cutoff,
+                back_pointers,
+                back_pointer_count,
+                frame,
+                scores[row],
             )
         count, sources = _prune(graph, room, count, cutoff)
         if 0 < pruning.min_active < count:
@@ -118,10 +126,10 @@ def _pass_tokens(
             count, sources = _prune(graph, room, count, cutoff)
         while sources:
             moves = _cross_epsilons(graph, room, sources, cutoff)
-            if step_count + moves > len(steps):
-                steps = with_room(steps, step_count + moves)
-            count, step_count, sources = _contest(
-                graph, room, count, moves, cutoff, steps, step_count, frame, None
+            if back_pointer_count + moves > len(back_pointers):
+                back_pointers = with_room(back_pointers, back_pointer_count + moves)
+            count, back_pointer_count, sources = _contest(
+                graph, room, count, moves, cutoff, back_pointers, back_pointer_count, frame, None
             )
         if len(layer_ends):
             layer_ends[row + 1] = layer_ends[row] + count
@@ -129,7 +137,7 @@ def _pass_tokens(
             for i in range(count):
                 visit, token = visits[layer_ends[row] + i], room.tokens[i]
                 visit["state"], visit["cost"] = token["state"], token["cost"]
-    return count, steps, step_count, visits
+    return count, back_pointers, back_pointer_count, visits
 
 
 @lean_kernel
@@ -144,17 +152,17 @@ def _cross_emitting(
         token = room.tokens[i]
         state, before, score = graph.states[token["state"]], token["cost"], token["score"]
         number, stop = state["first_onward"], state["first_epsilon"]
-        heard = scores[state["loop_column"]]
+        heard = scores[state["loop_ilabel"]]
         token["cost"] = cost = before + state["loop_weight"] - scale * heard
         token["score"], token["arc"] = score + heard, number - _ONE
         cutoff = cost + beam if cost + beam < cutoff else cutoff
         while number < stop:
             arc = graph.arcs[number]
-            cost = before + arc["weight"] - scale * scores[arc["column"]]
+            cost = before + arc["weight"] - scale * scores[arc["ilabel"]]
             if cost <= cutoff:
                 move = room.moves[np.uint64(moves)]
                 move["cost"], move["score"] = cost, score
-                move["step"], move["arc"] = token["step"], number
+                move["back_pointer"], move["arc"] = token["back_pointer"], number
                 moves += 1
                 cutoff = min(cutoff, cost + beam)
             number = np.uint32(number + _ONE)
@@ -172,7 +180,7 @@ def _cross_epsilons(graph: Layout, room: _Room, sources: int, cutoff: float) -> 
             if cost <= cutoff:
                 move = room.moves[np.uint64(moves)]
                 move["cost"], move["score"] = cost, token["score"]
-                move["step"], move["arc"] = token["step"], number
+                move["back_pointer"], move["arc"] = token["back_pointer"], number
                 moves += 1
     return moves
 
@@ -184,14 +192,14 @@ def _contest(
     count: int,
     moves: int,
     cutoff: float,
-    steps: Records,
-    step_count: int,
+    back_pointers: Records,
+    back_pointer_count: int,
     frame: int,
     scores: Scores | None,
 ) -> tuple[int, int, int]:
     """A move takes its target's place, unless a better token is there.
 
-    Returns how many tokens and steps there now are; and after epsilon arcs, which read no
+    Returns how many tokens and back_pointers there now are; and after epsilon arcs, which read no
     `scores`, how many sources.
     """
     sources = 0
@@ -210,21 +218,21 @@ def _contest(
             count += 1
         else:
             continue
-        token["cost"], token["arc"], token["step"] = cost, move["arc"], move["step"]
+        token["cost"], token["arc"], token["back_pointer"] = cost, move["arc"], move["back_pointer"]
         if arc["label"] != NO_LABEL:
-            step = steps[np.uint64(step_count)]
-            step["previous"], step["arc"] = move["step"], move["arc"]
-            step["frame"], step["score"] = frame, move["score"]
-            token["step"] = step_count
-            step_count += 1
+            back_pointer = back_pointers[np.uint64(back_pointer_count)]
+            back_pointer["previous"], back_pointer["arc"] = move["back_pointer"], move["arc"]
+            back_pointer["frame"], back_pointer["score"] = frame, move["score"]
+            token["back_pointer"] = back_pointer_count
+            back_pointer_count += 1
         if scores is not None:
-            token["score"] = move["score"] + scores[arc["column"]]
+            token["score"] = move["score"] + scores[arc["ilabel"]]
         else:
             token["score"], state = move["score"], graph.states[arc["target"]]
             if state["first_epsilon"] < state["stop"] and not token["is_source"]:
                 room.sources[np.uint64(sources)], token["is_source"] = place, True
                 sources += 1
-    return count, step_count, sources
+    return count, back_pointer_count, sources
 
 
 @lean_kernel

@@ -11,7 +11,7 @@ from semdec.graphs.search_graph import SearchGraph
 
 _STATE = np.dtype(
     [
-        ("loop_column", "u4"),
+        ("loop_ilabel", "u4"),
         ("loop_weight", "f4"),
         ("first_onward", "u4"),
         ("first_epsilon", "u4"),
@@ -19,7 +19,7 @@ _STATE = np.dtype(
     ],
     align=True,
 )
-_ARC = np.dtype([("target", "u4"), ("column", "u4"), ("weight", "f4"), ("label", "i4")], align=True)
+_ARC = np.dtype([("target", "u4"), ("ilabel", "u4"), ("weight", "f4"), ("label", "i4")], align=True)
 NO_LABEL = -1
 
 
@@ -36,7 +36,7 @@ class Layout(NamedTuple):
     ) -> Layout:
         """A weight and a label for each arc. A loop with a label counts as any other arc."""
         arcs = np.empty(graph.arc_count, _ARC)
-        arcs["target"], arcs["column"] = graph.target, graph.column.view(np.uint32)
+        arcs["target"], arcs["ilabel"] = graph.target, graph.ilabel.view(np.uint32)
         arcs["weight"], arcs["label"] = weight, label
         states = np.zeros(graph.state_count, _STATE)
         states["first_onward"], states["stop"] = graph.first_arc[:-1], graph.first_arc[1:]
@@ -46,6 +46,6 @@ class Layout(NamedTuple):
         is_loop = (graph.target[first] == emitting) & (label[first] == NO_LABEL)
         looping, loop = emitting[is_loop], first[is_loop]
         states["first_onward"][looping] += 1
-        states["loop_column"][looping] = graph.column[loop]
+        states["loop_ilabel"][looping] = graph.ilabel[loop]
         states["loop_weight"][looping] = weight[loop]
         return cls(states, arcs)

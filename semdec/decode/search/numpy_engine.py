@@ -12,11 +12,11 @@ from semdec.jit.ranges import concatenated_ranges
 
 
 class _Moves(NamedTuple):
-    """Tokens that have just crossed an arc. `step` and `score` are still from before it."""
+    """Tokens that have just crossed an arc. `back_pointer` and `score` are still from before it."""
 
     state: NDArray[np.uint32]
     cost: NDArray[np.float64]
-    step: NDArray[np.int32]
+    back_pointer: NDArray[np.int32]
     score: NDArray[np.float64]
     arc: NDArray[np.intp]
 
@@ -24,7 +24,7 @@ class _Moves(NamedTuple):
         return _Moves(
             self.state[which],
             self.cost[which],
-            self.step[which],
+            self.back_pointer[which],
             self.score[which],
             self.arc[which],
         )
@@ -39,7 +39,7 @@ class NumpySearch(Search):
         layers = [self.tokens.visits()] if traces else []
         for frame, row in enumerate(scores, start=self.frame):
             moves = self._cross(self.tokens, graph.first_arc, graph.first_epsilon)
-            acoustic = row[graph.column[moves.arc]].astype(np.float64)
+            acoustic = row[graph.ilabel[moves.arc]].astype(np.float64)
             moves = moves._replace(cost=moves.cost - self.arcs.acoustic_scale * acoustic)
             moves = moves.select(np.isfinite(moves.cost))
             cutoff = min(moves.cost.min(initial=np.inf) + options.beam, LARGEST_COST)
@@ -52,7 +52,7 @@ class NumpySearch(Search):
                 cutoff = np.partition(moves.cost, options.max_active - 1)[options.max_active - 1]
                 moves = moves.select(moves.cost <= cutoff)
             moves = self._record(moves, frame)
-            moves = moves._replace(score=moves.score + row[graph.column[moves.arc]])
+            moves = moves._replace(score=moves.score + row[graph.ilabel[moves.arc]])
             self._follow_epsilons(moves, cutoff, frame)
             if traces:
                 layers.append(self.tokens.visits())
@@ -71,7 +71,7 @@ class NumpySearch(Search):
             is_new = winners >= len(live.state)
             improved = self._record(rivals.select(winners[is_new]), frame)
             live = _joined(rivals.select(winners[~is_new]), improved)
-        self.tokens = Tokens(live.state, live.cost, live.step, live.score)
+        self.tokens = Tokens(live.state, live.cost, live.back_pointer, live.score)
 
     def _cross(
         self, tokens: Tokens | _Moves, first: NDArray[np.uint32], stop: NDArray[np.uint32]
@@ -80,19 +80,25 @@ class NumpySearch(Search):
         arc, owner = concatenated_ranges(first[tokens.state], stop[tokens.state])
         cost = tokens.cost[owner] + self.arcs.cost[arc]
         return _Moves(
-            self.arcs.graph.target[arc], cost, tokens.step[owner], tokens.score[owner], arc
+            self.arcs.graph.target[arc], cost, tokens.back_pointer[owner], tokens.score[owner], arc
         )
 
     def _record(self, moves: _Moves, frame: int) -> _Moves:
-        """Add a step for each move whose arc has a token or a boundary."""
-        is_step = self.arcs.is_step[moves.arc]
-        first, self.step_count = self.step_count, self.step_count + int(is_step.sum())
-        if self.step_count > len(self.steps):
-            self.steps = np.resize(self.steps, 2 * self.step_count)
-        added = self.steps[first : self.step_count]
-        added["previous"], added["arc"] = moves.step[is_step], moves.arc[is_step]
-        added["frame"], added["score"] = frame, moves.score[is_step]
-        moves.step[is_step] = np.arange(first, self.step_count)
+        """Add a back-pointer for each move whose arc has an olabel or a boundary."""
+        leaves_back_pointer = self.arcs.leaves_back_pointer[moves.arc]
+        first, self.back_pointer_count = (
+            self.back_pointer_count,
+            self.back_pointer_count + int(leaves_back_pointer.sum()),
+        )
+        if self.back_pointer_count > len(self.back_pointers):
+            self.back_pointers = np.resize(self.back_pointers, 2 * self.back_pointer_count)
+        added = self.back_pointers[first : self.back_pointer_count]
+        added["previous"], added["arc"] = (
+            moves.back_pointer[leaves_back_pointer],
+            moves.arc[leaves_back_pointer],
+        )
+        added["frame"], added["score"] = frame, moves.score[leaves_back_pointer]
+        moves.back_pointer[leaves_back_pointer] = np.arange(first, self.back_pointer_count)
         return moves
 
 

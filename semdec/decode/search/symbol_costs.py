@@ -1,4 +1,4 @@
-"""Costs that a turn's options put on a network's tokens."""
+"""Costs that a turn's options put on a network's symbols."""
 
 from __future__ import annotations
 
@@ -16,18 +16,18 @@ _MOST_LENIENCY = 100.0
 
 
 def switched_off_costs(
-    tokens: Sequence[Symbol], intents: Collection[str] | None
+    symbols: Sequence[Symbol], intents: Collection[str] | None
 ) -> NDArray[np.float64]:
     if intents is None:
-        return np.zeros(len(tokens))
-    is_off = [intent_of(token) not in (None, *intents) for token in tokens]
+        return np.zeros(len(symbols))
+    is_off = [intent_of(symbol) not in (None, *intents) for symbol in symbols]
     return np.where(is_off, SWITCHED_OFF_COST, 0.0)
 
 
-def rejection_costs(tokens: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
+def rejection_costs(symbols: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
     # A grammar may ask for garbage, so that stays possible even if nothing is to be rejected.
     costs: dict[Symbol, float] = {
         GARBAGE: _GARBAGE_STEP * min(leniency, _MOST_LENIENCY),
         REJECT: _REJECT_STEP * leniency,
     }
-    return np.array([costs.get(token, 0.0) for token in tokens])
+    return np.array([costs.get(symbol, 0.0) for symbol in symbols])

@@ -27,10 +27,10 @@ Scores = NDArray[np.float32]
 
 LARGEST_COST = sys.float_info.max
 """A cut-off that lets everything pass but an impossible move."""
-NO_STEP = -1
-STEP = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
+NO_BACK_POINTER = -1
+BACK_POINTER = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
 """An arc that a path took, when, and the path's score before it."""
-_FEWEST_STEPS_TO_COLLECT = 2**18
+_FEWEST_TO_COLLECT = 2**18
 _BOUNDARIES = tuple(Boundary)
 VISIT = np.dtype([("state", "u4"), ("cost", "f8")])
 """What a lattice needs of a token."""
@@ -42,8 +42,8 @@ class Tokens(NamedTuple):
 
     state: NDArray[np.uint32]
     cost: NDArray[np.float64]
-    step: NDArray[np.int32]
-    """The last step on the token's path."""
+    back_pointer: NDArray[np.int32]
+    """The last back-pointer on the token's path."""
     score: NDArray[np.float64]
     """The sum of its frames' scores, unscaled, which keeps the sound apart from the graph."""
 
@@ -72,7 +72,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class BestPath:
-    tokens: tuple[int, ...]
+    olabels: tuple[int, ...]
     spans: tuple[Span, ...]
     cost: float
     is_final: bool
@@ -85,7 +85,7 @@ class Arcs:
         self,
         graph: SearchGraph,
         options: SearchOptions,
-        token_costs: NDArray[np.float64] | None = None,
+        symbol_costs: NDArray[np.float64] | None = None,
     ) -> None:
         self.graph = graph
         self.options = options
@@ -96,29 +96,31 @@ class Arcs:
             self.cost = self.cost + np.float32(options.word_penalty) * (
                 graph.boundary == Boundary.WORD
             )
-        if token_costs is not None and token_costs.any():
-            self.cost = self.cost + np.append(token_costs, 0).astype(np.float32)[graph.token]
-        self.is_step = (graph.token != EPSILON) | (graph.boundary != Boundary.NONE)
-        self.column_count = int(graph.column.max(initial=EPSILON)) + 1
+        if symbol_costs is not None and symbol_costs.any():
+            self.cost = self.cost + np.append(symbol_costs, 0).astype(np.float32)[graph.olabel]
+        self.leaves_back_pointer = (graph.olabel != EPSILON) | (graph.boundary != Boundary.NONE)
+        self.column_count = int(graph.ilabel.max(initial=EPSILON)) + 1
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout.of(self.graph, self.cost, np.inf, np.where(self.is_step, 0, NO_LABEL))
+        return Layout.of(
+            self.graph, self.cost, np.inf, np.where(self.leaves_back_pointer, 0, NO_LABEL)
+        )
 
 
 class Search(ABC):
-    """One utterance's search. Only arcs with a token or a boundary leave a step behind."""
+    """One utterance's search. Only arcs with an olabel or a boundary leave a back-pointer."""
 
     def __init__(self, arcs: Arcs) -> None:
         self.arcs = arcs
         """Between blocks, it may be swapped for other costs on the same graph."""
         self.frame = 0
         self.tokens = Tokens(
-            np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_STEP, np.int32), np.zeros(1)
+            np.zeros(1, np.uint32), np.zeros(1), np.full(1, NO_BACK_POINTER, np.int32), np.zeros(1)
         )
-        self.steps = np.empty(_FEWEST_STEPS_TO_COLLECT // 2, STEP)
-        self.step_count = 0
-        self._collect_at = _FEWEST_STEPS_TO_COLLECT
+        self.back_pointers = np.empty(_FEWEST_TO_COLLECT // 2, BACK_POINTER)
+        self.back_pointer_count = 0
+        self._collect_at = _FEWEST_TO_COLLECT
         self._start()
 
     def advance(self, scores: Scores, traces: bool = False) -> Trace | None:
@@ -129,15 +131,15 @@ class Search(ABC):
             )
         trace = self._advance(np.ascontiguousarray(scores, np.float32), traces)
         self.frame += len(scores)
-        if self.step_count > self._collect_at:
-            self._collect_steps()
-            self._collect_at = max(_FEWEST_STEPS_TO_COLLECT, 2 * self.step_count)
+        if self.back_pointer_count > self._collect_at:
+            self._collect_back_pointers()
+            self._collect_at = max(_FEWEST_TO_COLLECT, 2 * self.back_pointer_count)
         return trace
 
     def keep(self, which: NDArray[np.bool_]) -> None:
         """Between blocks, drop the tokens for which `which` is false."""
-        state, cost, step, score = self.tokens
-        self.tokens = Tokens(state[which], cost[which], step[which], score[which])
+        state, cost, back_pointer, score = self.tokens
+        self.tokens = Tokens(state[which], cost[which], back_pointer[which], score[which])
 
     def best_path(self) -> BestPath:
         """The best path to a final state or, if no token is in one, to anywhere."""
@@ -156,16 +158,20 @@ class Search(ABC):
         graph, tokens = self.arcs.graph, self.tokens
         (ties,) = (costs == costs.min()).nonzero()
         best = ties[tokens.state[ties].argmin()]
-        symbols, spans = [], []
-        step, stop, total = tokens.step.item(best), self.frame, tokens.score.item(best)
-        while step != NO_STEP:
-            step, arc, frame, score = self.steps.item(step)
-            if (token := graph.token.item(arc)) != EPSILON:
-                symbols.append(token)
+        olabels, spans = [], []
+        back_pointer, stop, total = (
+            tokens.back_pointer.item(best),
+            self.frame,
+            tokens.score.item(best),
+        )
+        while back_pointer != NO_BACK_POINTER:
+            back_pointer, arc, frame, score = self.back_pointers.item(back_pointer)
+            if (olabel := graph.olabel.item(arc)) != EPSILON:
+                olabels.append(olabel)
             if kind := graph.boundary.item(arc):
                 spans.append(Span(_BOUNDARIES[kind], frame, stop, total - score))
                 stop, total = frame, score
-        path = BestPath(tuple(symbols[::-1]), tuple(spans[::-1]), costs.item(best), is_final)
+        path = BestPath(tuple(olabels[::-1]), tuple(spans[::-1]), costs.item(best), is_final)
         return path, tokens.state.item(best)
 
     @abstractmethod
@@ -175,19 +181,19 @@ class Search(ABC):
     @abstractmethod
     def _advance(self, scores: Scores, traces: bool) -> Trace | None: ...
 
-    def _collect_steps(self) -> None:
-        """Drop the steps that no live token leads back to."""
-        # The extra last entry is what NO_STEP indexes.
-        is_live = np.zeros(self.step_count + 1, bool)
-        is_live[NO_STEP] = True
-        reached = self.tokens.step
+    def _collect_back_pointers(self) -> None:
+        """Drop the back-pointers that no live token leads back to."""
+        # The extra last entry is what NO_BACK_POINTER indexes.
+        is_live = np.zeros(self.back_pointer_count + 1, bool)
+        is_live[NO_BACK_POINTER] = True
+        reached = self.tokens.back_pointer
         while len(reached := np.unique(reached[~is_live[reached]])):
             is_live[reached] = True
-            reached = self.steps["previous"][reached]
+            reached = self.back_pointers["previous"][reached]
         renumbered = np.cumsum(is_live, dtype=np.int32) - 1
-        renumbered[NO_STEP] = NO_STEP
-        kept = self.steps[: self.step_count][is_live[:-1]]
+        renumbered[NO_BACK_POINTER] = NO_BACK_POINTER
+        kept = self.back_pointers[: self.back_pointer_count][is_live[:-1]]
         kept["previous"] = renumbered[kept["previous"]]
-        self.step_count = len(kept)
-        self.steps[: len(kept)] = kept
-        self.tokens = self.tokens._replace(step=renumbered[self.tokens.step])
+        self.back_pointer_count = len(kept)
+        self.back_pointers[: len(kept)] = kept
+        self.tokens = self.tokens._replace(back_pointer=renumbered[self.tokens.back_pointer])

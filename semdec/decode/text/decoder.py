@@ -37,7 +37,7 @@ _GARBAGE_HANDICAP, _HANDICAP_FOR_EACH_WORD = 14.0, 3.0
 _NETWORK_VOTE = 0.1
 
 
-class Parser:
+class TextDecoder:
     def __init__(self, network: Network, interpreter: Interpreter) -> None:
         self._network = network
         self._interpreter = interpreter
@@ -95,7 +95,7 @@ class Parser:
         if self._interpreter.classifier is None:
             return path
         reading = read_path(path, lambda *_: "")
-        has_concept = any(token.role is Role.CONCEPT for token in reading.words)
+        has_concept = any(symbol.role is Role.CONCEPT for symbol in reading.words)
         if reading.intent is None or has_concept or reading.has_free_text:
             return path
         scores = self._interpreter.intent_scores(reading.words, options.intents)
@@ -109,7 +109,7 @@ class Parser:
 
     @cached_property
     def _known(self) -> set[Symbol]:
-        return {*self._network.tokens, Mark(Action.REJECT)}
+        return {*self._network.symbols, Mark(Action.REJECT)}
 
     def _without_possessive(self, word: WrittenWord) -> list[WrittenWord]:
         """A corpus's ``[Bob](who)'s`` is two words, so "Bob's" must be too."""

@@ -26,7 +26,7 @@ def forward_cost(graph: SearchGraph, scores: Scores) -> float:
         arcs, owner = concatenated_ranges(first[states], stop[states])
         flow = mass[states[owner]] * probability[arcs]
         if row is not None:
-            flow *= np.exp(row[graph.column[arcs]])
+            flow *= np.exp(row[graph.ilabel[arcs]])
         return np.bincount(graph.target[arcs], flow, graph.state_count).astype(float)
 
     def closed(mass: NDArray[np.float64]) -> NDArray[np.float64]:

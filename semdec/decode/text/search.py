@@ -15,7 +15,7 @@ from semdec.decode.search.symbol_costs import switched_off_costs
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.graphs.network import Network
 from semdec.languages.english.normalise import WrittenWord
-from semdec.symbols import WILDCARDS, Action, Role, Symbol, Token
+from semdec.symbols import WILDCARDS, Action, LabelledWord, Role, Symbol
 
 # "838" is four words, but one value. This cost keeps a value from starting or ending inside it.
 _SPLIT_COST = 30.0
@@ -23,19 +23,21 @@ _SLOT_EDGES = (Action.OPEN, Action.SLOT)
 
 
 class TextScorer:
-    """Scores each token against each word: certain where they match, and else impossible."""
+    """Scores each symbol against each word: certain where they match, and else impossible."""
 
     def __init__(self, network: Network) -> None:
-        self._width = len(network.tokens)
+        self._width = len(network.symbols)
         self._columns: defaultdict[str, list[int]] = defaultdict(list)
-        for column, token in enumerate(network.tokens):
-            if isinstance(token, Token):
-                self._columns[token.word].append(column)
+        for column, symbol in enumerate(network.symbols):
+            if isinstance(symbol, LabelledWord):
+                self._columns[symbol.word].append(column)
         self._wildcards = [column for word in WILDCARDS for column in self._columns[word]]
         self.starts_value = [
             column
-            for column, token in enumerate(network.tokens)
-            if isinstance(token, Token) and token.role is Role.VALUE and not token.continues
+            for column, symbol in enumerate(network.symbols)
+            if isinstance(symbol, LabelledWord)
+            and symbol.role is Role.VALUE
+            and not symbol.continues
         ]
 
     def scores(self, words: Sequence[str]) -> Scores:
@@ -58,7 +60,7 @@ class TextSearch:
     def best_path(
         self, words: Sequence[WrittenWord], options: SearchOptions, only: str | None = None
     ) -> tuple[list[Symbol], float]:
-        """The path, with the typed words in its tokens, and its cost: infinite if there is none.
+        """The path, with the typed words in its symbols, and its cost: infinite if there is none.
 
         `only` keeps the search to one intent.
         """
@@ -76,21 +78,24 @@ class TextSearch:
         if not best.is_final:
             return [], math.inf
         spoken = (spoken for word in words for spoken in word.spoken)
-        symbols = (self._network.tokens[token] for token in best.tokens)
+        symbols = (self._network.symbols[symbol] for symbol in best.olabels)
         return [
-            s._replace(word=next(spoken)) if isinstance(s, Token) else s for s in symbols
+            s._replace(word=next(spoken)) if isinstance(s, LabelledWord) else s for s in symbols
         ], best.cost
 
     def _arcs_between_and_inside_words(
         self, options: SearchOptions, only: str | None
     ) -> tuple[Arcs, Arcs]:
-        tokens, graph = self._network.tokens, self._network.graph
+        symbols, graph = self._network.symbols, self._network.graph
         # Few arcs match a given word, so the search can afford to be exact.
         exact = SearchOptions(
             engine=options.engine, beam=math.inf, max_active=2**31, acoustic_scale=1.0
         )
-        costs = switched_off_costs(tokens, options.intents if only is None else [only])
+        costs = switched_off_costs(symbols, options.intents if only is None else [only])
         if only is not None:
             costs[costs > 0] = math.inf
-        splits = [not isinstance(token, Token) and token.action in _SLOT_EDGES for token in tokens]
+        splits = [
+            not isinstance(symbol, LabelledWord) and symbol.action in _SLOT_EDGES
+            for symbol in symbols
+        ]
         return Arcs(graph, exact, costs), Arcs(graph, exact, costs + _SPLIT_COST * np.array(splits))

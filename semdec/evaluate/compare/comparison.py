@@ -28,8 +28,7 @@ from semdec.evaluate.compare.reports import write_reports
 from semdec.evaluate.compare.second_stages import SecondStages
 from semdec.evaluate.compare.summary import differences, summarise
 from semdec.evaluate.compare.systems import ONE_STAGE, WORDS_ONLY, System, systems_named
-from semdec.evaluate.references import Utterance as Reference
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import Annotation, read_annotations
 from semdec.files.digests import digest
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
@@ -159,8 +158,8 @@ def _run_system(
     return pipeline.run(system, lists[system.first_pass], split, stages)
 
 
-def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Reference]]:
-    references, utterances = read_utterances(labels), find_utterances([audio], run_commands=False)
+def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Annotation]]:
+    references, utterances = read_annotations(labels), find_utterances([audio], run_commands=False)
     known = {utterance.id: utterance for utterance in utterances if utterance.id in references}
     if not known:
         utterances[0].read(16000)  # if the path itself is at fault, this says how

@@ -18,7 +18,7 @@ from semdec.decode.options import SearchOptions
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Scores
 from semdec.decode.speakers import features_of, with_speaker_moments
-from semdec.decode.text.decoder import Parser
+from semdec.decode.text.decoder import TextDecoder
 from semdec.evaluate.compare.journal import Journal
 from semdec.files.digests import digest
 from semdec.languages.english.normalise import WrittenWord
@@ -54,7 +54,7 @@ class FirstPass:
         assert parts.speech
         self.speech, self.key = parts.speech, digest(key, options)
         self._arcs, self._options = parts.speech.arcs(options), options
-        self._parser = Parser(parts.network, parts.interpreter)
+        self._text_decoder = TextDecoder(parts.network, parts.interpreter)
         self._gives_frames = parts.description["kind"] != "words"
         self._made_from = parts, key, options
 
@@ -67,13 +67,15 @@ class FirstPass:
         trellis.advance(scores)
         searched = time.thread_time()
         candidates, count = [], self._options.nbest
-        for found in n_best(trellis.lattice(self.speech.tokens, sentences=count), count).hypotheses:
-            path = [symbol for n in found.tokens if (symbol := self.speech.tokens[n]) != GARBAGE]
+        for found in n_best(
+            trellis.lattice(self.speech.symbols, sentences=count), count
+        ).hypotheses:
+            path = [symbol for n in found.olabels if (symbol := self.speech.symbols[n]) != GARBAGE]
             words, frame = words_of(path), None
             if self._gives_frames and words and found.is_final:
                 heard = [WrittenWord(0, 0, (word,)) for word in words]
-                path = self._parser.with_task_checked(path, heard, self._options)
-                frame = self._parser.interpret("", words, path).to_dict()
+                path = self._text_decoder.with_task_checked(path, heard, self._options)
+                frame = self._text_decoder.interpret("", words, path).to_dict()
             sound = found.cost - found.graph_cost
             candidates.append(Candidate(" ".join(words), found.graph_cost, sound, frame))
         times = {"search": searched - started, "listing": time.thread_time() - searched}

@@ -17,7 +17,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from semdec.evaluate.compare.first_passes import Candidate, Lists
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START
 from semdec.lm.ngram.word_ngram import Ngram
 from semdec.lm.ngram.word_smoothing import Gram
@@ -41,7 +41,7 @@ class _Start(NamedTuple):
 
 
 def outside_lists(file: Path, ids: Collection[str], ngram: Ngram, length: int) -> Lists:
-    transcripts, speller, lists = read_utterances(file), Respeller(ngram, length), Lists()
+    transcripts, speller, lists = read_annotations(file), Respeller(ngram, length), Lists()
     if missing := sum(id not in transcripts for id in ids):
         log.warning("%s lacks %d of the recordings, which count as wrong", file, missing)
     for id in filter(transcripts.__contains__, ids):

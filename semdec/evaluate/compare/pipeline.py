@@ -13,7 +13,7 @@ from semdec.evaluate.compare.second_stages import SecondStages
 from semdec.evaluate.compare.systems import ANALYSER_CHOOSES, System
 from semdec.evaluate.compare.tuning import FEATURES, Array, tuned_weights
 from semdec.evaluate.measures import Fractions, fractions
-from semdec.evaluate.references import Utterance, utterance_from
+from semdec.evaluate.references import Annotation, annotation_from
 
 _NO_FRAME: dict[str, Any] = {"status": "no_match", "intent": None, "slots": []}
 # In tuning, a wrong frame counts as 1, and these break the many ties.
@@ -21,8 +21,8 @@ _CONCEPT_ERROR, _WORD_ERROR = 0.1, 0.02
 
 
 class Split(NamedTuple):
-    development: Mapping[str, Utterance]
-    test: Mapping[str, Utterance]
+    development: Mapping[str, Annotation]
+    test: Mapping[str, Annotation]
 
 
 class _Entry(NamedTuple):
@@ -43,7 +43,7 @@ class _Entry(NamedTuple):
 def run(system: System, lists: Lists, split: Split, stages: SecondStages) -> dict[str, Any]:
     """Tune it on the development set, and give what it makes of the test set, as JSON values."""
 
-    def entries(references: Mapping[str, Utterance]) -> list[list[_Entry]]:
+    def entries(references: Mapping[str, Annotation]) -> list[list[_Entry]]:
         return [
             [
                 _entry(system, c, reference, stages)
@@ -73,7 +73,7 @@ def run(system: System, lists: Lists, split: Split, stages: SecondStages) -> dic
     }
 
 
-def _entry(system: System, found: Candidate, reference: Utterance, stages: SecondStages) -> _Entry:
+def _entry(system: System, found: Candidate, reference: Annotation, stages: SecondStages) -> _Entry:
     frame, score = found.frame or _NO_FRAME, 0.0
     if system.analyser:
         frame, score = stages.understand(system.analyser, found.text)
@@ -82,7 +82,7 @@ def _entry(system: System, found: Candidate, reference: Utterance, stages: Secon
     frame = frame | {"text": found.text}
     second = -score if system.chooser else 0.0
     features = [found.acoustic_cost, found.graph_cost, len(found.text.split()), second]
-    return _Entry(frame, features, fractions(reference, utterance_from(frame, Place(system.name))))
+    return _Entry(frame, features, fractions(reference, annotation_from(frame, Place(system.name))))
 
 
 def _features(entries: list[_Entry]) -> Array:

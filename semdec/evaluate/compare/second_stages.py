@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import Corpus
 from semdec.decode.options import SearchOptions
-from semdec.decode.text.decoder import Parser
+from semdec.decode.text.decoder import TextDecoder
 from semdec.evaluate.compare.systems import SSLM_ON_TEXT
 from semdec.evaluate.rescoring.registry import Trainer
 from semdec.languages.english.normalise import WrittenWord, spoken_words
@@ -72,8 +72,8 @@ class SecondStages:
         analyser = None if name == SSLM_ON_TEXT else self._analyser(name)
         started = time.thread_time()
         if analyser:
-            tokens, intent, score, _ = analyser.analyse(words)
-            path: list[Symbol] = [Mark(Action.INTENT, intent), *tokens] if intent else [*tokens]
+            labelled, intent, score, _ = analyser.analyse(words)
+            path: list[Symbol] = [Mark(Action.INTENT, intent), *labelled] if intent else [*labelled]
         else:
             path, score = self._sslm_path(words)
         result = parser.interpret("", words, path) if words and path else Result("", "no_match")
@@ -95,10 +95,10 @@ class SecondStages:
         return replace(result, slots=tuple(slots))
 
     @cached_property
-    def _sslm(self) -> Parser:
+    def _sslm(self) -> TextDecoder:
         """It also gives every analyser the same synonyms and required slots as one stage has."""
         assert self._sslm_parts
-        return Parser(self._sslm_parts.network, self._sslm_parts.interpreter)
+        return TextDecoder(self._sslm_parts.network, self._sslm_parts.interpreter)
 
     @cached_property
     def _vocabulary(self) -> frozenset[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from semdec.evaluate.compare.systems import System
-from semdec.evaluate.references import Utterance
+from semdec.evaluate.references import Annotation
 from semdec.evaluate.significance import bootstrap_interval, matched_pairs, mcnemar
 
 Outcome = Mapping[str, Any]
@@ -53,7 +53,7 @@ def summarise(system: System, outcome: Outcome, baseline: Outcome) -> dict[str, 
 
 
 def differences(
-    references: Mapping[str, Utterance], outcomes: list[Outcome]
+    references: Mapping[str, Annotation], outcomes: list[Outcome]
 ) -> list[dict[str, Any]]:
     """The utterances on which the systems' frames are not all the same."""
     found = []

@@ -50,14 +50,14 @@ class Bracketer:
 
     def _values(self, analysis: Analysis) -> Iterator[tuple[int, tuple[int, Item | None]]]:
         """Where each value starts, its length and its class."""
-        tokens = analysis.tokens
-        for start, token in enumerate(tokens):
-            if token.role is Role.VALUE and not token.continues:
+        labelled = analysis.labelled
+        for start, symbol in enumerate(labelled):
+            if symbol.role is Role.VALUE and not symbol.continues:
                 end = start + 1
-                while end < len(tokens) and tokens[end].continues:
+                while end < len(labelled) and labelled[end].continues:
                     end += 1
-                phrase = tuple(token.word for token in tokens[start:end])
-                yield start, (end - start, self.vocabulary.value(token.name, phrase))
+                phrase = tuple(symbol.word for symbol in labelled[start:end])
+                yield start, (end - start, self.vocabulary.value(symbol.name, phrase))
 
     def stored(self) -> Stored:
         return {"analyser": store_analyser(self._analyser), "vocabulary": self.vocabulary.stored()}

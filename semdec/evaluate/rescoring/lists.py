@@ -61,7 +61,7 @@ def _from_lattice(file: Path, count: int) -> NBestList:
         log.warning("%s: too many paths to find all of the %d best", file, count)
     entries = []
     for path in paths:
-        symbols = [lattice.symbols[n] for n in path.tokens]
+        symbols = [lattice.symbols[n] for n in path.olabels]
         words = words_of(symbols)
         is_whole = lattice.is_final and (bool(words) or GARBAGE not in symbols)
         result = Result(id, "ok" if is_whole else "no_match", " ".join(words))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.symbols import CLOSING_ACTIONS, Action, Mark, Symbol, Token
+from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Symbol
 
 _MOST_WHOLE_VALUES = 500
 _LONGEST_VALUE = 64
@@ -26,7 +26,7 @@ class _Stretch(NamedTuple):
 def annotated_words(
     network: Network, speakable: Container[str], joins_values: bool = False
 ) -> Network:
-    """Each token is a symbol name. Marks join the next word's, or make a last word of their own.
+    """Each symbol is a symbol name. Marks join the next word's, or make a last word of their own.
 
     With `joins_values`, each value of a slot that has few is one name, which an n-gram can only
     take whole.
@@ -48,14 +48,16 @@ def annotated_words(
             single = _Stretch(arc.target, arc.cost, (arc.symbol,) if arc.symbol else ())
             whole = _whole_values(network, single) if joins_values and arc.symbol else None
             for target, cost, symbols in whole or [single]:
-                words = [symbol.word for symbol in symbols if isinstance(symbol, Token)]
+                words = [symbol.word for symbol in symbols if isinstance(symbol, LabelledWord)]
                 if not words:
                     builder.add_arc(states[key], state_of(target, *marks, *symbols), cost)
                 elif all(word in speakable for word in words):
                     name = symbol_name([*marks, *symbols])
-                    builder.add_arc(states[key], state_of(target), cost, Token(name))
+                    builder.add_arc(states[key], state_of(target), cost, LabelledWord(name))
         if (cost := float(network.graph.final_cost[state])) < math.inf:
-            builder.add_arc(states[key], end, cost, Token(symbol_name(marks)) if marks else None)
+            builder.add_arc(
+                states[key], end, cost, LabelledWord(symbol_name(marks)) if marks else None
+            )
     return builder.finish().trimmed()
 
 
@@ -68,7 +70,7 @@ def _whole_values(network: Network, first: _Stretch) -> list[_Stretch] | None:
         if len(whole) + len(waiting) > _MOST_WHOLE_VALUES or len(symbols) > _LONGEST_VALUE:
             return None
         arcs = network.arcs[state]
-        goes_on = any(isinstance(arc.symbol, Token) and arc.symbol.continues for arc in arcs)
+        goes_on = any(isinstance(arc.symbol, LabelledWord) and arc.symbol.continues for arc in arcs)
         if network.graph.final_cost[state] < math.inf or not (goes_on or _is_open(symbols)):
             whole.append(stretch)
             continue
@@ -87,7 +89,9 @@ def dictionary_entries(
 ) -> Iterator[tuple[str, list[Pronunciation]]]:
     """Each variant has its plain words' pronunciations. Marks alone are said as silence."""
     for name in sorted(names):
-        parts = [words[token.word] for token in named_symbols(name) if isinstance(token, Token)]
+        parts = [
+            words[symbol.word] for symbol in named_symbols(name) if isinstance(symbol, LabelledWord)
+        ]
         if len(parts) > 1:
             joined = (tuple(chain(*ways)) for ways in product(*parts))
             parts = [list(islice(joined, _MOST_PRONUNCIATIONS))]

@@ -17,7 +17,7 @@ from semdec.graphs.formats.annotated_words import annotated_words, dictionary_en
 from semdec.graphs.network import START, Network
 from semdec.lexicon.dictionary import Dictionary
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 # Silent paths that are less likely than this are left to the back-off.
 _LEAST_SILENT_PATH = 0.01
@@ -65,19 +65,19 @@ def _expected_counts(network: Network) -> tuple[Flow, defaultdict[str, Flow]]:
     def next_words(state: int, share: float) -> Iterator[tuple[str, float]]:
         if ends[state]:
             yield SENTENCE_END, share * ends[state] / totals[state]
-        for target, cost, token in network.arcs[state]:
+        for target, cost, symbol in network.arcs[state]:
             probability = share * math.exp(-cost) / totals[state]
-            if isinstance(token, Token):
-                yield token.word, probability
+            if isinstance(symbol, LabelledWord):
+                yield symbol.word, probability
             elif probability >= _LEAST_SILENT_PATH:
                 yield from next_words(target, probability)
 
     arrivals: defaultdict[int, Flow] = defaultdict(lambda: defaultdict(float))
     arrivals[START][SENTENCE_START] = 1.0
     for state, arcs in enumerate(network.arcs):
-        for target, cost, token in arcs:
-            if isinstance(token, Token):
-                arrivals[target][token.word] += max(
+        for target, cost, symbol in arcs:
+            if isinstance(symbol, LabelledWord):
+                arrivals[target][symbol.word] += max(
                     visits[state] * math.exp(-cost) / totals[state], 1e-30
                 )
     unigrams: Flow = defaultdict(float, {SENTENCE_END: 1.0})

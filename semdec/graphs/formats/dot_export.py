@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 
 from semdec.graphs.network import START, Network
-from semdec.symbols import Symbol, Token
+from semdec.symbols import LabelledWord, Symbol
 
 _MOST_LINES_ON_AN_EDGE = 6
 _WORD_COLOUR, _LABEL_COLOUR = "black", "royalblue"
@@ -40,7 +40,7 @@ def dot_text(network: Network) -> str:
 def _caption(symbol: Symbol | None) -> tuple[str, str]:
     if symbol is None:
         return "ε", _EMPTY_COLOUR
-    if not isinstance(symbol, Token):
+    if not isinstance(symbol, LabelledWord):
         return " ".join(filter(None, symbol)), _MARK_COLOUR
     if symbol.label:
         return f"{symbol.word}: {symbol.label}", _LABEL_COLOUR

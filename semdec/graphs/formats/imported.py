@@ -9,8 +9,8 @@ from semdec.graphs.search_graph import SearchGraph
 
 class ImportedHclg(NamedTuple):
     graph: SearchGraph
-    """On each path there is one word boundary for each token that is a word."""
+    """On each path there is one word boundary for each symbol that is a word."""
     words: tuple[str, ...]
-    """The name of each token, as the graph's symbol table has it."""
+    """The name of each symbol, as the graph's symbol table has it."""
     pdfs: list[int]
     """The acoustic model's density for each column, in rising order."""

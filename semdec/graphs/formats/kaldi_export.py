@@ -17,28 +17,28 @@ from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.graphs.symbol_names import symbol_name
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
 from semdec.lexicon.phone_sets import with_positions
-from semdec.symbols import Symbol, Token
+from semdec.symbols import LabelledWord, Symbol
 
 _BETWEEN_WORDS, _AFTER_WORD = 1, 0
 
 
 def hclg_bytes(graph: SearchGraph, pdfs: NDArray[np.int32]) -> bytes:
     """An input label is a density's number plus one: for a Kaldi model, its transition id."""
-    inputs = np.where(graph.column == EPSILON, 0, pdfs[graph.column] + 1)
-    rows = np.column_stack([graph.source, graph.target, inputs, graph.token + 1, graph.cost])
+    inputs = np.where(graph.ilabel == EPSILON, 0, pdfs[graph.ilabel] + 1)
+    rows = np.column_stack([graph.source, graph.target, inputs, graph.olabel + 1, graph.cost])
     return bytes(fst_from_rows(graph.final_cost, rows).write_to_string())
 
 
 def lang_files(
     network: Network,
-    tokens: Sequence[Symbol],
+    symbols: Sequence[Symbol],
     words: Dictionary,
     silence: str,
     phone_symbols: Mapping[str, int],
 ) -> dict[str, str | bytes]:
-    """`tokens` are HCLG's, which start with the network's, so that one words.txt serves both."""
+    """`symbols` are HCLG's, which start with the network's, so that one words.txt serves both."""
     G, disambiguators = grammar_fst(network, words, context_break=math.inf)
-    word_marks = {label: len(tokens) + 1 + n for n, label in enumerate(disambiguators)}
+    word_marks = {label: len(symbols) + 1 + n for n, label in enumerate(disambiguators)}
     _, final_cost, source, arcs = fst_to_arrays(G)
     # A mark's arc reads the mark, which L writes; any other silent arc reads #0, #1 and so on.
     inputs = [output or word_marks[label] for label, output in arcs[["ilabel", "olabel"]].tolist()]
@@ -50,13 +50,13 @@ def lang_files(
     used = sorted({phone for ways in words.values() for way in ways for phone in way} - {silence})
     phones = phones or {phone: n for n, phone in enumerate([silence, *used], start=1)}
     entries: list[tuple[int, Pronunciation]] = [(label, ()) for label in word_marks.values()]
-    for label, token in enumerate(network.tokens, start=1):
-        ways = words.get(token.word, []) if isinstance(token, Token) else [()]
+    for label, symbol in enumerate(network.symbols, start=1):
+        ways = words.get(symbol.word, []) if isinstance(symbol, LabelledWord) else [()]
         entries += [(label, with_positions(way, phones)) for way in ways]
     plain, disambiguated, mark_labels = _lexicons(entries, phones, phones[silence])
     marks = {f"#{n}": label for n, label in enumerate(mark_labels)}
     names = [
-        *(symbol_name([token]) for token in tokens),
+        *(symbol_name([symbol]) for symbol in symbols),
         *(f"#{n}" for n in range(len(word_marks))),
         "<s>",
         "</s>",

@@ -15,7 +15,7 @@ from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.network import Network, network_from_arrays
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 from semdec.graphs.silent_cycles import without_silent_cycles
-from semdec.symbols import GARBAGE_WORD, Token
+from semdec.symbols import GARBAGE_WORD, LabelledWord
 
 _UNSPOKEN = ("<eps>", "<s>", "</s>")
 
@@ -45,13 +45,13 @@ def read_kaldi_graph(
     if not labels:
         raise InputError(Place(path), "the graph has no words")
     words = tuple(names[n] for n in labels)
-    token = np.where(
+    olabel = np.where(
         np.isin(arcs["olabel"], labels), np.searchsorted(labels, arcs["olabel"]), EPSILON
     )
-    if (arcs["ilabel"] == arcs["olabel"])[token != EPSILON].all():
-        tokens = tuple(map(Token, words))
+    if (arcs["ilabel"] == arcs["olabel"])[olabel != EPSILON].all():
+        symbols = tuple(map(LabelledWord, words))
         return without_silent_cycles(
-            network_from_arrays(tokens, final_cost, source, arcs["target"], arcs["cost"], token)
+            network_from_arrays(symbols, final_cost, source, arcs["target"], arcs["cost"], olabel)
         )
     if acoustic_model is None:
         raise UsageError("an HCLG is for speech, so it cannot make a text-only model")
@@ -63,10 +63,10 @@ def read_kaldi_graph(
         final_cost,
         source,
         target=arcs["target"],
-        column=np.where(arcs["ilabel"] > 0, np.searchsorted(used, arcs["ilabel"]), EPSILON),
+        ilabel=np.where(arcs["ilabel"] > 0, np.searchsorted(used, arcs["ilabel"]), EPSILON),
         cost=arcs["cost"],
-        token=token,
-        boundary=kinds[token],
+        olabel=olabel,
+        boundary=kinds[olabel],
     )
     if fault := graph.fault(len(used), len(words)) if len(used) else "it reads no frames":
         raise InputError(Place(path), f"cannot be searched: {fault}")

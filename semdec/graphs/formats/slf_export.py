@@ -7,7 +7,7 @@ import math
 from semdec.graphs.formats.annotated_words import annotated_words, dictionary_entries
 from semdec.graphs.network import START, Network
 from semdec.lexicon.dictionary import Dictionary
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 
 def slf_files(
@@ -21,12 +21,14 @@ def slf_files(
     links = [(0, 1 + START, 0.0)]
     word_nodes: dict[tuple[str, int], int] = {}
     for state, arcs in enumerate(named.arcs):
-        for target, cost, token in arcs:
-            if isinstance(token, Token) and (token.word, target) not in word_nodes:
-                word_nodes[token.word, target] = len(nodes)
+        for target, cost, symbol in arcs:
+            if isinstance(symbol, LabelledWord) and (symbol.word, target) not in word_nodes:
+                word_nodes[symbol.word, target] = len(nodes)
                 links.append((len(nodes), 1 + target, 0.0))
-                nodes.append(token.word)
-            node = word_nodes[token.word, target] if isinstance(token, Token) else 1 + target
+                nodes.append(symbol.word)
+            node = (
+                word_nodes[symbol.word, target] if isinstance(symbol, LabelledWord) else 1 + target
+            )
             links.append((1 + state, node, cost))
         if (cost := float(named.graph.final_cost[state])) < math.inf:
             links.append((1 + state, exit, cost))

@@ -24,7 +24,7 @@ def read_slf(text: str, file: Path) -> Network:
             network = _network(lattice, base, sublattices, file)
             if "S" in lattice.header:
                 sublattices[lattice.header["S"].fields["S"]] = network
-        if network is None or not (network := without_silent_cycles(network)).tokens:
+        if network is None or not (network := without_silent_cycles(network)).symbols:
             raise SemdecError("the network has no words")
         if has_silent_cycle(with_names_read(network)):
             raise SemdecError("a cycle has marks but no words")

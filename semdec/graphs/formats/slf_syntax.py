@@ -12,7 +12,7 @@ from typing import NamedTuple
 from semdec.data_prep.htk_text import STRING, is_sentence_mark, unquoted
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 _FIELD = re.compile(rf"(#.*)|([^\s=]+)=({STRING})|(\S+)")
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
@@ -57,9 +57,9 @@ class SlfLine(NamedTuple):
             raise InputError(self.place, f"{name}={written:g} is out of range")
         return score if score > -_LARGEST_COST else -math.inf
 
-    def words(self) -> list[Token]:
+    def words(self) -> list[LabelledWord]:
         word = self.fields.get("W")
-        return [Token(word)] if word and not is_sentence_mark(word) else []
+        return [LabelledWord(word)] if word and not is_sentence_mark(word) else []
 
 
 @dataclass

@@ -6,7 +6,7 @@ from semdec.graphs.g.entity_networks import EntityNetworks, add_phrases
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.lm.ngram.annotated import AnnotatedModel
 from semdec.lm.ngram.pair_ngram import CLASS_WORD, END, History, Label, Pair, PairNgram, WordContext
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 
 def annotated_network(model: AnnotatedModel, entities: EntityNetworks) -> Network:
@@ -82,14 +82,14 @@ class _NgramWriter:
             if word == CLASS_WORD:
                 self._builder.add_arc(state, self._class_entry(label.name, target), cost)
                 return
-            self._builder.add_arc(state, target, cost, self._token(word, label))
+            self._builder.add_arc(state, target, cost, self._labelled_word(word, label))
         if (shorter := history.shorter()) is not None:
             cost = cost_of(share * self._ngram.words.backoff(context))
             self._builder.add_arc(state, self._state(WordContext(label, shorter)), cost)
 
-    def _token(self, word: str, label: Label) -> Token:
+    def _labelled_word(self, word: str, label: Label) -> LabelledWord:
         continues = label.role is Role.VALUE and label.position > 0
-        return Token(word, label.role, self._slot or label.name, continues)
+        return LabelledWord(word, label.role, self._slot or label.name, continues)
 
     def _class_entry(self, slot: str, exit: int) -> int:
         """A class is written once for each state that follows it."""
@@ -103,6 +103,10 @@ class _NgramWriter:
                 self._entities.add_slot(self._builder, slot, filler, entry, exit)
             else:
                 add_phrases(
-                    self._builder, filler.probabilities(), entry, exit, Token("", Role.VALUE, slot)
+                    self._builder,
+                    filler.probabilities(),
+                    entry,
+                    exit,
+                    LabelledWord("", Role.VALUE, slot),
                 )
         return self._class_entries[slot, exit]

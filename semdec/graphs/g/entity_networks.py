@@ -15,9 +15,9 @@ from semdec.languages.english.types import FREE_TEXT, entity_grammar
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.arpa import ArpaModel
 from semdec.lm.slot_values import Phrase, SlotType, prefix_masses
-from semdec.symbols import Action, Mark, Role, Token
+from semdec.symbols import Action, LabelledWord, Mark, Role
 
-_PLAIN = Token("")
+_PLAIN = LabelledWord("")
 
 
 class EntityNetworks:
@@ -74,7 +74,7 @@ def add_phrases(
     phrases: Mapping[Phrase, float],
     entry: int,
     exit: int,
-    like: Token = _PLAIN,
+    like: LabelledWord = _PLAIN,
 ) -> None:
     """A tree of the phrases, with each one's probability spread along it, labelled as `like`."""
     mass = prefix_masses(phrases)
@@ -82,11 +82,11 @@ def add_phrases(
     states: dict[Phrase, int] = {(): entry}
     for prefix in mass:
         states[prefix] = builder.add_state() if prefix in branches else exit
-        token = like._replace(
+        symbol = like._replace(
             word=prefix[-1], continues=like.role is Role.VALUE and len(prefix) > 1
         )
         cost = cost_of(mass[prefix] / mass.get(prefix[:-1], 1.0))
-        builder.add_arc(states[prefix[:-1]], states[prefix], cost, token)
+        builder.add_arc(states[prefix[:-1]], states[prefix], cost, symbol)
         if prefix in branches and prefix in phrases:
             builder.add_arc(states[prefix], exit, cost_of(phrases[prefix] / mass[prefix]))
 
@@ -108,7 +108,7 @@ def _add_new_values(builder: NetworkBuilder, known: list[Phrase], cost: float, e
         for word in dict.fromkeys([*counts, *new_words.words]):
             unseen = new_words.probability(word) if word in new_words.words else 0.0
             probability = (counts[word] + novelty * unseen) / (counts.total() + novelty)
-            builder.add_arc(words, inside, cost_of(probability), Token(word))
+            builder.add_arc(words, inside, cost_of(probability), LabelledWord(word))
 
 
 def _not_empty(network: Network) -> Network:
@@ -120,9 +120,9 @@ def _not_empty(network: Network) -> Network:
     while waiting:
         state = waiting.pop()
         for target, cost, symbol in network.arcs[state]:
-            if not isinstance(symbol, Token) and target not in wordless:
+            if not isinstance(symbol, LabelledWord) and target not in wordless:
                 wordless[target] = builder.add_state()
                 waiting.append(target)
-            after = states[target] if isinstance(symbol, Token) else wordless[target]
+            after = states[target] if isinstance(symbol, LabelledWord) else wordless[target]
             builder.add_arc(wordless[state], after, cost, symbol)
     return builder.finish()

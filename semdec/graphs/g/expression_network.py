@@ -30,7 +30,7 @@ from semdec.graphs.optimise import optimised
 from semdec.graphs.silent_cycles import has_silent_cycle
 from semdec.languages.english.normalise import spoken_words
 from semdec.languages.english.types import check_entity
-from semdec.symbols import GARBAGE, Action, Mark, Token
+from semdec.symbols import GARBAGE, Action, LabelledWord, Mark
 
 log = logging.getLogger(__name__)
 
@@ -134,7 +134,7 @@ class _Writer:
                 self.write(item, source, target, cost)
 
     def _write_words(self, text: str, source: int, target: int, cost: float) -> None:
-        symbols: list[Token | Mark] = [Token(word) for word in spoken_words(text)]
+        symbols: list[LabelledWord | Mark] = [LabelledWord(word) for word in spoken_words(text)]
         written = " ".join(text.split())
         if self._keeps_spelling and symbols and written != " ".join(spoken_words(text)):
             symbols = [_OPEN, *symbols, Mark(Action.REPLACE, argument=json.dumps(written))]
@@ -165,7 +165,9 @@ class _Writer:
         # Until its first word, a path runs in a copy of the node that has no way out.
         wordless = cache(lambda _: builder.add_state())
         for before, after, arc_cost, symbol in builder.arcs[first_arc:]:
-            is_heard = isinstance(symbol, Token) or (symbol and symbol.action is Action.INSERT)
+            is_heard = isinstance(symbol, LabelledWord) or (
+                symbol and symbol.action is Action.INSERT
+            )
             builder.add_arc(
                 wordless(before), after if is_heard else wordless(after), arc_cost, symbol
             )

@@ -9,7 +9,7 @@ from itertools import product
 
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.english.number_words import cardinal
-from semdec.symbols import GARBAGE, REJECT, Action, Mark, Token
+from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
 
 GARBAGE_COST = 3.0
 """Of each phone of garbage."""
@@ -24,10 +24,10 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
     Garbage before a command and garbage in its place are one loop. As two, the cheaper would
     prune the other before the command began.
 
-    The tokens start with the network's own, in their order.
+    The symbols start with the network's own, in their order.
     """
     garbage_cost = _GARBAGE_COST_IN_TRANSCRIPTION if transcribes else GARBAGE_COST
-    builder = NetworkBuilder(network.tokens)
+    builder = NetworkBuilder(network.symbols)
     builder.set_final(after := builder.add_state())
     states = builder.insert(network, after)
     builder.add_arc(START, states[START], 0.0)
@@ -36,7 +36,7 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
     # At no cost, silence would undercut the empty sentence that a language model prices itself.
     builder.set_final(START, _GIVING_UP_COST if transcribes else 0.0)
     word_ends = {
-        arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, Token)
+        arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, LabelledWord)
     }
     endings = _silent_endings(network) if is_grammar else {}
     for state in sorted(word_ends):
@@ -47,7 +47,7 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
     if words := sorted(words_to_reject(network)):
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
-            builder.add_arc(states[state], too_large, _GIVING_UP_COST, Token(word))
+            builder.add_arc(states[state], too_large, _GIVING_UP_COST, LabelledWord(word))
     return builder.finish()
 
 
@@ -62,7 +62,7 @@ def _silent_endings(network: Network) -> dict[int, tuple[float, tuple[Mark, ...]
     entering = defaultdict(list)
     for source, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
-            if not isinstance(symbol, Token):
+            if not isinstance(symbol, LabelledWord):
                 entering[target].append((source, cost, (symbol,) if symbol else ()))
     finals = enumerate(network.graph.final_cost.tolist())
     waiting: list[tuple[float, int, tuple[Mark, ...]]]
@@ -79,7 +79,7 @@ def _silent_endings(network: Network) -> dict[int, tuple[float, tuple[Mark, ...]
 def _range_ends(network: Network) -> list[int]:
     marks = {
         t
-        for t in network.tokens
+        for t in network.symbols
         if isinstance(t, Mark) and t.action is Action.EVALUATE and ".." in t.name
     }
     return [

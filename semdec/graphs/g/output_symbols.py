@@ -6,7 +6,7 @@ from semdec.errors import SemdecError
 from semdec.graphs.network import Network, NetworkBuilder
 from semdec.graphs.silent_cycles import has_silent_cycle, without_silent_cycles
 from semdec.lexicon.dictionary import Dictionary, output_of
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 
 def with_output_symbols(
@@ -31,10 +31,10 @@ def with_output_symbols(
     builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
-            if isinstance(symbol, Token) and symbol.word in outputs:
+            if isinstance(symbol, LabelledWord) and symbol.word in outputs:
                 for name in outputs[symbol.word]:
-                    token = symbol._replace(word=name) if name else None
-                    builder.add_arc(state, target, cost, token)
+                    renamed = symbol._replace(word=name) if name else None
+                    builder.add_arc(state, target, cost, renamed)
             else:
                 builder.add_arc(state, target, cost, symbol)
     network = without_silent_cycles(builder.finish())

@@ -14,7 +14,7 @@ from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.lm.sslm.alignments import BEGIN, END, Context, Part
 from semdec.lm.sslm.interpolation import Mixture
 from semdec.lm.sslm.training import END_SHARE, Sslm
-from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Action, Mark, Token
+from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Action, LabelledWord, Mark
 
 _FEWEST_EXPECTED_USES = 0.05
 _UNKNOWN_SHARE = 0.3
@@ -60,7 +60,9 @@ class _TaskWriter:
         return self._states[key]
 
     def _add(self, source: int, target: int, probability: float, word: str = "") -> None:
-        self._builder.add_arc(source, target, cost_of(probability), Token(word) if word else None)
+        self._builder.add_arc(
+            source, target, cost_of(probability), LabelledWord(word) if word else None
+        )
 
     # Commands, preambles and post-ambles
 

@@ -13,7 +13,7 @@ from semdec.lm.choices import Classes
 from semdec.lm.ngram.word_classes import WordClass, class_name, class_sentences, word_class
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.lm.slot_values import SlotType
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 Filler = WordClass | Network
 
@@ -48,7 +48,7 @@ def _grammar_network(slot_type: SlotType, entities: EntityNetworks) -> Network:
     builder.set_final(end := builder.add_state())
     entities.add_slot(builder, slot_type.name, slot_type, START, end)
     builder.arcs = [
-        (source, target, cost, symbol if isinstance(symbol, Token) else None)
+        (source, target, cost, symbol if isinstance(symbol, LabelledWord) else None)
         for source, target, cost, symbol in builder.arcs
     ]
     return builder.finish()
@@ -78,11 +78,11 @@ def _with_classes_filled(network: Network, fillers: dict[str, Filler]) -> Networ
     def new_values(name: str) -> int:
         members = fillers[name]
         assert isinstance(members, WordClass)
-        return _add_new_values(builder, members, after_alone[Token(name)])
+        return _add_new_values(builder, members, after_alone[LabelledWord(name)])
 
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
-            if isinstance(symbol, Token) and symbol.word in fillers:
+            if isinstance(symbol, LabelledWord) and symbol.word in fillers:
                 builder.add_arc(state, values(symbol.word, target), cost)
             else:
                 builder.add_arc(state, target, cost, symbol)
@@ -92,7 +92,9 @@ def _with_classes_filled(network: Network, fillers: dict[str, Filler]) -> Networ
 def _add_new_values(builder: NetworkBuilder, members: WordClass, exit: int) -> int:
     entry, after_word = builder.add_state(), builder.add_state()
     for word, probability in members.words.items():
-        builder.add_arc(entry, after_word, cost_of(probability / members.unlisted), Token(word))
+        builder.add_arc(
+            entry, after_word, cost_of(probability / members.unlisted), LabelledWord(word)
+        )
     builder.add_arc(after_word, entry, cost_of(members.go_on))
     builder.add_arc(after_word, exit, cost_of(1 - members.go_on))
     return entry

@@ -18,7 +18,7 @@ from semdec.graphs.network import Network
 from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +37,10 @@ def compose_hclg(
         network, dictionary, _UNLIKELY_ARC if is_large else math.inf
     )
     L = lexicon_fst(network, dictionary, model, costs, grammar_disambiguators)
-    written = (network.tokens[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
-    if not any(isinstance(token, Token) and token.word in dictionary for token in written):
+    written = (network.symbols[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
+    if not any(
+        isinstance(symbol, LabelledWord) and symbol.word in dictionary for symbol in written
+    ):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
     C = context_fst(L, model)
     H = hmm_fst(C, L.disambiguators, costs.transition_scale)

@@ -39,15 +39,15 @@ def flatten(hclg: FstArrays, visits: dict[StateVisit, int]) -> tuple[SearchGraph
     )
     used = np.unique(label[label > 0])
     pdfs = np.union1d(pdf[used], loop_pdf[used])
-    column = np.where(pdf == EPSILON, EPSILON, np.searchsorted(pdfs, pdf)).astype(np.int32)
+    ilabel = np.where(pdf == EPSILON, EPSILON, np.searchsorted(pdfs, pdf)).astype(np.int32)
 
     loops = {(EPSILON, math.inf): _NO_LOOP}
-    loop_of_label = np.full(len(column), _NO_LOOP)
+    loop_of_label = np.full(len(ilabel), _NO_LOOP)
     for visit, n in visits.items():
         if visit.loop_cost < math.inf:
             key = int(np.searchsorted(pdfs, visit.loop_pdf)), visit.loop_cost
             loop_of_label[n] = loops.setdefault(key, len(loops))
-    loop_column, loop_cost = np.array(list(loops)).T
+    loop_ilabel, loop_cost = np.array(list(loops)).T
 
     first_arc = np.searchsorted(hclg.source, np.arange(len(hclg.final_cost) + 1))
     copies = _copy_states(hclg, np.diff(first_arc), loop_of_label[label], len(loops))
@@ -61,9 +61,9 @@ def flatten(hclg: FstArrays, visits: dict[StateVisit, int]) -> tuple[SearchGraph
         np.where(copies.link >= 0, np.inf, hclg.final_cost[copies.original]),
         np.hstack([looping, linked, whole[owner]]),
         target=np.hstack([looping, copies.link[linked], copies.target[arc]]),
-        column=np.hstack([loop_column[loop], np.full(len(linked), EPSILON), column[label[arc]]]),
+        ilabel=np.hstack([loop_ilabel[loop], np.full(len(linked), EPSILON), ilabel[label[arc]]]),
         cost=np.hstack([loop_cost[loop], np.zeros(len(linked)), hclg.arcs["cost"][arc]]),
-        token=np.pad(hclg.arcs["olabel"][arc], (added, 0)) - 1,
+        olabel=np.pad(hclg.arcs["olabel"][arc], (added, 0)) - 1,
         boundary=np.pad(boundary[label[arc]], (added, 0)),
     )
     return graph, pdfs.tolist()

@@ -17,7 +17,7 @@ from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
 from semdec.lexicon.phone_sets import with_positions
-from semdec.symbols import GARBAGE, Token
+from semdec.symbols import GARBAGE, LabelledWord
 
 FIRST_DISAMBIGUATOR = 1 << 23
 """On the input side of G, L, C and H alike, labels from here up stand for no sound."""
@@ -71,34 +71,35 @@ def grammar_fst(
 ) -> tuple[pynini.Fst, list[int]]:
     """G, deterministic on its input, and the disambiguators that make it so.
 
-    Label n + 1 is token n. Words without a pronunciation are left out. Silent arcs that cost
+    Label n + 1 is symbol n. Words without a pronunciation are left out. Silent arcs that cost
     more than `context_break` break the phonetic context.
     """
     graph = network.graph
     is_speakable = [
-        isinstance(t, Token) and (t.word in dictionary or t == GARBAGE) for t in network.tokens
+        isinstance(t, LabelledWord) and (t.word in dictionary or t == GARBAGE)
+        for t in network.symbols
     ]
-    arcs = np.column_stack([graph.source, graph.target, graph.column, graph.token])
-    usable = np.array([*is_speakable, True])[graph.column]
+    arcs = np.column_stack([graph.source, graph.target, graph.ilabel, graph.olabel])
+    usable = np.array([*is_speakable, True])[graph.ilabel]
     final_costs = graph.final_cost.tolist()
     rows: list[ArcRow] = []
     silent_arcs: Counter[int] = Counter()
     seen: set[tuple[int, int]] = set()
-    for (source, target, word, token), cost in zip(
+    for (source, target, word, olabel), cost in zip(
         arcs[usable].tolist(), graph.cost[usable].tolist(), strict=True
     ):
-        if word != EPSILON and (source, token) not in seen:
-            seen.add((source, token))
-            rows.append((source, target, token + 1, token + 1, cost))
+        if word != EPSILON and (source, olabel) not in seen:
+            seen.add((source, olabel))
+            rows.append((source, target, olabel + 1, olabel + 1, cost))
             continue
-        if word != EPSILON:  # a second arc for one token goes behind a silent arc
-            rows.append((len(final_costs), target, token + 1, token + 1, 0.0))
-            target, token = len(final_costs), EPSILON
+        if word != EPSILON:  # a second arc for one olabel goes behind a silent arc
+            rows.append((len(final_costs), target, olabel + 1, olabel + 1, 0.0))
+            target, olabel = len(final_costs), EPSILON
             final_costs.append(math.inf)
         first = (
             FIRST_CONTEXT_BREAK if word == EPSILON and cost > context_break else FIRST_DISAMBIGUATOR
         )
-        rows.append((source, target, first + silent_arcs[source], token + 1, cost))
+        rows.append((source, target, first + silent_arcs[source], olabel + 1, cost))
         silent_arcs[source] += 1
     disambiguators = sorted({label for _, _, label, _, _ in rows if label >= FIRST_DISAMBIGUATOR})
     return fst_from_rows(final_costs, rows).connect(), disambiguators
@@ -111,12 +112,12 @@ def lexicon_fst(
     costs: GraphCosts,
     grammar_disambiguators: list[int],
 ) -> LexiconFst:
-    """Each token takes its plain word's pronunciations, so a word's labels are homophones."""
+    """Each symbol takes its plain word's pronunciations, so a word's labels are homophones."""
     entries = [
         (label, phones)
-        for label, token in enumerate(network.tokens, start=1)
-        if isinstance(token, Token)
-        for phones in dictionary.get(token.word, ())
+        for label, symbol in enumerate(network.symbols, start=1)
+        if isinstance(symbol, LabelledWord)
+        for phones in dictionary.get(symbol.word, ())
     ]
     sharers = Counter(phones for _, phones in entries)
     marks: Counter[Pronunciation] = Counter()
@@ -127,7 +128,7 @@ def lexicon_fst(
     def label_of(phone: WordPhone) -> int:
         return phone_labels.setdefault(phone, len(phone_labels) + 1)
 
-    for token_label, phones in entries:
+    for olabel, phones in entries:
         names = with_positions(phones, model.phone_symbols)
         neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
         labels = [label_of(WordPhone(*triple)) for triple in neighbours]
@@ -139,7 +140,7 @@ def lexicon_fst(
         state_count += len(labels) - 1
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
             rows.append(
-                (source, states[0], labels[0], token_label, costs.word + pronunciation_cost(phones))
+                (source, states[0], labels[0], olabel, costs.word + pronunciation_cost(phones))
             )
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
     fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
@@ -150,11 +151,11 @@ def lexicon_fst(
         label = label_of(WordPhone(None, phone, None, Boundary.FILLER))
         is_last = phone == model.silence and not costs.repeats_silence
         rows.append((_AFTER_WORD, _AFTER_SILENT_ARC if is_last else _AFTER_WORD, label, 0, cost))
-    if GARBAGE in network.tokens:
-        token_label = network.tokens.index(GARBAGE) + 1
+    if GARBAGE in network.symbols:
+        olabel = network.symbols.index(GARBAGE) + 1
         for phone, source in product(garbage_phones, (_AFTER_WORD, _AFTER_SILENT_ARC)):
             label = label_of(WordPhone(None, phone, None, Boundary.GARBAGE))
-            rows.append((source, _AFTER_WORD, label, token_label, 0.0))
+            rows.append((source, _AFTER_WORD, label, olabel, 0.0))
     for label in grammar_disambiguators:
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
             rows.append((source, _AFTER_SILENT_ARC, label, label, 0.0))

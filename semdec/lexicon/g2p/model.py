@@ -13,7 +13,7 @@ _ORDER = 7
 _BEAM_WIDTH = 16
 
 
-class Guesser:
+class G2P:
     """Reads words backwards, since endings decide the stress, and with it the vowels."""
 
     def __init__(self, dictionary: Dictionary) -> None:
@@ -39,14 +39,14 @@ class Guesser:
         return tuple(phone for token in tokens for phone in self._graphones[token].sound)[::-1]
 
 
-_latest: list[tuple[Dictionary, Guesser]] = []
+_latest: list[tuple[Dictionary, G2P]] = []
 
 
-def guesser_for(dictionary: Dictionary) -> Guesser:
-    """Learning takes seconds, so the latest guesser is kept for the process's next build."""
-    for known, guesser in _latest:
+def g2p_for(dictionary: Dictionary) -> G2P:
+    """Learning takes seconds, so the latest G2P is kept for the process's next build."""
+    for known, g2p in _latest:
         if known == dictionary:
-            return guesser
-    guesser = Guesser(dictionary)
-    _latest[:] = [(dict(dictionary), guesser)]
-    return guesser
+            return g2p
+    g2p = G2P(dictionary)
+    _latest[:] = [(dict(dictionary), g2p)]
+    return g2p

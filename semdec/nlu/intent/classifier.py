@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from semdec.data_prep.corpus import Sentence
 from semdec.files.stored_values import checked, checked_numbers
 from semdec.languages.english.normalise import spoken_words
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
-Features = Callable[[Sequence[Token]], list[str]]
+FeatureFunction = Callable[[Sequence[LabelledWord]], list[str]]
 
 _OPENING_WORDS = 4
 _STEM_LETTERS = 4
@@ -28,8 +28,8 @@ class IntentClassifier:
     biases: NDArray[np.float32]
     evidence: NDArray[np.float32]
 
-    def scores(self, tokens: Sequence[Token]) -> dict[str, float]:
-        found = dict.fromkeys(ngrams(tokens) + value_words(tokens) + word_cues(tokens))
+    def scores(self, labelled: Sequence[LabelledWord]) -> dict[str, float]:
+        found = dict.fromkeys(ngrams(labelled) + value_words(labelled) + word_cues(labelled))
         rows = [self.features[feature] for feature in found if feature in self.features]
         scores = self.biases + self.evidence[rows].sum(axis=0)
         return dict(zip(self.intents, scores.tolist(), strict=True))
@@ -46,48 +46,50 @@ class Examples(NamedTuple):
     feature_of: NDArray[np.intp]
 
 
-def examples(sentences: Iterable[Sentence], *kinds: Features) -> Examples | None:
+def examples(sentences: Iterable[Sentence], *kinds: FeatureFunction) -> Examples | None:
     """None if no sentence has an intent."""
-    labelled = [(sentence.intent, _tokens(sentence)) for sentence in sentences if sentence.intent]
-    if not labelled:
+    pairs = [
+        (sentence.intent, _labelled_words(sentence)) for sentence in sentences if sentence.intent
+    ]
+    if not pairs:
         return None
-    intents = tuple(sorted({intent for intent, _ in labelled}))
-    truth = np.eye(len(intents))[[intents.index(intent) for intent, _ in labelled]]
+    intents = tuple(sorted({intent for intent, _ in pairs}))
+    truth = np.eye(len(intents))[[intents.index(intent) for intent, _ in pairs]]
     features: dict[str, int] = {}
     entries = [
         (number, features.setdefault(feature, len(features)))
-        for number, (_, tokens) in enumerate(labelled)
-        for feature in dict.fromkeys(feature for kind in kinds for feature in kind(tokens))
+        for number, (_, labelled) in enumerate(pairs)
+        for feature in dict.fromkeys(feature for kind in kinds for feature in kind(labelled))
     ]
     return Examples(intents, features, truth, *np.array(entries).T.copy())
 
 
-def ngrams(tokens: Sequence[Token]) -> list[str]:
+def ngrams(labelled: Sequence[LabelledWord]) -> list[str]:
     """Unigrams and bigrams, with a slot's name in place of each value."""
     units = [
         "<s>",
-        *(f"[{t.name}]" if t.role is Role.VALUE else t.word for t in tokens if not t.continues),
+        *(f"[{t.name}]" if t.role is Role.VALUE else t.word for t in labelled if not t.continues),
     ]
     return [*units, *map(" ".join, zip(units, [*units[1:], "</s>"], strict=True))]
 
 
-def value_words(tokens: Sequence[Token]) -> list[str]:
-    return [f"[{token.name}]={token.word}" for token in tokens if token.role is Role.VALUE]
+def value_words(labelled: Sequence[LabelledWord]) -> list[str]:
+    return [f"[{symbol.name}]={symbol.word}" for symbol in labelled if symbol.role is Role.VALUE]
 
 
-def word_cues(tokens: Sequence[Token]) -> list[str]:
+def word_cues(labelled: Sequence[LabelledWord]) -> list[str]:
     """Every word whatever its label, the words that open the sentence, and stems."""
-    outside = [token.word for token in tokens if token.role is not Role.VALUE]
+    outside = [symbol.word for symbol in labelled if symbol.role is not Role.VALUE]
     return [
-        *(f"word={token.word}" for token in tokens),
+        *(f"word={symbol.word}" for symbol in labelled),
         *(f"opening={word}" for word in outside[:_OPENING_WORDS]),
         *(f"stem={word[:_STEM_LETTERS]}" for word in outside),
     ]
 
 
-def _tokens(sentence: Sentence) -> list[Token]:
+def _labelled_words(sentence: Sentence) -> list[LabelledWord]:
     return [
-        Token(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
+        LabelledWord(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
         for segment in sentence.segments
         for position, word in enumerate(spoken_words(segment.text))
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, Protocol
 
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 Words = tuple[str, ...]
 """As spoken: in lower case, with numbers spelled out."""
@@ -18,7 +18,7 @@ class Constituent(NamedTuple):
 
 
 class Analysis(NamedTuple):
-    tokens: tuple[Token, ...]
+    labelled: tuple[LabelledWord, ...]
     """One for each word, with its label."""
     intent: str | None
     log_probability: float

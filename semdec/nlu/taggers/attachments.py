@@ -16,9 +16,9 @@ from semdec.nlu.taggers.linear_chain import LinearChain, Observed
 from semdec.nlu.taggers.tags import OUTSIDE
 from semdec.nlu.taggers.training_text import Example
 from semdec.nlu.taggers.trees import chunks_of, type_of
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
-Chunks = Sequence[Sequence[Token]]
+Chunks = Sequence[Sequence[LabelledWord]]
 
 _REACH = 4
 
@@ -30,8 +30,8 @@ class Attachments:
     parents: dict[str, list[str]]
     """The tags that each type can have."""
 
-    def attach(self, classed: Sequence[Token]) -> tuple[tuple[Token, ...], float]:
-        """Tokens that name slots rather than types, and the log probability of that choice."""
+    def attach(self, classed: Sequence[LabelledWord]) -> tuple[tuple[LabelledWord, ...], float]:
+        """Words that name slots rather than types, and the log probability of that choice."""
         chunks = chunks_of(classed)
         values = [chunk for chunk in chunks if chunk[0].role is Role.VALUE]
         permitted = np.array([self._permitted[value[0].name] for value in values], bool)
@@ -40,8 +40,8 @@ class Attachments:
         )
         for value, parent in zip(values, parents, strict=True):
             if parent != OUTSIDE:
-                value[:] = [token._replace(name=f"{parent[2:]}.{token.name}") for token in value]
-        return tuple(token for chunk in chunks for token in chunk), log_probability
+                value[:] = [symbol._replace(name=f"{parent[2:]}.{symbol.name}") for symbol in value]
+        return tuple(symbol for chunk in chunks for symbol in chunk), log_probability
 
     @cached_property
     def _permitted(self) -> dict[str, NDArray[np.bool_]]:
@@ -63,7 +63,7 @@ def train_attachments(examples: Iterable[Example]) -> Attachments:
     observed = []
     parents: dict[str, set[str]] = {}
     for example in examples:
-        chunks = chunks_of(example.tokens)
+        chunks = chunks_of(example.labelled)
         slots = [chunk[0].name for chunk in chunks if chunk[0].role is Role.VALUE]
         observed.append(Observed(_value_features(chunks), [_attachment(slot) for slot in slots]))
         for slot in slots:
@@ -100,7 +100,7 @@ def _value_features(chunks: Chunks) -> list[list[str]]:
         ]
         here = [
             unit,
-            f"value={' '.join(token.word for token in chunk)}",
+            f"value={' '.join(symbol.word for symbol in chunk)}",
             *cues,
             *(f"{unit} {cue}" for cue in cues),
             *(f"{unit} later={word}" for word in units[position + 1 : position + 1 + _REACH]),

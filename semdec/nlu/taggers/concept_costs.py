@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from semdec.files.stored_values import checked
 from semdec.nlu.taggers.analysis import Stored
-from semdec.nlu.taggers.phrase_grammars import Span
+from semdec.nlu.taggers.phrase_grammars import ConceptSpan
 from semdec.symbols import UNKNOWN_VOCABULARY
 
 EDGE = "</s>"
@@ -20,7 +20,7 @@ EDGE = "</s>"
 
 Cost = Callable[[str, str], float]
 """Of a concept, after the one before it."""
-Lattice = Sequence[Span]
+Candidates = Sequence[ConceptSpan]
 """All the phrases and single words of a sentence, ordered by start."""
 Concepts = Sequence[str]
 
@@ -85,12 +85,12 @@ class Iteration(NamedTuple):
     """The log probability of the best parses and of the labelled ones, plus the log prior."""
 
 
-def cheapest_parse(lattice: Lattice, cost: Cost) -> tuple[list[Span], float]:
+def cheapest_parse(lattice: Candidates, cost: Cost) -> tuple[list[ConceptSpan], float]:
     length = max((span.end for span in lattice), default=0)
     # For each position and last concept: the least cost, the last span, and the concept before.
-    best: list[dict[str, tuple[float, Span, str]]] = [{} for _ in range(length + 1)]
-    best[0][EDGE] = 0.0, Span(0, 0, EDGE, 0.0), EDGE
-    for span in (*lattice, Span(length, length, EDGE, 0.0)):
+    best: list[dict[str, tuple[float, ConceptSpan, str]]] = [{} for _ in range(length + 1)]
+    best[0][EDGE] = 0.0, ConceptSpan(0, 0, EDGE, 0.0), EDGE
+    for span in (*lattice, ConceptSpan(length, length, EDGE, 0.0)):
         total, previous = min(
             (entry[0] + cost(last, span.concept) + span.cost, last)
             for last, entry in best[span.start].items()
@@ -98,7 +98,7 @@ def cheapest_parse(lattice: Lattice, cost: Cost) -> tuple[list[Span], float]:
         rival = best[span.end].get(span.concept)
         if span.end > span.start and (rival is None or total < rival[0]):
             best[span.end][span.concept] = total, span, previous
-    parse: list[Span] = []
+    parse: list[ConceptSpan] = []
     while length:
         _, span, previous = best[length][previous]
         parse.append(span)
@@ -107,7 +107,7 @@ def cheapest_parse(lattice: Lattice, cost: Cost) -> tuple[list[Span], float]:
 
 
 def viterbi_em(
-    lattices: Sequence[Lattice],
+    lattices: Sequence[Candidates],
     first_cost: Cost,
     labelled: Sequence[Concepts],
     lower: ConceptCosts | None = None,
@@ -123,7 +123,7 @@ def viterbi_em(
             return
 
 
-def _parsed(lattices: Iterable[Lattice], cost: Cost) -> tuple[list[Concepts], float]:
+def _parsed(lattices: Iterable[Candidates], cost: Cost) -> tuple[list[Concepts], float]:
     remembered = cache(cost)
     parses = [cheapest_parse(lattice, remembered) for lattice in lattices]
     return [[span.concept for span in parse] for parse, _ in parses], sum(c for _, c in parses)

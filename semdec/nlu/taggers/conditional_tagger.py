@@ -13,7 +13,7 @@ from semdec.nlu.taggers.tags import tag_of, tagged
 from semdec.nlu.taggers.training_text import with_listed_values
 from semdec.nlu.taggers.trees import tree_of
 from semdec.nlu.taggers.word_features import WordFeatures, train_word_features
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,9 @@ class ConditionalTagger:
 
     def analyse(self, words: Words) -> Analysis:
         tags, log_probability = self.chain.best(self.features.of(words))
-        tokens = tagged(words, tags)
-        intent = self.intents.choose(tokens)
-        return Analysis(tokens, intent, log_probability, tree_of(tokens, intent, False))
+        labelled = tagged(words, tags)
+        intent = self.intents.choose(labelled)
+        return Analysis(labelled, intent, log_probability, tree_of(labelled, intent, False))
 
     def stored(self) -> Stored:
         return {
@@ -47,12 +47,12 @@ class ConditionalTagger:
 def train_conditional_tagger(
     corpus: Corpus,
     train_chain: Callable[[Sequence[Observed]], LinearChain],
-    tag: Callable[[Token], str] = tag_of,
+    tag: Callable[[LabelledWord], str] = tag_of,
 ) -> ConditionalTagger:
     examples = with_listed_values(corpus)
     features = train_word_features(corpus)
     observed = [
-        Observed(features.of_example(example), [tag(token) for token in example.tokens])
+        Observed(features.of_example(example), [tag(symbol) for symbol in example.labelled])
         for example in examples
     ]
     return ConditionalTagger(features, train_chain(observed), train_intent_chooser(corpus))

@@ -14,7 +14,7 @@ from semdec.lm.slot_values import slot_types
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
 from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
 from semdec.nlu.taggers.tags import OUTSIDE, may_follow, restored_tags, tag_of, tagged
-from semdec.nlu.taggers.training_text import Example, examples_of, value_tokens
+from semdec.nlu.taggers.training_text import Example, examples_of, value_words_of
 from semdec.nlu.taggers.trees import tree_of
 from semdec.nlu.taggers.viterbi import Scores, best_path
 from semdec.symbols import UNKNOWN_VOCABULARY, Role
@@ -36,10 +36,10 @@ class HmmTagger:
         emissions = self.emissions[[self.vocabulary.get(word, -1) for word in words]]
         emissions[-1:] += self.endings[:-1]
         path, score = best_path(emissions, self.transitions)
-        tokens = tagged(words, [self.tags[state] for state in path])
+        labelled = tagged(words, [self.tags[state] for state in path])
         intent = self.intents.choose_from_words(words)
         log_probability = score if words else float(self.endings[-1])
-        return Analysis(tokens, intent, log_probability, tree_of(tokens, intent, False))
+        return Analysis(labelled, intent, log_probability, tree_of(labelled, intent, False))
 
     def stored(self) -> Stored:
         return {
@@ -68,14 +68,14 @@ class HmmTagger:
 def train_hmm_tagger(corpus: Corpus) -> HmmTagger:
     """Relative frequencies, with Witten-Bell back-off."""
     examples = examples_of(corpus)
-    has_markers = any(t.role is Role.MARKER for example in examples for t in example.tokens)
-    paths = [[tag_of(token) for token in example.tokens] for example in examples]
+    has_markers = any(t.role is Role.MARKER for example in examples for t in example.labelled)
+    paths = [[tag_of(symbol) for symbol in example.labelled] for example in examples]
     if not has_markers:
         paths = [_with_markers(path) for path in paths]
     emitted: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for example, path in zip(examples, paths, strict=True):
-        for token, state in zip(example.tokens, path, strict=True):
-            emitted[state][token.word] += 1
+        for symbol, state in zip(example.labelled, path, strict=True):
+            emitted[state][symbol.word] += 1
     shared, listed_paths = _shared_by_type(corpus, examples)
     for state, counts in emitted.items():
         if state[0] == "M":
@@ -117,16 +117,16 @@ def _shared_by_type(
     corpus: Corpus, examples: list[Example]
 ) -> tuple[dict[str, Counter[str]], list[list[str]]]:
     """For each value state, the words of its whole type; and the states of listed-only values."""
-    used = {t.name for example in examples for t in example.tokens if t.role is Role.VALUE}
+    used = {t.name for example in examples for t in example.labelled if t.role is Role.VALUE}
     shared: defaultdict[str, Counter[str]] = defaultdict(Counter)
     listed: dict[tuple[str, ...], None] = {}
     for slot, slot_type in slot_types(corpus).items():
         for phrase, count in slot_type.counts.items() if slot in used else ():
-            tokens = value_tokens(slot, phrase)
-            for token in tokens:
-                shared[tag_of(token)][token.word] += count + slot_type.has_lookup or 1
+            labelled = value_words_of(slot, phrase)
+            for symbol in labelled:
+                shared[tag_of(symbol)][symbol.word] += count + slot_type.has_lookup or 1
             if not count:
-                listed[tuple(map(tag_of, tokens))] = None
+                listed[tuple(map(tag_of, labelled))] = None
     return dict(shared), list(map(list, listed))
 
 

@@ -11,20 +11,20 @@ from semdec.data_prep.corpus import Corpus, Segment
 from semdec.nlu.intent.classifier import IntentClassifier, restored_classifier
 from semdec.nlu.intent.max_margin import train_max_margin
 from semdec.nlu.taggers.analysis import Stored
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 
 @dataclass(frozen=True)
 class IntentChooser:
     classifier: IntentClassifier
 
-    def choose(self, tokens: Sequence[Token]) -> str | None:
+    def choose(self, labelled: Sequence[LabelledWord]) -> str | None:
         """None only if the corpus had no intents."""
-        scores = self.classifier.scores(tokens)
+        scores = self.classifier.scores(labelled)
         return max(scores, key=scores.__getitem__, default=None)
 
     def choose_from_words(self, words: Sequence[str]) -> str | None:
-        return self.choose([Token(word) for word in words])
+        return self.choose([LabelledWord(word) for word in words])
 
     def stored(self) -> Stored:
         return {

@@ -16,12 +16,12 @@ from semdec.nlu.taggers.analysis import Stored
 from semdec.nlu.taggers.tags import restored_tags
 from semdec.nlu.taggers.viterbi import Scores, best_path, log_total
 
-Features = Sequence[Sequence[str]]
+FeatureLists = Sequence[Sequence[str]]
 """Those that hold at each position."""
 
 
 class Observed(NamedTuple):
-    features: Features
+    features: FeatureLists
     tags: Sequence[str]
 
 
@@ -43,7 +43,7 @@ class LinearChain:
     """Normalised at each step, as a history-based model is, or else once, as a CRF is."""
 
     def best(
-        self, features: Features, permitted: NDArray[np.bool_] | None = None
+        self, features: FeatureLists, permitted: NDArray[np.bool_] | None = None
     ) -> tuple[list[str], float]:
         """The likeliest tags among those `permitted` at each step, and their log probability."""
         emissions = self.emissions(features)
@@ -58,7 +58,7 @@ class LinearChain:
             score -= log_total(emissions, self._factors)
         return [self.tags[state] for state in path], score
 
-    def emissions(self, features: Features) -> Scores:
+    def emissions(self, features: FeatureLists) -> Scores:
         row_of = self.features.get
         rows = np.array([row_of(name, -1) for here in features for name in here], np.intp)
         counts = np.array([len(here) for here in features], np.intp)
@@ -101,7 +101,7 @@ class LinearChain:
 def sparse_weights(
     names: Sequence[str], rows: NDArray[np.intp], tags: NDArray[np.intp], values: Scores
 ) -> tuple[dict[str, int], SparseWeights]:
-    """From one entry for each weight. Features that have none are dropped."""
+    """From one entry for each weight. FeatureLists that have none are dropped."""
     order = np.argsort(rows, kind="stable")
     kept, starts = np.unique(rows[order], return_index=True)
     return {names[row]: number for number, row in enumerate(kept)}, SparseWeights(

@@ -12,7 +12,7 @@ from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_condi
 from semdec.nlu.taggers.tags import tag_of, tagged
 from semdec.nlu.taggers.training_text import examples_of
 from semdec.nlu.taggers.trees import tree_of, type_of
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,11 @@ class Parser:
 
     def analyse(self, words: Words) -> Analysis:
         tags, log_classes = self.classer.chain.best(self.classer.features.of(words))
-        tokens, log_parents = self.attachments.attach(tagged(words, tags))
-        intent = self.classer.intents.choose(tokens)
-        return Analysis(tokens, intent, log_classes + log_parents, tree_of(tokens, intent, True))
+        labelled, log_parents = self.attachments.attach(tagged(words, tags))
+        intent = self.classer.intents.choose(labelled)
+        return Analysis(
+            labelled, intent, log_classes + log_parents, tree_of(labelled, intent, True)
+        )
 
     def stored(self) -> Stored:
         return {"classer": self.classer.stored(), "attachments": self.attachments.stored()}
@@ -44,5 +46,7 @@ def train_parser(corpus: Corpus) -> Parser:
     )
 
 
-def _class_tag(token: Token) -> str:
-    return tag_of(token._replace(name=type_of(token.name)) if token.role is Role.VALUE else token)
+def _class_tag(symbol: LabelledWord) -> str:
+    return tag_of(
+        symbol._replace(name=type_of(symbol.name)) if symbol.role is Role.VALUE else symbol
+    )

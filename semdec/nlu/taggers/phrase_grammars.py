@@ -20,14 +20,14 @@ from semdec.languages.english.types import FREE_TEXT, entity_grammar
 from semdec.lm.slot_values import SlotType, TypeGrammar, slot_types
 from semdec.nlu.taggers.analysis import Stored, Words
 from semdec.nlu.taggers.trees import type_of
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 Key = TypeVar("Key")
 
 _SILENT = ""
 
 
-class Span(NamedTuple):
+class ConceptSpan(NamedTuple):
     start: int
     end: int
     concept: str
@@ -58,7 +58,7 @@ class PhraseGrammars:
             self._arcs[source].append((target, cost, word))
         self._closures: dict[int, _Closure] = {}
 
-    def spans(self, words: Words) -> Iterator[Span]:
+    def spans(self, words: Words) -> Iterator[ConceptSpan]:
         """Every stretch of the words that a grammar accepts, ordered by start."""
         for start in range(len(words)):
             active = {START: 0.0}
@@ -71,7 +71,7 @@ class PhraseGrammars:
                 concepts: dict[str, float] = {}
                 for state, cost in active.items():
                     _relax(concepts, self._closure(state).concepts, cost)
-                yield from (Span(start, end, *found) for found in concepts.items())
+                yield from (ConceptSpan(start, end, *found) for found in concepts.items())
 
     def _closure(self, state: int) -> _Closure:
         if state not in self._closures:
@@ -129,7 +129,10 @@ def phrase_grammars(corpus: Corpus, slots: Collection[str]) -> PhraseGrammars:
     return PhraseGrammars(
         np.array([arc[:2] for arc in builder.arcs], np.int32).reshape(-1, 2),
         np.array([arc[2] for arc in builder.arcs]),
-        [symbol.word if isinstance(symbol, Token) else _SILENT for *_, symbol in builder.arcs],
+        [
+            symbol.word if isinstance(symbol, LabelledWord) else _SILENT
+            for *_, symbol in builder.arcs
+        ],
         exits,
     )
 

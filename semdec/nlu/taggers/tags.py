@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.files.stored_values import checked
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 OUTSIDE = "O"
 
@@ -16,15 +16,15 @@ _LETTERS = {Role.VALUE: "B", Role.MARKER: "M", Role.CONCEPT: "C"}
 _ROLES = {letter: role for role, letter in _LETTERS.items()} | {"I": Role.VALUE, "O": Role.NULL}
 
 
-def tag_of(token: Token) -> str:
-    if token.role is Role.NULL:
+def tag_of(symbol: LabelledWord) -> str:
+    if symbol.role is Role.NULL:
         return OUTSIDE
-    return f"{'I' if token.continues else _LETTERS[token.role]}-{token.name}"
+    return f"{'I' if symbol.continues else _LETTERS[symbol.role]}-{symbol.name}"
 
 
-def tagged(words: Sequence[str], tags: Sequence[str]) -> tuple[Token, ...]:
+def tagged(words: Sequence[str], tags: Sequence[str]) -> tuple[LabelledWord, ...]:
     return tuple(
-        Token(word, _ROLES[tag[0]], tag[2:], tag[0] == "I")
+        LabelledWord(word, _ROLES[tag[0]], tag[2:], tag[0] == "I")
         for word, tag in zip(words, tags, strict=True)
     )
 

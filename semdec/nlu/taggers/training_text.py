@@ -13,18 +13,18 @@ from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import slot_types
 from semdec.nlu.taggers.analysis import Words
 from semdec.nlu.taggers.trees import chunks_of
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 _MOST_SUBSTITUTES_PER_TYPE = 300
 
 
 class Example(NamedTuple):
-    tokens: tuple[Token, ...]
+    labelled: tuple[LabelledWord, ...]
     intent: str | None
 
     @property
     def words(self) -> Words:
-        return tuple(token.word for token in self.tokens)
+        return tuple(symbol.word for symbol in self.labelled)
 
 
 def examples_of(corpus: Corpus) -> list[Example]:
@@ -33,7 +33,9 @@ def examples_of(corpus: Corpus) -> list[Example]:
     return [
         Example(
             tuple(
-                Token(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
+                LabelledWord(
+                    word, segment.role, segment.name, segment.role is Role.VALUE and position > 0
+                )
                 for segment in sentence.segments
                 for position, word in enumerate(spoken_words(segment.text))
             ),
@@ -43,8 +45,10 @@ def examples_of(corpus: Corpus) -> list[Example]:
     ]
 
 
-def value_tokens(slot: str, phrase: Words) -> list[Token]:
-    return [Token(word, Role.VALUE, slot, position > 0) for position, word in enumerate(phrase)]
+def value_words_of(slot: str, phrase: Words) -> list[LabelledWord]:
+    return [
+        LabelledWord(word, Role.VALUE, slot, position > 0) for position, word in enumerate(phrase)
+    ]
 
 
 def with_listed_values(corpus: Corpus) -> list[Example]:
@@ -53,7 +57,7 @@ def with_listed_values(corpus: Corpus) -> list[Example]:
     types = slot_types(corpus)
     frames: defaultdict[str, list[tuple[Example, int]]] = defaultdict(list)
     for example in examples:
-        for position, (first, *_) in enumerate(chunks_of(example.tokens)):
+        for position, (first, *_) in enumerate(chunks_of(example.labelled)):
             if first.role is Role.VALUE:
                 frames[types[first.name].name].append((example, position))
     chance = random.Random(0)
@@ -66,6 +70,6 @@ def with_listed_values(corpus: Corpus) -> list[Example]:
 
 
 def _substituted(example: Example, position: int, phrase: Words) -> Example:
-    chunks: list[Sequence[Token]] = list(chunks_of(example.tokens))
-    chunks[position] = value_tokens(chunks[position][0].name, phrase)
-    return Example(tuple(token for chunk in chunks for token in chunk), example.intent)
+    chunks: list[Sequence[LabelledWord]] = list(chunks_of(example.labelled))
+    chunks[position] = value_words_of(chunks[position][0].name, phrase)
+    return Example(tuple(symbol for chunk in chunks for symbol in chunk), example.intent)

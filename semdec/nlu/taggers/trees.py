@@ -7,22 +7,24 @@ from itertools import groupby
 
 from semdec.data_prep.corpora.parse_trees import ROOT
 from semdec.nlu.taggers.analysis import Constituent
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 _Branch = tuple[tuple[str, ...], Constituent | str]
 """A word or a value, after the labels that stand above it."""
 
 
-def tree_of(tokens: Sequence[Token], intent: str | None, hierarchical: bool) -> Constituent:
+def tree_of(
+    labelled: Sequence[LabelledWord], intent: str | None, hierarchical: bool
+) -> Constituent:
     """A root over words and slot types or, if `hierarchical`, root, intent, roles and types.
 
     Neighbouring values of one role, such as ``toloc.city`` and ``toloc.state``, share its node.
     """
     branches: list[_Branch] = []
-    for chunk in chunks_of(tokens):
+    for chunk in chunks_of(labelled):
         if chunk[0].role is Role.VALUE:
             *roles, slot_type = chunk[0].name.split(".")
-            value = Constituent(slot_type, tuple(token.word for token in chunk))
+            value = Constituent(slot_type, tuple(symbol.word for symbol in chunk))
             branches.append((tuple(roles) if hierarchical else (), value))
         else:
             branches.append(((), chunk[0].word))
@@ -32,14 +34,14 @@ def tree_of(tokens: Sequence[Token], intent: str | None, hierarchical: bool) -> 
     return Constituent(ROOT, children)
 
 
-def chunks_of(tokens: Sequence[Token]) -> list[list[Token]]:
+def chunks_of(labelled: Sequence[LabelledWord]) -> list[list[LabelledWord]]:
     """Each value's words together, and every other word alone."""
-    chunks: list[list[Token]] = []
-    for token in tokens:
-        if token.continues and chunks and chunks[-1][0].label == token.label:
-            chunks[-1].append(token)
+    chunks: list[list[LabelledWord]] = []
+    for symbol in labelled:
+        if symbol.continues and chunks and chunks[-1][0].label == symbol.label:
+            chunks[-1].append(symbol)
         else:
-            chunks.append([token])
+            chunks.append([symbol])
     return chunks
 
 

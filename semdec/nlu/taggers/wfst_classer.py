@@ -9,10 +9,10 @@ from semdec.nlu.taggers.analysis import Analysis, Stored, Words
 from semdec.nlu.taggers.attachments import Attachments, train_attachments
 from semdec.nlu.taggers.concept_costs import ConceptCosts, cheapest_parse, viterbi_em
 from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
-from semdec.nlu.taggers.phrase_grammars import PhraseGrammars, Span, phrase_grammars
-from semdec.nlu.taggers.training_text import Example, examples_of, value_tokens
+from semdec.nlu.taggers.phrase_grammars import ConceptSpan, PhraseGrammars, phrase_grammars
+from semdec.nlu.taggers.training_text import Example, examples_of, value_words_of
 from semdec.nlu.taggers.trees import chunks_of, tree_of, type_of
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 # No word starts with this, so a phrase's concept is never taken for a word's.
 _PHRASE = "["
@@ -28,13 +28,17 @@ class WfstClasser:
 
     def analyse(self, words: Words) -> Analysis:
         parse, cost = cheapest_parse(lattice_of(words, self.grammars), self.costs.cost)
-        classed: list[Token] = []
+        classed: list[LabelledWord] = []
         for start, end, concept, _ in parse:
             is_word = concept == words[start]
-            classed += [Token(concept)] if is_word else value_tokens(concept[1:], words[start:end])
-        tokens, log_parents = self.attachments.attach(classed)
+            classed += (
+                [LabelledWord(concept)]
+                if is_word
+                else value_words_of(concept[1:], words[start:end])
+            )
+        labelled, log_parents = self.attachments.attach(classed)
         intent = self.intents.choose_from_words(words)
-        return Analysis(tokens, intent, log_parents - cost, tree_of(tokens, intent, False))
+        return Analysis(labelled, intent, log_parents - cost, tree_of(labelled, intent, False))
 
     def stored(self) -> Stored:
         return {
@@ -57,7 +61,7 @@ class WfstClasser:
 def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasser:
     """Without `counts_labels`, EM sees only the words and the grammars, as in the paper."""
     examples = examples_of(corpus)
-    slots = {t.name for example in examples for t in example.tokens if t.role is Role.VALUE}
+    slots = {t.name for example in examples for t in example.labelled if t.role is Role.VALUE}
     grammars = phrase_grammars(corpus, slots)
     lattices = [lattice_of(example.words, grammars) for example in examples]
     labelled = [_concepts(example) for example in examples] if counts_labels else []
@@ -71,10 +75,10 @@ def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasse
     )
 
 
-def lattice_of(words: Words, grammars: PhraseGrammars) -> list[Span]:
+def lattice_of(words: Words, grammars: PhraseGrammars) -> list[ConceptSpan]:
     """The sentence composed with the transducer. Each word is also a trivial concept."""
     phrases = [span._replace(concept=_PHRASE + span.concept) for span in grammars.spans(words)]
-    return sorted([*phrases, *(Span(n, n + 1, word, 0.0) for n, word in enumerate(words))])
+    return sorted([*phrases, *(ConceptSpan(n, n + 1, word, 0.0) for n, word in enumerate(words))])
 
 
 def _fewest_phrases(previous: str, concept: str) -> float:
@@ -85,5 +89,5 @@ def _fewest_phrases(previous: str, concept: str) -> float:
 def _concepts(example: Example) -> list[str]:
     return [
         _PHRASE + type_of(first.name) if first.role is Role.VALUE else first.word
-        for first, *_ in chunks_of(example.tokens)
+        for first, *_ in chunks_of(example.labelled)
     ]

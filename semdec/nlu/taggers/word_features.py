@@ -28,8 +28,8 @@ class WordFeatures:
     def of_example(self, example: Example) -> list[list[str]]:
         """A sentence's own values are discounted, or the gazetteer would seem never to miss."""
         own = Counter(
-            tuple(token.word for token in chunk)
-            for chunk in chunks_of(example.tokens)
+            tuple(symbol.word for symbol in chunk)
+            for chunk in chunks_of(example.labelled)
             if chunk[0].role is Role.VALUE
         )
         return self._features(example.words, example.intent, own)

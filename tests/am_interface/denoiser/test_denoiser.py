@@ -1,4 +1,4 @@
-"""Hearing through noise. The speech is synthetic, except in the test on barista."""
+"""UtteranceDecoder through noise. The speech is synthetic, except in the test on barista."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -17,7 +17,7 @@ from semdec.am_interface.denoiser.network import CHANNELS, PHONE_STATES, Denoise
 from semdec.am_interface.sphinx import denoising
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.audio.speech_span import levelled
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])
 
@@ -104,7 +104,7 @@ def test_stored_phone_states_are_checked(scorer, change):
 def test_real_orders_in_a_loud_kitchen(data, tmp_path):
     model = semdec.build(data / "barista" / "text" / "train-432.yml")
     files = noisy_recordings(clean_recordings()[:30], 6, tmp_path)
-    labels = read_utterances(data / "barista" / "data" / "label" / "label.json")
+    labels = read_annotations(data / "barista" / "data" / "label" / "label.json")
     labels = {file.stem: labels[file.stem] for file in files}
     ours, plain = (
         measured(m.decode_all(files), labels).frame_accuracy

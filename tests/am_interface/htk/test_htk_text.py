@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from semdec.errors import InputError
-from semdec.evaluate.references import read_utterances
+from semdec.evaluate.references import read_annotations
 from semdec.files.text_files import read_text
 from semdec.graphs.formats.slf_import import read_slf
 from semdec.graphs.formats.slf_syntax import is_slf
@@ -128,7 +128,7 @@ CAF\\303\\211
 "*/empty.rec"
 .
 """
-    assert {id: u.words for id, u in read_utterances(write("a.mlf", text)).items()} == {
+    assert {id: u.words for id, u in read_annotations(write("a.mlf", text)).items()} == {
         "plain": ("cafe", "two"),
         "timed": ("two",),
         "aligned": ("go",),
@@ -146,4 +146,4 @@ CAF\\303\\211
 )
 def test_mlf_faults(write, body, message):
     with pytest.raises(InputError, match=message):
-        read_utterances(write("a.mlf", f"#!MLF!#\n{body}"))
+        read_annotations(write("a.mlf", f"#!MLF!#\n{body}"))

@@ -10,18 +10,27 @@ from hypothesis import strategies as st
 
 from semdec import SearchOptions
 from semdec.decode.confidence import histories
-from semdec.decode.confidence.forward_pass import flows_of
-from semdec.decode.confidence.look_ahead import MAY_GROW, Foresight
+from semdec.decode.confidence.forward_pass import probabilities_of
+from semdec.decode.confidence.look_ahead import MAY_GROW, LabelLookAhead
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.search.viterbi import Arcs
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.nlu.meanings import NO_MEANING, slot_claims
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import GARBAGE, REJECT, Action, Mark, Role, Token
+from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark, Role
 
 SYMBOLS = (
-    *(Token("a"), Token("b"), GARBAGE, REJECT, Token("go", Role.CONCEPT, "go")),
-    *(Token("new", Role.VALUE, "city"), Token("york", Role.VALUE, "city", continues=True)),
+    *(
+        LabelledWord("a"),
+        LabelledWord("b"),
+        GARBAGE,
+        REJECT,
+        LabelledWord("go", Role.CONCEPT, "go"),
+    ),
+    *(
+        LabelledWord("new", Role.VALUE, "city"),
+        LabelledWord("york", Role.VALUE, "city", continues=True),
+    ),
     *(Mark(Action.OPEN), Mark(Action.SLOT, "thing"), Mark(Action.INTENT, "stop")),
 )
 TRANSCRIPTION = SYMBOLS[:3]
@@ -39,9 +48,9 @@ def random_problem(seed, symbols):
         np.where(rng.random(states) < 0.6, rng.random(states), np.inf),
         source,
         target=target,
-        column=np.where(is_epsilon, EPSILON, rng.integers(3, size=count)),
+        ilabel=np.where(is_epsilon, EPSILON, rng.integers(3, size=count)),
         cost=2 * rng.random(count) - 0.5,
-        token=np.where(rng.random(count) < 0.7, rng.integers(len(symbols), size=count), EPSILON),
+        olabel=np.where(rng.random(count) < 0.7, rng.integers(len(symbols), size=count), EPSILON),
         boundary=np.zeros(count),
     )
     return graph, -2 * rng.random((rng.integers(1, 5), 3), np.float32)
@@ -51,8 +60,10 @@ def every_path(graph, scores, symbols, state=0, path=(), cost=0.0):
     if not len(scores) and graph.final_cost[state] < math.inf:
         yield path, math.exp(-cost - graph.final_cost[state])
     for arc in range(graph.first_arc[state], graph.first_arc[state + 1]):
-        token, column = graph.token[arc], graph.column[arc]
-        longer = path if token == EPSILON or symbols[token] == GARBAGE else (*path, symbols[token])
+        olabel, column = graph.olabel[arc], graph.ilabel[arc]
+        longer = (
+            path if olabel == EPSILON or symbols[olabel] == GARBAGE else (*path, symbols[olabel])
+        )
         if column == EPSILON or len(scores):
             rest, heard = (scores, 0) if column == EPSILON else (scores[1:], scores[0, column])
             total = cost + float(graph.cost[arc]) - SCALE * float(heard)
@@ -65,7 +76,7 @@ def posteriors_of(graph, symbols, **options):
         SearchOptions(acoustic_scale=SCALE, **{"beam": math.inf, "max_active": 50_000} | options),
     )
     semantics = Semantics(graph, symbols, Interpreter())
-    return Posteriors(semantics, arcs, flows_of(arcs, semantics.token_kinds))
+    return Posteriors(semantics, arcs, probabilities_of(arcs, semantics.symbol_kinds))
 
 
 @settings(max_examples=200)
@@ -89,12 +100,12 @@ def test_posteriors_of_meanings_equal_brute_force(seed, symbols, block):
 
 def loop_of(symbols):
     count = len(symbols)
-    zeros = dict.fromkeys(["target", "column", "cost", "boundary"], np.zeros(count))
-    return SearchGraph.from_arcs([0], np.zeros(count), token=np.arange(count), **zeros)
+    zeros = dict.fromkeys(["target", "ilabel", "cost", "boundary"], np.zeros(count))
+    return SearchGraph.from_arcs([0], np.zeros(count), olabel=np.arange(count), **zeros)
 
 
 def test_paths_that_merge_keep_their_shares():
-    cities = [Token(word, Role.VALUE, "city") for word in ("rome", "oslo")]
+    cities = [LabelledWord(word, Role.VALUE, "city") for word in ("rome", "oslo")]
     posteriors = posteriors_of(loop_of([*cities, GARBAGE]), (*cities, GARBAGE))
     posteriors.advance(np.zeros((1, 1), np.float32))
     rome, oslo = slot_claims([("city", "rome"), ("city", "oslo")])
@@ -107,11 +118,11 @@ def test_paths_that_merge_keep_their_shares():
 
 @pytest.mark.parametrize("max_active", [1, 50, 10**9])
 def test_more_histories_than_there_is_room_for(max_active):
-    words = tuple(Token(str(n)) for n in range(200))
+    words = tuple(LabelledWord(str(n)) for n in range(200))
     posteriors = posteriors_of(loop_of(words), words, max_active=max_active)
     posteriors.advance(np.zeros((400, 1), np.float32))
-    assert not posteriors.beliefs.histories.room[0]
-    assert set(posteriors.beliefs.shares.history) == {histories.OVERFLOWED}
+    assert not posteriors.forward_pass.histories.room[0]
+    assert set(posteriors.forward_pass.shares.history) == {histories.OVERFLOWED}
     assert posteriors.at_end() == {NO_MEANING: pytest.approx(1)}
 
 
@@ -121,9 +132,11 @@ def test_foresight_looks_past_pauses_and_giving_up_but_not_past_words():
     )
     arcs = [(0, 1, EPSILON), (1, 1, EPSILON), (1, 4, close), (1, 4, reject)]
     arcs += [(2, 1, EPSILON), (2, 4, 0), (3, 2, EPSILON), (3, 4, grow)]
-    source, target, token = np.transpose(arcs)
-    zeros = dict.fromkeys(["column", "cost", "boundary"], np.zeros(len(arcs)))
-    graph = SearchGraph.from_arcs([np.inf] * 4 + [0], source, target=target, token=token, **zeros)
-    foresight = Foresight(graph, SYMBOLS)
-    assert [foresight.marks_ahead(state) for state in range(5)] == [[SYMBOLS[close]]] * 2 + [[]] * 3
-    assert [*np.flatnonzero(foresight.outlook == MAY_GROW)] == [3]
+    source, target, olabel = np.transpose(arcs)
+    zeros = dict.fromkeys(["ilabel", "cost", "boundary"], np.zeros(len(arcs)))
+    graph = SearchGraph.from_arcs([np.inf] * 4 + [0], source, target=target, olabel=olabel, **zeros)
+    look_ahead = LabelLookAhead(graph, SYMBOLS)
+    assert [look_ahead.marks_ahead(state) for state in range(5)] == [[SYMBOLS[close]]] * 2 + [
+        []
+    ] * 3
+    assert [*np.flatnonzero(look_ahead.outlook == MAY_GROW)] == [3]

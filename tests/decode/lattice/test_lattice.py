@@ -21,20 +21,20 @@ from semdec.decode.search.viterbi import Arcs
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import GARBAGE, Action, Mark, Role, Token
+from semdec.symbols import GARBAGE, Action, LabelledWord, Mark, Role
 
 ENGINES = ["compiled", "numpy"]
 COLUMNS, SCALE, ALL = 3, 0.5, 10**6
 SYMBOLS = (
-    Token("tea"),
-    Token("tea", Role.VALUE, "drink"),
-    Token("pot", Role.VALUE, "drink", continues=True),
-    Token("order", Role.CONCEPT, "buy"),
+    LabelledWord("tea"),
+    LabelledWord("tea", Role.VALUE, "drink"),
+    LabelledWord("pot", Role.VALUE, "drink", continues=True),
+    LabelledWord("order", Role.CONCEPT, "buy"),
     Mark(Action.OPEN),
     Mark(Action.SLOT, "item"),
     GARBAGE,
-    Token("stop", Role.CONCEPT, "halt"),
-    Token("please"),
+    LabelledWord("stop", Role.CONCEPT, "halt"),
+    LabelledWord("please"),
 )
 SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
 seeds = st.integers(0, 2**32)
@@ -45,7 +45,7 @@ def frame_of(path):
 
 
 def random_problem(seed, states=4, frames=None):
-    """Tokens and boundaries fall anywhere, so a word's token comes early, late or never."""
+    """Olabels and boundaries fall anywhere, so a word's olabel comes early, late or never."""
     rng = np.random.default_rng(seed)
     count = 2 * states + 1
     source = np.append(np.arange(states), rng.integers(states, size=count - states))
@@ -55,9 +55,9 @@ def random_problem(seed, states=4, frames=None):
         np.where(rng.random(states) < 0.6, rng.random(states), np.inf),
         source,
         target=target,
-        column=np.where(is_epsilon, EPSILON, rng.integers(COLUMNS, size=count)),
+        ilabel=np.where(is_epsilon, EPSILON, rng.integers(COLUMNS, size=count)),
         cost=3 * rng.random(count) - 1,
-        token=np.where(rng.random(count) < 0.5, rng.integers(len(SYMBOLS), size=count), EPSILON),
+        olabel=np.where(rng.random(count) < 0.5, rng.integers(len(SYMBOLS), size=count), EPSILON),
         boundary=rng.choice([0, 0, 0, 1, 1, 2, 3], count),
     )
     return graph, -3 * rng.random((frames or rng.integers(6), COLUMNS), np.float32)
@@ -66,8 +66,8 @@ def random_problem(seed, states=4, frames=None):
 def larger_problem(seed, states, frames):
     """Words start where they are written. Drifting without bound would swell the lattice."""
     graph, scores = random_problem(seed, states, frames)
-    is_word = np.array([*(isinstance(symbol, Token) for symbol in SYMBOLS), False])
-    return replace(graph, boundary=is_word[graph.token].astype(np.uint8)), scores
+    is_word = np.array([*(isinstance(symbol, LabelledWord) for symbol in SYMBOLS), False])
+    return replace(graph, boundary=is_word[graph.olabel].astype(np.uint8)), scores
 
 
 def lattice_of(graph, scores, beam=math.inf, engine="compiled", block=ALL, sentences=0):
@@ -86,9 +86,9 @@ def every_path(graph, scores):
         if frame == len(scores):
             whole.append((float(graph.final_cost[state]), cost, score, taken))
         for arc in range(graph.first_arc[state], graph.first_arc[state + 1]):
-            emits = int(graph.column[arc] != EPSILON)
+            emits = int(graph.ilabel[arc] != EPSILON)
             if frame + emits <= len(scores):
-                heard = float(scores[frame, graph.column[arc]]) if emits else 0.0
+                heard = float(scores[frame, graph.ilabel[arc]]) if emits else 0.0
                 totals = cost + float(graph.cost[arc]), score + heard
                 walk(graph.target[arc], frame + emits, *totals, [*taken, (arc, frame)])
 
@@ -99,7 +99,7 @@ def every_path(graph, scores):
 
 
 def written(graph, taken):
-    return tuple(int(graph.token[arc]) for arc, _ in taken if graph.token[arc] != EPSILON)
+    return tuple(int(graph.olabel[arc]) for arc, _ in taken if graph.olabel[arc] != EPSILON)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -116,7 +116,7 @@ def test_n_best_lists_equal_brute_force(engine, distinction, seed, beam):
     assert not hit_work_limit
     assert len(found) == len(expected)
     assert expected == {
-        distinction.key([SYMBOLS[n] for n in path.tokens]): (path.cost, path.graph_cost)
+        distinction.key([SYMBOLS[n] for n in path.olabels]): (path.cost, path.graph_cost)
         for path in found
     }
     assert all(one.cost <= other.cost + 1e-9 for one, other in pairwise(found))
@@ -146,8 +146,8 @@ def test_posteriors_of_timed_words_equal_brute_force(engine, seed):
                 cuts.append((kind, frame, source[arc], len(written(graph, taken[:n]))))
         best_alignments.setdefault((tuple(cuts), written(graph, taken)), math.exp(-cost))
     expected, total = Counter(), sum(best_alignments.values())
-    for (cuts, tokens), probability in best_alignments.items():
-        words = (n for n in tokens if isinstance(SYMBOLS[n], Token))
+    for (cuts, olabels), probability in best_alignments.items():
+        words = (n for n in olabels if isinstance(SYMBOLS[n], LabelledWord))
         for (kind, first, *_), (_, stop, *_) in pairwise([*cuts, (None, len(scores))]):
             word = next(words, EPSILON) if kind in SPOKEN else EPSILON
             expected[kind, word, first, stop] += probability / total
@@ -156,7 +156,7 @@ def test_posteriors_of_timed_words_equal_brute_force(engine, seed):
     for link, posterior in zip(lattice.links, lattice.posteriors(), strict=True):
         if link.kind:
             frames = lattice.frames[link.source], lattice.frames[link.target]
-            found[link.kind, link.token, *frames] += posterior
+            found[link.kind, link.olabel, *frames] += posterior
     assert found == pytest.approx(expected, abs=1e-6)
 
 
@@ -167,7 +167,7 @@ def test_n_best_costs_equal_openfsts(seed):
     machine, frames = pynini.Fst(), pynini.Fst()
     for cost in graph.final_cost.tolist():
         machine.set_final(machine.add_state(), cost)
-    arrays = graph.source, graph.column + 1, graph.token + 1, graph.cost, graph.target
+    arrays = graph.source, graph.ilabel + 1, graph.olabel + 1, graph.cost, graph.target
     for source, *arc in zip(*(array.tolist() for array in arrays), strict=True):
         machine.add_arc(source, pynini.Arc(*arc))
     frames.add_states(len(scores) + 1)
@@ -212,7 +212,7 @@ def test_freeing_old_frames_changes_nothing(seed, block):
 
 
 def test_a_long_pause_costs_few_links_and_its_scores_are_freed():
-    arcs = {"target": [0, 0], "column": [0, 0], "cost": [0, 0.01], "token": [EPSILON] * 2}
+    arcs = {"target": [0, 0], "ilabel": [0, 0], "cost": [0, 0.01], "olabel": [EPSILON] * 2}
     graph = SearchGraph.from_arcs([0], [0, 0], **arcs, boundary=[Boundary.FILLER] * 2)
     trellis = Trellis(start_search(Arcs(graph, SearchOptions())))
     trellis.advance(np.full((5000, 1), -1, np.float32))
@@ -229,19 +229,19 @@ def test_a_spoken_commands_best_hypothesis_is_the_searchs_best_path(home, speak)
     trellis = Trellis(search)
     for scores in speech.scorer.scores(speech.scorer.features(audio).frames):
         trellis.advance(scores)
-    best, (first, *_) = search.best_path(), n_best(trellis.lattice(speech.tokens), 3).hypotheses
-    assert first.tokens == best.tokens
+    best, (first, *_) = search.best_path(), n_best(trellis.lattice(speech.symbols), 3).hypotheses
+    assert first.olabels == best.olabels
     words = [[s for s in path.spans if s.kind is Boundary.WORD] for path in (first, best)]
     assert len(words[0]) >= 5
     assert np.array(words[0]) == pytest.approx(np.array(words[1]))
 
 
 def sausage(symbols, *columns):
-    """Each column lists the tokens that compete for one word, with their costs."""
+    """Each column lists the olabels that compete for one word, with their costs."""
     links = [
-        Link(n, n + 1, token, Boundary.WORD, cost, 0.0)
+        Link(n, n + 1, olabel, Boundary.WORD, cost, 0.0)
         for n, column in enumerate(columns)
-        for token, cost in column
+        for olabel, cost in column
     ]
     return Lattice(symbols, 1.0, range(len(columns) + 1), links)
 

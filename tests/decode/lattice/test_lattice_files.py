@@ -11,10 +11,10 @@ from semdec.decode.lattice.slf import read_slf_lattice, slf_text
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError
 from semdec.graphs.search_graph import EPSILON, Boundary
-from semdec.symbols import GARBAGE, Action, Mark, Role, Token
+from semdec.symbols import GARBAGE, Action, LabelledWord, Mark, Role
 
 OURS = Lattice(
-    (Token("thé", Role.VALUE, "hot drink"), Mark(Action.INTENT, "order"), GARBAGE),
+    (LabelledWord("thé", Role.VALUE, "hot drink"), Mark(Action.INTENT, "order"), GARBAGE),
     acoustic_scale=0.1,
     frames=(0, 2, 2, 5),
     links=(
@@ -43,7 +43,7 @@ J=3 S=2 E=0 a=-2
 
 def listed(lattice, distinction=BY_WORDS):
     return [
-        (distinction.key([lattice.symbols[n] for n in path.tokens]), path)
+        (distinction.key([lattice.symbols[n] for n in path.olabels]), path)
         for path in n_best(lattice, 20, distinction).hypotheses
     ]
 
@@ -84,7 +84,7 @@ def test_another_recognisers_base_scales_and_times_count(write):
 def test_the_marks_of_an_exported_networks_words_are_read(write):
     lattice = read_slf_lattice(write("a.slf", THEIRS.replace("YES", "{intent:agree}yes")))
     symbols, path = listed(lattice, BY_SYMBOLS)[0]
-    assert symbols == (Mark(Action.INTENT, "agree"), Token("yes"))
+    assert symbols == (Mark(Action.INTENT, "agree"), LabelledWord("yes"))
     assert path.spans[0][:3] == (Boundary.WORD, 0, 255)
 
 

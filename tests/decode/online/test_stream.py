@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semdec
-from semdec.am_interface.acoustic_model import Voice
+from semdec.am_interface.acoustic_model import CmnState
 from semdec.am_interface.loading import read_acoustic_model
 from semdec.audio.speech_span import find_speech, levelled
 from semdec.audio.ticks import Ticks
@@ -212,7 +212,7 @@ def test_a_live_front_end_equals_the_whole_one(request, name, dim):
         waiting = waiting[len(blocks[-1][0]) * steps.hop :]
     statics, energies = map(np.concatenate, zip(*blocks, strict=True))
     speech = statics[find_speech(energies, whole.frame_shift).is_speech]
-    frames = steps.expand(statics, Voice(speech.mean(axis=0), speech))
+    frames = steps.expand(statics, CmnState(speech.mean(axis=0), speech))
     first = round(whole.start / whole.frame_shift)
     expected = whole.frames[4:-4]
     assert (skipped, len(expected) > 200) == (0, True)

@@ -30,9 +30,9 @@ def random_problem(seed, ties=False, frames=None):
         np.where(rng.random(states) < 0.4, values(states), np.inf),
         source,
         target=target,
-        column=np.where(is_epsilon, EPSILON, rng.integers(COLUMNS, size=count)),
+        ilabel=np.where(is_epsilon, EPSILON, rng.integers(COLUMNS, size=count)),
         cost=values(count) - 1,
-        token=np.where(rng.random(count) < 0.5, np.arange(count), EPSILON),
+        olabel=np.where(rng.random(count) < 0.5, np.arange(count), EPSILON),
         boundary=np.where(is_epsilon, 0, rng.integers(3, size=count)),
     )
     assert graph.fault(COLUMNS, count) is None
@@ -43,7 +43,7 @@ def shortest_path(graph, scores, scale):
     machine, frames = pynini.Fst(), pynini.Fst()
     for cost in graph.final_cost.tolist():
         machine.set_final(machine.add_state(), cost)
-    arrays = graph.source, graph.column + 1, graph.token + 1, graph.cost, graph.target
+    arrays = graph.source, graph.ilabel + 1, graph.olabel + 1, graph.cost, graph.target
     for source, *arc in zip(*(array.tolist() for array in arrays), strict=True):
         machine.add_arc(source, pynini.Arc(*arc))
     frames.add_states(len(scores) + 1)
@@ -68,7 +68,7 @@ def test_an_infinite_beam_finds_openfsts_shortest_path(engine, seed):
     if expected:
         assert path.cost == pytest.approx(expected[1], abs=1e-4)
         # Going round a loop early or late costs the same, but for rounding.
-        assert sorted(path.tokens) == sorted(expected[0])
+        assert sorted(path.olabels) == sorted(expected[0])
 
 
 @settings(max_examples=400)
@@ -97,7 +97,7 @@ def test_block_size_and_collecting_steps_change_nothing(engine, seed, size):
     search = start_search(arcs)
     for first in range(0, len(scores), size):
         search.advance(scores[first : first + size])
-        search._collect_steps()
+        search._collect_back_pointers()
     assert search.best_path() == find_best_path(arcs, [scores])
 
 
@@ -105,7 +105,7 @@ def test_block_size_and_collecting_steps_change_nothing(engine, seed, size):
 @given(seeds)
 def test_spans_hold_the_acoustic_part_of_the_cost(engine, seed):
     graph, scores = random_problem(seed, frames=9)
-    is_emitting = graph.column != EPSILON
+    is_emitting = graph.ilabel != EPSILON
     free = replace(
         graph,
         cost=0 * graph.cost,
@@ -120,8 +120,8 @@ def test_spans_hold_the_acoustic_part_of_the_cost(engine, seed):
 
 
 def two_word_loop():
-    arcs = {"target": [0, 0, 0], "column": [0, 1, 1], "cost": [0, 0, 1]}
-    return SearchGraph.from_arcs([0], [0, 0, 0], **arcs, token=[0, 1, -1], boundary=[1, 1, 0])
+    arcs = {"target": [0, 0, 0], "ilabel": [0, 1, 1], "cost": [0, 0, 1]}
+    return SearchGraph.from_arcs([0], [0, 0, 0], **arcs, olabel=[0, 1, -1], boundary=[1, 1, 0])
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -133,7 +133,9 @@ def test_word_penalty_counts_each_word(engine):
         )
         for p in (0.5, 2)
     ]
-    assert [(path.tokens, tuple(span[1:] for span in path.spans), path.cost) for path in paths] == [
+    assert [
+        (path.olabels, tuple(span[1:] for span in path.spans), path.cost) for path in paths
+    ] == [
         ((0, 1, 1), ((0, 1, 0), (1, 2, 0), (2, 3, 0)), 1.5),
         ((0,), ((0, 3, 0),), 4.0),
     ]
@@ -159,11 +161,11 @@ def test_too_few_scores_never_reach_a_kernel():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_dropped_token_has_no_successors(engine):
-    arcs = {"target": [1, 2, 1, 2], "column": [0] * 4, "cost": [0, 1, 0, 0], "boundary": [0] * 4}
-    graph = SearchGraph.from_arcs([np.inf, 0, 0], [0, 0, 1, 2], **arcs, token=[0, 1, -1, -1])
+    arcs = {"target": [1, 2, 1, 2], "ilabel": [0] * 4, "cost": [0, 1, 0, 0], "boundary": [0] * 4}
+    graph = SearchGraph.from_arcs([np.inf, 0, 0], [0, 0, 1, 2], **arcs, olabel=[0, 1, -1, -1])
     search, frame = start_search(Arcs(graph, SearchOptions(engine=engine))), np.zeros((1, 1))
     search.advance(frame)
-    assert search.best_path().tokens == (0,)
+    assert search.best_path().olabels == (0,)
     search.keep(search.tokens.state == 2)
     search.advance(frame)
-    assert search.best_path().tokens == (1,)
+    assert search.best_path().olabels == (1,)

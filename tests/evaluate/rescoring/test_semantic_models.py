@@ -11,7 +11,7 @@ from semdec.evaluate.rescoring.joint_questions import QUESTION_SETS, histories, 
 from semdec.evaluate.rescoring.registry import NAMES, Trainer
 from semdec.nlu.taggers.analysis import Analysis
 from semdec.nlu.taggers.trees import tree_of
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 SEMANTIC = ["two-level", "melm1", "melm2", "melm3"]
 
@@ -23,11 +23,13 @@ def score(model, text, state=None):
 class CityAfterTo:
     def analyse(self, words):
         start = words.index("to") + 1
-        tokens = tuple(
-            Token(word, Role.VALUE, "to.city", n > start) if n >= start else Token(word)
+        labelled = tuple(
+            LabelledWord(word, Role.VALUE, "to.city", n > start)
+            if n >= start
+            else LabelledWord(word)
             for n, word in enumerate(words)
         )
-        return Analysis(tokens, "fly", 0.0, tree_of(tokens, "fly", hierarchical=True))
+        return Analysis(labelled, "fly", 0.0, tree_of(labelled, "fly", hierarchical=True))
 
 
 @pytest.mark.parametrize(
@@ -47,12 +49,12 @@ def test_a_class_sums_to_one(trips):
 
 def pieces_of(text):
     return [
-        Piece("open", token[1:])
-        if token[0] == "["
-        else Piece("close", token[:-1])
-        if token[-1] == "]"
-        else Piece("item", token, 1)
-        for token in text.split()
+        Piece("open", piece[1:])
+        if piece[0] == "["
+        else Piece("close", piece[:-1])
+        if piece[-1] == "]"
+        else Piece("item", piece, 1)
+        for piece in text.split()
     ]
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import semdec
 from semdec.audio.reading import read_audio
 from semdec.graphs.symbol_names import named_symbols, symbol_name
-from semdec.symbols import Action, Mark, Role, Token
+from semdec.symbols import Action, LabelledWord, Mark, Role
 
 GRAMMAR = """public <dim> = dim the (lounge {room:Living Room} | hall {room}) lights to <semdec.percentage> {level};
 public <stop> = stop [it];"""  # noqa: E501
@@ -39,12 +39,16 @@ def table(path):
 
 
 marks = st.builds(Mark, st.sampled_from(Action), st.text(), st.text())
-tokens = st.builds(
-    Token, st.text("abc'{/:%+", min_size=1), st.just(Role.VALUE), st.text(min_size=1), st.booleans()
+labelled_words = st.builds(
+    LabelledWord,
+    st.text("abc'{/:%+", min_size=1),
+    st.just(Role.VALUE),
+    st.text(min_size=1),
+    st.booleans(),
 )
 
 
-@given(st.lists(marks | tokens, min_size=1, max_size=5))
+@given(st.lists(marks | labelled_words, min_size=1, max_size=5))
 def test_any_name_reads_back(symbols):
     name = symbol_name(symbols)
     assert named_symbols(name) == symbols
@@ -53,7 +57,7 @@ def test_any_name_reads_back(symbols):
 
 
 def test_a_foreign_word_with_a_plus_stays_one_word():
-    assert named_symbols("c++") == [Token("c++")]
+    assert named_symbols("c++") == [LabelledWord("c++")]
 
 
 def test_arpa_takes_listed_values_whole(home, tmp_path):

@@ -12,7 +12,7 @@ from semdec.graphs.network import START
 from semdec.languages.english.normalise import spoken_words
 from semdec.lm.ngram.class_ngram import train_class_ngram
 from semdec.lm.ngram.word_ngram import train_ngram
-from semdec.symbols import Token
+from semdec.symbols import LabelledWord
 
 BASELINES = [(2, "none"), (2, "all"), (3, "none"), (3, "all")]
 TYPED = """\
@@ -86,7 +86,9 @@ def test_it_has_the_words_of_one_stage_and_no_meanings(write, order, classes):
     network = words_network(path := write("nlu.yml", TYPED), order, classes)
     one_stage = semdec.build(path, kind="annotated", text_only=True)._parts.network
     assert network.vocabulary >= one_stage.vocabulary | {"ninety", "extra"}
-    assert all(token == Token(token.word) and "[" not in token.word for token in network.tokens)
+    assert all(
+        symbol == LabelledWord(symbol.word) and "[" not in symbol.word for symbol in network.symbols
+    )
     assert network.accepts(spoken_words("get 97 extra large teas to room 40"))
 
 

@@ -18,7 +18,7 @@ from semdec.graphs.hclg.compose import compose_hclg
 from semdec.graphs.hclg.lexicon_fst import GraphCosts
 from semdec.graphs.network import NetworkBuilder
 from semdec.graphs.search_graph import Boundary
-from semdec.symbols import Role, Token
+from semdec.symbols import LabelledWord, Role
 
 PDFS = 40
 COSTS = GraphCosts(silence=0.3, transition_scale=0.5)
@@ -30,7 +30,11 @@ DICTIONARY = {
     "b": [("b",)],
     "bee": [("b",)],
 }
-TOKENS = [*map(Token, DICTIONARY), Token("ab", Role.VALUE, "x"), Token("unspeakable")]
+SYMBOLS = [
+    *map(LabelledWord, DICTIONARY),
+    LabelledWord("ab", Role.VALUE, "x"),
+    LabelledWord("unspeakable"),
+]
 
 
 class ToyModel:
@@ -57,18 +61,18 @@ def random_network(rng):
     for _ in range(3):
         builder.add_state()
     for source in range(3):
-        for token in [TOKENS[rng.randrange(6)], *rng.choices([None, None, *TOKENS], k=2)]:
-            arcs.append((source, rng.randint(source + 1, 3), rng.random(), token))
+        for symbol in [SYMBOLS[rng.randrange(6)], *rng.choices([None, None, *SYMBOLS], k=2)]:
+            arcs.append((source, rng.randint(source + 1, 3), rng.random(), symbol))
             builder.add_arc(*arcs[-1])
     builder.set_final(3, 0.25)
 
     def sentences(state):
         if state == 3:
             yield (), 0.25
-        for source, target, cost, token in arcs:
-            if source == state and (token is None or token.word in DICTIONARY):
+        for source, target, cost, symbol in arcs:
+            if source == state and (symbol is None or symbol.word in DICTIONARY):
                 for rest, more in sentences(target):
-                    yield ((token, *rest) if token else rest), cost + more
+                    yield ((symbol, *rest) if symbol else rest), cost + more
 
     return builder.finish(), list(sentences(0))
 
@@ -105,8 +109,8 @@ def align(model, words, scores):
 
 
 def brute_force(model, sentences, scores):
-    for tokens, sentence_cost in sentences:
-        for spoken in product(*(DICTIONARY[token.word] for token in tokens)):
+    for symbols, sentence_cost in sentences:
+        for spoken in product(*(DICTIONARY[symbol.word] for symbol in symbols)):
             room = len(scores) - sum(map(len, spoken))
             for pauses in product(range(room + 1), repeat=len(spoken) + 1):
                 if sum(pauses) > room:
@@ -117,7 +121,7 @@ def brute_force(model, sentences, scores):
                 cost, starts = align(model, words, scores)
                 spans = zip(words, starts, (*starts[1:], len(scores)), strict=False)
                 times = tuple((start, end) for word, start, end in spans if word != ("sil",))
-                yield cost + sentence_cost + COSTS.silence * sum(pauses), tokens, times
+                yield cost + sentence_cost + COSTS.silence * sum(pauses), symbols, times
 
 
 @pytest.mark.parametrize(("context_width", "most_extra_arcs"), [(3, 64), (3, 0), (1, 64)])
@@ -130,7 +134,7 @@ def test_cost_labels_and_word_times_equal_brute_force(
     network, sentences = random_network(random.Random(seed))
     model = ToyModel(context_width)
     graph, pdfs = compose_hclg(network, DICTIONARY, model, COSTS)
-    assert graph.fault(len(pdfs), len(network.tokens)) is None
+    assert graph.fault(len(pdfs), len(network.symbols)) is None
 
     scores = -4 * np.random.default_rng(seed).random((6, PDFS), np.float32)
     arcs = Arcs(graph, SearchOptions(beam=math.inf, acoustic_scale=1))
@@ -141,13 +145,13 @@ def test_cost_labels_and_word_times_equal_brute_force(
         best = min(cost for cost, _, _ in readings)
         assert path.cost == pytest.approx(best, abs=2e-3)
         times = tuple((span.first, span.stop) for span in path.spans if span.kind is Boundary.WORD)
-        found = tuple(network.tokens[token] for token in path.tokens), times
+        found = tuple(network.symbols[symbol] for symbol in path.olabels), times
         assert found in [reading[1:] for reading in readings if reading[0] < best + 2e-3]
 
 
 def test_a_network_with_nothing_to_say_is_refused():
     builder = NetworkBuilder()
-    builder.add_arc(0, builder.add_state(), 0.0, Token("unspeakable"))
+    builder.add_arc(0, builder.add_state(), 0.0, LabelledWord("unspeakable"))
     builder.set_final(1)
     with pytest.raises(SemdecError, match="no sentence can be pronounced"):
         compose_hclg(builder.finish(), DICTIONARY, ToyModel(3), COSTS)

@@ -3,19 +3,19 @@ from itertools import product
 
 import jiwer
 
-from semdec.lexicon.g2p.model import LONGEST_WORD, Guesser
+from semdec.lexicon.g2p.model import G2P, LONGEST_WORD
 
 
 def held_out(dictionary, count):
-    """A guesser, and the entries that it has not seen."""
+    """A G2P, and the entries that it has not seen."""
     unseen = {word: dictionary[word] for word in random.Random(1).sample(sorted(dictionary), count)}
-    return Guesser({word: dictionary[word] for word in dictionary if word not in unseen}), unseen
+    return G2P({word: dictionary[word] for word in dictionary if word not in unseen}), unseen
 
 
 def test_phone_error_on_unseen_english_words(cmudict):
-    guesser, unseen = held_out(cmudict, 2000)
+    g2p, unseen = held_out(cmudict, 2000)
     references = [" ".join(pronunciations[0]) for pronunciations in unseen.values()]
-    assert jiwer.wer(references, [" ".join(guesser.guess(word)) for word in unseen]) < 0.08
+    assert jiwer.wer(references, [" ".join(g2p.guess(word)) for word in unseen]) < 0.08
 
 
 def test_rules_that_depend_on_the_next_letter_are_learnt():
@@ -24,8 +24,8 @@ def test_rules_that_depend_on_the_next_letter_are_learnt():
         "".join(word): [tuple(" ".join(map(syllables.get, word)).split())]
         for word in product(syllables, repeat=3)
     }
-    guesser, unseen = held_out(dictionary, 30)
-    assert {word: [guesser.guess(word)] for word in unseen} == unseen
+    g2p, unseen = held_out(dictionary, 30)
+    assert {word: [g2p.guess(word)] for word in unseen} == unseen
 
 
 def test_a_script_of_syllables_is_learnt():
@@ -33,13 +33,13 @@ def test_a_script_of_syllables_is_learnt():
     dictionary = {
         "".join(word): [sum(map(syllables.get, word), ())] for word in product(syllables, repeat=3)
     }
-    guesser, unseen = held_out(dictionary, 10)
-    assert {word: [guesser.guess(word)] for word in unseen} == unseen
+    g2p, unseen = held_out(dictionary, 10)
+    assert {word: [g2p.guess(word)] for word in unseen} == unseen
 
 
 def test_what_cannot_be_guessed_has_no_phones():
-    guesser = Guesser({"ab": [("A", "B")], "w": [tuple("DABLYU")], "c" * 5000: [("C",) * 5000]})
-    assert guesser.guess("a" * LONGEST_WORD)
+    g2p = G2P({"ab": [("A", "B")], "w": [tuple("DABLYU")], "c" * 5000: [("C",) * 5000]})
+    assert g2p.guess("a" * LONGEST_WORD)
     for word in ["", "z", "aw", "c", "a" * (LONGEST_WORD + 1)]:
-        assert guesser.guess(word) == ()
-    assert Guesser({}).guess("a") == Guesser({}).guess("") == ()
+        assert g2p.guess(word) == ()
+    assert G2P({}).guess("a") == G2P({}).guess("") == ()

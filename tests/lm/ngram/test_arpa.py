@@ -78,7 +78,7 @@ def test_trigram_scores_against_pocketsphinx(data):
     path = data / "interop" / "arpa" / "turtle.lm"
     model = semdec.build(path, text_only=True)
     peer = pocketsphinx.NGramModel.readfile(str(path))
-    vocabulary = [token.word for token in model._parts.network.tokens]
+    vocabulary = [symbol.word for symbol in model._parts.network.symbols]
     rng = random.Random(0)
     sentences = [rng.choices(vocabulary, k=4) for _ in range(40)]
     differences = []

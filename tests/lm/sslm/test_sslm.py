@@ -16,7 +16,7 @@ from semdec.lm.slot_values import slot_types
 from semdec.lm.sslm import interpolation
 from semdec.lm.sslm.alignments import Alignments, Context, Part
 from semdec.lm.sslm.training import train_sslm
-from semdec.symbols import UNKNOWN_VOCABULARY, Role, Token
+from semdec.symbols import UNKNOWN_VOCABULARY, LabelledWord, Role
 
 word = st.sampled_from("abc")
 segments = word.map(Segment) | st.builds(Segment, word, st.just(Role.VALUE), st.sampled_from("xy"))
@@ -88,7 +88,7 @@ def test_the_probabilities_out_of_every_state_sum_to_one(corpus, order, smoothin
         train_sslm(corpus, slot_types(corpus), order, smoothing), EntityNetworks(None)
     )
     for arcs, final_cost in zip(network.arcs, network.graph.final_cost, strict=True):
-        sizes = [UNKNOWN_VOCABULARY if arc.symbol == Token("<unk>") else 1 for arc in arcs]
+        sizes = [UNKNOWN_VOCABULARY if arc.symbol == LabelledWord("<unk>") else 1 for arc in arcs]
         total = sum(size * math.exp(-arc.cost) for size, arc in zip(sizes, arcs, strict=True))
         assert total + math.exp(-final_cost) == pytest.approx(1, abs=1e-4)
 

@@ -48,7 +48,7 @@ def trained(name):
 
 
 def tags(analysis):
-    return " ".join(map(tag_of, analysis.tokens))
+    return " ".join(map(tag_of, analysis.labelled))
 
 
 def leaves(tree):
@@ -67,7 +67,7 @@ def test_values_that_are_only_listed_fill_either_slot(name):
 @pytest.mark.parametrize("words", [(), ("zzz",), ("york", "[city", "</s>", "to"), ("to",) * 400])
 def test_any_words_have_an_analysis(name, words):
     analysis = trained(name).analyse(words)
-    assert tuple(token.word for token in analysis.tokens) == leaves(analysis.tree) == words
+    assert tuple(symbol.word for symbol in analysis.labelled) == leaves(analysis.tree) == words
     assert -math.inf < analysis.log_probability <= 1e-9
     assert analysis.intent in ("book", "fare")
 
@@ -131,7 +131,7 @@ def test_only_the_parser_gives_a_hierarchy():
 
 
 def test_neighbouring_values_share_their_role():
-    tokens = tagged("abcd", ["B-to.city", "I-to.city", "B-to.state", "B-to.state"])
+    labelled = tagged("abcd", ["B-to.city", "I-to.city", "B-to.state", "B-to.state"])
     values = (("city", ("a", "b")), ("state", ("c",)), ("state", ("d",)))
-    assert tree_of(tokens, None, True) == ("!S!", (("to", values),))
-    assert tree_of(tokens, "book", False) == ("!S!", values)
+    assert tree_of(labelled, None, True) == ("!S!", (("to", values),))
+    assert tree_of(labelled, "book", False) == ("!S!", values)

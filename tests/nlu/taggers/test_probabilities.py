@@ -15,7 +15,7 @@ from semdec.nlu.taggers.concept_costs import EDGE, cheapest_parse, viterbi_em
 from semdec.nlu.taggers.crf import train_random_field
 from semdec.nlu.taggers.hmm import train_hmm_tagger
 from semdec.nlu.taggers.linear_chain import Observed
-from semdec.nlu.taggers.phrase_grammars import Span
+from semdec.nlu.taggers.phrase_grammars import ConceptSpan
 from semdec.symbols import UNKNOWN_VOCABULARY
 
 TREES = "[!S! to [city new york city] now !S!]\n[!S! [city rome city] !S!]\n[!S! now !S!]"
@@ -67,9 +67,11 @@ def test_the_hmm_gives_the_best_joint_probability(hmm, words):
 
 
 def random_lattice(chance, length=5):
-    words = [Span(n, n + 1, chance.choice("abcdef"), 0.0) for n in range(length)]
+    words = [ConceptSpan(n, n + 1, chance.choice("abcdef"), 0.0) for n in range(length)]
     phrases = [
-        Span(start, chance.randint(start + 1, length), chance.choice("XYZ"), 3 * chance.random())
+        ConceptSpan(
+            start, chance.randint(start + 1, length), chance.choice("XYZ"), 3 * chance.random()
+        )
         for start in chance.choices(range(length), k=6)
     ]
     return sorted(words + phrases)
