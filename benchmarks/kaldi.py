@@ -9,6 +9,7 @@ import semdec
 from benchmarks.harness import Report, data_folder
 from semdec.am_interface.inputs import find_utterances
 from semdec.decode.search.engines import find_best_path
+from semdec.decode.search.speech_arcs import speech_arcs
 
 # Each system, and on how many of its utterances the words must agree.
 SYSTEMS = {
@@ -44,7 +45,9 @@ def with_kaldis_graph(system: Path) -> tuple[int, float]:
     for utterance in find_utterances([data], run_commands=False):
         if utterance.id in same:
             frames = scorer.features(utterance.read(0), utterance.speaker_moments).frames
-            cost = find_best_path(model._parts.speech.arcs(options), scorer.scores(frames)).cost
+            cost = find_best_path(
+                speech_arcs(model._parts.speech, options), scorer.scores(frames)
+            ).cost
             differences.append(abs(-cost / len(frames) - expected[utterance.id][1]))
     return len(same), max(differences)
 

@@ -26,6 +26,7 @@ from semdec.decode.lattice.n_best import Hypothesis, n_best
 from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import find_best_path, start_search
+from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import Boundary
 from semdec.nlu.semantic_frames import Interpreter
@@ -80,7 +81,7 @@ def agreement_with_kaldi(system: Path) -> Agreement:
     """With Kaldi's graph, features and beams, over the word sequences within its lattice beam."""
     _, options = logged(system)
     speech = semdec.build(system / "graph", am=system)._parts.speech
-    arcs, names = speech.arcs(options), (system / "graph" / "words.txt").read_text().split()
+    arcs, names = speech_arcs(speech, options), (system / "graph" / "words.txt").read_text().split()
     numbers = {name.lower(): int(n) for name, n in zip(names[::2], names[1::2], strict=True)}
     lattices = dict(kaldi_paths(system / "decode" / "lat.1.gz"))
     same = rivals = 0
@@ -124,7 +125,7 @@ def on_barista(files: list[Path], beam: float, lattice_beams: list[float], repor
     barista = data_folder("barista")
     parts = semdec.build(barista / "text" / "train-432.yml")._parts
     speech, reader = parts.speech, parts.interpreter
-    arcs = speech.arcs(semdec.SearchOptions(beam=beam))
+    arcs = speech_arcs(speech, semdec.SearchOptions(beam=beam))
     references = read_annotations(barista / "data" / "label" / "label.json")
     distinctions = {"words": BY_WORDS, "meaning": by_meaning(reader.meaning)}
     sums: defaultdict[str, float] = defaultdict(float)

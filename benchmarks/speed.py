@@ -19,6 +19,7 @@ from benchmarks.harness import ROOT, Report, data_folder, run_module
 from semdec.am_interface.denoiser import network as denoiser
 from semdec.audio.reading import read_audio
 from semdec.decode.search.engines import find_best_path
+from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.jit.vectors import LANES
 
 _RUNS = 7
@@ -33,7 +34,7 @@ def peak_flops() -> float:
 def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counter[str]]:
     """Each one's CPU seconds, and its multiplies and adds where they can be counted."""
     speech, options = model._parts.speech, semdec.SearchOptions()
-    scorer, front_end, arcs = speech.scorer, speech.scorer.front_end, speech.arcs(options)
+    scorer, front_end, arcs = speech.scorer, speech.scorer.front_end, speech_arcs(speech, options)
     means, size = scorer.mixtures.arrays["means"], front_end.fft_size
     spectrum = 2.5 * size * math.log2(size) + 4 * size
     gaussians = 4 * means.size + 2 * LANES * means.shape[1] * scorer.column_count
@@ -55,7 +56,7 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
         timed("forward pass", list, map(posteriors.advance, blocks))
         timed("whole", model.decode, file)
         frames = len(samples) / scorer.sample_rate / features.frame_shift
-        flops["front end and denoiser"] += frames * (spectrum + network * (features.trust < 1))
+        flops["front end and denoiser"] += frames * (spectrum + network * features.is_denoised)
         flops["scoring"] += len(features.frames) / 2 * gaussians
     seconds["checks and results"] = 2 * seconds["whole"] - seconds.total()
     return seconds, flops

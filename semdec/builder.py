@@ -1,34 +1,66 @@
-"""From sources to a model."""
+"""`semdec.build`: from sources to a model."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
-from semdec.building.options import BuildOptions
+from semdec.building.options import BuildOptions, EntityWeights, Kind
 from semdec.errors import FilePath, UsageError
 from semdec.graphs.pynini_check import require_pynini
+from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 from semdec.model import Model
 
 
 def build(
     sources: FilePath | Iterable[FilePath],
     *,
+    kind: Kind = BuildOptions.kind,
+    order: int = BuildOptions.order,
+    smoothing: Smoothing = BuildOptions.smoothing,
+    task_check: bool = BuildOptions.task_check,
+    variant: Variant = BuildOptions.variant,
+    classes: Classes = BuildOptions.classes,
+    word_smoothing: WordSmoothing = BuildOptions.word_smoothing,
+    entity_weights: EntityWeights = BuildOptions.entity_weights,
+    usage: FilePath | None = None,
+    half_life: float = BuildOptions.half_life,
+    am: FilePath | None = None,
+    lexicon: FilePath | None = None,
+    text_only: bool = False,
     progress: Callable[[str], object] = lambda step: None,
-    **options: Any,
 ) -> Model:
-    """Build a model from corpora, from grammars, or from one ARPA file.
+    """Build a model. Each keyword but `progress` is the flag of ``semdec build`` of that name.
 
-    The options are the flags of ``semdec build``, such as ``kind="annotated"`` or
-    ``lexicon="names.dict"``. `progress` is called with the name of each step as it starts.
+    Args:
+        sources: Corpora of labelled text, or grammars, or one ARPA model or network.
+        kind: How labelled text is modelled: ``sslm``, the semantically structured model;
+            ``annotated``, an n-gram of words with their labels; or ``words``, a plain n-gram.
+        order: Of the n-grams. For ``sslm``, 1 or 2.
+        smoothing: What an ``sslm`` backs off to: n-grams ``shared`` between its parts, a
+            ``uniform`` distribution, or ``none``.
+        task_check: Whether a classifier may overrule an ``sslm``'s intent.
+        variant: Of the ``annotated`` labels: ``plain``, with their left ``context``, or
+            ``numbered``.
+        classes: The slots that are word classes, in an ``annotated`` or ``words`` model: those
+            with ``lookups``, ``all`` or ``none``.
+        word_smoothing: Of a ``words`` model: ``kneser-ney`` or ``held-out``.
+        entity_weights: Whether listed values are ``learned`` from the sentences, or ``uniform``.
+        usage: A file of the values that one user has asked for, to weight them by.
+        half_life: In days, of a record in `usage`.
+        am: A Sphinx, Kaldi, HTK or CTC acoustic model, in place of the built-in one.
+        lexicon: Pronunciations that override the acoustic model's, or CMUdict's.
+        text_only: Leave out all that is needed only for speech.
+        progress: Called with the name of each step as it starts.
     """
+    given = locals()
+    options = BuildOptions(**{field.name: given[field.name] for field in fields(BuildOptions)})
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
-    settings = BuildOptions(**options)
     if not paths:
         raise UsageError("there are no sources to build from")
     require_pynini("building")
     from semdec.building.steps import build_parts  # late, since it needs pynini
 
-    return Model(build_parts(paths, settings, progress))
+    return Model(build_parts(paths, options, progress))

@@ -32,7 +32,8 @@ from semdec.languages.english.normalise import spoken_words, written_words
 from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
-from semdec.storage.model_file import FORMAT_VERSION, ModelParts, read_model, write_model
+from semdec.storage.model_file import FORMAT_VERSION, read_model, write_model
+from semdec.storage.parts import ModelParts
 from semdec.symbols import Action, LabelledWord, Role, Symbol, intent_of, words_of
 
 _SENTENCES_TO_TRY = 20
@@ -153,7 +154,9 @@ class Model:
         search, graph = self._text_decoder.search, self._parts.network.graph
         for sentence in filter(spoken_words, sentences):
             words = spoken_words(sentence)
-            _, cost = search.best_path(written_words(sentence), SearchOptions())
+            _, cost = search.best_path(
+                [word.spoken for word in written_words(sentence)], SearchOptions()
+            )
             if cost == math.inf:
                 impossible += 1
                 continue
@@ -211,7 +214,9 @@ class Model:
     def _recogniser(self) -> Recogniser:
         if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
-        return Recogniser(self._parts.speech, self._parts.interpreter, self._text_decoder)
+        return Recogniser(
+            self._parts.speech, self._parts.interpreter, self._text_decoder.task_check
+        )
 
     def _decoding(
         self, options: SearchOptions | None, lattice_format: str | None = None

@@ -2,11 +2,10 @@
 
 import argparse
 import inspect
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import semdec
-from semdec.building.options import BuildOptions
 from semdec.cli.arguments import argument_parser
 
 PROMISED = Path(__file__).parent / "stored" / "1" / "interface.txt"
@@ -30,7 +29,6 @@ def interface():
         for method, function in inspect.getmembers(public, inspect.isfunction):
             if not method.startswith("_"):
                 yield from parameters(f"{name}.{method}", function)
-    yield from (f"build {field.name} by name" for field in fields(BuildOptions))
     (commands,) = (
         a for a in argument_parser()._actions if isinstance(a, argparse._SubParsersAction)
     )

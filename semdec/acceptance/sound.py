@@ -1,7 +1,7 @@
-"""Checking that the words of a best path were really said.
+"""Checking that the words of a Viterbi path were really said.
 
 The garbage path competes over a whole command, where good words can carry a bad one. So each
-word is also held against a background: the best garbage state of each of its frames.
+word is also held against a background: the best phone state of each of its frames.
 """
 
 from __future__ import annotations
@@ -13,32 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.search.viterbi import Scores, Span
-from semdec.graphs.search_graph import Boundary
+from semdec.acceptance.thresholds import THRESHOLDS
 
-# In nats of unscaled acoustic score, for each frame.
-_USUAL_SHORTFALL = 2.5
-_WORST_SHORTFALL = 5.5
-_WORST_SHORTFALL_IF_SQUEEZED = 4.0
-_STRAY_COST = 1.0
-# Garbage that beats silence by less than this is partly clatter, and costs less.
-_VOICE_OF_STRAY_SPEECH = 8.0
-# In noise alone every phone fits about equally, so words must also beat silence by this much.
-_LEAST_VOICE = 2.0
-_VOICE_OF_A_SYLLABLE = 4.5
-# A denoiser makes even a hum a little like speech, so both are then this many times as high.
-_MORE_VOICE_IF_DENOISED = 1.6
-
-_LEAST_EVIDENCE = 22.0
-_SQUEEZED_FRAMES = 15
-_SYLLABLE_FRAMES = 30
-# A word is judged as if it had this many perfect frames more, since "a" is often barely said.
-_FRAMES_OF_GRACE = 5
-# How much each step of leniency adds to the shortfalls, as a share of them.
-_LENIENCY_STEP = 0.2
+Stretch = tuple[int, int, float]
+"""A first frame, the frame after the last, and the sum of the path's scores between."""
 
 
 class BackgroundColumns(NamedTuple):
+    """Columns of the acoustic scores."""
+
     garbage: NDArray[np.int32]
     """Those of every phone's context-free HMM."""
     fillers: NDArray[np.int32]
@@ -46,50 +29,56 @@ class BackgroundColumns(NamedTuple):
 
 
 class Background:
-    def __init__(self, columns: BackgroundColumns, trust: float) -> None:
-        """Noise can spoil any one word, so only the tests of the whole undo a lower `trust`."""
-        self._columns, self._trust = columns, trust
-        self._more_voice = 1.0 if trust == 1 else _MORE_VOICE_IF_DENOISED
+    def __init__(self, columns: BackgroundColumns, score_weight: float, is_denoised: bool) -> None:
+        """`score_weight` is what the scorer has multiplied this utterance's scores by."""
+        self._columns, self._weight = columns, score_weight
+        self._more_voice = THRESHOLDS.more_voice_if_denoised if is_denoised else 1.0
         self._blocks = [np.zeros((1, len(columns)))]
 
-    def note(self, scores: Scores) -> None:
-        """Each frame's best garbage and best filler."""
+    def note(self, scores: NDArray[np.float32]) -> None:
+        """Keep each frame's best garbage and best filler."""
         self._blocks.append(np.column_stack([scores[:, c].max(axis=1) for c in self._columns]))
 
     @property
     def has_voice(self) -> bool:
         """Whether phones ever fit much better than silence does, as in speech but not clatter."""
         garbage, fillers = np.concatenate(self._blocks).T
-        stretches = np.convolve(garbage - fillers, np.ones(_SYLLABLE_FRAMES))
-        least = self._more_voice * _VOICE_OF_A_SYLLABLE * _SYLLABLE_FRAMES
-        return bool(stretches.max() >= self._trust * least)
+        stretches = np.convolve(garbage - fillers, np.ones(THRESHOLDS.syllable_frames))
+        least = self._more_voice * THRESHOLDS.voice_of_a_syllable * THRESHOLDS.syllable_frames
+        return bool(stretches.max() >= self._weight * least)
 
-    def confirms(self, spans: Sequence[Span], key_words: Container[int], leniency: float) -> bool:
-        """No word may be far below the background, and the words must outweigh stray speech.
+    def confirms(
+        self,
+        words: Sequence[Stretch],
+        strays: Sequence[Stretch],
+        key_words: Container[int],
+        leniency: float,
+    ) -> bool:
+        """No word may be far below the background, and the words must outweigh the stray speech.
 
         The search squeezes a word that nobody said into as few frames as it can. Speakers do that
         to small words too, but not to `key_words`, which are given by their numbers.
         """
         if leniency == math.inf:
             return True
-        garbage, fillers = np.cumsum(np.concatenate(self._blocks), axis=0).T / self._trust
-        allowance, lead = 1 + _LENIENCY_STEP * leniency, garbage - fillers
+        limits = THRESHOLDS
+        garbage, fillers = np.cumsum(np.concatenate(self._blocks), axis=0).T / self._weight
+        allowance, lead = 1 + limits.shortfall_per_leniency * leniency, garbage - fillers
         stray_frames = sum(
-            min(stop - first, (lead[stop] - lead[first]) / _VOICE_OF_STRAY_SPEECH)
-            for kind, first, stop, _ in spans
-            if kind is Boundary.GARBAGE
+            min(stop - first, (lead[stop] - lead[first]) / limits.voice_of_stray_speech)
+            for first, stop, _ in strays
         )
-        evidence = -_STRAY_COST * stray_frames
-        voice, least_voice = 0.0, self._more_voice * _LEAST_VOICE
-        words = (span for span in spans if span.kind is Boundary.WORD)
-        for number, (_, first, stop, weighted) in enumerate(words):
-            frames, score = stop - first, weighted / self._trust
+        evidence = -limits.stray_cost * stray_frames
+        voice, least_voice = 0.0, self._more_voice * limits.least_voice
+        for number, (first, stop, weighted) in enumerate(words):
+            frames, score = stop - first, weighted / self._weight
             shortfall = garbage[stop] - garbage[first] - score
-            limit = _WORST_SHORTFALL * (frames + _FRAMES_OF_GRACE)
-            if number in key_words and frames <= _SQUEEZED_FRAMES:
-                limit = _WORST_SHORTFALL_IF_SQUEEZED * frames
-            if self._trust * shortfall > allowance * limit:
+            limit = limits.worst_shortfall * (frames + limits.frames_of_grace)
+            if number in key_words and frames <= limits.squeezed_frames:
+                limit = limits.worst_shortfall_if_squeezed * frames
+            # Noise can spoil any one word, so this test keeps the lower weight of noisy scores.
+            if self._weight * shortfall > allowance * limit:
                 return False
-            evidence += allowance * _USUAL_SHORTFALL * frames - shortfall
+            evidence += allowance * limits.usual_shortfall * frames - shortfall
             voice += allowance * (score - fillers[stop] + fillers[first]) - least_voice * frames
-        return bool(evidence >= _LEAST_EVIDENCE and voice >= 0)
+        return bool(evidence >= limits.least_evidence and voice >= 0)

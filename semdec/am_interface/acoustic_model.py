@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -21,8 +23,6 @@ Frames = NDArray[np.float32]
 Moments = NDArray[np.float64]
 """A speaker's sums for mean and variance normalisation. Those of utterances add up."""
 
-NO_PHONE = ""
-"""The context at the edge of a recording, for a model with `phone_symbols`."""
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""
 
@@ -77,7 +77,8 @@ class Features:
     frames: Frames
     start: Seconds
     frame_shift: Seconds
-    trust: float = 1.0
+    is_denoised: bool = False
+    score_weight: float = 1.0
     """What the scorer multiplies these frames' scores by, for the noise in them."""
 
     def time_of(self, frame: int) -> Seconds:
@@ -86,7 +87,7 @@ class Features:
 
 
 class CmnState(NamedTuple):
-    """What a stream has heard of its speaker."""
+    """What a stream has heard of its speaker, for cepstral mean normalisation (CMN)."""
 
     mean: Frames
     statics: Frames
@@ -108,7 +109,9 @@ class LiveSteps(NamedTuple):
     """A typical speaker's mean, with NaN where nothing is typical."""
     stride: int = 1
     """The fewest frames worth expanding at once."""
-    trust: float = 1.0
+    is_denoised: bool = False
+    score_weight: float = 1.0
+    """As in `Features`."""
     suited_to: Callable[[Samples], LiveSteps] | None = None
     """Fresh steps for audio that starts like this, if there is a choice of them."""
 
@@ -129,6 +132,10 @@ class Scorer(Protocol):
     def acoustic_scale(self) -> float:
         """The usual one for this kind of score."""
 
+    @property
+    def gives_likelihoods(self) -> bool:
+        """Whether scores are log-likelihoods of frames, unlike those of chain and CTC models."""
+
     def moments(self, signal: Signal) -> Moments | None:
         """None unless the model normalises by speaker."""
 
@@ -146,35 +153,59 @@ class Scorer(Protocol):
     def arrays(self) -> dict[str, NDArray[Any]]: ...
 
 
-class AcousticModel(Protocol):
-    @property
-    def phones(self) -> tuple[str, ...]:
-        """As a lexicon writes them, with no marks of word position."""
+@dataclass(frozen=True)
+class GraphCosts:
+    """How L and H are weighted."""
+
+    silence: float = 1.0
+    noise: float = 12.0
+    word: float = 0.0
+    transition_scale: float = 0.1
+    repeats_silence: bool = True
+    """Whether a pause may be several silences in a row."""
+
+
+class AcousticModel(ABC):
+    """What building needs. Callers never ask which toolkit's it is: each difference is here."""
+
+    phones: tuple[str, ...]
+    """As a lexicon writes them, with no marks of word position."""
+    silence: str
+    noises: tuple[str, ...] = ()
+    """Phones for sounds that are not words. As context, they count as silence."""
+    context_width: int = 1
+    """1 if no phone's HMM depends on its neighbours in other words."""
+    dictionary: Path | None = None
+    """The pronunciations that came with the model."""
+    phone_symbols: Mapping[str, int] = MappingProxyType({})
+    """The toolkit's own table of phones, if it has one, for an export to keep."""
+    graph_costs = GraphCosts()
+    min_active = 0
+    """The default for that search option."""
+    is_calibrated = False
+    """Whether the thresholds of acceptance were set on this model."""
 
     @property
-    def silence(self) -> str: ...
+    def edge_context(self) -> str:
+        """The neighbour of a recording's first and last phones."""
+        return self.silence
 
-    @property
-    def noises(self) -> tuple[str, ...]:
-        """Phones for sounds that are not words. As context, they count as silence."""
+    def phones_in_word(self, pronunciation: tuple[str, ...]) -> tuple[str, ...]:
+        """As `hmm` takes them, which may be with marks of word position."""
+        return pronunciation
 
-    @property
-    def context_width(self) -> int:
-        """1 if no phone's HMM depends on its neighbours in other words."""
+    def spell(self, word: str) -> list[tuple[str, ...]] | None:
+        """The word in the model's own units, if those are letters or word pieces."""
+        return None
 
-    @property
-    def dictionary(self) -> Path | None:
-        """The pronunciations that came with the model."""
-
-    @property
-    def phone_symbols(self) -> Mapping[str, int]:
-        """The toolkit's own table of phones, such as Kaldi's ``AA_B``, which `hmm` then takes."""
-
+    @abstractmethod
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm: ...
 
+    @abstractmethod
     def hmm_alone(self, phone: str) -> Hmm:
         """The HMM for any context, which fillers and garbage use."""
 
+    @abstractmethod
     def scorer(self, pdfs: Sequence[int]) -> Scorer:
         """A scorer whose columns are these densities, which are in rising order."""
 

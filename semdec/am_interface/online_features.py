@@ -94,7 +94,13 @@ class LiveFeatures:
         self._next, lead = stop, min(before, first)
         frames = self._steps.expand(self._statics[first - lead :], self._cmn)
         start = self._origin + first * self._shift
-        return Features(frames[lead : lead + stop - first], start, self._shift, self._steps.trust)
+        return Features(
+            frames[lead : lead + stop - first],
+            start,
+            self._shift,
+            self._steps.is_denoised,
+            self._steps.score_weight,
+        )
 
     def _suit_steps(self) -> Speech | None:
         """Only now is it known how far the speech stands above the noise."""

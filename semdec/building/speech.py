@@ -1,4 +1,4 @@
-"""The steps of a build that give G a voice: pronouncing and composing."""
+"""The steps of a build that the Viterbi search needs: pronouncing and composing."""
 
 from __future__ import annotations
 
@@ -10,16 +10,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.rules import checks_sound, model_leniency
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.acoustic_model import AcousticModel
-from semdec.am_interface.ctc.model import CtcModel
 from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.building.options import BuildOptions
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.g.garbage import with_rejection, words_to_reject
 from semdec.graphs.g.output_symbols import with_output_symbols
 from semdec.graphs.hclg.compose import compose_hclg
-from semdec.graphs.hclg.lexicon_fst import KALDI_COSTS, GraphCosts
 from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols
 from semdec.languages.english.normalise import spoken_words
@@ -27,19 +26,13 @@ from semdec.lexicon.dictionary import Dictionary, read_dictionary
 from semdec.lexicon.phone_sets import cmudict_in
 from semdec.lexicon.pronounce import pronounce
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.model_file import ModelParts, StoredLexicon
-from semdec.storage.parts import SpeechParts
+from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon
 
 log = logging.getLogger(__name__)
 
 Progress = Callable[[str], object]
 
-# Rejection was tuned on the default acoustic model. Most others fit their words less closely.
-_OTHER_MODELS_LENIENCY = 3.0
-# Plain transcription with one's own model should come out as its toolkit would give it.
-_OWN_TRANSCRIPTION_LENIENCY = 40.0
 _A_WHOLE_DICTIONARY = 1000
-_KALDI_MIN_ACTIVE = 200
 
 
 def with_speech(
@@ -57,9 +50,7 @@ def with_speech(
     parts = replace(parts, network=network)
     guarded = with_rejection(network, transcribes, parts.description["kind"] == "grammar")
     progress("composing")
-    hclg, pdfs = compose_hclg(
-        guarded, words, model, KALDI_COSTS if model.phone_symbols else GraphCosts()
-    )
+    hclg, pdfs = compose_hclg(guarded, words, model)
     scorer = model.scorer(pdfs)
 
     def columns_of(*phones: str) -> NDArray[np.int32]:
@@ -70,19 +61,16 @@ def with_speech(
     background = BackgroundColumns(
         columns_of(*model.phones), columns_of(model.silence, *model.noises)
     )
-    # The thresholds of verification are for the likelihoods of Gaussians.
-    verifies = scorer.acoustic_scale < 1
-    leniency = _OTHER_MODELS_LENIENCY if options.am else 0.0
-    if transcribes and options.am:
-        verifies, leniency = False, _OWN_TRANSCRIPTION_LENIENCY
     speech = SpeechParts(
         hclg,
         guarded.symbols,
         scorer,
         np.array(pdfs, np.int32),
-        background if verifies else None,
-        leniency,
-        _KALDI_MIN_ACTIVE if model.phone_symbols else 0,
+        background
+        if checks_sound(scorer.gives_likelihoods, model.is_calibrated, transcribes)
+        else None,
+        model_leniency(model.is_calibrated, transcribes),
+        model.min_active,
     )
     return replace(
         parts,
@@ -106,7 +94,7 @@ def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
         model.scorer(imported.pdfs),
         np.array(imported.pdfs, np.int32),
         None,
-        min_active=_KALDI_MIN_ACTIVE if model.phone_symbols else 0,
+        min_active=model.min_active,
     )
     return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(), speech)
 
@@ -120,7 +108,7 @@ def _pronunciations(
     to_spell = initialisms.intersection(words) - own.keys()
     if model.dictionary and not own.keys() >= set(words):
         own = read_dictionary(model.dictionary, model.phones) | own
-    spellings = {word: model.spell(word) for word in words} if isinstance(model, CtcModel) else {}
+    spellings = {word: model.spell(word) for word in words}
     if spellings and None not in spellings.values():
         own = {word: ways for word, ways in spellings.items() if ways} | own
     elif not own.keys() >= set(words):

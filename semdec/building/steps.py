@@ -42,7 +42,7 @@ from semdec.nlu.intent.max_margin import train_max_margin
 from semdec.nlu.intent.naive_bayes import train_naive_bayes
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.model_file import ModelParts
+from semdec.storage.parts import ModelParts
 from semdec.symbols import Mark
 
 Source = Corpus | Grammar | ArpaModel | Network
@@ -149,7 +149,9 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
     if options.usage:
         personalise(types, read_usage(Path(options.usage)), options.half_life)
     if options.kind == "words":
-        network = word_network(corpus, types, entities, options)
+        network = word_network(
+            corpus, types, entities, options.order, options.classes, options.word_smoothing
+        )
         return ModelParts(description, network, Interpreter())
     if options.kind == "sslm":
         network = sslm_network(

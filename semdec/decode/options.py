@@ -12,10 +12,6 @@ from semdec.errors import UsageError
 Engine = Literal["compiled", "numpy"]
 Distinct = Literal["words", "meaning"]
 
-SWITCHED_OFF_COST = 8.0
-"""An intent that is off stays in the search at this cost, so that saying it gives no match
-rather than the nearest intent that is on."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:

@@ -10,8 +10,9 @@ from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.lattice.files import LatticeFiles
 from semdec.decode.options import SearchOptions
 from semdec.decode.search.layout import Layout
+from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Arcs
-from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.text.task_check import TaskCheck
 from semdec.decode.utterance_decoder import UtteranceDecoder
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.results import Result
@@ -20,11 +21,11 @@ from semdec.storage.parts import SpeechParts
 
 class Recogniser:
     def __init__(
-        self, speech: SpeechParts, interpreter: Interpreter, text_decoder: TextDecoder
+        self, speech: SpeechParts, interpreter: Interpreter, task_check: TaskCheck
     ) -> None:
         self.speech = speech
         self._semantics = Semantics(speech.hclg, speech.symbols, interpreter)
-        self._text_decoder = text_decoder
+        self._task_check = task_check
         self._weighted = lru_cache(maxsize=4)(self._with_options)
 
     def recognise(
@@ -47,9 +48,9 @@ class Recogniser:
         posteriors = Posteriors(self._semantics, arcs, probabilities)
         keeps_lattice |= options.nbest > 0
         return UtteranceDecoder(
-            self.speech, self._semantics, self._text_decoder, arcs, posteriors, first, keeps_lattice
+            self.speech, self._semantics, self._task_check, arcs, posteriors, first, keeps_lattice
         )
 
     def _with_options(self, options: SearchOptions) -> tuple[Arcs, Layout]:
-        arcs = self.speech.arcs(options)
+        arcs = speech_arcs(self.speech, options)
         return arcs, probabilities_of(arcs, self._semantics.symbol_kinds)

@@ -1,4 +1,4 @@
-"""One utterance: its frames in, and what it means so far, or in the end, out."""
+"""Decoding one utterance: frames go in, and what it means, so far or in the end, comes out."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.acceptance.sound import Background
+from semdec.acceptance.rules import is_whole_command
+from semdec.acceptance.sound import Background, Stretch
 from semdec.am_interface.acoustic_model import Features, Frames
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.lattice.distinctions import BY_WORDS
@@ -18,13 +19,12 @@ from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, BestPath, Span
-from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.text.task_check import TaskCheck
 from semdec.graphs.search_graph import Boundary
-from semdec.languages.english.normalise import WrittenWord
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
 from semdec.results import Alternative, Result, Seconds, Slot
 from semdec.storage.parts import SpeechParts
-from semdec.symbols import GARBAGE, REJECT, LabelledWord, Symbol, words_of
+from semdec.symbols import GARBAGE, LabelledWord, Symbol, words_of
 
 log = logging.getLogger(__name__)
 
@@ -46,16 +46,18 @@ class UtteranceDecoder:
         self,
         speech: SpeechParts,
         semantics: Semantics,
-        text_decoder: TextDecoder,
+        task_check: TaskCheck,
         arcs: Arcs,
         posteriors: Posteriors,
         clock: Features,
         keeps_lattice: bool,
     ) -> None:
-        self._speech, self._semantics, self._text_decoder = speech, semantics, text_decoder
+        self._speech, self._semantics, self._task_check = speech, semantics, task_check
         self._options = arcs.options
         self._search = start_search(arcs)
-        self._background = speech.background and Background(speech.background, clock.trust)
+        self._background = speech.background and Background(
+            speech.background, clock.score_weight, clock.is_denoised
+        )
         self._trellis = Trellis(self._search, arcs.options.lattice_beam) if keeps_lattice else None
         self.posteriors, self.clock = posteriors, clock
 
@@ -132,10 +134,9 @@ class UtteranceDecoder:
         path, times = self._without_garbage(best), self._word_times(best.spans)
         words = words_of(path)
         no_match = Result(id, "no_match", " ".join(words))
-        if not (best.is_final and REJECT not in path and 0 < len(words) == len(times)):
+        if not is_whole_command(path, best.is_final, len(words), len(times)):
             return no_match
-        heard = [WrittenWord(0, 0, (word,)) for word in words]
-        checked = self._text_decoder.with_task_checked(path, heard, self._options)
+        checked = self._task_check.checked(path, self._options)
         result = self._semantics.interpreter.spoken_result(
             id, checked, times, self._options.intents
         )
@@ -144,7 +145,8 @@ class UtteranceDecoder:
         slot_times = {(slot.start, slot.end) for slot in result.slots}
         key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
         leniency = self._options.leniency + self._speech.leniency
-        if self._background and not self._background.confirms(best.spans, key_words, leniency):
+        said, strays = (_stretches(best.spans, kind) for kind in (Boundary.WORD, Boundary.GARBAGE))
+        if self._background and not self._background.confirms(said, strays, key_words, leniency):
             return no_match
         return result
 
@@ -168,3 +170,7 @@ class UtteranceDecoder:
     def _word_times(self, spans: Sequence[Span]) -> list[tuple[Seconds, Seconds]]:
         time_of = self.clock.time_of
         return [(time_of(s.first), time_of(s.stop)) for s in spans if s.kind is Boundary.WORD]
+
+
+def _stretches(spans: Sequence[Span], kind: Boundary) -> list[Stretch]:
+    return [(span.first, span.stop, span.score) for span in spans if span.kind is kind]

@@ -54,6 +54,10 @@ class SearchGraph:
     def source(self) -> NDArray[np.intp]:
         return np.repeat(np.arange(self.state_count), np.diff(self.first_arc))
 
+    def of_arcs(self, of_symbols: NDArray[np.float64]) -> NDArray[np.float32]:
+        """For each arc, the number given for its olabel, or 0 if it has none."""
+        return np.append(of_symbols, 0).astype(np.float32)[self.olabel]
+
     def arrays(self) -> dict[str, NDArray[Any]]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 

@@ -1,11 +1,13 @@
-"""From the symbols on a path to a frame of intent and slots."""
+"""From the symbols on a path to a semantic frame: an intent and its slots."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from semdec.decode.options import SWITCHED_OFF_COST
+from semdec.acceptance.rules import Intents, cuts_a_number, is_off, missing_slots
+from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.languages.english.normalise import WrittenWord
 from semdec.languages.english.types import entity_value
 from semdec.nlu.intent.classifier import IntentClassifier
@@ -14,14 +16,9 @@ from semdec.nlu.reading import Filling, Reading, read_path
 from semdec.results import Result, Seconds, Slot, Value, Word
 from semdec.symbols import LabelledWord, Symbol, words_of
 
-Intents = Collection[str] | None
-"""The intents that are switched on, or None for all."""
 Times = Sequence[tuple[Seconds, Seconds]]
 """The start and end of each word."""
 TextOf = Callable[[int, int], str]
-
-# Where a classifier alone decides, an intent that is on wins only from this close behind.
-_NEARLY_TIED = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,10 +34,13 @@ class Interpreter:
     """Whether the network comes from labelled text, and so has a path for almost any words."""
 
     def intent_scores(
-        self, words: Sequence[LabelledWord], intents: Intents, off_cost: float = SWITCHED_OFF_COST
+        self,
+        words: Sequence[LabelledWord],
+        intents: Intents,
+        off_cost: float = THRESHOLDS.switched_off_cost,
     ) -> dict[str, float]:
         scores = self.classifier.scores(words) if self.classifier else {}
-        return {name: score - off_cost * _is_off(name, intents) for name, score in scores.items()}
+        return {name: score - off_cost * is_off(name, intents) for name, score in scores.items()}
 
     @property
     def sole_intent(self) -> str | None:
@@ -110,7 +110,7 @@ class Interpreter:
         return self._result(id, text, reading, slots, words, intents)
 
     def _likeliest_intent(self, reading: Reading, intents: Intents) -> str:
-        scores = self.intent_scores(reading.words, intents, _NEARLY_TIED)
+        scores = self.intent_scores(reading.words, intents, THRESHOLDS.switched_off_margin)
         return max(scores, key=scores.__getitem__)
 
     def _timed_slots(self, reading: Reading, text_of: TextOf, times: Times) -> list[Slot]:
@@ -145,11 +145,15 @@ class Interpreter:
         intent = reading.intent
         if intent is None and self.classifier:
             intent = self._likeliest_intent(reading, intents)
-        missing = set(self.required_slots.get(intent or "", ())) - {slot.name for slot in slots}
-        is_cut = self.is_learned and any(
-            _cuts_a_number(reading, found) for _, found in reading.slots
+        missing = missing_slots(self.required_slots.get(intent or "", ()), {s.name for s in slots})
+        spoken, number_of = (
+            tuple(word.word for word in reading.words),
+            partial(entity_value, "decimal"),
         )
-        if reading.is_rejected or is_cut or missing or _is_off(intent, intents):
+        is_cut = self.is_learned and any(
+            cuts_a_number(spoken, found, number_of) for _, found in reading.slots
+        )
+        if reading.is_rejected or is_cut or missing or is_off(intent, intents):
             return Result(id, "no_match", text)
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
 
@@ -157,21 +161,3 @@ class Interpreter:
 def _spoken_text(path: Sequence[Symbol]) -> TextOf:
     spoken = [symbol.word for symbol in path if isinstance(symbol, LabelledWord)]
     return lambda first, stop: " ".join(spoken[first:stop])
-
-
-def _cuts_a_number(reading: Reading, filling: Filling) -> bool:
-    """Whether a number that is out of its slot's range was made to fit, by leaving out a word."""
-    first, stop, value = filling
-    if not isinstance(value, int | float) or isinstance(value, bool):
-        return False
-    words = tuple(symbol.word for symbol in reading.words)
-    wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
-    return any(
-        entity_value("decimal", span) not in (None, value)
-        for span in wider
-        if span != words[first:stop]
-    )
-
-
-def _is_off(intent: str | None, intents: Intents) -> bool:
-    return intents is not None and intent not in intents

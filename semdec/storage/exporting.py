@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from semdec.decode.options import SearchOptions
 from semdec.errors import InputError, Place, UsageError, os_cause
 from semdec.graphs.formats.arpa_export import arpa_files
 from semdec.graphs.formats.dot_export import dot_text
 from semdec.graphs.formats.slf_export import slf_files
 from semdec.graphs.pynini_check import require_pynini
-from semdec.storage.model_file import ModelParts
+from semdec.storage.parts import ModelParts
 
 
 def export(parts: ModelParts, format: str, folder: Path) -> list[Path]:
@@ -47,5 +46,6 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
 
     lang = lang_files(network, parts.speech.symbols, words, silence, phone_symbols)
     # The other decoder has no sensitivity to set, so it gets the costs that ours uses by default.
-    graph = replace(parts.speech.hclg, cost=parts.speech.arcs(SearchOptions()).cost)
+    hclg = parts.speech.hclg
+    graph = replace(hclg, cost=hclg.cost + hclg.of_arcs(parts.speech.symbol_costs()))
     return lang | {"HCLG.fst": hclg_bytes(graph, parts.speech.pdfs)}

@@ -1,11 +1,11 @@
-"""The parts of a model, and how they are stored. docs/model-format.md describes the file."""
+"""How the parts of a model are stored. docs/model-format.md describes the file."""
 
 from __future__ import annotations
 
+import copyreg
 import json
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,44 +14,20 @@ from semdec.am_interface.loading import restore_scorer
 from semdec.errors import InputError, Place
 from semdec.files.archive import Arrays, read_archive, write_archive
 from semdec.files.stored_values import checked, checked_indices
+from semdec.files.versions import Versions
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
-from semdec.lexicon.dictionary import Dictionary
 from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.parts import SpeechParts
+from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon
 from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol
 
-FORMAT_VERSION = 1
+_VERSIONS = Versions()
+FORMAT_VERSION = _VERSIONS.latest
 # The file has names of its own for an arc's labels.
 _MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
 _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
-
-
-class StoredLexicon(NamedTuple):
-    """What exports need to know of pronunciations."""
-
-    words: Dictionary
-    silence: str
-    pause: str | None
-    """HTK's short pause, if the model has one."""
-    phone_symbols: dict[str, int]
-
-
-@dataclass(frozen=True)
-class ModelParts:
-    description: dict[str, Any]
-    """How the model was built."""
-    network: Network
-    interpreter: Interpreter
-    speech: SpeechParts | None = None
-    lexicon: StoredLexicon | None = None
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """A worker is sent what a file would hold, since scorers cannot all be pickled."""
-        metadata, arrays = _stored(self)
-        return _parts, (json.loads(json.dumps(metadata)), arrays)
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
@@ -73,14 +49,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         metadata["lexicon"] = parts.lexicon._asdict()
     groups = {"network": _graph_arrays(parts.network.graph)}
     if classifier := parts.interpreter.classifier:
-        metadata["classifier"] = {
-            "intents": classifier.intents,
-            "features": list(classifier.features),
-        }
-        groups["classifier"] = {
-            "biases": classifier.biases,
-            "evidence": classifier.evidence,
-        }
+        metadata["classifier"], groups["classifier"] = classifier.names(), classifier.arrays()
     if parts.speech:
         hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
         metadata |= {"leniency": leniency, "min_active": min_active}
@@ -98,13 +67,8 @@ def read_model(path: Path) -> ModelParts:
     metadata, arrays = read_archive(path)
     if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
         raise InputError(Place(path), "not a semdec model")
-    if (version := metadata.get("version")) != FORMAT_VERSION:
-        cause = (
-            f"format version {version}, but this semdec reads up to {FORMAT_VERSION}: upgrade it"
-        )
-        raise InputError(Place(path), cause)
     try:
-        return _parts(metadata, arrays)
+        return _parts(*_VERSIONS.upgraded((metadata, arrays), path))
     except (
         AttributeError,
         LookupError,
@@ -207,3 +171,12 @@ def _graph(arrays: Arrays, column_count: int, symbol_count: int) -> SearchGraph:
     if fault := graph.fault(column_count, symbol_count):
         raise ValueError(fault)
     return graph
+
+
+def _reduced(parts: ModelParts) -> tuple[Any, ...]:
+    metadata, arrays = _stored(parts)
+    return _parts, (json.loads(json.dumps(metadata)), arrays)
+
+
+# A worker is sent what a file would hold, since scorers cannot all be pickled.
+copyreg.pickle(ModelParts, _reduced)

@@ -1,23 +1,26 @@
-"""The part of a model that hears."""
+"""What a model is made of, whether just built or read from a file."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.rules import Intents, leniency_costs, switched_off_costs
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.acoustic_model import Scorer
-from semdec.decode.options import SearchOptions
-from semdec.decode.search.symbol_costs import rejection_costs, switched_off_costs
-from semdec.decode.search.viterbi import Arcs
+from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
+from semdec.lexicon.dictionary import Dictionary
+from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import Symbol
 
 
 class SpeechParts(NamedTuple):
+    """What the Viterbi search needs."""
+
     hclg: SearchGraph
     symbols: tuple[Symbol, ...]
     """The network's, and then those of the paths that compete with it."""
@@ -30,10 +33,27 @@ class SpeechParts(NamedTuple):
     """Added to that of the options."""
     min_active: int = 0
 
-    def arcs(self, options: SearchOptions) -> Arcs:
-        costs = switched_off_costs(self.symbols, options.intents) + rejection_costs(
-            self.symbols, options.leniency + self.leniency
-        )
-        scale = options.acoustic_scale or self.scorer.acoustic_scale
-        least = self.min_active if options.min_active is None else options.min_active
-        return Arcs(self.hclg, replace(options, acoustic_scale=scale, min_active=least), costs)
+    def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:
+        """What to add to each arc that writes a symbol, for a turn with these settings."""
+        leniency += self.leniency
+        return switched_off_costs(self.symbols, intents) + leniency_costs(self.symbols, leniency)
+
+
+class StoredLexicon(NamedTuple):
+    """What exports need to know of pronunciations."""
+
+    words: Dictionary
+    silence: str
+    pause: str | None
+    """HTK's short pause, if the model has one."""
+    phone_symbols: dict[str, int]
+
+
+@dataclass(frozen=True)
+class ModelParts:
+    description: dict[str, Any]
+    """How the model was built."""
+    network: Network
+    interpreter: Interpreter
+    speech: SpeechParts | None = None
+    lexicon: StoredLexicon | None = None

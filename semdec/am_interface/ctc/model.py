@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition, check_pdfs
+from semdec.am_interface.acoustic_model import (
+    ENTRY,
+    EXIT,
+    AcousticModel,
+    Hmm,
+    Position,
+    Transition,
+    check_pdfs,
+)
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
 from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, read_tokens
@@ -27,10 +35,7 @@ _ALIKE = (("g", "ɡ"), ("l", "ɫ"), ("r", "ɹ"), ("ə", "ʌ"), ("ɝ", "ɚ"))
 _SPECIAL = re.compile(r"<.+>|\[.+\]")
 
 
-class CtcModel:
-    noises = ()
-    context_width = 1
-
+class CtcModel(AcousticModel):
     def __init__(self, tokens_file: Path, onnx_file: Path | None) -> None:
         tokens = read_tokens(tokens_file)
         self._onnx = BinaryReader(onnx_file).data if onnx_file else b""
@@ -62,7 +67,6 @@ class CtcModel:
         self._speller = Speller(units)
         lexicon = tokens_file.parent / "lexicon.txt"
         self.dictionary = lexicon if lexicon.exists() else None
-        self.phone_symbols: Mapping[str, int] = {}
 
     def spell(self, word: str) -> list[Pronunciation] | None:
         return self._speller.spell(word) if self._speller.can_spell else None

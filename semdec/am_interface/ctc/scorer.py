@@ -66,6 +66,7 @@ class CtcSettings:
 class CtcScorer:
     kind = "ctc"
     acoustic_scale = 1.0
+    gives_likelihoods = False
 
     def __init__(self, settings: CtcSettings, columns: NDArray[Any], onnx: bytes) -> None:
         """`onnx` is empty if scores will only come from files."""

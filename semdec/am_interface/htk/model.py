@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from semdec.am_interface.acoustic_model import AcousticModel, Hmm, Position, Transition, check_pdfs
@@ -34,7 +34,7 @@ _TUTORIAL_WINDOW, _TUTORIAL_CHANNELS = 250_000.0, 26
 _MOST_CONTEXTS = 2048
 
 
-class HtkModel:
+class HtkModel(AcousticModel):
     def __init__(self, files: SystemFiles) -> None:
         place = Place(files.definitions[-1])
         self._set = read_model_set(files.definitions)
@@ -57,7 +57,6 @@ class HtkModel:
         # Only models that look across words can have seen silence beside a phone.
         self.context_width = 3 if self.silence in self._triphones.contexts else 1
         self.dictionary = files.dictionary
-        self.phone_symbols: Mapping[str, int] = {}
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
         if self.context_width == 1:

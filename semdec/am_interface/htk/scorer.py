@@ -32,6 +32,7 @@ from semdec.files.stored_values import checked_record
 class HtkScorer:
     kind = "htk"
     acoustic_scale = 0.1
+    gives_likelihoods = True
 
     def __init__(
         self,

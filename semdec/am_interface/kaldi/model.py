@@ -10,13 +10,23 @@ from pathlib import Path
 
 import numpy as np
 
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition, check_pdfs
+from semdec.am_interface.acoustic_model import (
+    ENTRY,
+    EXIT,
+    AcousticModel,
+    GraphCosts,
+    Hmm,
+    Position,
+    Transition,
+    check_pdfs,
+)
 from semdec.am_interface.kaldi.files import ModelFiles, symbol_table
 from semdec.am_interface.kaldi.scorer import KaldiScorer
 from semdec.am_interface.kaldi.settings import read_pipeline
 from semdec.am_interface.kaldi.transitions import read_model
 from semdec.am_interface.kaldi.tree import Tree
 from semdec.errors import InputError, Place
+from semdec.lexicon.phone_sets import with_positions
 
 _SUFFIXES = ("_B", "_E", "_I", "_S")
 # H scales transitions by a tenth. Kaldi does that only to how long a state lasts, and in chain
@@ -27,7 +37,11 @@ _NOISES = ("spn", "nsn", "noise", "laughter", "lau", "oov", "unk")
 _ALIGNER_SILENCES = {2: ("sil", "spn"), 3: ("sil", "sp", "spn")}
 
 
-class KaldiModel:
+class KaldiModel(AcousticModel):
+    # As in Kaldi's L: after each word, one silence or none, with even odds; and no noises.
+    graph_costs = GraphCosts(silence=0.0, noise=math.inf, word=math.log(2), repeats_silence=False)
+    min_active = 200
+
     def __init__(self, files: ModelFiles, name: str) -> None:
         self._place = Place(files.path)
         self._transitions, self._gmms = read_model(files.stream(name))
@@ -56,6 +70,14 @@ class KaldiModel:
         self.dictionary = files.find("lexicon.txt") if files.path.is_dir() else None
         self._is_chain = self._transitions.is_chain
         self._hmm_of = cache(self._hmm)
+
+    @property
+    def edge_context(self) -> str:
+        """Kaldi tells the edge of a recording from silence: it is phone 0, which has no name."""
+        return ""
+
+    def phones_in_word(self, pronunciation: tuple[str, ...]) -> tuple[str, ...]:
+        return with_positions(pronunciation, self.phone_symbols)
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
         ids = self._id(left), self._id(phone), self._id(right)

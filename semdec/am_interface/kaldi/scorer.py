@@ -73,6 +73,10 @@ class KaldiScorer:
     def acoustic_scale(self) -> float:
         return 1.0 if self.is_chain else 0.1
 
+    @property
+    def gives_likelihoods(self) -> bool:
+        return not self.is_chain
+
     def moments(self, signal: Signal) -> Moments | None:
         return None if self._is_scored(signal) else moments_of(self._cepstra(signal))
 

@@ -13,7 +13,7 @@ from semdec.audio.samples import Samples
 from semdec.audio.speech_span import find_speech, levelled
 from semdec.results import Seconds
 
-TRUST = 0.7
+SCORE_WEIGHT = 0.7
 """The weight of the Gaussians' scores of denoised speech."""
 PHONE_WEIGHT = 0.2
 """That of the network's own scores."""
@@ -46,7 +46,9 @@ class DenoisingFrontEnd:
         if speech is None or voiced_frames < _LEAST_VOICED_FRAMES:
             return self._plain.features_of(energies[:0], start)
         frames = self._expanded(statics[speech.span], energies[speech.is_speech])
-        return Features(frames, start + speech.span.start * self._shift, self._shift, TRUST)
+        return Features(
+            frames, start + speech.span.start * self._shift, self._shift, True, SCORE_WEIGHT
+        )
 
     def live(self, heard: Samples | None = None) -> LiveSteps:
         steps = self._plain.live()._replace(suited_to=self.live)
@@ -67,7 +69,9 @@ class DenoisingFrontEnd:
         def expand(statics: Frames, cmn: CmnState) -> Frames:
             return self._expanded(statics, cmn.statics[:, :CHANNELS])
 
-        return steps._replace(analyse=analyse, expand=expand, prior=None, trust=TRUST)
+        return steps._replace(
+            analyse=analyse, expand=expand, prior=None, is_denoised=True, score_weight=SCORE_WEIGHT
+        )
 
     def _bands(self, signal: Samples) -> tuple[Frames, Seconds]:
         """And when the first starts."""

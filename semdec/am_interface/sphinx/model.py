@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from semdec.am_interface.acoustic_model import (
     ENTRY,
     EXIT,
+    AcousticModel,
     Frames,
     Hmm,
     Position,
@@ -33,7 +34,7 @@ _WEIGHT_FLOOR = 1e-7
 _PADDING_VARIANCE = 1 / (2 * math.pi)
 
 
-class SphinxModel:
+class SphinxModel(AcousticModel):
     silence = "SIL"
 
     def __init__(self, folder: Path, denoises: bool = False) -> None:
@@ -55,12 +56,12 @@ class SphinxModel:
         self._transitions = [_transitions(matrix.tolist()) for matrix in matrices]
         self._check(matrices.shape)
 
+        self.is_calibrated = denoises  # only the default model has the denoiser
         self.phones = definition.phones
         self.noises = tuple(phone for phone in definition.fillers if phone != self.silence)
         self.context_width = 3 if len(definition.contexts) else 1
         dictionaries = sorted(file for file in folder.iterdir() if file.suffix in (".dic", ".dict"))
         self.dictionary = dictionaries[0] if dictionaries else None
-        self.phone_symbols: Mapping[str, int] = {}
         self._phone_ids = {phone: number for number, phone in enumerate(self.phones)}
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:

@@ -20,7 +20,7 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.am_interface.denoiser.network import CHANNELS, FFT_SIZE, PHONE_STATES
 from semdec.am_interface.gmm import DiagonalGmms
-from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, TRUST, DenoisingFrontEnd
+from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, SCORE_WEIGHT, DenoisingFrontEnd
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
 from semdec.files.stored_values import checked_numbers, checked_record
@@ -38,6 +38,7 @@ class SphinxScorer:
 
     kind = "sphinx"
     acoustic_scale = 0.1
+    gives_likelihoods = True
 
     def __post_init__(self) -> None:
         shape = self.front_end.feature_count, self.mixtures.dimension
@@ -101,4 +102,6 @@ def _blend(scores: Frames, heard: Frames, phone_states: NDArray[np.int32]) -> No
         row, own = scores[frame], heard[frame]
         for column in range(len(row)):
             state = np.uint32(phone_states[column])
-            row[column] = np.float32(TRUST) * row[column] + np.float32(PHONE_WEIGHT) * own[state]
+            row[column] = (
+                np.float32(SCORE_WEIGHT) * row[column] + np.float32(PHONE_WEIGHT) * own[state]
+            )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.online_features import LiveFeatures
 from semdec.audio.onset import OnsetDetector
@@ -18,8 +19,6 @@ from semdec.results import Event, Result, Seconds
 
 # The next utterance may reach this far back into the silence that ended the last.
 _OVERLAP: Seconds = 0.3
-# A click or a knock gets no result.
-_SHORTEST_UTTERANCE: Seconds = 0.25
 
 
 class Stream:
@@ -99,7 +98,7 @@ class Stream:
             self._text = lead.text
             events.append(Event("partial", time, text=lead.text))
         # A denoised hum can pass for the start of a command.
-        if decoder.clock.trust < 1 and not decoder.has_voice:
+        if decoder.clock.is_denoised and not decoder.has_voice:
             return events
         posteriors = decoder.posteriors.so_far()
         ended = decoder.ended_slots(lead) if self._spotter.passing(posteriors) else {}
@@ -118,7 +117,7 @@ class Stream:
         events = []
         if result.status == "ok" and self._features:
             self._prior = self._features.next_prior
-        is_speech = length >= _SHORTEST_UTTERANCE and decoder.has_voice
+        is_speech = length >= THRESHOLDS.shortest_utterance and decoder.has_voice
         if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1
             events = self._spotter.conclude(self._ticks.time, result)

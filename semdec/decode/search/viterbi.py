@@ -97,7 +97,7 @@ class Arcs:
                 graph.boundary == Boundary.WORD
             )
         if symbol_costs is not None and symbol_costs.any():
-            self.cost = self.cost + np.append(symbol_costs, 0).astype(np.float32)[graph.olabel]
+            self.cost = self.cost + graph.of_arcs(symbol_costs)
         self.leaves_back_pointer = (graph.olabel != EPSILON) | (graph.boundary != Boundary.NONE)
         self.column_count = int(graph.ilabel.max(initial=EPSILON)) + 1
 

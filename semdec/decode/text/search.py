@@ -1,25 +1,31 @@
-"""Searching G with typed words in place of frames."""
+"""Searching G with words in place of frames."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from semdec.acceptance.rules import switched_off_costs
 from semdec.decode.options import SearchOptions
 from semdec.decode.search.engines import start_search
-from semdec.decode.search.symbol_costs import switched_off_costs
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.graphs.network import Network
-from semdec.languages.english.normalise import WrittenWord
 from semdec.symbols import WILDCARDS, Action, LabelledWord, Role, Symbol
 
 # "838" is four words, but one value. This cost keeps a value from starting or ending inside it.
 _SPLIT_COST = 30.0
 _SLOT_EDGES = (Action.OPEN, Action.SLOT)
+
+WordGroups = Sequence[Sequence[str]]
+"""Spoken words. Those that were written as one are a group, which a value should not split."""
+
+
+def ungrouped(words: Iterable[str]) -> WordGroups:
+    return [(word,) for word in words]
 
 
 class TextScorer:
@@ -58,16 +64,16 @@ class TextSearch:
         return TextScorer(self._network)
 
     def best_path(
-        self, words: Sequence[WrittenWord], options: SearchOptions, only: str | None = None
+        self, groups: WordGroups, options: SearchOptions, only: str | None = None
     ) -> tuple[list[Symbol], float]:
-        """The path, with the typed words in its symbols, and its cost: infinite if there is none.
+        """The path, with its wildcards filled in, and its cost: infinite if there is none.
 
         `only` keeps the search to one intent.
         """
         between, inside = self._arcs(options, only)
         search = start_search(between)
-        for word in words:
-            block = self.scorer.scores(word.spoken)
+        for group in groups:
+            block = self.scorer.scores(group)
             if len(block) > 1:
                 block[1:, self.scorer.starts_value] -= _SPLIT_COST
                 search.arcs = inside
@@ -77,7 +83,7 @@ class TextSearch:
         best = search.best_path()
         if not best.is_final:
             return [], math.inf
-        spoken = (spoken for word in words for spoken in word.spoken)
+        spoken = (word for group in groups for word in group)
         symbols = (self._network.symbols[symbol] for symbol in best.olabels)
         return [
             s._replace(word=next(spoken)) if isinstance(s, LabelledWord) else s for s in symbols

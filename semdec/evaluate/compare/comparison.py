@@ -32,7 +32,8 @@ from semdec.evaluate.references import Annotation, read_annotations
 from semdec.files.digests import digest
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
-from semdec.storage.model_file import ModelParts, read_model, write_model
+from semdec.storage.model_file import read_model, write_model
+from semdec.storage.parts import ModelParts
 
 log = logging.getLogger(__name__)
 

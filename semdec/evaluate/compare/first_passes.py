@@ -16,16 +16,16 @@ from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.options import SearchOptions
 from semdec.decode.search.engines import start_search
+from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Scores
 from semdec.decode.speakers import features_of, with_speaker_moments
 from semdec.decode.text.decoder import TextDecoder
 from semdec.evaluate.compare.journal import Journal
 from semdec.files.digests import digest
-from semdec.languages.english.normalise import WrittenWord
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
 from semdec.results import Seconds
-from semdec.storage.model_file import ModelParts
+from semdec.storage.parts import ModelParts
 from semdec.symbols import GARBAGE, words_of
 
 
@@ -53,7 +53,7 @@ class FirstPass:
     def __init__(self, parts: ModelParts, key: str, options: SearchOptions) -> None:
         assert parts.speech
         self.speech, self.key = parts.speech, digest(key, options)
-        self._arcs, self._options = parts.speech.arcs(options), options
+        self._arcs, self._options = speech_arcs(parts.speech, options), options
         self._text_decoder = TextDecoder(parts.network, parts.interpreter)
         self._gives_frames = parts.description["kind"] != "words"
         self._made_from = parts, key, options
@@ -73,8 +73,7 @@ class FirstPass:
             path = [symbol for n in found.olabels if (symbol := self.speech.symbols[n]) != GARBAGE]
             words, frame = words_of(path), None
             if self._gives_frames and words and found.is_final:
-                heard = [WrittenWord(0, 0, (word,)) for word in words]
-                path = self._text_decoder.with_task_checked(path, heard, self._options)
+                path = self._text_decoder.task_check.checked(path, self._options)
                 frame = self._text_decoder.interpret("", words, path).to_dict()
             sound = found.cost - found.graph_cost
             candidates.append(Candidate(" ".join(words), found.graph_cost, sound, frame))

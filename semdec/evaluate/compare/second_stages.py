@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 from semdec.data_prep.corpus import Corpus
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.text.search import ungrouped
 from semdec.evaluate.compare.systems import SSLM_ON_TEXT
 from semdec.evaluate.rescoring.registry import Trainer
-from semdec.languages.english.normalise import WrittenWord, spoken_words
+from semdec.languages.english.normalise import spoken_words
 from semdec.lm.ngram.word_ngram import Ngram, train_ngram
 from semdec.results import Result, Seconds
-from semdec.storage.model_file import ModelParts
+from semdec.storage.parts import ModelParts
 from semdec.symbols import Action, Mark, Symbol
 
 _LEAST_LOG_PROBABILITY = -1000.0
@@ -83,9 +84,8 @@ class SecondStages:
         return Understood(result.to_dict(), max(score, _LEAST_LOG_PROBABILITY))
 
     def _sslm_path(self, words: tuple[str, ...]) -> tuple[list[Symbol], float]:
-        heard = [WrittenWord(0, 0, (word,)) for word in words]
-        path, cost = self._sslm.search.best_path(heard, SearchOptions())
-        return self._sslm.with_task_checked(path, heard, SearchOptions()), -cost
+        path, cost = self._sslm.search.best_path(ungrouped(words), SearchOptions())
+        return self._sslm.task_check.checked(path, SearchOptions()), -cost
 
     def _with_typed_values(self, result: Result, words: tuple[str, ...]) -> Result:
         """A tagger finds "five minutes", but only the network's grammars make that a duration."""

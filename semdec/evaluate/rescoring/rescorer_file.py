@@ -11,8 +11,10 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.evaluate.rescoring.kinds import restore_model, store_model
 from semdec.evaluate.rescoring.sentence_model import SentenceModel
 from semdec.files.archive import Arrays, read_archive, write_archive
+from semdec.files.versions import Versions
 
-FORMAT, VERSION = "semdec rescorer", 1
+FORMAT = "semdec rescorer"
+_VERSIONS = Versions()
 
 _ARRAY = "<stored array>"
 """The key of an object that stands for an array. No word has a space in it."""
@@ -30,16 +32,14 @@ _DAMAGE = (
 def save_rescorer(model: SentenceModel, path: Path) -> None:
     arrays: Arrays = {}
     stored = _without_arrays(store_model(model), arrays)
-    write_archive(path, {"format": FORMAT, "version": VERSION, "model": stored}, arrays)
+    write_archive(path, {"format": FORMAT, "version": _VERSIONS.latest, "model": stored}, arrays)
 
 
 def load_rescorer(path: Path) -> SentenceModel:
     metadata, arrays = read_archive(path)
     if not isinstance(metadata, dict) or metadata.get("format") != FORMAT:
         raise InputError(Place(path), "not a rescoring model; `semdec train-rescorer` writes those")
-    if (version := metadata.get("version")) != VERSION:
-        cause = f"its format is version {version}, and this semdec reads version {VERSION}"
-        raise InputError(Place(path), f"{cause}; train it again")
+    metadata, arrays = _VERSIONS.upgraded((metadata, arrays), path)
     try:
         if any(np.isnan(array).any() for array in arrays.values()):
             raise ValueError("an array holds what is not a number")

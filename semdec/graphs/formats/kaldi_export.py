@@ -10,8 +10,9 @@ import numpy as np
 import pynini
 from numpy.typing import NDArray
 
+from semdec.am_interface.acoustic_model import GraphCosts
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows, fst_to_arrays
-from semdec.graphs.hclg.lexicon_fst import GraphCosts, grammar_fst
+from semdec.graphs.hclg.lexicon_fst import grammar_fst
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.graphs.symbol_names import symbol_name

@@ -7,15 +7,10 @@ import math
 from collections import defaultdict
 from itertools import product
 
+from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.english.number_words import cardinal
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
-
-GARBAGE_COST = 3.0
-"""Of each phone of garbage."""
-# Where only the words are wanted, garbage must not swallow a short one at either end.
-_GARBAGE_COST_IN_TRANSCRIPTION = 8.0
-_GIVING_UP_COST = 8.0
 
 
 def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Network:
@@ -26,7 +21,10 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
 
     The symbols start with the network's own, in their order.
     """
-    garbage_cost = _GARBAGE_COST_IN_TRANSCRIPTION if transcribes else GARBAGE_COST
+    garbage_cost = (
+        THRESHOLDS.garbage_cost_in_transcription if transcribes else THRESHOLDS.garbage_cost
+    )
+    giving_up_cost = THRESHOLDS.giving_up_cost
     builder = NetworkBuilder(network.symbols)
     builder.set_final(after := builder.add_state())
     states = builder.insert(network, after)
@@ -34,7 +32,7 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
     for state in (START, after):
         builder.add_arc(state, state, garbage_cost, GARBAGE)
     # At no cost, silence would undercut the empty sentence that a language model prices itself.
-    builder.set_final(START, _GIVING_UP_COST if transcribes else 0.0)
+    builder.set_final(START, giving_up_cost if transcribes else 0.0)
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, LabelledWord)
     }
@@ -42,12 +40,12 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
     for state in sorted(word_ends):
         cost, marks = endings.get(state, (0.0, ()))
         # A sentence that skips many optional words is dear, but a grammar still accepts it.
-        is_dear = cost > _GIVING_UP_COST / 2
-        builder.add_chain(states[state], after, _GIVING_UP_COST, marks if is_dear else [REJECT])
+        is_dear = cost > giving_up_cost / 2
+        builder.add_chain(states[state], after, giving_up_cost, marks if is_dear else [REJECT])
     if words := sorted(words_to_reject(network)):
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
-            builder.add_arc(states[state], too_large, _GIVING_UP_COST, LabelledWord(word))
+            builder.add_arc(states[state], too_large, giving_up_cost, LabelledWord(word))
     return builder.finish()
 
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from functools import cache
 
-from semdec.building.options import BuildOptions
 from semdec.data_prep.corpus import Corpus
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.entity_networks import EntityNetworks, add_phrases
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
-from semdec.lm.choices import Classes
+from semdec.lm.choices import Classes, WordSmoothing
 from semdec.lm.ngram.word_classes import WordClass, class_name, class_sentences, word_class
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.lm.slot_values import SlotType
@@ -19,10 +18,15 @@ Filler = WordClass | Network
 
 
 def word_network(
-    corpus: Corpus, types: dict[str, SlotType], entities: EntityNetworks, options: BuildOptions
+    corpus: Corpus,
+    types: dict[str, SlotType],
+    entities: EntityNetworks,
+    order: int,
+    which_classes: Classes,
+    smoothing: WordSmoothing,
 ) -> Network:
     """Whatever its classes, it has every word that the types have in a one-stage network."""
-    classes = {slot: t for slot, t in types.items() if _is_class(t, options.classes)}
+    classes = {slot: t for slot, t in types.items() if _is_class(t, which_classes)}
     fillers: dict[str, Filler] = {}
     vocabulary: set[str] = set()
     for slot_type in dict.fromkeys(types.values()):
@@ -34,7 +38,7 @@ def word_network(
         else:
             vocabulary.update(filler.vocabulary)
     sentences = class_sentences(corpus, classes)
-    ngram = train_ngram(sentences, options.order, options.word_smoothing, vocabulary)
+    ngram = train_ngram(sentences, order, smoothing, vocabulary)
     return _with_classes_filled(arpa_network(ngram.arpa()), fillers)
 
 

@@ -13,7 +13,7 @@ from semdec.graphs.fst_arrays import fst_to_arrays
 from semdec.graphs.hclg.context_fst import context_fst
 from semdec.graphs.hclg.flatten import flatten
 from semdec.graphs.hclg.hmm_fst import hmm_fst
-from semdec.graphs.hclg.lexicon_fst import GraphCosts, grammar_fst, lexicon_fst
+from semdec.graphs.hclg.lexicon_fst import grammar_fst, lexicon_fst
 from semdec.graphs.network import Network
 from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
@@ -29,21 +29,21 @@ _UNLIKELY_ARC = 1.0
 
 
 def compose_hclg(
-    network: Network, dictionary: Dictionary, model: AcousticModel, costs: GraphCosts
+    network: Network, dictionary: Dictionary, model: AcousticModel
 ) -> tuple[SearchGraph, list[int]]:
     """The graph, and the acoustic model's density for each of its columns."""
     is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
     G, grammar_disambiguators = grammar_fst(
         network, dictionary, _UNLIKELY_ARC if is_large else math.inf
     )
-    L = lexicon_fst(network, dictionary, model, costs, grammar_disambiguators)
+    L = lexicon_fst(network, dictionary, model, grammar_disambiguators)
     written = (network.symbols[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
     if not any(
         isinstance(symbol, LabelledWord) and symbol.word in dictionary for symbol in written
     ):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
     C = context_fst(L, model)
-    H = hmm_fst(C, L.disambiguators, costs.transition_scale)
+    H = hmm_fst(C, L.disambiguators, model.graph_costs.transition_scale)
 
     # Back-off weights above 1 can make a loop of words ever cheaper, and pushing endless.
     push = not network.has_negative_cycle()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pynini
 
-from semdec.am_interface.acoustic_model import NO_PHONE, AcousticModel, Hmm
+from semdec.am_interface.acoustic_model import AcousticModel, Hmm
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.hclg.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst, WordPhone
 from semdec.graphs.search_graph import Boundary
@@ -43,8 +43,7 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
         is_context = phone.kind is Boundary.WORD and model.context_width > 1
         return phone.phone if is_context else model.silence
 
-    # Kaldi tells the edge of a recording from silence.
-    edge = NO_PHONE if model.phone_symbols else model.silence
+    edge = model.edge_context
     lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
     firsts = sorted(
         {edge, model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)}

@@ -16,7 +16,6 @@ from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
-from semdec.lexicon.phone_sets import with_positions
 from semdec.symbols import GARBAGE, LabelledWord
 
 FIRST_DISAMBIGUATOR = 1 << 23
@@ -28,19 +27,6 @@ FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
 # Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
 # before, between and after the back-off arcs.
 _AFTER_WORD, _AFTER_SILENT_ARC = 0, 1
-
-
-@dataclass(frozen=True)
-class GraphCosts:
-    silence: float = 1.0
-    noise: float = 12.0
-    word: float = 0.0
-    transition_scale: float = 0.1
-    repeats_silence: bool = True
-
-
-KALDI_COSTS = GraphCosts(silence=0.0, noise=math.inf, word=math.log(2), repeats_silence=False)
-"""As in Kaldi's L: after each word, one silence or none, with even odds; and no noises."""
 
 
 class WordPhone(NamedTuple):
@@ -109,7 +95,6 @@ def lexicon_fst(
     network: Network,
     dictionary: Dictionary,
     model: AcousticModel,
-    costs: GraphCosts,
     grammar_disambiguators: list[int],
 ) -> LexiconFst:
     """Each symbol takes its plain word's pronunciations, so a word's labels are homophones."""
@@ -119,6 +104,7 @@ def lexicon_fst(
         if isinstance(symbol, LabelledWord)
         for phones in dictionary.get(symbol.word, ())
     ]
+    costs = model.graph_costs
     sharers = Counter(phones for _, phones in entries)
     marks: Counter[Pronunciation] = Counter()
     phone_labels: dict[WordPhone, int] = {}
@@ -129,7 +115,7 @@ def lexicon_fst(
         return phone_labels.setdefault(phone, len(phone_labels) + 1)
 
     for olabel, phones in entries:
-        names = with_positions(phones, model.phone_symbols)
+        names = model.phones_in_word(phones)
         neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
         labels = [label_of(WordPhone(*triple)) for triple in neighbours]
         # A word's last phone is marked as such, so being a prefix needs no disambiguator.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
+from semdec.acceptance.rules import sentences_to_require
 from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.errors import InputError
 from semdec.lm.slot_values import SlotType
@@ -12,11 +13,6 @@ from semdec.symbols import Role
 
 NO_INTENT = ""
 """The task of sentences that have none."""
-
-# After this many sentences that all have a slot, about 3% of new ones would lack it.
-_SENTENCES_TO_REQUIRE = 30
-# A small corpus was written to show each form of a command, so fewer sentences say as much.
-_FEWEST_TO_REQUIRE, _SHARE_TO_REQUIRE = 4, 0.1
 
 
 def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
@@ -43,9 +39,7 @@ def required_slots(corpus: Corpus) -> dict[str, list[str]]:
     """By intent: those that the schema requires, and those that many sentences never lack."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
-    enough = min(
-        max(_SHARE_TO_REQUIRE * sentences.total(), _FEWEST_TO_REQUIRE), _SENTENCES_TO_REQUIRE
-    )
+    enough = sentences_to_require(sentences.total())
     is_required = {
         (intent, name): count == sentences[intent] >= enough
         for (intent, name), count in uses.items()

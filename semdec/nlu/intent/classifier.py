@@ -34,6 +34,13 @@ class IntentClassifier:
         scores = self.biases + self.evidence[rows].sum(axis=0)
         return dict(zip(self.intents, scores.tolist(), strict=True))
 
+    def names(self) -> dict[str, list[str]]:
+        """With `arrays`, what `restored_classifier` takes."""
+        return {"intents": list(self.intents), "features": list(self.features)}
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {"biases": self.biases, "evidence": self.evidence}
+
 
 class Examples(NamedTuple):
     """Each feature of each sentence is one entry of `sentence_of` and `feature_of`."""

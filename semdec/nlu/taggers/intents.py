@@ -27,12 +27,7 @@ class IntentChooser:
         return self.choose([LabelledWord(word) for word in words])
 
     def stored(self) -> Stored:
-        return {
-            "intents": list(self.classifier.intents),
-            "features": list(self.classifier.features),
-            "biases": self.classifier.biases,
-            "evidence": self.classifier.evidence,
-        }
+        return {**self.classifier.names(), **self.classifier.arrays()}
 
     @classmethod
     def restore(cls, stored: Stored) -> IntentChooser:

@@ -17,6 +17,7 @@ from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.decode.search.engines import start_search
+from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Arcs
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
@@ -225,7 +226,7 @@ def test_a_long_pause_costs_few_links_and_its_scores_are_freed():
 def test_a_spoken_commands_best_hypothesis_is_the_searchs_best_path(home, speak):
     speech = home._parts.speech
     audio = read_audio(speak("turn on the kitchen light"), speech.scorer.sample_rate)
-    search = start_search(speech.arcs(SearchOptions()))
+    search = start_search(speech_arcs(speech, SearchOptions()))
     trellis = Trellis(search)
     for scores in speech.scorer.scores(speech.scorer.features(audio).frames):
         trellis.advance(scores)

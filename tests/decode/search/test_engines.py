@@ -142,9 +142,9 @@ def test_word_penalty_counts_each_word(engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_the_table_of_steps_grows(engine):
+def test_the_table_of_back_pointers_grows(engine):
     arcs = Arcs(two_word_loop(), SearchOptions(engine=engine))
-    assert find_best_path(arcs, [np.zeros((5000, 2), np.float32)]).tokens == (0,) * 5000
+    assert find_best_path(arcs, [np.zeros((5000, 2), np.float32)]).olabels == (0,) * 5000
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -6,16 +6,23 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from semdec import SearchOptions, SemdecError
-from semdec.am_interface.acoustic_model import ENTRY, EXIT, Hmm, Position, Transition
+from semdec.am_interface.acoustic_model import (
+    ENTRY,
+    EXIT,
+    AcousticModel,
+    GraphCosts,
+    Hmm,
+    Position,
+    Transition,
+)
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs
 from semdec.graphs.hclg import flatten
 from semdec.graphs.hclg.compose import compose_hclg
-from semdec.graphs.hclg.lexicon_fst import GraphCosts
 from semdec.graphs.network import NetworkBuilder
 from semdec.graphs.search_graph import Boundary
 from semdec.symbols import LabelledWord, Role
@@ -37,12 +44,12 @@ SYMBOLS = [
 ]
 
 
-class ToyModel:
+class ToyModel(AcousticModel):
+    graph_costs, scorer = COSTS, None
     phones, silence, noises = ("a", "b", "sil"), "sil", ()
 
     def __init__(self, context_width):
         self.context_width = context_width
-        self.phone_symbols = {}
 
     def hmm(self, left, phone, right, position):
         """Two states, each of which may leave. Densities are shared at random."""
@@ -78,13 +85,13 @@ def random_network(rng):
 
 
 def align(model, words, scores):
-    """The best cost of these pronunciations in this order, and each one's first frame."""
+    """For each way to place the pronunciations' first frames, the best cost. Some may tie."""
     phones = [phone for word in words for phone in word]
     positions = [
         Position((i == 0) + 2 * (i == len(word) - 1)) for word in words for i in range(len(word))
     ]
     context = ["sil", *phones, "sil"]
-    ready = {0: (0.0, ())}  # by the frame at which the next phone would start
+    ready = {(0, ()): 0.0}  # by the frame at which the next phone would start
     for n, (phone, position) in enumerate(zip(phones, positions, strict=True)):
         left, right = context[n], context[n + 2]
         starts_word = position in (Position.BEGIN, Position.SINGLE)
@@ -94,18 +101,21 @@ def align(model, words, scores):
         hmm = model.hmm_alone(phone) if phone == "sil" else model.hmm(left, phone, right, position)
         inside, done = {}, {}
         for frame in range(len(scores) + 1):
-            if frame in ready:
-                inside[ENTRY] = ready[frame][0], ready[frame][1] + (frame,) * starts_word
+            for (at, starts), cost in ready.items():
+                if at == frame:
+                    inside[ENTRY, starts + (frame,) * starts_word] = cost
             moved = {}
-            for source, target, cost in hmm.transitions:
-                if source in inside and (target == EXIT or frame < len(scores)):
-                    total = inside[source][0] + COSTS.transition_scale * cost
+            for ((state, starts), before), (source, target, cost) in product(
+                inside.items(), hmm.transitions
+            ):
+                if source == state and (target == EXIT or frame < len(scores)):
+                    total = before + COSTS.transition_scale * cost
                     total -= 0 if target == EXIT else scores[frame, hmm.pdfs[target]]
                     table, key = (done, frame) if target == EXIT else (moved, target)
-                    table[key] = min(table.get(key, (math.inf,)), (total, inside[source][1]))
+                    table[key, starts] = min(table.get((key, starts), math.inf), total)
             inside = moved
         ready = done
-    return ready.get(len(scores), (math.inf, ()))
+    return {starts: cost for (at, starts), cost in ready.items() if at == len(scores)}
 
 
 def brute_force(model, sentences, scores):
@@ -118,22 +128,23 @@ def brute_force(model, sentences, scores):
                 words = [("sil",)] * pauses[0]
                 for word, count in zip(spoken, pauses[1:], strict=True):
                     words += [word, *[("sil",)] * count]
-                cost, starts = align(model, words, scores)
-                spans = zip(words, starts, (*starts[1:], len(scores)), strict=False)
-                times = tuple((start, end) for word, start, end in spans if word != ("sil",))
-                yield cost + sentence_cost + COSTS.silence * sum(pauses), symbols, times
+                for starts, cost in align(model, words, scores).items():
+                    spans = zip(words, starts, (*starts[1:], len(scores)), strict=False)
+                    times = tuple((start, end) for word, start, end in spans if word != ("sil",))
+                    yield cost + sentence_cost + COSTS.silence * sum(pauses), symbols, times
 
 
 @pytest.mark.parametrize(("context_width", "most_extra_arcs"), [(3, 64), (3, 0), (1, 64)])
 @settings(max_examples=25)
 @given(seed=st.integers(0, 2**32))
+@example(seed=254865)  # two alignments tie
 def test_cost_labels_and_word_times_equal_brute_force(
     monkeypatch, context_width, most_extra_arcs, seed
 ):
     monkeypatch.setattr(flatten, "_MOST_EXTRA_ARCS", most_extra_arcs)
     network, sentences = random_network(random.Random(seed))
     model = ToyModel(context_width)
-    graph, pdfs = compose_hclg(network, DICTIONARY, model, COSTS)
+    graph, pdfs = compose_hclg(network, DICTIONARY, model)
     assert graph.fault(len(pdfs), len(network.symbols)) is None
 
     scores = -4 * np.random.default_rng(seed).random((6, PDFS), np.float32)
@@ -154,4 +165,4 @@ def test_a_network_with_nothing_to_say_is_refused():
     builder.add_arc(0, builder.add_state(), 0.0, LabelledWord("unspeakable"))
     builder.set_final(1)
     with pytest.raises(SemdecError, match="no sentence can be pronounced"):
-        compose_hclg(builder.finish(), DICTIONARY, ToyModel(3), COSTS)
+        compose_hclg(builder.finish(), DICTIONARY, ToyModel(3))

@@ -1,0 +1,102 @@
+"""The tests that a path must pass to be ``ok``, other than those of its sound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.results import Value
+from semdec.symbols import GARBAGE, REJECT, UNKNOWN_VOCABULARY, Symbol, intent_of
+
+Intents = Collection[str] | None
+"""The intents that are switched on, or None for all."""
+
+
+def is_off(intent: str | None, intents: Intents) -> bool:
+    return intents is not None and intent not in intents
+
+
+def switched_off_costs(symbols: Sequence[Symbol], intents: Intents) -> NDArray[np.float64]:
+    """What to add to each arc that writes a symbol."""
+    if intents is None:
+        return np.zeros(len(symbols))
+    names_one_off = [intent_of(symbol) not in (None, *intents) for symbol in symbols]
+    return np.where(names_one_off, THRESHOLDS.switched_off_cost, 0.0)
+
+
+def leniency_costs(symbols: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
+    """Likewise. The more lenient, the dearer are the garbage paths."""
+    bounded = min(leniency, THRESHOLDS.most_garbage_leniency)
+    costs: dict[Symbol, float] = {
+        GARBAGE: THRESHOLDS.garbage_cost_per_leniency * bounded,
+        REJECT: THRESHOLDS.giving_up_cost_per_leniency * leniency,
+    }
+    return np.array([costs.get(symbol, 0.0) for symbol in symbols])
+
+
+def model_leniency(is_calibrated: bool, transcribes: bool) -> float:
+    """`is_calibrated` tells whether the thresholds were set on this acoustic model."""
+    if is_calibrated:
+        return 0.0
+    if transcribes:
+        return THRESHOLDS.own_transcription_leniency
+    return THRESHOLDS.other_models_leniency
+
+
+def checks_sound(gives_likelihoods: bool, is_calibrated: bool, transcribes: bool) -> bool:
+    """Whether words are held against the background, whose thresholds are for likelihoods."""
+    return gives_likelihoods and (is_calibrated or not transcribes)
+
+
+def is_whole_command(path: Sequence[Symbol], is_final: bool, words: int, timed: int) -> bool:
+    """Of a Viterbi path that writes so many `words`, of which so many are `timed`."""
+    return is_final and REJECT not in path and 0 < words == timed
+
+
+def loses_to_bag_of_words(
+    cost: float, words: Sequence[Sequence[str]], vocabulary: Collection[str], leniency: float
+) -> bool:
+    """For a learned model, which has a path for almost any typed words.
+
+    `cost` is that path's, and `words` has the spoken words of each written one.
+    """
+    sizes = (
+        len(vocabulary) if spoken in vocabulary else UNKNOWN_VOCABULARY
+        for word in words
+        for spoken in word
+    )
+    handicap = min(
+        THRESHOLDS.bag_of_words_handicap,
+        THRESHOLDS.bag_of_words_handicap_per_word * (len(words) + 1),
+    )
+    return cost >= sum(math.log(size) + leniency for size in sizes) + handicap
+
+
+def cuts_a_number(
+    words: tuple[str, ...],
+    slot: tuple[int, int, Value | None],
+    number_of: Callable[[tuple[str, ...]], Value | None],
+) -> bool:
+    """Whether a number that is out of its slot's range was made to fit, by leaving out a word.
+
+    The slot has its first word, its stop and its value.
+    """
+    first, stop, value = slot
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return False
+    wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
+    return any(number_of(span) not in (None, value) for span in wider if span != words[first:stop])
+
+
+def missing_slots(required: Iterable[str], filled: Collection[str]) -> list[str]:
+    return [name for name in required if name not in filled]
+
+
+def sentences_to_require(corpus_size: int) -> float:
+    """How many of an intent's sentences must all have a slot, for that to be required."""
+    share = max(THRESHOLDS.share_to_require * corpus_size, THRESHOLDS.fewest_to_require)
+    return min(share, THRESHOLDS.sentences_to_require)
