@@ -9,9 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
-from semdec.audio.onset import Sound
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import Speech, find_speech
+from semdec.audio.voice_activity import Sound, Speech, find_speech
 from semdec.results import Seconds
 
 _SPEECH_TO_WAIT_FOR: Seconds = 0.6

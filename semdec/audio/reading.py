@@ -49,7 +49,10 @@ class MonoConverter:
         self._scatter: NDArray[np.float64] | float = 0.0
 
     def convert(self, channels: Channels, is_last: bool) -> Samples:
-        """The mean of the channels, with any that have opposed the loudest turned over."""
+        """Average the channels, and resample.
+
+        A channel in opposite phase to the loudest is inverted first, or the two would cancel.
+        """
         samples = np.ascontiguousarray(channels[:, 0])
         if channels.shape[1] > 1 and len(channels) > 1:
             self._scatter = scatter = self._scatter + np.cov(channels, rowvar=False)
@@ -106,6 +109,7 @@ def _blocks(sound: soundfile.SoundFile, size: int) -> Blocks:
 
 @contextmanager
 def _blaming(path: Path) -> Iterator[None]:
+    """Report any failure in the block as an `InputError` that names the file."""
     try:
         yield
     except OSError as error:
@@ -182,7 +186,7 @@ def _in_memory(pipe: BinaryIO) -> BinaryIO:
 
 
 class _EndlessWav:
-    """A file as it would be with the largest lengths in its header."""
+    """Shows a WAV file with its header's lengths at their maximum, so that all of it is read."""
 
     def __init__(self, file: BinaryIO, data_chunk: int) -> None:
         self._file, self.seek, self.tell = file, file.seek, file.tell

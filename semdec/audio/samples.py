@@ -3,5 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.results import Seconds
+
 Samples = NDArray[np.float32]
 """Mono audio, with full scale at 1."""
+
+TICK: Seconds = 0.08
+"""A stream is processed in blocks of this length."""

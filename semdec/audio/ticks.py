@@ -1,4 +1,4 @@
-"""Cutting chunks of any size into equal ticks, so that nothing later depends on the chunks."""
+"""Cutting chunks of any size into equal ticks, so that results do not depend on chunk sizes."""
 
 from __future__ import annotations
 
@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from semdec.audio.reading import Channels, MonoConverter, channels_of, check_finite
-from semdec.audio.samples import Samples
+from semdec.audio.samples import TICK, Samples
 from semdec.errors import SemdecError
 from semdec.results import Seconds
-
-TICK: Seconds = 0.08
 
 Chunk = bytes | bytearray | memoryview | ArrayLike
 

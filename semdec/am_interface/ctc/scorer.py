@@ -23,7 +23,7 @@ from semdec.am_interface.acoustic_model import (
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import levelled
+from semdec.audio.voice_activity import levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import (
     LARGEST_NUMBER,

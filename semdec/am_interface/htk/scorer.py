@@ -24,7 +24,7 @@ from semdec.am_interface.htk.front_end import CEPSTRAL_BASES, COMPUTABLE_BASES, 
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives, can_convert, converted
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import find_speech, levelled
+from semdec.audio.voice_activity import find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import checked_record
 

@@ -21,7 +21,7 @@ from semdec.am_interface.acoustic_model import (
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import find_speech, levelled
+from semdec.audio.voice_activity import find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import checked, checked_indices, checked_numbers, checked_record
 

@@ -10,7 +10,7 @@ from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveS
 from semdec.am_interface.denoiser.network import CHANNELS, STEP, Denoiser, band_filters
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import find_speech, levelled
+from semdec.audio.voice_activity import find_speech, levelled
 from semdec.results import Seconds
 
 SCORE_WEIGHT = 0.7

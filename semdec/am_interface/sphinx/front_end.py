@@ -19,7 +19,7 @@ from semdec.am_interface.acoustic_model import (
 from semdec.am_interface.sphinx.noise_removal import NoiseRemover
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.audio.samples import Samples
-from semdec.audio.speech_span import Speech, find_speech, levelled
+from semdec.audio.voice_activity import Speech, find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.results import Seconds
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.online_features import LiveFeatures
-from semdec.audio.onset import OnsetDetector
 from semdec.audio.samples import Samples
 from semdec.audio.ticks import Chunk, Ticks
+from semdec.audio.voice_activity import OnsetDetector
 from semdec.decode.online.endpoint import has_ended
 from semdec.decode.online.spotting import Spotter
 from semdec.decode.options import SearchOptions, StreamOptions

@@ -16,7 +16,7 @@ from benchmarks.noise import without_denoiser
 from semdec.am_interface.denoiser.network import CHANNELS, PHONE_STATES, Denoiser, band_filters
 from semdec.am_interface.sphinx import denoising
 from semdec.am_interface.sphinx.model import default_acoustic_model
-from semdec.audio.speech_span import levelled
+from semdec.audio.voice_activity import levelled
 from semdec.evaluate.references import read_annotations
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])

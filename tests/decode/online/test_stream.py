@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import semdec
 from semdec.am_interface.acoustic_model import CmnState
 from semdec.am_interface.loading import read_acoustic_model
-from semdec.audio.speech_span import find_speech, levelled
 from semdec.audio.ticks import Ticks
+from semdec.audio.voice_activity import find_speech, levelled
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])
 MILK = """nlu:

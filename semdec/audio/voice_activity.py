@@ -1,0 +1,145 @@
+"""Voice activity detection by energy.
+
+Both detectors ask whether the loudest stretch stands far enough above the quietest, so neither
+depends on the gain. They measure at different stages:
+
+- `OnsetDetector` reads a stream's raw samples. It is cheap enough to run through hours of
+  silence, and only says when to start the front end.
+- `find_speech` reads the front end's filter-bank energies, and says which frames are speech.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.audio.samples import TICK, Samples
+from semdec.results import Seconds
+
+_PEAK = 0.5
+
+_SMOOTHING: Seconds = 0.15
+_MARGIN: Seconds = 0.3
+# Frames near a loud one count as speech too: within this time, or this share of the loud time.
+_REACH_OF_LOUD: Seconds = 0.25
+_REACH_AS_SHARE = 0.2
+_SPEECH_CONTRAST_DB = 4.0
+_FLOOR_QUANTILE = 0.05
+# Thresholds, as shares of the way from the background's level to the loudest, in decibels.
+_AUDIBLE, _LOUD = 0.3, 0.5
+
+# The audio kept from before an onset, from which the front end also estimates the noise.
+_ONSET_MEMORY: Seconds = 3.0
+_ONSET_CONTRAST_DB = 8.0
+_SPEECH_BAND_HZ = 250, 4000
+
+
+class Speech(NamedTuple):
+    span: slice
+    """The frames to search: from before the first sound to after the last."""
+    is_speech: NDArray[np.bool_]
+    """The frames for CMN: the loud ones, and the consonants and gaps beside them."""
+    peak: float = 0.0
+    """The energy of the loudest stretch."""
+    contrast_db: float = 0.0
+    """How far that is above the background."""
+
+
+def power_ratio(decibels: float) -> float:
+    return 10 ** (decibels / 10)
+
+
+def levelled(samples: Samples) -> tuple[Samples, int]:
+    """Trim digital silence from both ends, remove the DC offset, and scale to a fixed peak.
+
+    Also returns how many samples were trimmed from the start.
+    """
+    changes = samples[1:] != samples[:-1]
+    if not changes.any():
+        return samples[:0], 0
+    first = int(changes.argmax())
+    sound = samples[first : len(samples) - int(changes[::-1].argmax())]
+    sound = sound / _peak_of(sound)
+    sound -= sound.mean()
+    sound *= _PEAK / _peak_of(sound)
+    return sound, first
+
+
+def _peak_of(samples: Samples) -> np.float32:
+    """np.abs would copy a long recording."""
+    return np.float32(max(samples.max(), -samples.min()))
+
+
+def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech | None:
+    """From each frame's filter-bank energies. None if the level hardly changes."""
+    width = round(_SMOOTHING / frame_shift) | 1
+    if len(energies) < width:
+        return None
+    decibels = 10 * np.log10(energies.sum(axis=1) + 1)
+    # A stream calls this at every tick, where np.pad and np.percentile would take most of the time.
+    padded = decibels.take(np.arange(-(width // 2), len(decibels) + width // 2), mode="clip")
+    level = np.convolve(padded, np.full(width, 1 / width), "valid")
+    floor, peak = np.sort(level)[[round(_FLOOR_QUANTILE * (len(level) - 1)), -1]]
+    if not _SPEECH_CONTRAST_DB <= peak - floor < np.inf:  # absurd samples overflow
+        return None
+    sounds = np.flatnonzero(level > floor + _AUDIBLE * (peak - floor))
+    margin = round(_MARGIN / frame_shift)
+    is_loud = level > floor + _LOUD * (peak - floor)
+    # With the full reach, half the CMN frames of a one-word command would be silence.
+    reach = round(min(_REACH_OF_LOUD / frame_shift, _REACH_AS_SHARE * is_loud.sum()))
+    is_speech = np.convolve(is_loud, np.ones(2 * reach + 1))[reach : reach + len(level)] > 0
+    span = slice(max(int(sounds[0]) - margin, 0), int(sounds[-1]) + 1 + margin)
+    return Speech(span, is_speech, power_ratio(float(peak)), float(peak - floor))
+
+
+class Sound(NamedTuple):
+    samples: Samples
+    """The latest audio, with the onset somewhere in it."""
+    first: int
+    """The index in the stream of the first of these samples."""
+
+
+class OnsetDetector:
+    """Waits for a sound in a stream, which costs far less than searching silence."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._sample_rate = sample_rate
+        self._ticks: deque[Samples] = deque(maxlen=round(_ONSET_MEMORY / TICK))
+        self._powers: deque[float] = deque(maxlen=self._ticks.maxlen)
+        self._position = 0
+
+    def hear(self, samples: Samples) -> None:
+        self._ticks.append(samples)
+        self._position += len(samples)
+        # A resampler gives nothing for some ticks, and digital silence says nothing of the room.
+        if len(samples) > 1 and (power := self._power(samples)):
+            self._powers.append(power)
+
+    def forget_levels(self, keep: Seconds) -> None:
+        """Call after an utterance, or its own loudness would count as the next onset."""
+        while len(self._powers) * TICK > keep:
+            self._powers.popleft()
+
+    def sound(self) -> Sound | None:
+        """The recent audio, if it holds an onset.
+
+        Ticks are compared in consecutive pairs, so that one click or drop-out is not enough.
+        """
+        if len(self._powers) < 3:
+            return None
+        powers = np.array(self._powers)
+        loudest = np.minimum(powers[1:], powers[:-1]).max()
+        quietest = np.maximum(powers[1:], powers[:-1]).min()
+        if loudest < quietest * power_ratio(_ONSET_CONTRAST_DB):
+            return None
+        samples = np.concatenate(self._ticks)
+        return Sound(samples, self._position - len(samples))
+
+    def _power(self, samples: Samples) -> float:
+        low, high = (edge * len(samples) // self._sample_rate for edge in _SPEECH_BAND_HZ)
+        # Differencing takes out any offset, and keeps rumble from leaking into the band.
+        spectrum = np.fft.rfft(np.diff(samples))[low:high]
+        return float(np.vdot(spectrum, spectrum).real) / len(samples) ** 2
