@@ -1,4 +1,4 @@
-"""A zip of JSON metadata and plain arrays, written atomically and read with suspicion."""
+"""A zip of JSON metadata and plain arrays, written atomically and checked as it is read."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import os
 import re
 import secrets
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.errors import InputError, Place, os_cause
+from semdec.files.zip_members import ZIP_ERRORS
 
 Arrays = dict[str, NDArray[Any]]
-
-ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    OverflowError,
-    RuntimeError,
-    ValueError,
-)
-"""What zipfile raises for a damaged file."""
 
 _METADATA = "model.json"
 _NPY_START = re.compile(rb"\x93NUMPY(?:\x01\x00(..)|[\x02\x03]\x00(....))", re.DOTALL)

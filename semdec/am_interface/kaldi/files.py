@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +10,9 @@ import yaml
 
 from semdec.am_interface.kaldi.stream import KaldiStream
 from semdec.errors import InputError, Place
-from semdec.files.archive import ZIP_ERRORS
 from semdec.files.binary import BinaryReader
 from semdec.files.text_files import decode_text, numbered_lines
+from semdec.files.zip_members import ZipLimits, zip_members
 
 # Where a recipe keeps each file, from the model's folder or one above it.
 _USUAL_PLACES = {
@@ -23,6 +22,11 @@ _USUAL_PLACES = {
 }
 _LEVELS_UP = 3
 _MOST_UNZIPPED_BYTES = 2**29
+_ZIP_LIMITS = ZipLimits(
+    _MOST_UNZIPPED_BYTES,
+    too_large=f"unreadable zip file: it unpacks to more than {_MOST_UNZIPPED_BYTES >> 20} MB",
+    not_deflated="it is compressed with something other than deflate",
+)
 _OPTION = re.compile(r"--([\w-]+)(?:=(.+))?")
 
 
@@ -55,7 +59,7 @@ class ModelFiles:
         return list(numbered_lines(decode_text(self._bytes(file), str(file)), file)) if file else []
 
     def options(self, name: str) -> dict[str, tuple[Place, str]]:
-        """Each ``--name=value``."""
+        """The place and value of each ``--name=value`` in a Kaldi config file, by name."""
         options = {}
         for place, line in self.lines(name):
             for word in re.sub(" ?= ?", "=", " ".join(line.partition("#")[0].split())).split():
@@ -89,17 +93,5 @@ def symbol_table(lines: list[tuple[Place, str]]) -> dict[str, int]:
 
 
 def _unzipped(path: Path) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            entries = archive.infolist()
-            if sum(entry.file_size for entry in entries) > _MOST_UNZIPPED_BYTES:
-                raise ValueError(f"it unpacks to more than {_MOST_UNZIPPED_BYTES >> 20} MB")
-            # Only deflate stops at the size that it is asked for, if the stated one is a lie.
-            if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in entries):
-                raise ValueError("it is compressed with something other than deflate")
-            return {
-                entry.filename.rpartition("/")[2]: archive.open(entry).read(entry.file_size)
-                for entry in entries
-            }
-    except ZIP_ERRORS as error:
-        raise InputError(Place(path), f"unreadable zip file: {error}") from error
+    """By base name, since the aligner puts its files in a folder named after the model."""
+    return {name.rpartition("/")[2]: data for name, data in zip_members(path, _ZIP_LIMITS)}

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import logging
 import re
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, TypeDeclaration
 from semdec.errors import InputError, Place
-from semdec.files.archive import ZIP_ERRORS
 from semdec.files.json_text import expect, optional_text, parse_json
 from semdec.files.text_files import MAX_TEXT_BYTES, decode_text, read_text
+from semdec.files.zip_members import ZipLimits, zip_members
 from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
 
 _MEMBER = re.compile(r"(?:^|/)((?:intents|entities)/[^/.][^/]*\.json|agent\.json)$")
 _OWNED = re.compile(r"(?P<owner>.*)_(?P<part>usersays|entries)_(?P<language>[\w-]+)\.json")
+_ZIP_LIMITS = ZipLimits(
+    MAX_TEXT_BYTES,
+    too_large=f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB",
+    not_deflated="its compression is not supported; name the unpacked folder",
+)
 
 _SYSTEM_ENTITIES = {
     "sys.any": "text",
@@ -85,24 +89,9 @@ def _folder_members(folder: Path) -> Iterator[tuple[str, str, str]]:
 
 
 def _zip_members(path: Path) -> Iterator[tuple[str, str, str]]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_TEXT_BYTES:
-                raise InputError(Place(path), f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB")
-            for entry in archive.infolist():
-                if member := _MEMBER.search(entry.filename):
-                    file = f"{path}/{entry.filename}"
-                    yield member[1], file, decode_text(_unpacked(archive, entry), file)
-    except ZIP_ERRORS as error:
-        raise InputError(Place(path), f"unreadable zip file: {error}") from error
-
-
-def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    """No more than the stated size, which may be a lie. Only deflation can be stopped there."""
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise zipfile.BadZipFile("its compression is not supported; name the unpacked folder")
-    with archive.open(entry) as member:
-        return member.read(entry.file_size + 1)
+    for name, data in zip_members(path, _ZIP_LIMITS, is_wanted=_MEMBER.search):
+        file = f"{path}/{name}"
+        yield _MEMBER.findall(name)[0], file, decode_text(data, file)
 
 
 def _field(members: Members, member: str, key: str) -> str | None:
