@@ -27,16 +27,8 @@ class Combination:
         return np.array([part.log_probabilities(words, state) for part in self.parts])
 
     def stored(self) -> Stored:
-        # The parts may be of any kind, this one included.
-        from semdec.evaluate.rescoring.kinds import store_model
-
-        return {"parts": [store_model(part) for part in self.parts], "weights": self.weights}
-
-    @staticmethod
-    def _restored_parts(stored: Stored) -> list[SentenceModel]:
-        from semdec.evaluate.rescoring.kinds import restore_model
-
-        return [restore_model(part) for part in stored["parts"]]
+        """The parts are left as models, here and for ``restore``. `kinds.py` converts them."""
+        return {"parts": self.parts, "weights": self.weights}
 
 
 class LogLinear(Combination):
@@ -51,13 +43,14 @@ class LogLinear(Combination):
 
     @classmethod
     def restore(cls, stored: Stored) -> LogLinear:
-        return cls(cls._restored_parts(stored), stored["weights"])
+        return cls(stored["parts"], stored["weights"])
 
 
 class Linear(Combination):
     """A mixture of whole sentences or, if `by_word`, of each word.
 
-    The latter sums to one only if no part looks ahead, which a model of a parse does.
+    Mixing by word gives true probabilities only if each part predicts a word from the words
+    before it. A part that reads a parse has seen the whole sentence, so mix that by sentence.
     """
 
     def __init__(
@@ -86,7 +79,7 @@ class Linear(Combination):
 
     @classmethod
     def restore(cls, stored: Stored) -> Linear:
-        return cls(cls._restored_parts(stored), stored["weights"], stored["by_word"])
+        return cls(stored["parts"], stored["weights"], stored["by_word"])
 
 
 def mixed_events(

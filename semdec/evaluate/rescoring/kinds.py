@@ -1,11 +1,11 @@
-"""The stored form of any rescoring model, which names its kind."""
+"""Storing and restoring a rescoring model of any class, under a name for that class."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from semdec.errors import SemdecError
-from semdec.evaluate.rescoring.combination import Linear, LogLinear
+from semdec.evaluate.rescoring.combination import Combination, Linear, LogLinear
 from semdec.evaluate.rescoring.concept_sequence import ConceptSequence
 from semdec.evaluate.rescoring.joint_model import JointModel
 from semdec.evaluate.rescoring.sentence_model import SentenceModel
@@ -32,13 +32,18 @@ _CHECKED_RESTORERS: dict[type, Any] = {Ngram: restore_ngram, ClassNgram: restore
 def store_model(model: SentenceModel) -> Stored:
     for kind, model_type in _KINDS.items():
         if type(model) is model_type:
-            return {"kind": kind, "model": model.stored()}
+            fields = model.stored()
+            if isinstance(model, Combination):
+                fields["parts"] = [store_model(part) for part in model.parts]
+            return {"kind": kind, "model": fields}
     raise SemdecError(f"a {type(model).__name__} has no stored form")
 
 
 def restore_model(stored: Stored) -> SentenceModel:
     if stored["kind"] not in _KINDS:
         raise SemdecError(f"unknown kind of model {stored['kind']!r}")
-    kind = _KINDS[stored["kind"]]
-    model: SentenceModel = _CHECKED_RESTORERS.get(kind, kind.restore)(stored["model"])
+    kind, fields = _KINDS[stored["kind"]], stored["model"]
+    if issubclass(kind, Combination):
+        fields = fields | {"parts": [restore_model(part) for part in fields["parts"]]}
+    model: SentenceModel = _CHECKED_RESTORERS.get(kind, kind.restore)(fields)
     return model

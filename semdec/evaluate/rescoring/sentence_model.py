@@ -16,7 +16,7 @@ class SentenceModel(Protocol):
         """Whether its scores are probabilities of the words, or lower bounds on them."""
 
     def log_probabilities(self, words: Words, state: str | None = None) -> NDArray[np.float64]:
-        """Finite logs: one for each word and one for the end. `state` is the dialogue's."""
+        """Finite logs: one for each word and one for the end. `state` is the dialogue state."""
 
     def stored(self) -> Stored:
-        """What the class method ``restore`` makes the same model from."""
+        """The fields from which the class method ``restore`` rebuilds this model."""

@@ -42,7 +42,8 @@ def _check_ngram(stored: Stored) -> None:
     grams = checked_array(stored["ngrams"], np.int32, "ngrams", None, None)
     costs = checked_array(stored["costs"], np.float64, "costs", len(grams), 2)
     known = {tuple(n for n in row if n >= 0) for row in grams.tolist()}
-    is_start = (grams[:, 0] == 0) & (grams[:, 1:] < 0).all(axis=1)  # which is never predicted
+    # <s> is never predicted, so its unigram alone may have an infinite cost.
+    is_start = (grams[:, 0] == 0) & (grams[:, 1:] < 0).all(axis=1)
     used = np.append(costs[~is_start, 0], costs[:, 1])
     if not (
         grams.shape[1] <= _HIGHEST_ORDER
