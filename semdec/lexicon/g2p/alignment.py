@@ -20,9 +20,9 @@ _ROUNDS = 5
 _SOUND_LENGTHS = (2, 3, 4)
 """Limits on a letter's phones. Alphabets need the first; scripts of syllables need more."""
 _SHARE_TO_FIT = 0.95
-"""The rest are mostly abbreviations, which would teach the wrong thing."""
+"""The lowest limit that fits this share of entries is used. The rest are mostly abbreviations."""
 _UNUSUAL_LENGTH_WEIGHT = 0.1
-"""Learning starts from the belief that a letter says one phone."""
+"""The initial weight of a sound that is not exactly one phone, against 1 for one that is."""
 
 Entry = tuple[str, Pronunciation]
 Table = NDArray[np.float64]
@@ -36,7 +36,7 @@ class Graphone(NamedTuple):
 
 class Alignment(NamedTuple):
     graphones: list[Graphone]
-    """Those in use, with each letter's together."""
+    """Those in use, sorted by letter."""
     sequence: NDArray[np.int64]
     """An index into `graphones` for each letter of each entry."""
     lengths: NDArray[np.int64]
@@ -63,8 +63,8 @@ def align(entries: Sequence[Entry]) -> Alignment:
     sounds, sound_before, first_row = _sounds([phones for _, phones in entries], longest_sound)
     packed = _Entries(first_letter, letter, first_row, sound_before)
 
-    belief = [1.0 if len(sound) == 1 else _UNUSUAL_LENGTH_WEIGHT for sound in sounds]
-    probability = np.tile(belief, (len(letters), 1))
+    initial = [1.0 if len(sound) == 1 else _UNUSUAL_LENGTH_WEIGHT for sound in sounds]
+    probability = np.tile(initial, (len(letters), 1))
     for _ in range(_ROUNDS):
         # The floor leaves every entry some alignment, however odd.
         counts = np.full_like(probability, 1e-30)

@@ -1,4 +1,4 @@
-"""Guessing a word's phones from its letters, by what a dictionary's other words do."""
+"""A joint-sequence G2P, as in Sequitur or Phonetisaurus, trained on the dictionary in use."""
 
 from __future__ import annotations
 
@@ -26,17 +26,19 @@ class G2P:
         self._graphones, sequence, lengths = align(entries)
         self._model = estimate_ngram(sequence, lengths, _ORDER)
         self._choices: dict[str, range] = {}
-        for token, (letter, _) in enumerate(self._graphones):
-            first = self._choices[letter].start if letter in self._choices else token
-            self._choices[letter] = range(first, token + 1)
+        for graphone, (letter, _) in enumerate(self._graphones):
+            first = self._choices[letter].start if letter in self._choices else graphone
+            self._choices[letter] = range(first, graphone + 1)
 
     def guess(self, word: str) -> Pronunciation:
         """No phones if the word is too long, has a letter that was never learnt, or is silent."""
         if len(word) > LONGEST_WORD or not all(letter in self._choices for letter in word):
             return ()
         choices = [self._choices[letter] for letter in reversed(word)]
-        tokens = best_graphones(self._model, choices, _BEAM_WIDTH)
-        return tuple(phone for token in tokens for phone in self._graphones[token].sound)[::-1]
+        graphones = best_graphones(self._model, choices, _BEAM_WIDTH)
+        return tuple(phone for graphone in graphones for phone in self._graphones[graphone].sound)[
+            ::-1
+        ]
 
 
 _latest: list[tuple[Dictionary, G2P]] = []

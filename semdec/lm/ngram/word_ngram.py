@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from semdec.errors import UsageError
 from semdec.lm.choices import WordSmoothing
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START, ArpaModel, Costs
-from semdec.lm.ngram.word_smoothing import Gram, Shares, held_out_shares, kneser_ney_shares
+from semdec.lm.ngram.word_smoothing import Gram, Interpolation, jelinek_mercer, kneser_ney
 from semdec.symbols import UNKNOWN_WORD
 
 
@@ -23,7 +23,7 @@ class Ngram:
         self.order = max(map(len, costs))
         self.start: Gram = (SENTENCE_START,)[: self.order - 1]
         self.outcomes = tuple(g[0] for g in costs if len(g) == 1 and g[0] != SENTENCE_START)
-        """The vocabulary, the unknown word and the end."""
+        """All that can be predicted: the vocabulary, the unknown word and the sentence end."""
         self._vocabulary = frozenset(self.outcomes) - {SENTENCE_END}
 
     @property
@@ -34,7 +34,7 @@ class Ngram:
         return word if word in self._vocabulary else UNKNOWN_WORD
 
     def after(self, history: Gram, outcome: str) -> Gram:
-        """The next history, without the words that make no difference."""
+        """The next history, cut to its longest suffix that the model has an n-gram for."""
         history = (*history, outcome)
         while history and (len(history) >= self.order or history not in self._costs):
             history = history[1:]
@@ -104,7 +104,7 @@ def train_ngram(
     """`vocabulary` adds words that the sentences lack."""
     if order < 1:
         raise UsageError(f"order must be 1 or more, not {order}")
-    estimators = {"kneser-ney": kneser_ney_shares, "held-out": held_out_shares}
+    estimators = {"kneser-ney": kneser_ney, "held-out": jelinek_mercer}
     if smoothing not in estimators:
         raise UsageError(f"smoothing must be one of {tuple(estimators)}, not {smoothing!r}")
     marks = {SENTENCE_START, SENTENCE_END}
@@ -117,17 +117,17 @@ def train_ngram(
         for sentence in sentences
     ]
     outcomes = {UNKNOWN_WORD, SENTENCE_END, *vocabulary}.union(*padded) - {SENTENCE_START}
-    shares = estimators[smoothing](padded, order, len(outcomes))
-    return Ngram(_backoff_form(shares, sorted(outcomes)))
+    model = estimators[smoothing](padded, order, len(outcomes))
+    return Ngram(_backoff_form(model, sorted(outcomes)))
 
 
-def _backoff_form(shares: Shares, outcomes: list[str]) -> ArpaModel:
-    floor = shares.left.get((), 1.0) / len(outcomes)
+def _backoff_form(model: Interpolation, outcomes: list[str]) -> ArpaModel:
+    floor = model.backoff.get((), 1.0) / len(outcomes)
     probabilities: dict[Gram, float] = {(SENTENCE_START,): 0.0}
-    probabilities |= {(word,): shares.own.get((word,), 0.0) + floor for word in outcomes}
-    for gram in sorted((gram for gram in shares.own if len(gram) > 1), key=len):
-        probabilities[gram] = shares.own[gram] + shares.left[gram[:-1]] * probabilities[gram[1:]]
+    probabilities |= {(word,): model.own.get((word,), 0.0) + floor for word in outcomes}
+    for gram in sorted((gram for gram in model.own if len(gram) > 1), key=len):
+        probabilities[gram] = model.own[gram] + model.backoff[gram[:-1]] * probabilities[gram[1:]]
     return {
-        gram: Costs(-math.log(p) if p else math.inf, -math.log(shares.left.get(gram, 1.0)))
+        gram: Costs(-math.log(p) if p else math.inf, -math.log(model.backoff.get(gram, 1.0)))
         for gram, p in probabilities.items()
     }

@@ -1,56 +1,49 @@
-"""Two ways to share a history's probability between its own n-grams and a shorter history."""
+"""Kneser-Ney and Jelinek-Mercer smoothing of word n-grams."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.kneser_ney import discounted, estimate_discounts
+
 Gram = tuple[str, ...]
 
-_FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 _FOLDS = 10
 _COUNT_BUCKETS = 12
 _EM_ROUNDS = 30
 
 
-class Shares(NamedTuple):
-    """P(word | history) = own[history + word] + left[history] * P(word | shorter history)."""
+class Interpolation(NamedTuple):
+    """P(word | history) = own[history + word] + backoff[history] * P(word | shorter history)."""
 
     own: dict[Gram, float]
-    left: dict[Gram, float]
+    backoff: dict[Gram, float]
 
 
-def kneser_ney_shares(sentences: Sequence[Gram], order: int, outcome_count: int) -> Shares:
-    """Chen and Goodman's interpolated, modified form. The sentences have their end marks."""
-    counts = Counter(_longest_grams(sentences, order))
-    shares = Shares({}, defaultdict(float))
+def kneser_ney(sentences: Sequence[Gram], order: int, outcome_count: int) -> Interpolation:
+    """The sentences must include their start and end marks."""
+    seen = Counter(_longest_grams(sentences, order))
+    model = Interpolation({}, {})
     for length in range(order, 0, -1):
-        level = {gram: count for gram, count in counts.items() if len(gram) == length}
-        discounts, totals = _discounts(level.values()), _history_totals(level)
-        for gram, count in level.items():
-            discount, total = discounts[min(count, 3) - 1], totals[gram[:-1]]
-            shares.own[gram] = (count - discount) / total
-            shares.left[gram[:-1]] += discount / total
-            counts[gram[1:]] += 1
-    return shares
+        grams = [gram for gram in seen if len(gram) == length]
+        counts = np.array([seen[gram] for gram in grams], np.intp)
+        numbers: dict[Gram, int] = {}
+        histories = np.array([numbers.setdefault(g[:-1], len(numbers)) for g in grams], np.intp)
+        own, backoff = discounted(counts, histories, len(numbers), estimate_discounts(counts))
+        model.own.update(zip(grams, own.tolist(), strict=True))
+        model.backoff.update(zip(numbers, backoff.tolist(), strict=True))
+        seen.update(gram[1:] for gram in grams)  # the next order's continuation counts
+    return model
 
 
-def _discounts(counts: Iterable[int]) -> tuple[float, ...]:
-    """For counts of 1, 2, and 3 or more. A small corpus may not determine them."""
-    times = Counter(counts)
-    if not (times[1] and times[2] and times[3]):
-        return _FALLBACK_DISCOUNTS
-    ratio = times[1] / (times[1] + 2 * times[2])
-    discounts = tuple(n - (n + 1) * ratio * times[n + 1] / times[n] for n in (1, 2, 3))
-    return discounts if min(discounts) > 0 else _FALLBACK_DISCOUNTS
-
-
-def held_out_shares(sentences: Sequence[Gram], order: int, outcome_count: int) -> Shares:
-    """Jelinek-Mercer, with a weight for each length of history and octave of its count.
+def jelinek_mercer(sentences: Sequence[Gram], order: int, outcome_count: int) -> Interpolation:
+    """Deleted interpolation. Histories share a weight if they have the same length, and counts
+    between the same two powers of 2.
 
     Each fold of the sentences is held out in turn, so none is lost to the counts.
     """
@@ -71,8 +64,9 @@ def held_out_shares(sentences: Sequence[Gram], order: int, outcome_count: int) -
         np.array(buckets, np.intp).reshape(-1, order).T,
         1 / outcome_count,
     ).tolist()
-    left = {h: 1 - weights[len(h)][_bucket(total)] for h, total in totals.items()}
-    return Shares({g: (1 - left[g[:-1]]) * n / totals[g[:-1]] for g, n in counts.items()}, left)
+    backoff = {h: 1 - weights[len(h)][_bucket(total)] for h, total in totals.items()}
+    own = {g: (1 - backoff[g[:-1]]) * n / totals[g[:-1]] for g, n in counts.items()}
+    return Interpolation(own, backoff)
 
 
 def _interpolation_weights(

@@ -6,8 +6,8 @@ from semdec.lexicon.g2p.alignment import align
 
 def aligned(entries):
     graphones, sequence, lengths = align(entries)
-    tokens = iter(sequence)
-    return [[graphones[next(tokens)] for _ in range(length)] for length in lengths]
+    numbers = iter(sequence)
+    return [[graphones[next(numbers)] for _ in range(length)] for length in lengths]
 
 
 def test_silent_letters_and_letters_of_two_phones_are_found():

@@ -36,13 +36,13 @@ def kneser_ney(words, order):
     contexts = Counter(ngram[1:] for ngram in seen)
 
     @cache
-    def probability(history, token):
-        lower = probability(history[1:], token) if history else 1 / (BOUNDARY + 1)
+    def probability(history, graphone):
+        lower = probability(history[1:], graphone) if history else 1 / (BOUNDARY + 1)
         counts = [contexts[*history, t] or seen[*history, t] for t in range(BOUNDARY + 1)]
-        discounts = [_DISCOUNTS[min(count, 3)] for count in counts]
+        discounts = [(0, *_DISCOUNTS)[min(count, 3)] for count in counts]
         if not any(counts):
             return lower
-        return (counts[token] - discounts[token] + sum(discounts) * lower) / sum(counts)
+        return (counts[graphone] - discounts[graphone] + sum(discounts) * lower) / sum(counts)
 
     return probability
 
@@ -56,10 +56,10 @@ def test_probabilities_after_every_history_add_up_to_one(words, order):
         if history != ROOT:
             found = probabilities(model.suffix[history]) * np.exp(-model.backoff_cost[history])
         children = slice(*model.first_child[history : history + 2])
-        found[model.token[children]] = np.exp(-model.cost[children])
+        found[model.graphone[children]] = np.exp(-model.cost[children])
         return found
 
-    sums = [probabilities(node).sum() for node in range(len(model.token))]
+    sums = [probabilities(node).sum() for node in range(len(model.graphone))]
     assert sums == pytest.approx([1] * len(sums), abs=1e-5)
 
 
@@ -67,10 +67,10 @@ def test_probabilities_after_every_history_add_up_to_one(words, order):
 def test_a_wide_beam_finds_what_brute_force_does(words, order, choices):
     probability = kneser_ney(words, order)
 
-    def cost(tokens):
-        padded = (BOUNDARY, *tokens, BOUNDARY)
+    def cost(graphones):
+        padded = (BOUNDARY, *graphones, BOUNDARY)
         return -sum(log(probability(padded[:i], padded[i])) for i in range(1, len(padded)))
 
-    costs = {tokens: cost(tokens) for tokens in product(*choices)}
+    costs = {graphones: cost(graphones) for graphones in product(*choices)}
     found = best_graphones(estimated(words, order), choices, width=len(costs))
     assert costs[tuple(found)] == pytest.approx(min(costs.values()), abs=1e-4)
