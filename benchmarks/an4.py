@@ -13,9 +13,9 @@ import semdec
 from benchmarks.barista import an4_recordings
 from benchmarks.harness import Report, data_folder, percent
 from benchmarks.pocketsphinx_peer import recognise
-from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import Annotation, read_annotations
+from semdec.languages.english.language import English, cmudict_path
 
 _FRAME_MS = 10
 
@@ -38,14 +38,14 @@ def word_error_rate(references: dict[str, Annotation], texts: dict[str, str]) ->
 
 def upper_case_cmudict(file: Path) -> Path:
     """PocketSphinx tells cases apart, and AN4's language model is in capitals."""
-    file.write_text(default_dictionary_path().read_text().upper())
+    file.write_text(cmudict_path().read_text().upper())
     return file
 
 
 def main() -> None:
     an4, report = data_folder("an4"), Report()
     lm = an4 / "etc" / "an4.lm"
-    references = read_annotations(an4 / "etc" / "an4_test.transcription")
+    references = read_annotations(an4 / "etc" / "an4_test.transcription", English())
     files = {file.stem: file for file in an4_recordings()}
     with tempfile.TemporaryDirectory() as folder:
         cmudict = upper_case_cmudict(Path(folder) / "cmudict.dic")

@@ -10,7 +10,7 @@ from seqeval.metrics import f1_score
 
 from benchmarks.harness import Report, data_folder
 from semdec.data_prep.corpora.formats import read_corpus
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 from semdec.nlu.taggers.registry import ANALYSERS
 from semdec.nlu.taggers.tags import OUTSIDE, tag_of
 from semdec.symbols import LabelledWord
@@ -35,12 +35,12 @@ def main() -> None:
     parser.add_argument("--analysers", nargs="+", choices=list(ANALYSERS), default=list(ANALYSERS))
     arguments, report = parser.parse_args(), Report()
     folder = data_folder(arguments.corpus)
-    corpus = read_corpus(folder / "train")
+    corpus = read_corpus(folder / "train", English())
     texts, tags, intents = (
         [line.split() for line in (folder / arguments.split / name).read_text().splitlines()]
         for name in ("seq.in", "seq.out", "label")
     )
-    said = [[spoken_words(word) for word in text] for text in texts]
+    said = [[English().spoken_words(word) for word in text] for text in texts]
     sentences = [sum(parts, ()) for parts in said]
     f1s = []
     for name in arguments.analysers:

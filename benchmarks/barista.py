@@ -12,6 +12,7 @@ import soundfile
 import semdec
 from benchmarks.harness import Report, data_folder, measured, percent, run_module, scored
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 # Each system's source, kind, and target for strict accuracy.
 SYSTEMS = {
@@ -75,7 +76,8 @@ def main() -> None:
         parse = semdec.build(grammar, text_only=True).parse
         transcripts = zip(files, results.read_text().splitlines(), strict=True)
         frames = measured(
-            (parse(text, id=file.stem) for file, text in transcripts), read_annotations(labels)
+            (parse(text, id=file.stem) for file, text in transcripts),
+            read_annotations(labels, English()),
         )
         report.figure("PocketSphinx: strict, %", percent(frames.frame_accuracy))
         report.figure("PocketSphinx: accepted, %", percent(frames.frame_acceptance))

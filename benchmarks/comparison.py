@@ -18,6 +18,7 @@ from pathlib import Path
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import ROOT, Report, data_folder, speak
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 ATIS_SNR = 15
 ATIS_SENTENCES = {"dev": 80, "test": 200}
@@ -62,7 +63,7 @@ def barista(folder: Path) -> Iterator[str]:
 
 def spoken_atis(split: str, folder: Path) -> list[dict[str, object]]:
     """Evenly spaced sentences, as noisy recordings in ``folder/split``. Returns their labels."""
-    references = list(read_annotations(data_folder("atis") / split).values())
+    references = list(read_annotations(data_folder("atis") / split, English()).values())
     chosen = references[:: len(references) // ATIS_SENTENCES[split]][: ATIS_SENTENCES[split]]
     for name in ("clean", split):
         (folder / name).mkdir(exist_ok=True)

@@ -12,6 +12,7 @@ from num2words import num2words
 import semdec
 from benchmarks.harness import Report, data_folder
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 GRAMMAR = """#JSGF V1.0;
 public <cen6> = <semdec.digits> {value};
@@ -54,7 +55,9 @@ def main() -> None:
     recordings = {file.stem: file for file in (an4 / "wav").rglob("*.*")}
     for split in ("train", "test"):
         outcomes: dict[str, list[bool]] = {}
-        for id, reference in read_annotations(an4 / "etc" / f"an4_{split}.transcription").items():
+        for id, reference in read_annotations(
+            an4 / "etc" / f"an4_{split}.transcription", English()
+        ).items():
             item, text = id[:4], " ".join(reference.words)
             if item not in model.info()["intents"]:
                 continue

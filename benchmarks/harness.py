@@ -16,7 +16,7 @@ from semdec import Result
 from semdec.errors import Place
 from semdec.evaluate.measures import Measures, measure, pair_up
 from semdec.evaluate.references import Annotation, annotation_from, read_annotations
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 
 ROOT = Path(__file__).parent.parent
 VOICES = ("awb", "kal16", "rms", "slt")
@@ -63,18 +63,24 @@ def speak(text: str, number: int, folder: Path) -> Path:
         sys.exit("this benchmark needs flite")
     file, voice = folder / f"{number}.wav", VOICES[number % len(VOICES)]
     subprocess.run(
-        ["flite", "-voice", voice, "-t", " ".join(spoken_words(text)), "-o", file], check=True
+        ["flite", "-voice", voice, "-t", " ".join(English().spoken_words(text)), "-o", file],
+        check=True,
     )
     return file
 
 
 def measured(results: Iterable[Result], references: dict[str, Annotation]) -> Measures:
-    found = {result.id: annotation_from(result.to_dict(), Place(result.id)) for result in results}
+    found = {
+        result.id: annotation_from(result.to_dict(), Place(result.id), English())
+        for result in results
+    }
     return measure(pair_up(references, found))
 
 
 def scored(results: Path, labels: Path) -> Measures:
-    return measure(pair_up(read_annotations(labels), read_annotations(results)))
+    return measure(
+        pair_up(read_annotations(labels, English()), read_annotations(results, English()))
+    )
 
 
 def percent(share: float | None) -> float:

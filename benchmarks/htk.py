@@ -15,6 +15,7 @@ from semdec.am_interface.htk.parameter_files import read_parameter_file
 from semdec.am_interface.htk.qualifiers import Derivatives, converted
 from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 # HTK computes in single precision, so log energies near 20 carry errors of about 1e-5. The
 # cosine transform sums them, and the lifter multiplies that by up to 12.
@@ -49,7 +50,7 @@ def main() -> None:
     for source in ("gram", "wdnet"):
         model = semdec.build(pizza / source, am=pizza)
         for inputs in ("mfc", "wav"):
-            ours = measured(model.decode_all([pizza / inputs]), read_annotations(labels))
+            ours = measured(model.decode_all([pizza / inputs]), read_annotations(labels, English()))
             name = f"pizza, {source}, from {inputs}, word error rate"
             report.figure(name, percent(ours.word_error_rate), at_most=hvite)
     report.exit()

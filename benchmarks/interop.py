@@ -22,6 +22,7 @@ from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.pocketsphinx_peer import TUNED, recognise
 from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 BARISTA, INTEROP = data_folder("barista"), data_folder("interop")
 CORPUS = BARISTA / "text" / "train-432.yml"
@@ -30,7 +31,7 @@ CORPUS = BARISTA / "text" / "train-432.yml"
 def strict(results: list[semdec.Result]) -> float:
     return percent(
         measured(
-            results, read_annotations(BARISTA / "data" / "label" / "label.json")
+            results, read_annotations(BARISTA / "data" / "label" / "label.json", English())
         ).frame_accuracy
     )
 

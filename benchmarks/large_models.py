@@ -11,8 +11,8 @@ import soundfile
 
 import semdec
 from benchmarks.harness import Report, data_folder, measured, percent, run_module, speak
-from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English, cmudict_path
 
 # Each kind's limits on a build: seconds and megabytes.
 LIMITS = {"sslm": (180, 3000), "annotated": (120, 2000)}
@@ -20,7 +20,9 @@ SENTENCES = 200
 
 
 def atis(folder: Path, report: Report) -> None:
-    references = dict(islice(read_annotations(data_folder("atis") / "test").items(), SENTENCES))
+    references = dict(
+        islice(read_annotations(data_folder("atis") / "test", English()).items(), SENTENCES)
+    )
     files = [
         speak(" ".join(sentence.words), int(id), folder) for id, sentence in references.items()
     ]
@@ -45,7 +47,7 @@ def atis(folder: Path, report: Report) -> None:
 def long_list(folder: Path, report: Report) -> None:
     """Two words a name, from CMUdict. One in ten is changed, so that it must be guessed."""
     rng = random.Random(0)
-    entries = default_dictionary_path().read_text().splitlines()
+    entries = cmudict_path().read_text().splitlines()
     words = [word for word, *_ in map(str.split, entries) if word.isalpha() and 4 <= len(word) <= 9]
     firsts = rng.sample(words, 2000)
     names = [

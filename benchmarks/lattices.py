@@ -29,6 +29,7 @@ from semdec.decode.search.engines import find_best_path, start_search
 from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import Boundary
+from semdec.languages.english.language import English
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import GARBAGE
 
@@ -126,7 +127,7 @@ def on_barista(files: list[Path], beam: float, lattice_beams: list[float], repor
     parts = semdec.build(barista / "text" / "train-432.yml")._parts
     speech, reader = parts.speech, parts.interpreter
     arcs = speech_arcs(speech, semdec.SearchOptions(beam=beam))
-    references = read_annotations(barista / "data" / "label" / "label.json")
+    references = read_annotations(barista / "data" / "label" / "label.json", English())
     distinctions = {"words": BY_WORDS, "meaning": by_meaning(reader.meaning)}
     sums: defaultdict[str, float] = defaultdict(float)
     limited: Counter[str] = Counter()

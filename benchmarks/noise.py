@@ -15,6 +15,7 @@ from benchmarks.barista import an4_recordings, clean_recordings, kitchen_noise, 
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 SNRS = (6, 9, 12, 15, 18, 21, 24)
 # Mean acceptance over those levels, on all 619 recordings, as Picovoice published it.
@@ -58,7 +59,7 @@ def accuracies(
     models: dict[str, semdec.Model], noise: np.ndarray, snr: int, what: str, report: Report
 ) -> list[tuple[float, float]]:
     """Each model's, strict and accepted."""
-    labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json")
+    labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json", English())
     figures = []
     for name, results in decoded(models, clean_recordings(), noise, snr).items():
         measures = measured(results, labels)

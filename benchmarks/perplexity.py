@@ -10,7 +10,7 @@ from benchmarks.harness import Report, data_folder
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.evaluate.rescoring.names import NAMES, simple_names
 from semdec.evaluate.rescoring.registry import Trainer
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 from semdec.nlu.taggers.analysis import Words
 
 MIXTURES = ("melm2+class-trigram", "melm3+class-trigram", "tmlm+trigram")
@@ -19,8 +19,8 @@ TRAINING_LIMITS = {"melm2": 300}
 
 def sentences_of(split: str, vocabulary: set[str]) -> list[Words]:
     """Only those without new words, to which the models give incomparable shares."""
-    corpus = read_corpus(data_folder("atis") / split)
-    sentences = [spoken_words(sentence.text) for sentence in corpus.sentences]
+    corpus = read_corpus(data_folder("atis") / split, English())
+    sentences = [English().spoken_words(sentence.text) for sentence in corpus.sentences]
     return [words for words in sentences if vocabulary.issuperset(words)]
 
 
@@ -31,8 +31,10 @@ def main() -> None:
     parser.add_argument("--variance", type=float)
     arguments, report = parser.parse_args(), Report()
 
-    corpus = read_corpus(data_folder("atis") / "train")
-    vocabulary = {word for sentence in corpus.sentences for word in spoken_words(sentence.text)}
+    corpus = read_corpus(data_folder("atis") / "train", English())
+    vocabulary = {
+        word for sentence in corpus.sentences for word in English().spoken_words(sentence.text)
+    }
     sentences = sentences_of(arguments.split, vocabulary)
     report.figure(f"{arguments.split} sentences without new words", len(sentences))
     trainer = Trainer(corpus, held_out=sentences_of("dev", vocabulary), variance=arguments.variance)

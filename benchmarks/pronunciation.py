@@ -10,7 +10,8 @@ import tracemalloc
 import jiwer
 
 from benchmarks.harness import Report, percent
-from semdec.am_interface.sphinx.model import default_acoustic_model, default_dictionary_path
+from semdec.am_interface.sphinx.model import default_acoustic_model
+from semdec.languages.english.language import English, cmudict_path
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
 from semdec.lexicon.g2p.model import G2P
 
@@ -49,7 +50,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     split, report = parser.parse_args().split, Report()
-    dictionary = read_dictionary(default_dictionary_path(), default_acoustic_model().phones)
+    dictionary = read_dictionary(
+        cmudict_path(), default_acoustic_model(English()).phones, English()
+    )
     splits = split_by_word(dictionary)
 
     g2p = G2P(splits["train"])

@@ -21,7 +21,7 @@ import yaml
 
 from benchmarks.barista import clean_recordings
 from benchmarks.harness import ROOT, Report, Usage, data_folder, percent, run_module, scored
-from semdec.am_interface.sphinx.model import default_dictionary_path
+from semdec.languages.english.language import cmudict_path
 
 # Ten times the work may take this many times as much, which leaves room for a busy machine.
 LINEAR = 13
@@ -58,7 +58,7 @@ def grown_corpus(new_words: int, path: Path) -> Path:
     corpus, rng = yaml.safe_load(corpus_file().read_text()), random.Random(0)
     lookups = [entry for entry in corpus["nlu"] if "lookup" in entry]
     values = [[line[2:] for line in entry["examples"].splitlines()] for entry in lookups]
-    entries = map(str.split, default_dictionary_path().read_text().splitlines())
+    entries = map(str.split, cmudict_path().read_text().splitlines())
     words = [word for word, *_ in entries if word.isalpha() and 4 <= len(word) <= 9]
     for n, word in enumerate(rng.sample(words, new_words)):
         turn = n % len(lookups)

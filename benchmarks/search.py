@@ -23,6 +23,7 @@ from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import SearchGraph
+from semdec.languages.english.language import English
 
 Search = Callable[[Scores], tuple[int, ...]]
 _ATIS_STRIDE = 18
@@ -95,7 +96,9 @@ def main() -> None:
     model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
     race("barista", model, clean_recordings(), report, numpy)
     model = semdec.build(data_folder("atis") / "train", kind="annotated", variant="context")
-    sentences = [*read_annotations(data_folder("atis") / "test").values()][::_ATIS_STRIDE]
+    sentences = [*read_annotations(data_folder("atis") / "test", English()).values()][
+        ::_ATIS_STRIDE
+    ]
     with tempfile.TemporaryDirectory() as folder:
         files = [speak(" ".join(s.words), n, Path(folder)) for n, s in enumerate(sentences)]
         race("synthetic ATIS", model, files, report, numpy=False)

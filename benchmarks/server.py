@@ -31,6 +31,7 @@ from benchmarks.harness import ROOT, Report, data_folder, percent
 from semdec.errors import Place
 from semdec.evaluate.measures import measure, pair_up
 from semdec.evaluate.references import annotation_from, read_annotations
+from semdec.languages.english.language import English
 
 LOOPBACK = "127.0.0.1"
 FORMAT = RATE, WIDTH, CHANNELS = 16000, 2, 1
@@ -185,8 +186,10 @@ async def benchmark(server: Server, arguments: argparse.Namespace, report: Repor
     report.figure("audio, seconds", seconds)
 
     alone = await asyncio.wait_for(one_at_a_time(server.port, recordings), LONGEST_RUN_SECONDS)
-    labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json")
-    found = {id: annotation_from(answer.result, Place(id)) for id, answer in alone.items()}
+    labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json", English())
+    found = {
+        id: annotation_from(answer.result, Place(id), English()) for id, answer in alone.items()
+    }
     measures = measure(pair_up({id: labels[id] for id in found}, found))
     report.figure("alone: strict, %", percent(measures.frame_accuracy))
     agreed = [await second_request_agrees(server.port, answer) for answer in alone.values()]

@@ -19,17 +19,17 @@ from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.decode.online.spotting import Spotter
 from semdec.evaluate.references import read_annotations
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 from semdec.nlu.meanings import slot_claims
 
 BARISTA = data_folder("barista")
-LABELS = read_annotations(BARISTA / "data" / "label" / "label.json")
+LABELS = read_annotations(BARISTA / "data" / "label" / "label.json", English())
 RATES = (0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
 NAIVE = "best path"
 
 
 def is_right(id: str, slot: semdec.Slot) -> bool:
-    found = slot.name, tuple(spoken_words(str(slot.value)))
+    found = slot.name, tuple(English().spoken_words(str(slot.value)))
     return any(found == (labelled.name, labelled.value) for labelled in LABELS[id].slots)
 
 

@@ -15,6 +15,7 @@ import semdec
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 # Each system's options, and its targets on ATIS for slot F1 and for task error.
 SYSTEMS: dict[str, tuple[dict[str, Any], float | None, float | None]] = {
@@ -39,7 +40,7 @@ def lines(folder: Path, name: str) -> list[str]:
 def evaluate(model: semdec.Model, held_out: Path) -> tuple[float, float]:
     """Slot F1 and task error."""
     results = (model.parse(text, id=str(n)) for n, text in enumerate(lines(held_out, "seq.in"), 1))
-    measures = measured(results, read_annotations(held_out))
+    measures = measured(results, read_annotations(held_out, English()))
     return percent(measures.slot_f1), 100 - percent(measures.intent_accuracy)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from semdec.building.options import BuildOptions, EntityWeights, Kind
 from semdec.errors import FilePath, UsageError
 from semdec.graphs.pynini_check import require_pynini
+from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 from semdec.model import Model
 
@@ -63,4 +64,4 @@ def build(
     require_pynini("building")
     from semdec.building.steps import build_parts  # late, since it needs pynini
 
-    return Model(build_parts(paths, options, progress))
+    return Model(build_parts(paths, DEFAULT_LANGUAGE, options, progress))

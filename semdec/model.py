@@ -28,7 +28,6 @@ from semdec.decode.text.perplexity import forward_cost
 from semdec.errors import FilePath, Place, SemdecError, UsageError
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
-from semdec.languages.english.normalise import spoken_words, written_words
 from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
@@ -152,10 +151,11 @@ class Model:
         viterbi = summed = 0.0
         count = impossible = 0
         search, graph = self._text_decoder.search, self._parts.network.graph
-        for sentence in filter(spoken_words, sentences):
-            words = spoken_words(sentence)
+        language = self._parts.interpreter.language
+        for sentence in filter(language.spoken_words, sentences):
+            words = language.spoken_words(sentence)
             _, cost = search.best_path(
-                [word.spoken for word in written_words(sentence)], SearchOptions()
+                [word.spoken for word in language.written_words(sentence)], SearchOptions()
             )
             if cost == math.inf:
                 impossible += 1

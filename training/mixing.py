@@ -19,6 +19,7 @@ from semdec.am_interface.denoiser.network import (
     network_inputs,
 )
 from semdec.am_interface.sphinx.model import default_acoustic_model
+from semdec.languages.english.language import English
 
 _STRETCHES, _FRAMES = 20, 400
 _KEPT = slice(STEP * STEPS_BACK, -STEP * STEPS_AHEAD)
@@ -38,7 +39,7 @@ class Mixer:
     def __init__(self, tracks: Path) -> None:
         self._tracks = {name: torch.from_numpy(track) for name, track in np.load(tracks).items()}
         self.prior = self._tracks["posteriors"][::50].float().mean(dim=0).numpy()
-        front_end = default_acoustic_model().scorer([0]).front_end
+        front_end = default_acoustic_model(English()).scorer([0]).front_end
         mel = front_end.mel_filters
         filters = band_filters(mel)
         centres = np.arange(len(mel)) @ filters / filters.sum(axis=0)

@@ -8,13 +8,14 @@ import numpy as np
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.audio.samples import Samples
+from semdec.languages.english.language import English
 
 _SCALE, _STAY, _STATES, _SENONES = 0.35, 0.6, 3, 5126
 
 
 class Teacher:
     def __init__(self) -> None:
-        model = default_acoustic_model()
+        model = default_acoustic_model(English())
         self._scorer = model.scorer(range(_SENONES))
         self._order = np.argsort(states := self._scorer.phone_states)
         self._firsts = np.searchsorted(states[self._order], np.arange(states.max() + 1))

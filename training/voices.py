@@ -13,7 +13,7 @@ import soxr
 from G722 import G722
 from scipy.signal import oaconvolve
 
-from semdec.am_interface.sphinx.model import default_dictionary_path
+from semdec.languages.english.language import cmudict_path
 
 RATE = 16000
 _FLITE_VOICES = ("awb", "kal16", "rms", "slt")
@@ -51,7 +51,7 @@ def voices(share: Path, random: np.random.Generator) -> Iterator[list[np.ndarray
         ]
     russian = sorted((share / "festival" / "voices" / "russian").rglob("*.wav"))
     yield [soundfile.read(file, dtype="float32")[0] for file in russian[:250]]
-    entries = default_dictionary_path().read_text().splitlines()
+    entries = cmudict_path().read_text().splitlines()
     words = np.array([word for word, *_ in map(str.split, entries) if word.isalpha()])
     for voice in _FLITE_VOICES:
         yield [_synthesised(voice, words, random) for _ in range(_FLITE_SENTENCES)]

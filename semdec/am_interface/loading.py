@@ -17,7 +17,8 @@ from semdec.am_interface.kaldi.model import read_kaldi_model
 from semdec.am_interface.kaldi.scorer import KaldiScorer
 from semdec.am_interface.sphinx.model import default_acoustic_model, read_sphinx_model
 from semdec.am_interface.sphinx.scorer import SphinxScorer
-from semdec.errors import InputError, Place
+from semdec.errors import FilePath, InputError, Place
+from semdec.languages.language import Language
 
 Restorer = Callable[[dict[str, Any], dict[str, NDArray[Any]]], Scorer]
 
@@ -36,9 +37,12 @@ _RESTORERS: dict[str, Restorer] = {
 }
 
 
-def read_acoustic_model(path: Path | None) -> AcousticModel:
-    if path is None:
-        return default_acoustic_model()
+def acoustic_model_for(language: Language, path: FilePath | None) -> AcousticModel:
+    """The model at `path` or, with none, the language's built-in one."""
+    return read_acoustic_model(Path(path)) if path else default_acoustic_model(language)
+
+
+def read_acoustic_model(path: Path) -> AcousticModel:
     if not path.exists():
         raise InputError(Place(path), "no such file or directory")
     for reader in _READERS:

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from semdec.acceptance.rules import checks_sound, model_leniency
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.acoustic_model import AcousticModel
-from semdec.am_interface.sphinx.model import default_dictionary_path
 from semdec.building.options import BuildOptions
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.g.garbage import with_rejection, words_to_reject
@@ -21,9 +20,9 @@ from semdec.graphs.g.output_symbols import with_output_symbols
 from semdec.graphs.hclg.compose import compose_hclg
 from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary, read_dictionary
-from semdec.lexicon.phone_sets import cmudict_in
+from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.lexicon.pronounce import pronounce
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon
@@ -43,12 +42,13 @@ def with_speech(
     progress: Progress,
 ) -> ModelParts:
     progress("pronouncing")
+    language = parts.interpreter.language
     transcribes = parts.description["kind"] in ("arpa", "network")
-    vocabulary = parts.network.vocabulary | words_to_reject(parts.network)
-    words = _pronunciations(vocabulary, initialisms, model, options)
+    vocabulary = parts.network.vocabulary | words_to_reject(parts.network, language)
+    words = _pronunciations(vocabulary, initialisms, language, model, options)
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
     parts = replace(parts, network=network)
-    guarded = with_rejection(network, transcribes, parts.description["kind"] == "grammar")
+    guarded = with_rejection(network, language, transcribes, parts.description["kind"] == "grammar")
     progress("composing")
     hclg, pdfs = compose_hclg(guarded, words, model)
     scorer = model.scorer(pdfs)
@@ -81,9 +81,9 @@ def with_speech(
     )
 
 
-def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
+def imported_parts(imported: ImportedHclg, model: AcousticModel, language: Language) -> ModelParts:
     """The graph is searched as it is. Its G is not known, so typed text gets a loop of words."""
-    symbols = tuple(named_symbols(word)[-1] for word in imported.words)
+    symbols = tuple(named_symbols(word, language)[-1] for word in imported.words)
     builder = NetworkBuilder(symbols)
     builder.set_final(START)
     for symbol in filter(lambda symbol: hasattr(symbol, "word"), symbols):
@@ -96,24 +96,28 @@ def imported_parts(imported: ImportedHclg, model: AcousticModel) -> ModelParts:
         None,
         min_active=model.min_active,
     )
-    return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(), speech)
+    return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(language), speech)
 
 
 def _pronunciations(
-    words: Collection[str], initialisms: set[str], model: AcousticModel, options: BuildOptions
+    words: Collection[str],
+    initialisms: set[str],
+    language: Language,
+    model: AcousticModel,
+    options: BuildOptions,
 ) -> Dictionary:
-    """From the user's lexicon, else the model's own, else its letters or CMUdict."""
-    own = read_dictionary(Path(options.lexicon), model.phones) if options.lexicon else {}
-    _warn_of_split_entries(own.keys() - words, words)
+    """From the user's lexicon, else the model's own, else its letters or the language's."""
+    own = read_dictionary(Path(options.lexicon), model.phones, language) if options.lexicon else {}
+    _warn_of_split_entries(own.keys() - words, words, language)
     to_spell = initialisms.intersection(words) - own.keys()
     if model.dictionary and not own.keys() >= set(words):
-        own = read_dictionary(model.dictionary, model.phones) | own
+        own = read_dictionary(model.dictionary, model.phones, language) | own
     spellings = {word: model.spell(word) for word in words}
     if spellings and None not in spellings.values():
         own = {word: ways for word, ways in spellings.items() if ways} | own
     elif not own.keys() >= set(words):
-        own = cmudict_in(model.phones, default_dictionary_path()) | own
-    found = pronounce(words, own)
+        own = built_in_dictionary(model.phones, language) | own
+    found = pronounce(words, own, language)
     for word in sorted(to_spell & found.keys()):  # "LED" is more likely spelled than read
         letters = [own.get(f"{letter}.") or own.get(letter) for letter in word]
         spelled = tuple(phone for ways in letters if ways for phone in ways[0])
@@ -122,8 +126,8 @@ def _pronunciations(
     return found
 
 
-def _warn_of_split_entries(unused: set[str], words: Collection[str]) -> None:
-    split = {entry: spoken_words(entry) for entry in sorted(unused) if not entry.isalpha()}
+def _warn_of_split_entries(unused: set[str], words: Collection[str], language: Language) -> None:
+    split = {entry: language.spoken_words(entry) for entry in sorted(unused) if not entry.isalpha()}
     for entry, parts in split.items():
         if (
             len(parts) > 1

@@ -6,8 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from semdec.am_interface.loading import read_acoustic_model
-from semdec.am_interface.sphinx.model import default_language_model_path
+from semdec.am_interface.loading import acoustic_model_for
 from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
 from semdec.building.speech import Progress, imported_parts, with_speech
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
@@ -30,9 +29,9 @@ from semdec.graphs.g.word_network import word_network
 from semdec.graphs.network import Network
 from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
 from semdec.graphs.symbol_names import symbol_name, with_names_read
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.lm.entity_weights import make_uniform, personalise
-from semdec.lm.free_text import general_english
+from semdec.lm.free_text import general_bigram
 from semdec.lm.ngram.annotated import estimate_annotated
 from semdec.lm.ngram.arpa import ArpaModel, is_arpa, read_arpa
 from semdec.lm.slot_values import slot_types, warn_of_unused_lookups
@@ -48,32 +47,32 @@ from semdec.symbols import Mark
 Source = Corpus | Grammar | ArpaModel | Network
 
 
-def build_parts(paths: list[Path], options: BuildOptions, progress: Progress) -> ModelParts:
+def build_parts(
+    paths: list[Path], language: Language, options: BuildOptions, progress: Progress
+) -> ModelParts:
     progress("reading")
-    acoustic_model = (
-        None if options.text_only else read_acoustic_model(Path(options.am) if options.am else None)
-    )
+    acoustic_model = None if options.text_only else acoustic_model_for(language, options.am)
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
-        return imported_parts(graph, acoustic_model)
+        return imported_parts(graph, acoustic_model, language)
     sources: list[Source] = (
-        [graph] if isinstance(graph, Network) else [_read_source(path) for path in paths]
+        [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )
     progress("estimating")
-    parts = _text_parts(sources, paths, options)
+    parts = _text_parts(sources, paths, language, options)
     if not acoustic_model:
         return parts
     return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
 
 
-def _read_source(path: Path) -> Source:
+def _read_source(path: Path, language: Language) -> Source:
     if not is_text_file(path):
-        return read_corpus(path)
+        return read_corpus(path, language)
     if is_arpa(text := read_wording(path)):
-        return read_arpa(text, path)
+        return read_arpa(text, path, language)
     if is_slf(text):
-        return read_slf(text, path)
-    return parse_grammar(text, path) or parse_corpus(text, path)
+        return read_slf(text, path, language)
+    return parse_grammar(text, path) or parse_corpus(text, path, language)
 
 
 def _initialisms(sources: list[Source]) -> set[str]:
@@ -94,17 +93,17 @@ def _initialisms(sources: list[Source]) -> set[str]:
     return {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
 
 
-def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions) -> ModelParts:
+def _text_parts(
+    sources: list[Source], paths: list[Path], language: Language, options: BuildOptions
+) -> ModelParts:
     corpora = [source for source in sources if isinstance(source, Corpus)]
-    own_words = (
-        word for corpus in corpora for s in corpus.sentences for word in spoken_words(s.text)
-    )
+    own_words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
     entities = EntityNetworks(
-        lambda: general_english(default_language_model_path(), Counter(own_words))
+        language, lambda: general_bigram(language.free_text_model_path(), Counter(own_words))
     )
     grammars = [source for source in sources if isinstance(source, Grammar)]
     if len(corpora) == len(sources):
-        corpus = merge_corpora(corpora)
+        corpus = merge_corpora(corpora, language)
         if not corpus.sentences:
             raise InputError(Place(paths[0]), "the corpus has no sentences")
         return _learned_parts(corpus, entities, options)
@@ -113,24 +112,30 @@ def _text_parts(sources: list[Source], paths: list[Path], options: BuildOptions)
             "usage weights the values of labelled text, not of grammars or ARPA models"
         )
     if len(grammars) == len(sources):
-        return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), Interpreter())
+        return ModelParts(
+            {"kind": "grammar"}, grammar_network(grammars, entities), Interpreter(language)
+        )
     if len(sources) == 1 and isinstance(arpa := sources[0], dict):
         description = {"kind": "arpa", "order": max(map(len, arpa))}
-        return ModelParts(description, _imported(arpa_network(arpa), paths[0]), Interpreter())
+        return ModelParts(
+            description, _imported(arpa_network(arpa), paths[0], language), Interpreter(language)
+        )
     if len(sources) == 1 and isinstance(network := sources[0], Network):
-        return ModelParts({"kind": "network"}, _imported(network, paths[0]), Interpreter())
+        return ModelParts(
+            {"kind": "network"}, _imported(network, paths[0], language), Interpreter(language)
+        )
     raise UsageError(
         "the sources must be all labelled text, all grammars, or one ARPA model or network. "
         "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
     )
 
 
-def _imported(network: Network, file: Path) -> Network:
+def _imported(network: Network, file: Path, language: Language) -> Network:
     """Another toolkit's words may hold semdec's labels and marks, from an export."""
-    network = with_names_read(network)
+    network = with_names_read(network, language)
     for mark in (symbol for symbol in network.symbols if isinstance(symbol, Mark)):
         try:
-            check_mark(mark)
+            check_mark(mark, language)
         except (ValueError, TypeError, RecursionError) as error:
             raise InputError(Place(file), f"the mark {symbol_name([mark])} is damaged") from error
     if has_gaining_silent_cycle(network):
@@ -142,7 +147,7 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
     names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
     description = {name: getattr(options, name) for name in names}
     description["sentences"] = len(corpus.sentences)
-    types = slot_types(corpus)
+    language, types = corpus.language, slot_types(corpus)
     warn_of_unused_lookups(corpus, types)
     if options.entity_weights == "uniform":
         make_uniform(types)
@@ -152,19 +157,19 @@ def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptio
         network = word_network(
             corpus, types, entities, options.order, options.classes, options.word_smoothing
         )
-        return ModelParts(description, network, Interpreter())
+        return ModelParts(description, network, Interpreter(language))
     if options.kind == "sslm":
         network = sslm_network(
             train_sslm(corpus, types, options.order, options.smoothing), entities
         )
-        classifier = train_max_margin(corpus.sentences) if options.task_check else None
+        classifier = train_max_margin(corpus) if options.task_check else None
     else:
         model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
         network = annotated_network(model, entities)
-        classifier = train_naive_bayes(corpus.sentences)
+        classifier = train_naive_bayes(corpus)
     values = {
         slot: {" ".join(phrase): value for phrase, value in slot_type.values.items()}
         for slot, slot_type in types.items()
     }
-    interpreter = Interpreter(values, required_slots(corpus), classifier, is_learned=True)
+    interpreter = Interpreter(language, values, required_slots(corpus), classifier, is_learned=True)
     return ModelParts(description, network, interpreter)

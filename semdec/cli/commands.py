@@ -149,8 +149,10 @@ def frames(arguments: Namespace) -> int:
 def score(arguments: Namespace) -> int:
     from semdec.evaluate.measures import measure, pair_up
     from semdec.evaluate.references import read_annotations
+    from semdec.languages.registry import DEFAULT_LANGUAGE
 
-    pairs = pair_up(read_annotations(arguments.labels), read_annotations(arguments.results))
+    references = read_annotations(arguments.labels, DEFAULT_LANGUAGE)
+    pairs = pair_up(references, read_annotations(arguments.results, DEFAULT_LANGUAGE))
     output.print_table(asdict(measure(pairs)), arguments.json, floats=".2%")
     return 0
 
@@ -164,9 +166,11 @@ def compare(arguments: Namespace) -> int:
     with needing_extra("compare", "comparing"):
         from semdec.evaluate.compare.comparison import Comparison
         from semdec.evaluate.compare.reports import table_lines
+        from semdec.languages.registry import DEFAULT_LANGUAGE
 
+        comparison = Comparison(language=DEFAULT_LANGUAGE, **_settings(arguments, Comparison))
         with output.each_message_once():  # every network is built from the same words
-            results = _filled(Comparison, arguments).run(output.with_bar)
+            results = comparison.run(output.with_bar)
     output.print_lines(table_lines(results))
     log.info("wrote results.json, results.csv and report.html in %s", arguments.output)
     return 0

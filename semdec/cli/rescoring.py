@@ -17,7 +17,7 @@ from semdec.evaluate.rescoring.lists import NBestList, parse_lists, read_lists
 from semdec.evaluate.rescoring.names import simple_names
 from semdec.evaluate.rescoring.reranking import Rescored, Weights, rerank
 from semdec.files.text_files import decode_text, numbered_lines, read_text
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.results import Result
 
 log = logging.getLogger(__name__)
@@ -30,11 +30,12 @@ def train_rescorer(arguments: Namespace) -> int:
         raise UsageError(f"the model would overwrite its own source, {arguments.output}")
     if not arguments.output.parent.is_dir():
         raise InputError(Place(arguments.output), "cannot write the model: no such folder")
-    corpus = read_corpus(arguments.corpus)
+    corpus = read_corpus(arguments.corpus, DEFAULT_LANGUAGE)
     if not (count := len(corpus.sentences)):
         raise InputError(Place(arguments.corpus), "a rescoring model needs sentences")
     states = _states(arguments.states, count) if arguments.states else None
-    held_out = list(map(spoken_words, _lines(arguments.held_out))) if arguments.held_out else []
+    lines = _lines(arguments.held_out) if arguments.held_out else []
+    held_out = [corpus.language.spoken_words(line) for line in lines]
     with needing_extra("compare", "this model"):
         from semdec.evaluate.rescoring.registry import Trainer
         from semdec.evaluate.rescoring.rescorer_file import save_rescorer
@@ -59,7 +60,7 @@ def rescore(arguments: Namespace) -> int:
     parser = semdec.load(arguments.parse) if arguments.parse else None
     lists = [listed for path in arguments.lists for listed in _read(path, arguments.nbest)]
     for listed in output.with_bar(lists, len(lists), unit="utterance"):
-        ranked = rerank(listed, model, weights, arguments.state)
+        ranked = rerank(listed, model, weights, DEFAULT_LANGUAGE, arguments.state)
         best = ranked[0].entry.result if ranked else listed.first_pass
         if parser and best.status == "ok":
             best = parser.parse(best.text, id=best.id)

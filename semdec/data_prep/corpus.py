@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from semdec.errors import InputError, Place
+from semdec.languages.language import Language
 from semdec.symbols import Role
 
 log = logging.getLogger(__name__)
@@ -91,6 +92,19 @@ class Corpus:
     synonyms: tuple[Synonym, ...] = ()
     declarations: tuple[TypeDeclaration, ...] = ()
     schema: tuple[SchemaSlot, ...] = ()
+    _language: Language | None = None
+
+    def in_language(self, language: Language) -> Corpus:
+        return replace(self, _language=language)
+
+    @property
+    def language(self) -> Language:
+        """`read_corpus` sets it, so that the readers of single formats need not know it."""
+        assert self._language, "call in_language() first"
+        return self._language
+
+    def spoken_sentences(self) -> list[tuple[str, ...]]:
+        return [self.language.spoken_words(sentence.text) for sentence in self.sentences]
 
 
 def check_length(text: str, place: Place) -> None:
@@ -117,7 +131,7 @@ def check_labels(corpus: Corpus) -> None:
                 log.warning("%r and %r differ only in case, but are two %s", other, name, kind)
 
 
-def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:
+def merge_corpora(corpora: Iterable[Corpus], language: Language) -> Corpus:
     parts = list(corpora)
     return Corpus(
         tuple(sentence for part in parts for sentence in part.sentences),
@@ -125,4 +139,4 @@ def merge_corpora(corpora: Iterable[Corpus]) -> Corpus:
         tuple(synonym for part in parts for synonym in part.synonyms),
         tuple(declaration for part in parts for declaration in part.declarations),
         tuple(slot for part in parts for slot in part.schema),
-    )
+    ).in_language(language)

@@ -16,7 +16,7 @@ from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.files.text_files import numbered_lines, read_text
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.symbols import LabelledWord, Role
 
 Words = tuple[str, ...]
@@ -48,25 +48,25 @@ _Entry = tuple[Place, str, Annotation]
 """With its id."""
 
 
-def read_annotations(path: Path) -> dict[str, Annotation]:
+def read_annotations(path: Path, language: Language) -> dict[str, Annotation]:
     """JSON lines like results, a JSON map of files, ``text (id)`` lines, an MLF, or a corpus."""
     if not is_text_file(path):
-        return _from_corpus(read_corpus(path))
+        return _from_corpus(read_corpus(path, language))
     text = read_text(path)
     if is_mlf(text):
         return _by_id(
-            (place, id, Annotation(spoken_words(" ".join(words))))
+            (place, id, Annotation(language.spoken_words(" ".join(words))))
             for place, id, words in read_mlf(text, path)
         )
     first_line = text.strip().partition("\n")[0].strip()
     if TRN_LINE.fullmatch(first_line) and not first_line.startswith("#"):
-        return _by_id(_from_transcripts(text, path))
+        return _by_id(_from_transcripts(text, path, language))
     if not first_line.startswith("{") or _SLURP_FIELD.search(first_line):
-        return _from_corpus(parse_corpus(text, path))
-    return _by_id((_from_results if _is_result(first_line) else _from_map)(text, path))
+        return _from_corpus(parse_corpus(text, path, language))
+    return _by_id((_from_results if _is_result(first_line) else _from_map)(text, path, language))
 
 
-def annotation_from(record: dict[str, Any], place: Place) -> Annotation:
+def annotation_from(record: dict[str, Any], place: Place, language: Language) -> Annotation:
     """From an object shaped like a result, whose slots may also be a map of names to values."""
     slots = record.get("slots")
     if isinstance(slots, dict):
@@ -82,12 +82,14 @@ def annotation_from(record: dict[str, Any], place: Place) -> Annotation:
     labels = [
         optional_text(word, "label", place)
         for word in words
-        for _ in _words(word, "word", place) or ()
+        for _ in _words(word, "word", place, language) or ()
     ]
     if slots is not None:
-        slots = tuple(_slot(slot, place) for slot in expect(slots, list, '"slots"', place))
+        slots = tuple(
+            _slot(slot, place, language) for slot in expect(slots, list, '"slots"', place)
+        )
     return Annotation(
-        _words(record, "text", place),
+        _words(record, "text", place, language),
         tuple(labels) if words else None,
         optional_text(record, "intent", place),
         slots,
@@ -103,12 +105,12 @@ def _is_result(line: str) -> bool:
         return '"id"' in line.lower()
 
 
-def _slot(slot: object, place: Place) -> FilledSlot:
+def _slot(slot: object, place: Place, language: Language) -> FilledSlot:
     record = fields_of(slot, "a slot", place)
     name = expect(optional_text(record, "name", place), str, 'a slot\'s "name"', place)
     value = record.get("value")
-    words = None if value is None else spoken_words(_value_text(value))
-    return FilledSlot(name, words, _words(record, "text", place))
+    words = None if value is None else language.spoken_words(_value_text(value))
+    return FilledSlot(name, words, _words(record, "text", place, language))
 
 
 def _value_text(value: object) -> str:
@@ -118,38 +120,46 @@ def _value_text(value: object) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _words(record: dict[str, Any], key: str, place: Place) -> Words | None:
+def _words(record: dict[str, Any], key: str, place: Place, language: Language) -> Words | None:
     return (
-        None if record.get(key) is None else spoken_words(optional_text(record, key, place) or "")
+        None
+        if record.get(key) is None
+        else language.spoken_words(optional_text(record, key, place) or "")
     )
 
 
-def _from_results(text: str, file: Path) -> Iterator[_Entry]:
+def _from_results(text: str, file: Path, language: Language) -> Iterator[_Entry]:
     for place, record in json_lines(text, file):
         id = expect(optional_text(record, "id", place), str, '"id"', place)
-        yield place, id, annotation_from(record, place)
+        yield place, id, annotation_from(record, place, language)
 
 
-def _from_map(text: str, file: Path) -> Iterator[_Entry]:
+def _from_map(text: str, file: Path, language: Language) -> Iterator[_Entry]:
     place = Place(file)
     for name, record in parse_json(text, place).items():
         fields = fields_of(record, repr(name), place)
-        yield place, _AUDIO_SUFFIX.sub("", name), annotation_from(fields, place)
+        yield place, _AUDIO_SUFFIX.sub("", name), annotation_from(fields, place, language)
 
 
-def _from_transcripts(text: str, file: Path) -> Iterator[_Entry]:
+def _from_transcripts(text: str, file: Path, language: Language) -> Iterator[_Entry]:
     for place, line in numbered_lines(text, file):
         match = TRN_LINE.fullmatch(line)
         if not match:
             raise InputError(place, "expected the words, then the id in parentheses")
-        yield place, match["id"], Annotation(spoken_words(_SENTENCE_MARK.sub(" ", match["words"])))
+        yield (
+            place,
+            match["id"],
+            Annotation(language.spoken_words(_SENTENCE_MARK.sub(" ", match["words"]))),
+        )
 
 
 def _from_corpus(corpus: Corpus) -> dict[str, Annotation]:
     """Sentences are numbered from 1, as ``parse`` numbers its lines."""
     utterances = {}
     for number, sentence in enumerate(corpus.sentences, start=1):
-        parts = [(segment, spoken_words(segment.text)) for segment in sentence.segments]
+        parts = [
+            (segment, corpus.language.spoken_words(segment.text)) for segment in sentence.segments
+        ]
         labelled = [
             LabelledWord(word, segment.role, segment.name)
             for segment, words in parts

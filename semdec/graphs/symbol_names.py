@@ -12,7 +12,8 @@ from itertools import groupby
 from urllib.parse import quote, unquote
 
 from semdec.graphs.network import Network, NetworkBuilder
-from semdec.languages.english.normalise import fold
+from semdec.languages.language import Language
+from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.symbols import WILDCARDS, Action, LabelledWord, Mark, Role, Symbol
 
 _CODES = {
@@ -34,7 +35,7 @@ def symbol_name(symbols: Iterable[Symbol]) -> str:
     return "".join(("+" * are_words).join(map(_name, run)) for are_words, run in runs)
 
 
-def named_symbols(name: str) -> list[Symbol]:
+def named_symbols(name: str, language: Language = DEFAULT_LANGUAGE) -> list[Symbol]:
     """A name that `symbol_name` did not write is one plain word."""
     is_ours = bool(_MARK.match(name) or _LABELLED.fullmatch(name))
     symbols: list[Symbol] = []
@@ -45,26 +46,30 @@ def named_symbols(name: str) -> list[Symbol]:
             name = name[mark.end() :]
         else:
             end = _WORD_END.search(name, 1) if is_ours else None
-            symbols.append(_labelled_word(name[: end.start()] if end else name))
+            symbols.append(_labelled_word(name[: end.start()] if end else name, language))
             name = name[end.end() :] if end else ""
     return symbols
 
 
-def with_names_read(network: Network) -> Network:
+def with_names_read(network: Network, language: Language) -> Network:
     """For an imported network, whose words may be such names."""
     builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
-            symbols = named_symbols(symbol.word) if isinstance(symbol, LabelledWord) else []
+            symbols = (
+                named_symbols(symbol.word, language) if isinstance(symbol, LabelledWord) else []
+            )
             builder.add_chain(state, target, cost, symbols)
     return builder.finish()
 
 
-def _labelled_word(name: str) -> LabelledWord:
+def _labelled_word(name: str, language: Language) -> LabelledWord:
     if labelled := _LABELLED.fullmatch(name):
         role, continues = _ROLES[labelled[2]]
-        return LabelledWord(fold(unquote(labelled[1])), role, unquote(labelled[3]), continues)
-    return LabelledWord(fold(unquote(name)))
+        return LabelledWord(
+            language.fold(unquote(labelled[1])), role, unquote(labelled[3]), continues
+        )
+    return LabelledWord(language.fold(unquote(name)))
 
 
 def _name(symbol: Symbol) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from semdec.data_prep.htk_text import split_after_first_string, unquoted
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines, read_text
-from semdec.languages.english.normalise import fold
+from semdec.languages.language import Language
 
 Pronunciation = tuple[str, ...]
 Dictionary = dict[str, list[Pronunciation]]
@@ -40,7 +40,7 @@ def output_of(phones: Pronunciation) -> str | None:
     return phones.output if isinstance(phones, _Entry) else None
 
 
-def read_dictionary(path: Path, phones: Collection[str]) -> Dictionary:
+def read_dictionary(path: Path, phones: Collection[str], language: Language) -> Dictionary:
     """One ``word [[output]] [probability] phone …`` a line. Each phone must be one of `phones`."""
     spellings = _spellings(phones)
     speech = {name: phone for name, phone in spellings.items() if phone not in _PAUSES}
@@ -48,11 +48,11 @@ def read_dictionary(path: Path, phones: Collection[str]) -> Dictionary:
     for place, line in numbered_lines(read_text(path), path):
         content = _COMMENT.sub("", line) if "#" in line or ";" in line else line
         if fields := split_after_first_string(content):
-            word = fold(_VARIANT_NUMBER.sub("", fields[0]))
+            word = language.fold(_VARIANT_NUMBER.sub("", fields[0]))
             try:  # most lines hold only phones
                 pronunciation = tuple([speech[name] for name in fields[1:]])
             except KeyError:
-                pronunciation = _entry(word, fields[1:], spellings, place)
+                pronunciation = _entry(word, fields[1:], spellings, language, place)
             if len(fields) == 1:
                 raise InputError(place, f"{fields[0]!r} has no phones")
             if pronunciation not in (known := dictionary.setdefault(word, [])):
@@ -70,13 +70,15 @@ def _spellings(phones: Collection[str]) -> dict[str, str]:
     return upper | lower | {phone: phone for phone in phones}
 
 
-def _entry(word: str, names: list[str], spellings: dict[str, str], place: Place) -> _Entry:
+def _entry(
+    word: str, names: list[str], spellings: dict[str, str], language: Language, place: Place
+) -> _Entry:
     output = None
     if names[0].startswith("[") and names[0] not in spellings:
         last = next((n for n, name in enumerate(names) if name.endswith("]")), None)
         if last is None:
             raise InputError(place, "the output symbol has no closing ']'")
-        output = fold(unquoted(" ".join(names[: last + 1])[1:-1].strip()))
+        output = language.fold(unquoted(" ".join(names[: last + 1])[1:-1].strip()))
         names = names[last + 1 :]
     # Kaldi may follow the probability with three numbers about silence.
     numbers = []

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterable
 from itertools import accumulate
 
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary
 from semdec.lexicon.unknown_words import UnknownWords
 
@@ -14,13 +15,13 @@ log = logging.getLogger(__name__)
 _MOST_LISTED = 50
 
 
-def pronounce(words: Iterable[str], dictionary: Dictionary) -> Dictionary:
+def pronounce(words: Iterable[str], dictionary: Dictionary, language: Language) -> Dictionary:
     """The words that can be pronounced. Warnings list those guessed, and those left out."""
     vocabulary = sorted(set(words))
     unknown = [word for word in vocabulary if word not in dictionary]
     # A word that is only a pause has no phones to learn from.
     spoken = {word: ways for word, ways in dictionary.items() if all(ways)}
-    pronunciations = UnknownWords(spoken).pronunciations
+    pronunciations = UnknownWords(spoken, language).pronunciations
     guessed = {word: found for word in unknown if (found := pronunciations(word))}
     if guessed:
         _list_guesses(guessed)

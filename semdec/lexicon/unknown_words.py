@@ -6,23 +6,21 @@ import re
 from functools import cached_property
 from itertools import chain, islice, product
 
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
 from semdec.lexicon.g2p.model import G2P, LONGEST_WORD, g2p_for
 
 _MOST_COMBINATIONS = 4
 _LONGEST_INITIALISM = 3
-_SIBILANTS = {"S", "Z", "SH", "ZH", "CH", "JH"}
-_VOICELESS = {"P", "T", "K", "F", "TH"}
 
 _MARKUP = re.compile(r"<.*>|\[.*\]|\{.*\}|\(.*\)|\+\+.*\+\+")
 _DOTTED_INITIALS = re.compile(r"(?:\w\.)+\w?")
 _COMPOUND_PART = re.compile(r"[^-_.]+")
-_CONSONANTS = re.compile(r"[b-df-hj-np-tv-xz]+")
 
 
 class UnknownWords:
-    def __init__(self, dictionary: Dictionary) -> None:
-        self._dictionary = dictionary
+    def __init__(self, dictionary: Dictionary, language: Language) -> None:
+        self._dictionary, self._language = dictionary, language
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
         """Empty if the word cannot be said."""
@@ -38,24 +36,18 @@ class UnknownWords:
             return self._dictionary[word]
         if len(word) > LONGEST_WORD or not word.strip("'"):
             return []
-        return self._possessive(word) or self._plural(word) or self._spelled_or_guessed(word)
+        return self._inflected(word) or self._spelled_or_guessed(word)
 
-    def _possessive(self, word: str) -> list[Pronunciation]:
-        if word.endswith("'s"):
-            return self._with_s(self._part(word.removesuffix("'s")))
-        return self._part(word.removesuffix("'")) if word.endswith("'") else []
-
-    def _plural(self, word: str) -> list[Pronunciation]:
-        if len(word) > _LONGEST_INITIALISM and word.endswith("s") and not word.endswith("ss"):
-            return self._with_s(self._dictionary.get(word.removesuffix("s"), []))
+    def _inflected(self, word: str) -> list[Pronunciation]:
+        """From a stem and an ending. An ending is used only if the dictionary has its phones."""
+        for stem, ending, may_guess_stem in self._language.inflections(word):
+            ways = self._part(stem) if may_guess_stem else self._dictionary.get(stem, [])
+            if found := [way + ending(way) for way in ways if self._phones.issuperset(ending(way))]:
+                return found
         return []
 
-    def _with_s(self, stems: list[Pronunciation]) -> list[Pronunciation]:
-        """The endings are English, so other phone sets leave such words to the guesser."""
-        return [stem + _s_after(stem) for stem in stems if self._phones.issuperset(_s_after(stem))]
-
     def _spelled_or_guessed(self, word: str) -> list[Pronunciation]:
-        if _CONSONANTS.fullmatch(word) or len(word) == 1:
+        if self._language.is_spelled_out(word) or len(word) == 1:
             return self._spelled(word) or self._guessed(word)
         if len(word) <= _LONGEST_INITIALISM:
             return list(dict.fromkeys(self._spelled(word) + self._guessed(word)))
@@ -86,9 +78,3 @@ class UnknownWords:
 def _joined(parts: list[list[Pronunciation]]) -> list[Pronunciation]:
     choices = islice(product(*parts), _MOST_COMBINATIONS)
     return list(dict.fromkeys(tuple(chain.from_iterable(choice)) for choice in choices))
-
-
-def _s_after(stem: Pronunciation) -> Pronunciation:
-    if stem[-1] in _SIBILANTS:
-        return ("IH", "Z")
-    return ("S",) if stem[-1] in _VOICELESS else ("Z",)

@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 
 from semdec.data_prep.usage import Use
 from semdec.errors import InputError
-from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import Phrase, SlotType
 
 log = logging.getLogger(__name__)
@@ -38,7 +37,7 @@ def personalise(types: Mapping[str, SlotType], usage: Sequence[Use], half_life: 
         for phrase, value in slot_type.values.items():
             meanings[str(value)].append(phrase)
         for use in own_uses:
-            phrases = meanings.get(use.value) or [spoken_words(use.value)]
+            phrases = meanings.get(use.value) or [slot_type.language.spoken_words(use.value)]
             if phrases[0] not in weights:
                 if not slot_type.is_open or not phrases[0]:
                     log.warning(

@@ -1,4 +1,4 @@
-"""A small bigram of general English for free text, cut from a Sphinx binary language model."""
+"""A small bigram of general text for free text, cut from a Sphinx binary language model."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _QUANTISED_BITS = 16
 _UNIGRAM = np.dtype([("log", "f4"), ("backoff", "f4"), ("first_bigram", "u4")])
 
 
-def general_english(path: Path, own_words: Counter[str]) -> ArpaModel:
+def general_bigram(path: Path, own_words: Counter[str]) -> ArpaModel:
     """The commonest words, and the bigrams that tell the most. A phrase may start anywhere.
 
     A note often holds the words of other commands, so the corpus's `own_words` are mixed in.

@@ -15,8 +15,13 @@ from semdec.data_prep.corpus import Corpus, TypeDeclaration
 from semdec.data_prep.grammar.syntaxes import read_rule
 from semdec.errors import InputError
 from semdec.expressions.tree import Entity, Expression
-from semdec.languages.english.normalise import spoken_words
-from semdec.languages.english.types import FREE_TEXT, check_entity, entity_value, is_entity
+from semdec.languages.entities import (
+    FREE_TEXT,
+    check_entity,
+    entity_value,
+    is_entity,
+)
+from semdec.languages.language import Language
 from semdec.results import Value
 from semdec.symbols import Role
 
@@ -35,6 +40,7 @@ class TypeGrammar(NamedTuple):
 @dataclass(eq=False)
 class SlotType:
     name: str
+    language: Language
     counts: Counter[Phrase] = field(default_factory=Counter)
     """Each known phrase, with how often the sentences use it, which may be never."""
     values: dict[Phrase, Value] = field(default_factory=dict)
@@ -58,7 +64,7 @@ class SlotType:
 
     def learn(self, text: str, value: str | None = None) -> None:
         """The first meaning given for a phrase stands."""
-        if phrase := spoken_words(text):
+        if phrase := self.language.spoken_words(text):
             self.counts[phrase] += 0
             self.values.setdefault(phrase, self.typed(value or text.strip(" ,;?!")))
             if value is not None:
@@ -72,9 +78,10 @@ class SlotType:
             and entity.name != FREE_TEXT
         ):
             is_literal = entity.name not in ("digits", "letters") and _JSON_LITERAL.fullmatch(value)
-            found = (
-                json.loads(value) if is_literal else entity_value(entity.name, spoken_words(value))
-            )
+            if is_literal:
+                found = json.loads(value)
+            else:
+                found = entity_value(entity.name, self.language.spoken_words(value), self.language)
             return value if found is None else found
         return value
 
@@ -95,30 +102,33 @@ def prefix_masses(phrases: Mapping[Phrase, float]) -> dict[Phrase, float]:
 
 def slot_types(corpus: Corpus) -> dict[str, SlotType]:
     """The type of each slot, by slot name. Slots may share one."""
+    language = corpus.language
     values = [
         segment
         for sentence in corpus.sentences
         for segment in sentence.segments
-        if segment.role is Role.VALUE and spoken_words(segment.text)
+        if segment.role is Role.VALUE and language.spoken_words(segment.text)
     ]
     type_names = _schema_types(corpus)
     for segment in values:
         type_names.setdefault(segment.name, segment.slot_type)
-    types = {name.lower(): SlotType(name) for name in type_names.values()}
+    types = {name.lower(): SlotType(name, language) for name in type_names.values()}
     by_slot = {slot: types[name.lower()] for slot, name in type_names.items()}
     # Lookups and declarations are named after a type or, as well, after a slot.
     by_name = {slot.lower(): slot_type for slot, slot_type in by_slot.items()} | types
 
     listed = {entry.slot_type.lower() for entry in corpus.lookups}
     for slot in corpus.schema:
-        if is_entity(name := slot.slot_type.lower()) and name not in listed:
-            by_slot[slot.name].grammar = _grammar(TypeDeclaration(slot.name, name, slot.place))
+        if is_entity(name := slot.slot_type.lower(), language) and name not in listed:
+            by_slot[slot.name].grammar = _grammar(
+                TypeDeclaration(slot.name, name, slot.place), language
+            )
     for declaration in corpus.declarations:
         if declaration.name.lower() not in by_name:
             raise InputError(declaration.place, f"no slot or type is named {declaration.name!r}")
-        by_name[declaration.name.lower()].grammar = _grammar(declaration)
+        by_name[declaration.name.lower()].grammar = _grammar(declaration, language)
     for segment in values:
-        by_slot[segment.name].counts[spoken_words(segment.text)] += 1
+        by_slot[segment.name].counts[language.spoken_words(segment.text)] += 1
         if segment.value is not None:
             by_slot[segment.name].learn(segment.text, segment.value)
     for entry in corpus.lookups:
@@ -153,12 +163,12 @@ def _schema_types(corpus: Corpus) -> dict[str, str]:
     return type_names
 
 
-def _grammar(declaration: TypeDeclaration) -> TypeGrammar:
+def _grammar(declaration: TypeDeclaration, language: Language) -> TypeGrammar:
     definition, place = declaration.definition, declaration.place
     file, is_rule, rule = definition.rpartition("#")
     if is_rule:
         return TypeGrammar(*read_rule(Path(place.file).parent / file, rule, place))
-    check_entity(definition.lower(), place)
+    check_entity(definition.lower(), language, place)
     return TypeGrammar(Entity(definition.lower(), place), {})
 
 
@@ -166,10 +176,10 @@ def _apply_synonyms(slot_type: SlotType, corpus: Corpus) -> None:
     """A group of synonyms joins a type that already has its value or one of its phrases."""
     groups: defaultdict[str, list[Phrase]] = defaultdict(list)
     for synonym in corpus.synonyms:
-        groups[synonym.value].append(spoken_words(synonym.text))
+        groups[synonym.value].append(corpus.language.spoken_words(synonym.text))
     phrases, values = set(slot_type.values), set(map(str, slot_type.values.values()))
     for value, group in groups.items():
-        if value in values or not phrases.isdisjoint([spoken_words(value), *group]):
+        if value in values or not phrases.isdisjoint([corpus.language.spoken_words(value), *group]):
             for phrase in filter(None, group):
                 slot_type.values[phrase] = slot_type.typed(value)
                 slot_type.counts[phrase] += 0

@@ -9,7 +9,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from semdec.data_prep.grammar.script_tags import CURRENT_RULE, LATEST_RULE
-from semdec.languages.english.types import FREE_TEXT, entity_value, is_entity
+from semdec.languages.entities import (
+    FREE_TEXT,
+    entity_value,
+    is_entity,
+    number_value,
+)
+from semdec.languages.language import Language
 from semdec.results import Value
 from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Role, Symbol
 
@@ -58,9 +64,11 @@ class _Scope:
     last_tag: tuple[int, int] | None = None
 
 
-def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> Reading:
+def read_path(
+    symbols: Iterable[Symbol], text_of: Callable[[int, int], str], language: Language
+) -> Reading:
     """`text_of` gives a span of words as it was said or typed."""
-    reader = _Reader(text_of)
+    reader = _Reader(text_of, language)
     for symbol in symbols:
         if isinstance(symbol, LabelledWord):
             reader.add_word(symbol)
@@ -83,7 +91,7 @@ def read_path(symbols: Iterable[Symbol], text_of: Callable[[int, int], str]) -> 
     return reading
 
 
-def check_mark(mark: Mark) -> None:
+def check_mark(mark: Mark, language: Language) -> None:
     """Raises ValueError or TypeError for a mark, from a damaged file, that could not be applied."""
     if mark.action in (Action.REPLACE, Action.ASSIGN):
         json.loads(mark.argument)
@@ -91,15 +99,15 @@ def check_mark(mark: Mark) -> None:
         rule, path = json.loads(mark.argument)
         ".".join([rule, *(path or ())])
     elif (mark.action is Action.CONVERT and mark.name not in _CONVERTERS) or (
-        mark.action is Action.EVALUATE and not is_entity(mark.name)
+        mark.action is Action.EVALUATE and not is_entity(mark.name, language)
     ):
         raise ValueError(f"nothing is named {mark.name!r}")
 
 
 class _Reader:
-    def __init__(self, text_of: Callable[[int, int], str]) -> None:
+    def __init__(self, text_of: Callable[[int, int], str], language: Language) -> None:
         self.reading = Reading()
-        self._text_of = text_of
+        self._text_of, self._language = text_of, language
         self._scopes = [_Scope(0)]
 
     def add_word(self, symbol: LabelledWord) -> None:
@@ -175,9 +183,8 @@ class _Reader:
             return self._text_of(span.first, span.stop)
         if entity == "digits" and _NUMERAL.fullmatch(typed := self._text_of(span.first, span.stop)):
             return re.sub(r"\D", "", typed)
-        value = entity_value(
-            entity, tuple(symbol.word for symbol in self.reading.words[span.first :])
-        )
+        words = tuple(symbol.word for symbol in self.reading.words[span.first :])
+        value = entity_value(entity, words, self._language)
         self.reading.is_rejected |= value is None
         return value
 
@@ -185,7 +192,7 @@ class _Reader:
         try:
             return _CONVERTERS[converter](span.value)
         except (ValueError, TypeError):  # number words, perhaps
-            number = entity_value("decimal", tuple(str(span.value).split()))
+            number = number_value(tuple(str(span.value).split()), self._language)
             return None if number is None else _CONVERTERS[converter](number)
 
     # SRGS tags

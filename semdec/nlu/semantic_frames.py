@@ -8,8 +8,10 @@ from functools import partial
 
 from semdec.acceptance.rules import Intents, cuts_a_number, is_off, missing_slots
 from semdec.acceptance.thresholds import THRESHOLDS
-from semdec.languages.english.normalise import WrittenWord
-from semdec.languages.english.types import entity_value
+from semdec.languages.entities import (
+    number_value,
+)
+from semdec.languages.language import Language, WrittenWord
 from semdec.nlu.intent.classifier import IntentClassifier
 from semdec.nlu.meanings import NO_MEANING, Meaning, slot_claims
 from semdec.nlu.reading import Filling, Reading, read_path
@@ -25,6 +27,7 @@ TextOf = Callable[[int, int], str]
 class Interpreter:
     """What a network's symbols leave unsaid: canonical values and, at times, the intent."""
 
+    language: Language
     values: dict[str, dict[str, Value]] = field(default_factory=dict)
     """By slot name, then by spoken words."""
     required_slots: dict[str, list[str]] = field(default_factory=dict)
@@ -52,7 +55,7 @@ class Interpreter:
     ) -> Meaning:
         """As the path has it, with no task check. `may_grow` leaves out a value at its very end."""
         text_of = _spoken_text(path)
-        reading = read_path(path, text_of)
+        reading = read_path(path, text_of, self.language)
         if reading.is_rejected or not reading.words:
             return NO_MEANING
         values = (
@@ -69,13 +72,13 @@ class Interpreter:
 
     def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
         text_of = _spoken_text(path)
-        return self._timed_slots(read_path(path, text_of), text_of, times)
+        return self._timed_slots(read_path(path, text_of, self.language), text_of, times)
 
     def spoken_result(
         self, id: str, path: Sequence[Symbol], times: Times, intents: Intents
     ) -> Result:
         text_of = _spoken_text(path)
-        reading = read_path(path, text_of)
+        reading = read_path(path, text_of, self.language)
         words = [
             Word(symbol.word, symbol.label, *time)
             for symbol, time in zip(reading.words, times, strict=True)
@@ -97,7 +100,7 @@ class Interpreter:
         def text_of(first: int, stop: int) -> str:
             return text[owners[first].start : owners[stop - 1].end] if stop > first else ""
 
-        reading = read_path(path, text_of)
+        reading = read_path(path, text_of, self.language)
         slots = [
             Slot(name, self._value(name, filling, reading, text_of), text_of(*filling[:2]))
             for name, filling in reading.slots
@@ -146,10 +149,8 @@ class Interpreter:
         if intent is None and self.classifier:
             intent = self._likeliest_intent(reading, intents)
         missing = missing_slots(self.required_slots.get(intent or "", ()), {s.name for s in slots})
-        spoken, number_of = (
-            tuple(word.word for word in reading.words),
-            partial(entity_value, "decimal"),
-        )
+        spoken = tuple(word.word for word in reading.words)
+        number_of = partial(number_value, language=self.language)
         is_cut = self.is_learned and any(
             cuts_a_number(spoken, found, number_of) for _, found in reading.slots
         )

@@ -27,7 +27,7 @@ def export(parts: ModelParts, format: str, folder: Path) -> list[Path]:
 
 
 def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
-    network = parts.network
+    network, language = parts.network, parts.interpreter.language
     if format == "dot":
         return {"network.dot": dot_text(network)}
     if format not in ("slf", "arpa", "kaldi"):
@@ -38,9 +38,9 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
         )
     words, silence, pause, phone_symbols = parts.lexicon
     if format == "slf":
-        return slf_files(network, words, silence, pause)
+        return slf_files(network, words, silence, pause, language)
     if format == "arpa":
-        return arpa_files(network, words, silence)
+        return arpa_files(network, words, silence, language)
     require_pynini("exporting to Kaldi")
     from semdec.graphs.formats.kaldi_export import hclg_bytes, lang_files
 

@@ -11,12 +11,14 @@ import numpy as np
 
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.loading import restore_scorer
-from semdec.errors import InputError, Place
+from semdec.errors import InputError, Place, UsageError
 from semdec.files.archive import Arrays, read_archive, write_archive
 from semdec.files.stored_values import checked, checked_indices
 from semdec.files.versions import Versions
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
+from semdec.languages.language import Language
+from semdec.languages.registry import language_named
 from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
@@ -25,12 +27,16 @@ from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol
 
 _VERSIONS = Versions()
 FORMAT_VERSION = _VERSIONS.latest
+# Version 1 does not store a language: all its models are in this one.
+_VERSION_1_LANGUAGE = "en"
 # The file has names of its own for an arc's labels.
 _MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
 _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
+    if (code := parts.interpreter.language.code) != _VERSION_1_LANGUAGE:
+        raise UsageError(f"a model file cannot hold the language {code!r}")
     write_archive(path, *_stored(parts))
 
 
@@ -68,7 +74,9 @@ def read_model(path: Path) -> ModelParts:
     if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
         raise InputError(Place(path), "not a semdec model")
     try:
-        return _parts(*_VERSIONS.upgraded((metadata, arrays), path))
+        return _parts(
+            *_VERSIONS.upgraded((metadata, arrays), path), language_named(_VERSION_1_LANGUAGE)
+        )
     except (
         AttributeError,
         LookupError,
@@ -81,11 +89,11 @@ def read_model(path: Path) -> ModelParts:
         raise InputError(Place(path), f"the model is damaged ({cause})") from error
 
 
-def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
+def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> ModelParts:
     def field(name: str, kind: Any) -> Any:
         return checked(metadata[name], kind, name)
 
-    symbols = tuple(map(_symbol, metadata["tokens"]))
+    symbols = tuple(_symbol(fields, language) for fields in metadata["tokens"])
     network = _network(symbols[: field("network_tokens", int)], _group(arrays, "network"))
     classifier = speech = None
     if "classifier" in metadata:
@@ -97,7 +105,7 @@ def _parts(metadata: dict[str, Any], arrays: Arrays) -> ModelParts:
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     values = field("values", dict[str, dict[str, Any]])
     required = field("required_slots", dict[str, list[str]])
-    interpreter = Interpreter(values, required, classifier, field("is_learned", bool))
+    interpreter = Interpreter(language, values, required, classifier, field("is_learned", bool))
     return ModelParts(field("description", dict), network, interpreter, speech, lexicon)
 
 
@@ -153,12 +161,12 @@ def _lexicon(
     )
 
 
-def _symbol(fields: list[Any]) -> Symbol:
+def _symbol(fields: list[Any], language: Language) -> Symbol:
     if len(fields) == len(LabelledWord._fields):
         return LabelledWord(str(fields[0]), Role(fields[1]), str(fields[2]), bool(fields[3]))
     action, name, argument = fields
     mark = Mark(Action(action), str(name), str(argument))
-    check_mark(mark)
+    check_mark(mark, language)
     return mark
 
 
@@ -175,7 +183,7 @@ def _graph(arrays: Arrays, column_count: int, symbol_count: int) -> SearchGraph:
 
 def _reduced(parts: ModelParts) -> tuple[Any, ...]:
     metadata, arrays = _stored(parts)
-    return _parts, (json.loads(json.dumps(metadata)), arrays)
+    return _parts, (json.loads(json.dumps(metadata)), arrays, parts.interpreter.language)
 
 
 # A worker is sent what a file would hold, since scorers cannot all be pickled.

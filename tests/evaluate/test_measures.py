@@ -16,6 +16,7 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.evaluate.alignment import align
 from semdec.evaluate.measures import measure, pair_up
 from semdec.evaluate.references import annotation_from, read_annotations
+from semdec.languages.english.language import English
 
 
 def lines(*records):
@@ -72,7 +73,10 @@ def test_each_measure_on_a_worked_example(write, caplog):
         result("swapped", "stop", "big coffee", size="big", drink="coffee"),
         result("unlabelled", "stop"),
     )
-    pairs = pair_up(read_annotations(write("r", references)), read_annotations(write("h", results)))
+    pairs = pair_up(
+        read_annotations(write("r", references), English()),
+        read_annotations(write("h", results), English()),
+    )
     assert vars(measure(pairs)) == pytest.approx(
         {
             "utterances": 4,
@@ -98,34 +102,39 @@ def test_a_label_map_keyed_by_file_name(write, indent):
     labels = json.dumps(
         {"a.wav": {"intent": "order", "slots": {"size": " big", "n": 0}}}, indent=indent
     )
-    results = read_annotations(write("h", lines(result("a", "order", size="big", n="zero"))))
-    measures = measure(pair_up(read_annotations(write("r", labels)), results))
+    results = read_annotations(
+        write("h", lines(result("a", "order", size="big", n="zero"))), English()
+    )
+    measures = measure(pair_up(read_annotations(write("r", labels), English()), results))
     assert (measures.frame_accuracy, measures.word_error_rate) == (1, None)
 
 
 def test_transcripts_give_word_errors_alone(write):
-    references = read_annotations(write("r", "<s> GO ON </s> (a)\n"))
+    references = read_annotations(write("r", "<s> GO ON </s> (a)\n"), English())
     measures = measure(
-        pair_up(references, read_annotations(write("h", lines(result("a", "x", "go")))))
+        pair_up(references, read_annotations(write("h", lines(result("a", "x", "go"))), English()))
     )
     assert (measures.word_error_rate, measures.frame_accuracy) == (0.5, None)
 
 
 def test_labels_are_aligned_word_by_word(write):
-    references = read_annotations(write("r", "fares-<fare> to-(m:city) Rome-(v:city)"))
+    references = read_annotations(write("r", "fares-<fare> to-(m:city) Rome-(v:city)"), English())
     labels = [None, "<fare>", "m:city", "town"]
     found = {"id": 1, "words": [{"word": "w", "label": label} for label in labels]}
-    measures = measure(pair_up(references, read_annotations(write("h", lines(found)))))
+    measures = measure(pair_up(references, read_annotations(write("h", lines(found)), English())))
     assert (measures.label_correct, measures.label_accuracy) == (2 / 3, 1 / 3)
 
 
 def test_faults(write):
     with pytest.raises(InputError, match=":2: the id 'a' is used twice"):
-        read_annotations(write("r", lines(result("a", "x"), result("a", "y"))))
+        read_annotations(write("r", lines(result("a", "x"), result("a", "y"))), English())
     with pytest.raises(InputError, match=':1: "slots" must be a list'):
-        read_annotations(write("r", lines({"id": "a", "slots": 3})))
+        read_annotations(write("r", lines({"id": "a", "slots": 3})), English())
     with pytest.raises(SemdecError, match="no result has the id of a reference"):
-        pair_up(read_annotations(write("r", "go (a)")), read_annotations(write("h", "go (b)")))
+        pair_up(
+            read_annotations(write("r", "go (a)"), English()),
+            read_annotations(write("h", "go (b)"), English()),
+        )
 
 
 def test_slot_f1_on_atis_equals_seqevals(data):
@@ -141,18 +150,25 @@ def test_slot_f1_on_atis_equals_seqevals(data):
             row += [f"B-{slot.name}"] + [f"I-{next(words).label}" for _ in slot.text.split()[1:]]
         tags.append(row + ["O" for _ in words])
     expected = f1_score([line.split() for line in (dev / "seq.out").read_text().splitlines()], tags)
-    results = {str(n): annotation_from(r.to_dict(), Place("")) for n, r in enumerate(parsed, 1)}
-    assert measure(pair_up(read_annotations(dev), results)).slot_f1 == pytest.approx(expected)
+    results = {
+        str(n): annotation_from(r.to_dict(), Place(""), English()) for n, r in enumerate(parsed, 1)
+    }
+    assert measure(pair_up(read_annotations(dev, English()), results)).slot_f1 == pytest.approx(
+        expected
+    )
     assert expected > 0.92
 
 
 def test_typed_values_compare_by_meaning(write):
     money = {"amount": 5.0, "currency": "USD"}
     references = read_annotations(
-        write("r", lines(result("a", "x", n=5.0, m=money), result("b", "x", m=money)))
+        write("r", lines(result("a", "x", n=5.0, m=money), result("b", "x", m=money))), English()
     )
     found = lines(
         result("a", "x", n=5, m={"currency": "USD", "amount": 5}),
         result("b", "x", m=money | {"amount": 6}),
     )
-    assert measure(pair_up(references, read_annotations(write("h", found)))).frame_accuracy == 0.5
+    assert (
+        measure(pair_up(references, read_annotations(write("h", found), English()))).frame_accuracy
+        == 0.5
+    )

@@ -9,6 +9,7 @@ import pytest
 import semdec
 from semdec.data_prep.usage import read_usage
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import read_dictionary
 from tests.data_prep.samples import LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE
 
@@ -47,9 +48,9 @@ SAVED_AS = {
 
 def content_of(path):
     if path.name in LABELS:
-        return read_annotations(path)
+        return read_annotations(path, English())
     if path.name == "lexicon":
-        return read_dictionary(path, PHONES)
+        return read_dictionary(path, PHONES, English())
     if path.name == "usage.csv":
         return [use[:3] for use in read_usage(path)]
     model = semdec.build(path, text_only=True)

@@ -14,6 +14,7 @@ from semdec.data_prep.corpora.formats import read_corpus
 from semdec.evaluate.rescoring.registry import Trainer
 from semdec.evaluate.rescoring.rescorer_file import load_rescorer, save_rescorer
 from semdec.files.archive import read_archive
+from semdec.languages.english.language import English
 from tests.am_interface import tiny_models as tiny
 from tests.fuzz.damage import damaged, result_or_our_error
 
@@ -113,7 +114,7 @@ def models(corpus):
 
 @pytest.fixture(scope="module")
 def rescorers(corpus):
-    trainer, stored = Trainer(read_corpus(corpus)), {}
+    trainer, stored = Trainer(read_corpus(corpus, English())), {}
     for name in RESCORERS:
         save_rescorer(trainer.train(name), path := corpus.with_name("rescorer"))
         stored[name] = read_archive(path)

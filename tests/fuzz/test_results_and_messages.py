@@ -13,6 +13,7 @@ from semdec.cli.output_file import Done, open_output
 from semdec.errors import Place
 from semdec.evaluate.rescoring.lists import parse_lists
 from semdec.evaluate.rescoring.reranking import Weights, rerank
+from semdec.languages.english.language import English
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.serve.settings import Limits
 from semdec.serve.wire import Wire
@@ -65,9 +66,9 @@ def test_n_best_lists(seed, data):
     model = train_ngram([["dim", "the", "lights"]], 2)
     with result_or_our_error():
         for listed in parse_lists(text_of(data.draw(damaged(seed))), Path("lists")):
-            assert len(rerank(listed, model, Weights(weight=1, graph_weight=1), None)) <= len(
-                listed.entries
-            )
+            assert len(
+                rerank(listed, model, Weights(weight=1, graph_weight=1), English(), None)
+            ) <= len(listed.entries)
 
 
 @given(damaged(ANNOTATED).map(text_of))

@@ -14,6 +14,7 @@ from semdec.data_prep.usage import read_usage
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import read_annotations
 from semdec.files.text_files import read_text
+from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce
 from tests.data_prep.samples import CORPORA, LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE
@@ -74,7 +75,7 @@ def test_folders(write, tmp_path, form, draws):
 def test_containers(write, packed, draws):
     path = write("corpus", draws.draw(damaged(packed, is_binary=True)))
     with result_or_our_error():
-        corpus = read_corpus(path)
+        corpus = read_corpus(path, English())
         assert corpus.sentences or corpus.lookups
 
 
@@ -83,7 +84,7 @@ def test_containers(write, packed, draws):
 def test_labels_and_hypotheses(write, name, draws):
     path = write(name, draws.draw(damaged(LABELS[name].encode())))
     with result_or_our_error():
-        pairs = [(utterance, utterance) for utterance in read_annotations(path).values()]
+        pairs = [(utterance, utterance) for utterance in read_annotations(path, English()).values()]
         assert measure(pairs).word_error_rate in (0, None)
     with result_or_our_error():
         assert all("\n" not in words for _, words in read_hypotheses(read_text(path), path, False))
@@ -93,7 +94,9 @@ def test_labels_and_hypotheses(write, name, draws):
 def test_lexicons(write, content):
     with result_or_our_error():
         found = pronounce(
-            ["cafe", "cafe's", "a-cafe"], read_dictionary(write("d", content), PHONES)
+            ["cafe", "cafe's", "a-cafe"],
+            read_dictionary(write("d", content), PHONES, English()),
+            English(),
         )
         assert all(set(way) <= set(PHONES) for ways in found.values() for way in ways)
 

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from semdec.errors import InputError
+from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import output_of, pronunciation_cost, read_dictionary
 
 PHONES = ["AH", "EY", "K", "F", "AE"]
@@ -10,7 +11,7 @@ PHONES = ["AH", "EY", "K", "F", "AE"]
 
 def test_cmudict_sphinx_and_kaldi_styles(write):
     text = ";;; note\nA  AH0\nA(1)  EY1 # letter\n\nCafé\t0.5\tk ae f ey\na AH\n"
-    assert read_dictionary(write("d", text), PHONES) == {
+    assert read_dictionary(write("d", text), PHONES, English()) == {
         "a": [("AH",), ("EY",)],
         "cafe": [("K", "AE", "F", "EY")],
     }
@@ -28,7 +29,7 @@ def test_htk_style(write):
     """
     found = {
         word: [(way, output_of(way), pronunciation_cost(way)) for way in ways]
-        for word, ways in read_dictionary(write("d", text), [*PHONES, "sil"]).items()
+        for word, ways in read_dictionary(write("d", text), [*PHONES, "sil"], English()).items()
     }
     assert found == {
         "cafe": [(("K", "AE", "F"), "coffee shop", math.log(4))],
@@ -43,12 +44,12 @@ def test_htk_style(write):
 def test_phones_may_hold_quotes_and_backslashes(write):
     path = write("d", "'ra ' r\\ \"a '")
     phones = ("'", "r\\", '"a', "'")
-    assert read_dictionary(path, phones) == {"'ra": [phones]}
+    assert read_dictionary(path, phones, English()) == {"'ra": [phones]}
 
 
 def test_unstressed_vowels_are_reduced_if_the_model_has_them(write):
     path = write("d", "a AH0 AH1 IH0")
-    assert read_dictionary(path, ["ah", "ax", "ih"]) == {"a": [("ax", "ah", "ih")]}
+    assert read_dictionary(path, ["ah", "ax", "ih"], English()) == {"a": [("ax", "ah", "ih")]}
 
 
 @pytest.mark.parametrize(
@@ -62,4 +63,4 @@ def test_unstressed_vowels_are_reduced_if_the_model_has_them(write):
 )
 def test_faults(write, line, message):
     with pytest.raises(InputError, match=message):
-        read_dictionary(write("d", f"a AH\n{line}\n"), PHONES)
+        read_dictionary(write("d", f"a AH\n{line}\n"), PHONES, English())

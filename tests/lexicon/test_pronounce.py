@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from semdec.languages.english.language import English
 from semdec.lexicon import unknown_words
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce
@@ -25,7 +26,7 @@ PHONETIC = {
 
 
 def said(words, dictionary):
-    found = pronounce(words, dictionary)
+    found = pronounce(words, dictionary, English())
     return {word: [" ".join(phones) for phones in found[word]] for word in found}
 
 
@@ -59,7 +60,7 @@ def test_derivations_need_no_learning(no_learning, word, expected):
 )
 def test_what_cannot_be_said_is_left_out(no_learning, caplog, word):
     markup = {"<s>": [("SIL",)], "[s]": [("SIL",)]}
-    assert pronounce([word], ENGLISH | markup) == {}
+    assert pronounce([word], ENGLISH | markup, English()) == {}
     assert caplog.messages == [
         f"these words cannot be recognised until --lexicon gives their phones: {word}"
     ]
@@ -86,16 +87,16 @@ def test_words_in_other_scripts_are_not_taken_for_initialisms():
 
 
 def test_the_warning_is_a_lexicon(caplog, write):
-    found = pronounce(["cats", "a-cat", "ba", "tabu"], ENGLISH)
+    found = pronounce(["cats", "a-cat", "ba", "tabu"], ENGLISH, English())
     (warning,) = caplog.messages
     phones = {phone for entries in ENGLISH.values() for entry in entries for phone in entry}
-    assert read_dictionary(write("lexicon", warning.partition("\n")[2]), phones) == found
+    assert read_dictionary(write("lexicon", warning.partition("\n")[2]), phones, English()) == found
 
 
 def test_guesses_after_the_first_fifty_are_for_debugging(caplog):
     caplog.set_level(logging.DEBUG, "semdec")
     words = sorted(map("".join, product("alo", repeat=4)))
-    pronounce(words, PHONETIC)
+    pronounce(words, PHONETIC, English())
     assert [record.levelname for record in caplog.records] == ["WARNING", "DEBUG"]
     (heading, *listed), (_, *rest) = (message.splitlines() for message in caplog.messages)
     assert "31 more; -v lists all" in heading
@@ -112,10 +113,10 @@ pronunciations = st.lists(st.sampled_from(["S", "IH", "p", "q"]), min_size=1, ma
     st.dictionaries(spellings, st.lists(pronunciations, min_size=1, max_size=3, unique=True)),
 )
 def test_any_dictionary_gives_only_its_own_phones_whatever_its_order(words, dictionary):
-    found = pronounce(words, dictionary)
+    found = pronounce(words, dictionary, English())
     phones = {phone for entries in dictionary.values() for entry in entries for phone in entry}
     for word, entries in found.items():
         assert entries == dictionary.get(word, entries)
         assert len(set(entries)) == len(entries) > 0
         assert all(entry and phones.issuperset(entry) for entry in entries)
-    assert found == pronounce(reversed(words), dict(reversed(dictionary.items())))
+    assert found == pronounce(reversed(words), dict(reversed(dictionary.items())), English())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -26,7 +25,8 @@ from semdec.am_interface.sphinx.definition import read_model_definition
 from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.am_interface.sphinx.settings import read_settings
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures, with_neighbours_apart
-from semdec.errors import InputError, Place, SemdecError
+from semdec.errors import InputError, Place
+from semdec.languages.language import Language
 
 _VARIANCE_FLOOR = 1e-4
 _WEIGHT_FLOOR = 1e-7
@@ -152,24 +152,8 @@ def read_sphinx_model(path: Path) -> SphinxModel | None:
     return SphinxModel(folder) if (folder / "mdef").is_file() else None
 
 
-def default_acoustic_model() -> SphinxModel:
-    return SphinxModel(_english_folder() / "en-us", denoises=True)
-
-
-def default_dictionary_path() -> Path:
-    return _english_folder() / "cmudict-en-us.dict"
-
-
-def default_language_model_path() -> Path:
-    return _english_folder() / "en-us.lm.bin"
-
-
-def _english_folder() -> Path:
-    # Found without importing the package: only its data is used.
-    package = importlib.util.find_spec("pocketsphinx")
-    if package is None or package.origin is None:
-        raise SemdecError("the default acoustic model is missing: pip install pocketsphinx")
-    return Path(package.origin).parent / "model" / "en-us"
+def default_acoustic_model(language: Language) -> SphinxModel:
+    return SphinxModel(language.acoustic_model_path(), denoises=True)
 
 
 def _side_by_side(streams: Sequence[Frames], padding: float) -> Frames:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from semdec.data_prep.corpora.tagged import TAG, read_bio_folder, read_conll, re
 from semdec.data_prep.corpus import Corpus, check_labels, check_length, merge_corpora
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines, read_wording, starts_with, visible_files
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.symbols import Role
 
 Reader = Callable[[str, Path], Corpus]
@@ -36,18 +37,20 @@ _READERS_BY_SUFFIX: dict[str, Reader] = {
 _LINES_TO_RECOGNISE = 20
 
 
-def read_corpus(path: Path) -> Corpus:
+def read_corpus(path: Path, language: Language) -> Corpus:
     """Read a file or folder in any of the formats."""
     if is_text_file(path):
-        return parse_corpus(read_wording(path), path)
+        return parse_corpus(read_wording(path), path, language)
     if path.is_dir():
-        return _checked(_read_folder(path), path)
-    is_bio = path.name in _BIO_FILES
-    return _checked(read_bio_folder(path.parent) if is_bio else read_dialogflow(path), path)
+        corpus = _read_folder(path, language)
+    else:
+        corpus = read_bio_folder(path.parent) if path.name in _BIO_FILES else read_dialogflow(path)
+    return _checked(corpus, path, language)
 
 
-def parse_corpus(text: str, file: Path) -> Corpus:
-    return _checked(_reader_for(text, file)(text, file) if text.strip() else Corpus(), file)
+def parse_corpus(text: str, file: Path, language: Language) -> Corpus:
+    corpus = _reader_for(text, file, language)(text, file) if text.strip() else Corpus()
+    return _checked(corpus, file, language)
 
 
 def is_text_file(path: Path) -> bool:
@@ -55,7 +58,7 @@ def is_text_file(path: Path) -> bool:
     return not (path.is_dir() or path.name in _BIO_FILES or starts_with(path, b"PK\x03\x04"))
 
 
-def _read_folder(folder: Path) -> Corpus:
+def _read_folder(folder: Path, language: Language) -> Corpus:
     if any((folder / name).exists() for name in _BIO_FILES):
         return read_bio_folder(folder)
     if (folder / "intents").is_dir() and any((folder / "intents").glob("*.json")):
@@ -70,18 +73,18 @@ def _read_folder(folder: Path) -> Corpus:
     if corpora := [
         read_rasa(text, file) for file, text in texts.items() if _NLU_SECTION.search(text)
     ]:
-        return merge_corpora(corpora)
+        return merge_corpora(corpora, language)
     # Reading every split would train on the test set.
     if splits := sorted(file.parent.name for file in folder.glob("*/seq.in")):
         raise InputError(Place(folder), f"name one of its folders: {', '.join(splits)}")
     raise InputError(Place(folder), "no seq.in, intents/*.json or Rasa YAML in this folder")
 
 
-def _reader_for(text: str, file: Path) -> Reader:
+def _reader_for(text: str, file: Path, language: Language) -> Reader:
     if _NLU_SECTION.search(text):
         return read_rasa
     if text.lstrip().startswith("<") and not LABELLED_WORD.match(text.lstrip()):
-        return read_sslm_xml
+        return partial(read_sslm_xml, language=language)
     content = (line for _, line in numbered_lines(text, file) if not line.startswith("#"))
     for line in islice(content, _LINES_TO_RECOGNISE):
         fields = line.split()
@@ -106,8 +109,9 @@ def _reader_for(text: str, file: Path) -> Reader:
     )
 
 
-def _checked(corpus: Corpus, path: Path) -> Corpus:
-    if corpus == Corpus():
+def _checked(corpus: Corpus, path: Path, language: Language) -> Corpus:
+    corpus = corpus.in_language(language)
+    if corpus == Corpus().in_language(language):
         raise InputError(Place(path), "the corpus is empty")
     check_labels(corpus)
     for text in (*(e.text for e in corpus.lookups), *(s.text for s in corpus.synonyms)):
@@ -117,6 +121,6 @@ def _checked(corpus: Corpus, path: Path) -> Corpus:
         for segment in sentence.segments:
             if segment.role is Role.VALUE and not segment.text:
                 raise InputError(sentence.place, f"the value of {segment.name!r} is empty")
-        if not spoken_words(sentence.text):
+        if not language.spoken_words(sentence.text):
             raise InputError(sentence.place, f"nothing to say in {sentence.text!r}")
     return corpus

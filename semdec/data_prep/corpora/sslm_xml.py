@@ -18,16 +18,18 @@ from semdec.data_prep.corpus import (
 )
 from semdec.errors import InputError
 from semdec.files.xml_text import Element, parse_xml
-from semdec.languages.english.normalise import WrittenWord, spoken_words, written_words
+from semdec.languages.language import Language, WrittenWord
 from semdec.symbols import Role
 
 _DEEPEST_TYPE = 20
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def read_sslm_xml(text: str, file: Path) -> Corpus:
+def read_sslm_xml(text: str, file: Path, language: Language) -> Corpus:
     elements = list(_unwrapped(parse_xml(text, file)))
-    sentences = [_sentence(element) for element in elements if "text" in element.attributes]
+    sentences = [
+        _sentence(element, language) for element in elements if "text" in element.attributes
+    ]
     definitions = [element for element in elements if "text" not in element.attributes]
     types = _types([element for element in definitions if element.name == "type"])
     schema: list[SchemaSlot] = []
@@ -104,12 +106,12 @@ def _is_required(slot: Element) -> bool | None:
     return _TRUTH.get(written)
 
 
-def _sentence(element: Element) -> Sentence:
+def _sentence(element: Element, language: Language) -> Sentence:
     """The labels give no positions, so the segments show the first placement that fits."""
     text, values = element.required("text"), list(_values(element, ""))
     check_length(text, element.place)
-    written = written_words(text)
-    phrases = [spoken_words(value.text) for value in values]
+    written = language.written_words(text)
+    phrases = [language.spoken_words(value.text) for value in values]
     starts = next(placements([word.spoken for word in written], phrases), None)
     if starts is None:
         listing = ", ".join(repr(value.text) for value in values)

@@ -14,7 +14,7 @@ from semdec.decode.text.search import TextSearch, ungrouped
 from semdec.decode.text.task_check import TaskCheck
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols, symbol_name
-from semdec.languages.english.normalise import WrittenWord, written_words
+from semdec.languages.language import WrittenWord
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.results import Result
 from semdec.symbols import (
@@ -27,7 +27,6 @@ from semdec.symbols import (
 )
 
 _LONGEST_SENTENCE = 10_000
-_HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
 # What other decoders write between words, and after a word's second pronunciation.
 _FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
 _VARIANT = re.compile(r"\(\d+\)$")
@@ -43,9 +42,7 @@ class TextDecoder:
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
         if len(text) > _LONGEST_SENTENCE:
             return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} characters")
-        ignored = _HESITATIONS - self._network.vocabulary
-        written = [word for word in written_words(text) if not ignored.issuperset(word.spoken)]
-        written = [part for word in written for part in self._without_possessive(word)]
+        written = self._written_words(text)
         if not written:
             return Result(id, "no_speech", text)
         groups = [word.spoken for word in written]
@@ -73,7 +70,7 @@ class TextDecoder:
             symbol
             for name in names
             if not _FILLER.fullmatch(name)
-            for symbol in named_symbols(_VARIANT.sub("", name))
+            for symbol in named_symbols(_VARIANT.sub("", name), self._interpreter.language)
         ]
         path = [symbol for symbol in symbols if symbol != GARBAGE]
         words = words_of(path)
@@ -92,13 +89,16 @@ class TextDecoder:
     def _known(self) -> set[Symbol]:
         return {*self._network.symbols, Mark(Action.REJECT)}
 
-    def _without_possessive(self, word: WrittenWord) -> list[WrittenWord]:
-        """A corpus's ``[Bob](who)'s`` is two words, so "Bob's" must be too."""
-        vocabulary, last = self._network.vocabulary, word.spoken[-1]
-        if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
-            return [word]
-        owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
-        return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
+    def _written_words(self, text: str) -> list[WrittenWord]:
+        """Split as the network's words are, and without the hesitations that it has no arcs for."""
+        language, vocabulary = self._interpreter.language, self._network.vocabulary
+        ignored = language.hesitations() - vocabulary
+        return [
+            part
+            for word in language.written_words(text)
+            if not ignored.issuperset(word.spoken)
+            for part in language.split_clitics(word, vocabulary)
+        ]
 
 
 def _is_balanced(path: Sequence[Symbol]) -> bool:

@@ -25,7 +25,7 @@ class TaskCheck:
         """
         if self._interpreter.classifier is None:
             return path
-        reading = read_path(path, lambda *_: "")
+        reading = read_path(path, lambda *_: "", self._interpreter.language)
         has_concept = any(word.role is Role.CONCEPT for word in reading.words)
         if reading.intent is None or has_concept or reading.has_free_text:
             return path

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from semdec.am_interface.inputs import find_utterances
-from semdec.am_interface.loading import read_acoustic_model
+from semdec.am_interface.loading import acoustic_model_for
 from semdec.am_interface.utterances import Utterance
 from semdec.building.options import BuildOptions
 from semdec.building.steps import build_parts
@@ -30,6 +30,7 @@ from semdec.evaluate.compare.summary import differences, summarise
 from semdec.evaluate.compare.systems import ONE_STAGE, WORDS_ONLY, System, systems_named
 from semdec.evaluate.references import Annotation, read_annotations
 from semdec.files.digests import digest
+from semdec.languages.language import Language
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
 from semdec.storage.model_file import read_model, write_model
@@ -52,6 +53,7 @@ class Comparison:
     audio: Path
     labels: Path
     output: Path
+    language: Language
     systems: Sequence[str] = ()
     dev_audio: Path | None = None
     dev_labels: Path | None = None
@@ -71,7 +73,7 @@ class Comparison:
         options = SearchOptions(
             sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
         )
-        corpus = read_corpus(self.corpus)
+        corpus = read_corpus(self.corpus, self.language)
         utterances, split = self._recordings()
         (self.output / "work").mkdir(parents=True, exist_ok=True)
         journal = Journal(self.output / "work" / "journal.jsonl")
@@ -80,7 +82,7 @@ class Comparison:
         stages = SecondStages(corpus, self._built(_TEXT_ONLY)[0] if needs_text else None)
         ids = [*split.development, *split.test]
         lists = {
-            name: outside_lists(file, ids, stages.task_ngram, options.nbest)
+            name: outside_lists(file, self.language, ids, stages.task_ngram, options.nbest)
             for name, file in self.transcripts.items()
         }
 
@@ -89,7 +91,8 @@ class Comparison:
         self._build(list(networks.values()), workers, bar)
         passes = {name: FirstPass(*self._built(own), options) for name, own in networks.items()}
         if passes:
-            steps = decode(utterances, passes, read_acoustic_model(self.am), journal, workers)
+            model = acoustic_model_for(self.language, self.am)
+            steps = decode(utterances, passes, model, journal, workers)
             for found in bar(steps, len(utterances), "recording"):
                 lists |= found
 
@@ -124,7 +127,7 @@ class Comparison:
 
     def _parts(self, settings: Settings) -> ModelParts:
         options = BuildOptions(am=self.am, lexicon=self.lexicon, **settings)
-        return build_parts([self.corpus], options, lambda step: None)
+        return build_parts([self.corpus], self.language, options, lambda step: None)
 
     def _built(self, settings: Settings) -> tuple[ModelParts, str]:
         """The model, and its digest."""
@@ -136,9 +139,11 @@ class Comparison:
         return self.output / "work" / f"{key}.semdec"
 
     def _recordings(self) -> tuple[list[Utterance], Split]:
-        utterances, test = _labelled(self.audio, self.labels)
+        utterances, test = _labelled(self.audio, self.labels, self.language)
         if self.dev_audio:
-            more, development = _labelled(self.dev_audio, self.dev_labels or self.labels)
+            more, development = _labelled(
+                self.dev_audio, self.dev_labels or self.labels, self.language
+            )
             if shared := sorted(development.keys() & test.keys()):
                 raise UsageError(
                     f"the id {shared[0]!r} is in both the development and the test set"
@@ -159,8 +164,11 @@ def _run_system(
     return pipeline.run(system, lists[system.first_pass], split, stages)
 
 
-def _labelled(audio: Path, labels: Path) -> tuple[list[Utterance], dict[str, Annotation]]:
-    references, utterances = read_annotations(labels), find_utterances([audio], run_commands=False)
+def _labelled(
+    audio: Path, labels: Path, language: Language
+) -> tuple[list[Utterance], dict[str, Annotation]]:
+    references = read_annotations(labels, language)
+    utterances = find_utterances([audio], run_commands=False)
     known = {utterance.id: utterance for utterance in utterances if utterance.id in references}
     if not known:
         utterances[0].read(16000)  # if the path itself is at fault, this says how

@@ -18,6 +18,7 @@ from rapidfuzz.distance import Levenshtein
 
 from semdec.evaluate.compare.first_passes import Candidate, Lists
 from semdec.evaluate.references import read_annotations
+from semdec.languages.language import Language
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START
 from semdec.lm.ngram.word_ngram import Ngram
 from semdec.lm.ngram.word_smoothing import Gram
@@ -40,8 +41,11 @@ class _Start(NamedTuple):
     graph: float = 0.0
 
 
-def outside_lists(file: Path, ids: Collection[str], ngram: Ngram, length: int) -> Lists:
-    transcripts, speller, lists = read_annotations(file), Respeller(ngram, length), Lists()
+def outside_lists(
+    file: Path, language: Language, ids: Collection[str], ngram: Ngram, length: int
+) -> Lists:
+    transcripts = read_annotations(file, language)
+    speller, lists = Respeller(ngram, length), Lists()
     if missing := sum(id not in transcripts for id in ids):
         log.warning("%s lacks %d of the recordings, which count as wrong", file, missing)
     for id in filter(transcripts.__contains__, ids):

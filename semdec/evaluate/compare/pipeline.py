@@ -82,7 +82,8 @@ def _entry(system: System, found: Candidate, reference: Annotation, stages: Seco
     frame = frame | {"text": found.text}
     second = -score if system.chooser else 0.0
     features = [found.acoustic_cost, found.graph_cost, len(found.text.split()), second]
-    return _Entry(frame, features, fractions(reference, annotation_from(frame, Place(system.name))))
+    answer = annotation_from(frame, Place(system.name), stages.language)
+    return _Entry(frame, features, fractions(reference, answer))
 
 
 def _features(entries: list[_Entry]) -> Array:

@@ -16,7 +16,6 @@ from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.text.search import ungrouped
 from semdec.evaluate.compare.systems import SSLM_ON_TEXT
 from semdec.evaluate.rescoring.registry import Trainer
-from semdec.languages.english.normalise import spoken_words
 from semdec.lm.ngram.word_ngram import Ngram, train_ngram
 from semdec.results import Result, Seconds
 from semdec.storage.parts import ModelParts
@@ -34,6 +33,7 @@ class SecondStages:
     def __init__(self, corpus: Corpus, sslm: ModelParts | None) -> None:
         """Rescoring alone needs no `sslm`."""
         self._corpus, self._sslm_parts = corpus, sslm
+        self.language = corpus.language
         trainer = Trainer(corpus)
         self._analyser, self._rescorer = trainer.analyser, trainer.train
         self._times: defaultdict[str, list[Seconds]] = defaultdict(list)
@@ -47,7 +47,7 @@ class SecondStages:
     def task_ngram(self) -> Ngram:
         """Over the words of the corpus, its lists and its types."""
         assert self._sslm_parts
-        sentences = [spoken_words(sentence.text) for sentence in self._corpus.sentences]
+        sentences = self._corpus.spoken_sentences()
         return train_ngram(sentences, 3, vocabulary=self._sslm_parts.network.vocabulary)
 
     def time_per_sentence(self, name: str | None) -> Seconds:
@@ -102,4 +102,4 @@ class SecondStages:
 
     @cached_property
     def _vocabulary(self) -> frozenset[str]:
-        return frozenset(w for s in self._corpus.sentences for w in spoken_words(s.text))
+        return frozenset(word for words in self._corpus.spoken_sentences() for word in words)

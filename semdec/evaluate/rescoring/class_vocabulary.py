@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 
 from semdec.data_prep.corpus import Corpus
 from semdec.files.stored_values import checked
-from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import SlotType, slot_types
 from semdec.nlu.taggers.analysis import Stored, Words
 from semdec.symbols import UNKNOWN_WORD
@@ -66,7 +65,7 @@ def class_vocabulary(corpus: Corpus) -> ClassVocabulary:
     names = {slot: f"<class {slot_type.name}>" for slot, slot_type in types.items()}
     members = {names[slot]: _members(slot_type) for slot, slot_type in types.items()}
     return ClassVocabulary(
-        (word for sentence in corpus.sentences for word in spoken_words(sentence.text)),
+        (word for sentence in corpus.spoken_sentences() for word in sentence),
         names,
         {name: phrases for name, phrases in members.items() if phrases},
     )

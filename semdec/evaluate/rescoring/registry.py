@@ -20,7 +20,6 @@ from semdec.evaluate.rescoring.names import LINEAR, LOG_LINEAR, NAMES, simple_na
 from semdec.evaluate.rescoring.sentence_model import SentenceModel
 from semdec.evaluate.rescoring.tied_mixture import train_tied_mixture, train_word_mixtures
 from semdec.evaluate.rescoring.two_level import train_two_level
-from semdec.languages.english.normalise import spoken_words
 from semdec.lm.ngram.class_ngram import train_class_ngram
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.lm.slot_values import slot_types
@@ -52,7 +51,7 @@ class Trainer:
     ) -> None:
         if not corpus.sentences:
             raise SemdecError("a rescoring model needs sentences, and the corpus has none")
-        self._sentences = [spoken_words(sentence.text) for sentence in corpus.sentences]
+        self._sentences = corpus.spoken_sentences()
         self._states = [None] * len(self._sentences) if states is None else states
         if len(self._states) != len(self._sentences):
             raise UsageError(f"{len(self._states)} states for {len(self._sentences)} sentences")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from semdec.errors import UsageError
 from semdec.evaluate.rescoring.lists import NBestList
 from semdec.evaluate.rescoring.sentence_model import SentenceModel
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.results import Alternative
 
 
@@ -36,7 +36,11 @@ class Rescored(NamedTuple):
 
 
 def rerank(
-    listed: NBestList, model: SentenceModel, weights: Weights, state: str | None = None
+    listed: NBestList,
+    model: SentenceModel,
+    weights: Weights,
+    language: Language,
+    state: str | None = None,
 ) -> list[Rescored]:
     """Best first. A model of words cannot price the garbage in a rejected path, so such paths
     are left out, and a rejected utterance has nothing to rank."""
@@ -46,7 +50,7 @@ def rerank(
     rescored = []
     for entry in listed.entries:
         if entry.result.status == "ok":
-            words = spoken_words(entry.result.text)
+            words = language.spoken_words(entry.result.text)
             log_probability = float(model.log_probabilities(words, listed.state or state).sum())
             total = (
                 scale * entry.acoustic_score

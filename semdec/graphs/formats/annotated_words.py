@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols, symbol_name
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
 from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Symbol
 
@@ -85,12 +86,14 @@ def _is_open(symbols: Iterable[Symbol]) -> bool:
 
 
 def dictionary_entries(
-    names: Iterable[str], words: Dictionary, silence: str
+    names: Iterable[str], words: Dictionary, silence: str, language: Language
 ) -> Iterator[tuple[str, list[Pronunciation]]]:
     """Each variant has its plain words' pronunciations. Marks alone are said as silence."""
     for name in sorted(names):
         parts = [
-            words[symbol.word] for symbol in named_symbols(name) if isinstance(symbol, LabelledWord)
+            words[symbol.word]
+            for symbol in named_symbols(name, language)
+            if isinstance(symbol, LabelledWord)
         ]
         if len(parts) > 1:
             joined = (tuple(chain(*ways)) for ways in product(*parts))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from semdec.graphs.formats.annotated_words import annotated_words, dictionary_entries
 from semdec.graphs.network import START, Network
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary
 from semdec.lm.ngram.arpa import SENTENCE_END, SENTENCE_START
 from semdec.symbols import LabelledWord
@@ -27,7 +28,9 @@ _LONGEST_SENTENCE = 1000
 Flow = defaultdict[str, float]
 
 
-def arpa_files(network: Network, words: Dictionary, silence: str) -> dict[str, str]:
+def arpa_files(
+    network: Network, words: Dictionary, silence: str, language: Language
+) -> dict[str, str]:
     named = annotated_words(network, words, joins_values=True)
     unigrams, bigrams = _expected_counts(named)
     total = sum(unigrams.values()) - unigrams[SENTENCE_START]
@@ -47,7 +50,7 @@ def arpa_files(network: Network, words: Dictionary, silence: str) -> dict[str, s
     ]
     dictionary = [
         " ".join([f"{name}({n})" if n > 1 else name, *phones])
-        for name, ways in dictionary_entries(named.vocabulary, words, silence)
+        for name, ways in dictionary_entries(named.vocabulary, words, silence, language)
         for n, phones in enumerate(ways, start=1)
     ]
     return {"annotated.arpa": "\n".join(arpa), "annotated.dict": "\n".join([*dictionary, ""])}

@@ -6,12 +6,13 @@ import math
 
 from semdec.graphs.formats.annotated_words import annotated_words, dictionary_entries
 from semdec.graphs.network import START, Network
+from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary
 from semdec.symbols import LabelledWord
 
 
 def slf_files(
-    network: Network, words: Dictionary, silence: str, pause: str | None
+    network: Network, words: Dictionary, silence: str, pause: str | None, language: Language
 ) -> dict[str, str]:
     """`pause` is the short pause that may end any word, if the model has one."""
     named = annotated_words(network, words)
@@ -41,7 +42,7 @@ def slf_files(
     endings = [[pause]] if pause else [[], [silence]]
     dictionary = [f"{edge} [] {silence}" for edge in ("!ENTER", "!EXIT")] + [
         " ".join([name, *phones, *ending])
-        for name, ways in dictionary_entries(named.vocabulary, words, silence)
+        for name, ways in dictionary_entries(named.vocabulary, words, silence, language)
         for phones in ways
         for ending in endings
     ]

@@ -10,9 +10,10 @@ from semdec.graphs.formats.slf_syntax import SlfLattice, slf_lattices
 from semdec.graphs.network import START, Network, NetworkBuilder, check_arc_count
 from semdec.graphs.silent_cycles import has_silent_cycle, without_silent_cycles
 from semdec.graphs.symbol_names import with_names_read
+from semdec.languages.language import Language
 
 
-def read_slf(text: str, file: Path) -> Network:
+def read_slf(text: str, file: Path, language: Language) -> Network:
     """The last lattice is the main one, and may use those before it. Only l= is a cost."""
     sublattices: dict[str, Network] = {}
     network, base = None, math.e
@@ -26,7 +27,7 @@ def read_slf(text: str, file: Path) -> Network:
                 sublattices[lattice.header["S"].fields["S"]] = network
         if network is None or not (network := without_silent_cycles(network)).symbols:
             raise SemdecError("the network has no words")
-        if has_silent_cycle(with_names_read(network)):
+        if has_silent_cycle(with_names_read(network, language)):
             raise SemdecError("a cycle has marks but no words")
     except InputError:
         raise

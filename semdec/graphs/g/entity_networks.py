@@ -11,7 +11,11 @@ from semdec.expressions.tree import Expression
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.expression_network import expression_network
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
-from semdec.languages.english.types import FREE_TEXT, entity_grammar
+from semdec.languages.entities import (
+    FREE_TEXT,
+    entity_grammar,
+)
+from semdec.languages.language import Language
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.arpa import ArpaModel
 from semdec.lm.slot_values import Phrase, SlotType, prefix_masses
@@ -23,7 +27,8 @@ _PLAIN = LabelledWord("")
 class EntityNetworks:
     """Builds each once, however many slots use it."""
 
-    def __init__(self, free_text_model: Callable[[], ArpaModel]) -> None:
+    def __init__(self, language: Language, free_text_model: Callable[[], ArpaModel]) -> None:
+        self._language = language
         self._free_text_model = free_text_model
         self._library = cache(self._library_network)
         self._of_type = cache(self._type_network)
@@ -31,7 +36,7 @@ class EntityNetworks:
     def compile(
         self, expression: Expression, rules: dict[str, Expression], place: Place
     ) -> Network:
-        return expression_network(expression, rules, self._library, place)
+        return expression_network(expression, rules, self._language, self._library, place)
 
     def add_slot(
         self, builder: NetworkBuilder, slot: str, slot_type: SlotType, entry: int, exit: int
@@ -42,7 +47,7 @@ class EntityNetworks:
     def _library_network(self, name: str) -> Network:
         if name == FREE_TEXT:
             return _not_empty(arpa_network(self._free_text_model()))
-        return self.compile(entity_grammar(name), {}, Place(name))
+        return self.compile(entity_grammar(name, self._language), {}, Place(name))
 
     def _type_network(self, slot_type: SlotType) -> Network:
         builder = NetworkBuilder()
@@ -62,7 +67,7 @@ class EntityNetworks:
             )
         elif slot_type.is_open:
             unlisted = slot_type.novelty
-            _add_new_values(builder, list(slot_type.counts), cost_of(unlisted), end)
+            _add_new_values(builder, slot_type, cost_of(unlisted), end)
         add_phrases(
             builder, {phrase: p * (1 - unlisted) for phrase, p in phrases.items()}, START, end
         )
@@ -91,8 +96,9 @@ def add_phrases(
             builder.add_arc(states[prefix], exit, cost_of(phrases[prefix] / mass[prefix]))
 
 
-def _add_new_values(builder: NetworkBuilder, known: list[Phrase], cost: float, exit: int) -> None:
+def _add_new_values(builder: NetworkBuilder, slot_type: SlotType, cost: float, exit: int) -> None:
     """Word by word, like the first words and the later words of the known values."""
+    known = list(slot_type.counts)
     first_words = Counter(phrase[0] for phrase in known)
     later_words = Counter(word for phrase in known for word in phrase[1:])
     go_on = (later_words.total() + 0.1) / (later_words.total() + len(known) + 1)
@@ -104,7 +110,7 @@ def _add_new_values(builder: NetworkBuilder, known: list[Phrase], cost: float, e
     ):
         # A fresh state keeps these arcs apart from the listed values that start alike.
         builder.add_arc(source, words := builder.add_state(), source_cost)
-        new_words, novelty = NewWords(counts), len(counts) + 1
+        new_words, novelty = NewWords(counts, slot_type.language), len(counts) + 1
         for word in dict.fromkeys([*counts, *new_words.words]):
             unseen = new_words.probability(word) if word in new_words.words else 0.0
             probability = (counts[word] + novelty * unseen) / (counts.total() + novelty)

@@ -28,8 +28,10 @@ from semdec.graphs.g.recursion import Cycle, Recursion
 from semdec.graphs.network import START, Network, NetworkBuilder, NetworkTooLargeError, cost_of
 from semdec.graphs.optimise import optimised
 from semdec.graphs.silent_cycles import has_silent_cycle
-from semdec.languages.english.normalise import spoken_words
-from semdec.languages.english.types import check_entity
+from semdec.languages.entities import (
+    check_entity,
+)
+from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, Action, LabelledWord, Mark
 
 log = logging.getLogger(__name__)
@@ -41,6 +43,7 @@ _OPEN = Mark(Action.OPEN)
 def expression_network(
     expression: Expression,
     rules: dict[str, Expression],
+    language: Language,
     library: Callable[[str], Network],
     place: Place,
 ) -> Network:
@@ -51,7 +54,7 @@ def expression_network(
     try:
         recursion = Recursion(rules)
         check_expansion(expression, rules, recursion)
-        _Writer(builder, rules, recursion).write(expression, START, end, 0.0)
+        _Writer(builder, rules, recursion, language).write(expression, START, end, 0.0)
         network = _with_entities(optimised(builder.finish()), library)
     except NetworkTooLargeError as error:
         raise InputError(place, f"with its rules and repeats written out, {error}") from None
@@ -81,10 +84,15 @@ class _Writer:
     """Writes each node between two states, adding no arc into the first or out of the last."""
 
     def __init__(
-        self, builder: NetworkBuilder, rules: dict[str, Expression], recursion: Recursion
+        self,
+        builder: NetworkBuilder,
+        rules: dict[str, Expression],
+        recursion: Recursion,
+        language: Language,
     ) -> None:
         self._builder = builder
         self._rules = rules
+        self._language = language
         self._recursion = recursion
         self._open_rules: dict[str, tuple[int, int]] = {}
         self._depths: Counter[str] = Counter()
@@ -124,7 +132,7 @@ class _Writer:
             case Mark():
                 add_arc(source, target, cost, node)
             case Entity(name, place):
-                check_entity(name, place)
+                check_entity(name, self._language, place)
                 add_arc(source, target, cost, Mark(Action.INSERT, name))
             case Garbage():
                 add_arc(source, loop := add_state(), cost)
@@ -134,9 +142,10 @@ class _Writer:
                 self.write(item, source, target, cost)
 
     def _write_words(self, text: str, source: int, target: int, cost: float) -> None:
-        symbols: list[LabelledWord | Mark] = [LabelledWord(word) for word in spoken_words(text)]
+        spoken = self._language.spoken_words(text)
+        symbols: list[LabelledWord | Mark] = [LabelledWord(word) for word in spoken]
         written = " ".join(text.split())
-        if self._keeps_spelling and symbols and written != " ".join(spoken_words(text)):
+        if self._keeps_spelling and symbols and written != " ".join(spoken):
             symbols = [_OPEN, *symbols, Mark(Action.REPLACE, argument=json.dumps(written))]
         self._builder.add_chain(source, target, cost, symbols)
 

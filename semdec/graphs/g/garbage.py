@@ -9,11 +9,13 @@ from itertools import product
 
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.graphs.network import START, Network, NetworkBuilder
-from semdec.languages.english.number_words import cardinal
+from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
 
 
-def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Network:
+def with_rejection(
+    network: Network, language: Language, transcribes: bool, is_grammar: bool
+) -> Network:
     """Garbage may stand before a command, after it, in its place, or in place of its end.
 
     Garbage before a command and garbage in its place are one loop. As two, the cheaper would
@@ -42,17 +44,16 @@ def with_rejection(network: Network, transcribes: bool, is_grammar: bool) -> Net
         # A sentence that skips many optional words is dear, but a grammar still accepts it.
         is_dear = cost > giving_up_cost / 2
         builder.add_chain(states[state], after, giving_up_cost, marks if is_dear else [REJECT])
-    if words := sorted(words_to_reject(network)):
+    if words := sorted(words_to_reject(network, language)):
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
             builder.add_arc(states[state], too_large, giving_up_cost, LabelledWord(word))
     return builder.finish()
 
 
-def words_to_reject(network: Network) -> set[str]:
+def words_to_reject(network: Network, language: Language) -> set[str]:
     """Garbage would absorb the "hundred" of a number past a range, and leave a wrong one."""
-    numbers = (*range(10, 20), *range(20, 101, 10), 1000) if _range_ends(network) else ()
-    return {cardinal(number)[-1] for number in numbers}
+    return language.large_number_words() if _range_ends(network) else set()
 
 
 def _silent_endings(network: Network) -> dict[int, tuple[float, tuple[Mark, ...]]]:

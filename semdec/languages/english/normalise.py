@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
 
 from semdec.languages.english.number_words import NUMBER, say_number
+from semdec.languages.language import WrittenWord
 
 _SYMBOLS = {"&": "and", "+": "plus", "@": "at", "%": "percent", "°": "degrees", "=": "equals"}
 _APOSTROPHES = dict.fromkeys(map(ord, "’‘ʼ`´′"), "'")
@@ -23,20 +23,6 @@ _PIECE = re.compile(
        | (?P<symbol>[{re.escape("".join(_SYMBOLS))}])""",
     re.VERBOSE,
 )
-
-
-@dataclass(frozen=True)
-class WrittenWord:
-    """``text[start:end]`` of some text, and the words that are said for it."""
-
-    start: int
-    end: int
-    spoken: tuple[str, ...]
-
-
-def spoken_words(text: str) -> tuple[str, ...]:
-    """``"Café at 7:30!"`` gives ``("cafe", "at", "seven", "thirty")``."""
-    return tuple(word for written in written_words(text) for word in written.spoken)
 
 
 def written_words(text: str) -> list[WrittenWord]:

@@ -1,22 +1,14 @@
-"""The entity types, by name."""
+"""The grammars of the entity types in English, by name."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
-from functools import cache
 
-from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, choice, optional, sequence
-from semdec.expressions.values import computed, constant, value_of, weighted
+from semdec.expressions.values import computed, constant, weighted
 from semdec.languages.english import calendar, numbers
 from semdec.results import Value
 
-FREE_TEXT = "text"
-"""Not a grammar: any words, which are their own value."""
-
-_RANGE = re.compile(r"(-?\d{1,12})\s*\.\.\s*(-?\d{1,12})(?:\s*,\s*([1-9]\d{0,11}))?")
-_MOST_STEPS = 10_000
 _CURRENCIES = {
     "USD": (("dollar", "dollars", "buck", "bucks"), ("cent", "cents")),
     "EUR": (("euro", "euros"), ("cent", "cents")),
@@ -46,7 +38,7 @@ def _money() -> Expression:
     )
 
 
-_TYPES: dict[str, Callable[[], Expression]] = {
+TYPES: dict[str, Callable[[], Expression]] = {
     "cardinal": lambda: numbers.signed(numbers.between(0, numbers.LARGEST)),
     "ordinal": lambda: numbers.between(1, 10**6, ordinal=True),
     "decimal": lambda: numbers.signed(numbers.decimal_up_to(numbers.LARGEST)),
@@ -61,35 +53,3 @@ _TYPES: dict[str, Callable[[], Expression]] = {
     ),
     "yes_no": lambda: choice(constant(True, *_YES.split(", ")), constant(False, *_NO.split(", "))),
 }
-
-
-def is_entity(name: str) -> bool:
-    return name in _TYPES or name == FREE_TEXT or bool(_RANGE.fullmatch(name))
-
-
-def check_entity(name: str, place: Place) -> None:
-    if not is_entity(name):
-        known = ", ".join([*_TYPES, FREE_TEXT])
-        raise InputError(place, f"{name!r} is not a range such as 1..10, or one of {known}")
-    if bounds := _RANGE.fullmatch(name):
-        low, high, step = int(bounds[1]), int(bounds[2]), int(bounds[3] or 1)
-        if low > high:
-            raise InputError(place, f"the range {name} is empty")
-        if step > 1 and (high - low) // step >= _MOST_STEPS:
-            raise InputError(place, f"a range with a step may have {_MOST_STEPS:,} values at most")
-
-
-@cache
-def entity_grammar(name: str) -> Expression:
-    if not (bounds := _RANGE.fullmatch(name)):
-        return _TYPES[name]()
-    low, high, step = int(bounds[1]), int(bounds[2]), int(bounds[3] or 1)
-    if step == 1:
-        return numbers.between(low, high)
-    return choice(*(numbers.between(number, number) for number in range(low, high + 1, step)))
-
-
-def entity_value(name: str, words: tuple[str, ...]) -> Value | None:
-    """None if the words are not of the type, or name something impossible, such as 30 February."""
-    value: Value | None = value_of(entity_grammar(name), words)
-    return value

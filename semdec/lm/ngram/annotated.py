@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from semdec.data_prep.corpus import Corpus, Sentence
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.lm.choices import Classes, Variant
 from semdec.lm.ngram.pair_ngram import CLASS_WORD, Label, Pair, PairNgram
 from semdec.lm.slot_values import Phrase, SlotType
@@ -24,20 +24,24 @@ class AnnotatedModel:
 def estimate_annotated(
     corpus: Corpus, types: dict[str, SlotType], order: int, variant: Variant, classes: Classes
 ) -> AnnotatedModel:
-    numbered = variant == "numbered"
+    language, numbered = corpus.language, variant == "numbered"
     fillers: dict[str, SlotType | PairNgram] = {}
     for slot, slot_type in types.items():
         if slot_type.grammar or (slot_type.has_lookup and classes != "none"):
             fillers[slot] = slot_type
         elif classes == "all":
-            fillers[slot] = _phrase_ngram(slot_type.counts, numbered)
-    sentences = [list(_pairs(sentence, set(fillers), numbered)) for sentence in corpus.sentences]
-    return AnnotatedModel(PairNgram(sentences, order, variant == "context"), fillers)
+            fillers[slot] = _phrase_ngram(slot_type.counts, language, numbered)
+    sentences = [
+        list(_pairs(sentence, language, set(fillers), numbered)) for sentence in corpus.sentences
+    ]
+    return AnnotatedModel(PairNgram(sentences, language, order, variant == "context"), fillers)
 
 
-def _pairs(sentence: Sentence, class_slots: set[str], numbered: bool) -> Iterator[Pair]:
+def _pairs(
+    sentence: Sentence, language: Language, class_slots: set[str], numbered: bool
+) -> Iterator[Pair]:
     for segment in sentence.segments:
-        words = spoken_words(segment.text)
+        words = language.spoken_words(segment.text)
         if segment.role is not Role.VALUE:
             yield from _run(words, Label(segment.role, segment.name), numbered)
         elif segment.name not in class_slots:
@@ -55,10 +59,10 @@ def _run(words: Phrase, label: Label, numbered: bool) -> Iterator[Pair]:
         yield Pair(word, label._replace(position=min(position, last_position)))
 
 
-def _phrase_ngram(counts: Counter[Phrase], numbered: bool) -> PairNgram:
+def _phrase_ngram(counts: Counter[Phrase], language: Language, numbered: bool) -> PairNgram:
     runs = [
         list(_run(phrase, Label(Role.VALUE), numbered))
         for phrase, count in counts.items()
         for _ in range(max(count, 1))
     ]
-    return PairNgram(runs, order=2)
+    return PairNgram(runs, language, order=2)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from semdec.errors import InputError, Place
 from semdec.files.text_files import numbered_lines
-from semdec.languages.english.normalise import fold
+from semdec.languages.language import Language
 
 SENTENCE_START, SENTENCE_END = "<s>", "</s>"
 
@@ -34,7 +34,7 @@ def is_arpa(text: str) -> bool:
     return bool(_DATA_MARK.search(text))
 
 
-def read_arpa(text: str, file: Path) -> ArpaModel:
+def read_arpa(text: str, file: Path, language: Language) -> ArpaModel:
     """Words are folded to lower case. Of n-grams that then coincide, the likelier stands."""
     model: ArpaModel = {}
     declared: dict[int, tuple[Place, int]] = {}
@@ -48,7 +48,7 @@ def read_arpa(text: str, file: Path) -> ArpaModel:
         if section := _SECTION.fullmatch(line):
             order = int(section[1])
         elif order:
-            ngram, costs = _entry(line, order, place)
+            ngram, costs = _entry(line, order, language, place)
             model[ngram] = min(costs, model.get(ngram, costs))
             found[order] += 1
         elif count := _COUNT.fullmatch(line):
@@ -65,19 +65,22 @@ def read_arpa(text: str, file: Path) -> ArpaModel:
     return model
 
 
-def _entry(line: str, order: int, place: Place) -> tuple[tuple[str, ...], Costs]:
+def _entry(
+    line: str, order: int, language: Language, place: Place
+) -> tuple[tuple[str, ...], Costs]:
     fields = line.split()
     if len(fields) not in (order + 1, order + 2):
         raise InputError(
             place, f"expected a log probability, {order} word(s) and a back-off weight"
         )
     backoff = _cost(fields[-1], place) if len(fields) == order + 2 else 0.0
-    return tuple(map(_folded, fields[1 : order + 1])), Costs(_cost(fields[0], place), backoff)
+    words = tuple(_folded(word, language) for word in fields[1 : order + 1])
+    return words, Costs(_cost(fields[0], place), backoff)
 
 
-def _folded(word: str) -> str:
+def _folded(word: str, language: Language) -> str:
     """The labels in semdec's own exports keep their case."""
-    return word if ":" in word else fold(word)
+    return word if ":" in word else language.fold(word)
 
 
 def _cost(field: str, place: Place) -> float:

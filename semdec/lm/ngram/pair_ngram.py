@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from semdec.languages.language import Language
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.smoothing import BackoffTable
 from semdec.symbols import Role
@@ -68,7 +69,11 @@ class WordContext(NamedTuple):
 
 class PairNgram:
     def __init__(
-        self, sentences: Iterable[Sequence[Pair]], order: int, left_context: bool = False
+        self,
+        sentences: Iterable[Sequence[Pair]],
+        language: Language,
+        order: int,
+        left_context: bool = False,
     ) -> None:
         self._order = order
         self._left_context = left_context
@@ -86,7 +91,7 @@ class PairNgram:
             self.labels.add(history, END)
         self._share_lengths()
         self._label_count = len(self.labels.events(History()))
-        self._new_words = cache(lambda context: NewWords(self.words.events(context)))
+        self._new_words = cache(lambda context: NewWords(self.words.events(context), language))
 
     def after(self, history: History, pair: Pair) -> History:
         if self._order == 1:

@@ -9,8 +9,11 @@ from functools import cached_property
 
 from semdec.data_prep.corpus import Corpus
 from semdec.expressions.tree import Entity, Reference, Words, children
-from semdec.languages.english.normalise import spoken_words
-from semdec.languages.english.types import FREE_TEXT, entity_grammar
+from semdec.languages.entities import (
+    FREE_TEXT,
+    entity_grammar,
+)
+from semdec.languages.language import Language
 from semdec.lm.new_words import NewWords
 from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar, prefix_masses
 from semdec.symbols import UNKNOWN_VOCABULARY, UNKNOWN_WORD, Role
@@ -52,7 +55,7 @@ def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[lis
     for sentence in corpus.sentences:
         items: list[str] = []
         for segment in sentence.segments:
-            words = spoken_words(segment.text)
+            words = corpus.language.spoken_words(segment.text)
             is_class = words and segment.role is Role.VALUE and segment.name in classes
             items += [class_name(classes[segment.name])] if is_class else words
         sentences.append(items)
@@ -66,12 +69,12 @@ def word_class(slot_type: SlotType) -> WordClass:
     words = Counter(word for phrase in listed for word in phrase)
     go_on = (words.total() - len(listed) + 0.5) / (words.total() + 1)
     if slot_type.grammar:
-        words.update(sorted(set(_grammar_words(slot_type.grammar))))
+        words.update(sorted(set(_grammar_words(slot_type.grammar, slot_type.language))))
         unlisted = _LEFT_TO_A_GRAMMAR if listed else 1.0
         unseen = {UNKNOWN_WORD: 1.0}
     else:
         unlisted = slot_type.novelty
-        unseen = _unseen_counts(words)
+        unseen = _unseen_counts(words, slot_type.language)
     weights = {word: words[word] + unseen.get(word, 0.0) for word in (*words, *unseen)}
     total = sum(weights.values())
     return WordClass(
@@ -81,15 +84,15 @@ def word_class(slot_type: SlotType) -> WordClass:
     )
 
 
-def _unseen_counts(seen: Counter[str]) -> dict[str, float]:
+def _unseen_counts(seen: Counter[str], language: Language) -> dict[str, float]:
     """Witten-Bell's. Here the unknown word stands for all unknown words together."""
-    new_words, novelty = NewWords(seen), len(seen) + 1
+    new_words, novelty = NewWords(seen, language), len(seen) + 1
     counts = {word: novelty * new_words.probability(word) for word in new_words.words}
     counts[UNKNOWN_WORD] *= UNKNOWN_VOCABULARY
     return counts
 
 
-def _grammar_words(grammar: TypeGrammar) -> Iterator[str]:
+def _grammar_words(grammar: TypeGrammar, language: Language) -> Iterator[str]:
     waiting, seen = [grammar.expression], set()
     while waiting:
         if id(node := waiting.pop()) in seen:
@@ -97,8 +100,8 @@ def _grammar_words(grammar: TypeGrammar) -> Iterator[str]:
         seen.add(id(node))
         waiting += children(node)
         if isinstance(node, Words):
-            yield from spoken_words(node.text)
+            yield from language.spoken_words(node.text)
         elif isinstance(node, Reference):
             waiting.append(grammar.rules[node.rule])
         elif isinstance(node, Entity) and node.name != FREE_TEXT:
-            waiting.append(entity_grammar(node.name))
+            waiting.append(entity_grammar(node.name, language))

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from semdec.data_prep.corpora.placements import placements
 from semdec.data_prep.corpus import Sentence
-from semdec.languages.english.normalise import spoken_words, written_words
+from semdec.languages.language import Language
 from semdec.lm.sslm.schema import NO_INTENT
 from semdec.symbols import Role
 
@@ -59,7 +59,7 @@ class _Value(NamedTuple):
 
 
 class Alignments:
-    def __init__(self, sentences: Sequence[Sentence], order: int) -> None:
+    def __init__(self, sentences: Sequence[Sentence], language: Language, order: int) -> None:
         events: dict[Event, int] = {}
         event_ids: list[int] = []
         split_lengths: list[int] = []
@@ -69,9 +69,9 @@ class Alignments:
         # Repeats of a sentence share a fold, or they would vouch for each other.
         folds: dict[tuple[str, ...], int] = {}
         for number, sentence in enumerate(sentences):
-            words = spoken_words(sentence.text)
+            words = language.spoken_words(sentence.text)
             fold = folds.setdefault(words, len(folds) % FOLDS)
-            for values in _placed_values(sentence):
+            for values in _placed_values(sentence, language):
                 for splits in _gaps(sentence.intent or NO_INTENT, words, values, order):
                     for split in splits:
                         event_ids += [
@@ -106,17 +106,17 @@ def _sum_in_groups(logs: NDArray[np.number], groups: NDArray[np.intp]) -> tuple[
     return sums, np.exp(logs - np.where(np.isfinite(sums), sums, 0)[groups])
 
 
-def _placed_values(sentence: Sentence) -> list[tuple[_Value, ...]]:
+def _placed_values(sentence: Sentence, language: Language) -> list[tuple[_Value, ...]]:
     values, position = [], 0
     for segment in sentence.segments:
-        start, position = position, position + len(spoken_words(segment.text))
+        start, position = position, position + len(language.spoken_words(segment.text))
         if segment.role is Role.VALUE and position > start:
             values.append(_Value(start, position, segment.name))
     if sentence.is_placed:
         return [tuple(values)]
-    parts = [word.spoken for word in written_words(sentence.text)]
+    parts = [word.spoken for word in language.written_words(sentence.text)]
     starts = np.cumsum([0, *map(len, parts)]).tolist()
-    words = spoken_words(sentence.text)
+    words = language.spoken_words(sentence.text)
     found = placements(parts, [words[value.start : value.stop] for value in values])
     ways = (
         sorted(

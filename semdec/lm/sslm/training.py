@@ -74,7 +74,7 @@ def train_sslm(
     corpus: Corpus, types: Mapping[str, SlotType], order: int, smoothing: Smoothing
 ) -> Sslm:
     tasks = task_slots(corpus, types)
-    alignments = Alignments(corpus.sentences, order)
+    alignments = Alignments(corpus.sentences, corpus.language, order)
     is_step = np.array([event.context.part is Part.SLOTS for event in alignments.events])
     word_events = [event for event in alignments.events if event.context.part is not Part.SLOTS]
     step_events = [event for event in alignments.events if event.context.part is Part.SLOTS]

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Sentence
+from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.files.stored_values import checked, checked_numbers
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.language import Language
 from semdec.symbols import LabelledWord, Role
 
 FeatureFunction = Callable[[Sequence[LabelledWord]], list[str]]
@@ -53,10 +53,12 @@ class Examples(NamedTuple):
     feature_of: NDArray[np.intp]
 
 
-def examples(sentences: Iterable[Sentence], *kinds: FeatureFunction) -> Examples | None:
+def examples(corpus: Corpus, *kinds: FeatureFunction) -> Examples | None:
     """None if no sentence has an intent."""
     pairs = [
-        (sentence.intent, _labelled_words(sentence)) for sentence in sentences if sentence.intent
+        (sentence.intent, _labelled_words(sentence, corpus.language))
+        for sentence in corpus.sentences
+        if sentence.intent
     ]
     if not pairs:
         return None
@@ -94,11 +96,11 @@ def word_cues(labelled: Sequence[LabelledWord]) -> list[str]:
     ]
 
 
-def _labelled_words(sentence: Sentence) -> list[LabelledWord]:
+def _labelled_words(sentence: Sentence, language: Language) -> list[LabelledWord]:
     return [
         LabelledWord(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
         for segment in sentence.segments
-        for position, word in enumerate(spoken_words(segment.text))
+        for position, word in enumerate(language.spoken_words(segment.text))
     ]
 
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Sentence
+from semdec.data_prep.corpus import Corpus
 from semdec.jit.kernels import kernel
 from semdec.nlu.intent.classifier import IntentClassifier, examples, ngrams, word_cues
 
@@ -17,9 +15,9 @@ _PASSES = 40
 _MARGIN_IN_NATS = 5.0
 
 
-def train_max_margin(sentences: Iterable[Sentence]) -> IntentClassifier | None:
+def train_max_margin(corpus: Corpus) -> IntentClassifier | None:
     """None unless there are intents to tell apart."""
-    found = examples(sentences, ngrams, word_cues)
+    found = examples(corpus, ngrams, word_cues)
     if found is None or len(found.intents) < 2:
         return None
     count = len(found.truth)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Sentence
+from semdec.data_prep.corpus import Corpus
 from semdec.nlu.intent.classifier import IntentClassifier, examples, ngrams, value_words
 
 # Each intent's counts are smoothed with this share of the whole corpus.
@@ -18,9 +16,9 @@ _LEARNING_RATE = 0.3
 _ITERATIONS = 60
 
 
-def train_naive_bayes(sentences: Iterable[Sentence]) -> IntentClassifier | None:
+def train_naive_bayes(corpus: Corpus) -> IntentClassifier | None:
     """None if no sentence has an intent."""
-    if (found := examples(sentences, ngrams, value_words)) is None:
+    if (found := examples(corpus, ngrams, value_words)) is None:
         return None
     intents, features, truth, sentence_of, ngram_of = found
 

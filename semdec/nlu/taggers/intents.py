@@ -40,7 +40,7 @@ def train_intent_chooser(corpus: Corpus, from_labels: bool = True) -> IntentChoo
         sentence if from_labels else replace(sentence, segments=(Segment(sentence.text),))
         for sentence in corpus.sentences
     ]
-    if classifier := train_max_margin(sentences):
+    if classifier := train_max_margin(replace(corpus, sentences=tuple(sentences))):
         return IntentChooser(classifier)
     sole = tuple({sentence.intent for sentence in sentences if sentence.intent})
     biases, evidence = np.zeros(len(sole), np.float32), np.zeros((0, len(sole)), np.float32)

@@ -16,7 +16,11 @@ from semdec.errors import Place
 from semdec.files.stored_values import checked, checked_indices, checked_numbers
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.graphs.search_graph import has_cycle
-from semdec.languages.english.types import FREE_TEXT, entity_grammar
+from semdec.languages.entities import (
+    FREE_TEXT,
+    entity_grammar,
+)
+from semdec.languages.language import Language
 from semdec.lm.slot_values import SlotType, TypeGrammar, slot_types
 from semdec.nlu.taggers.analysis import Stored, Words
 from semdec.nlu.taggers.trees import type_of
@@ -119,7 +123,9 @@ def phrase_grammars(corpus: Corpus, slots: Collection[str]) -> PhraseGrammars:
     builder = NetworkBuilder()
     exits = {concept: builder.add_state() for concept in types}
     for concept, members in types.items():
-        grammars = [_compiled(member.grammar) for member in members if member.grammar]
+        grammars = [
+            _compiled(member.grammar, corpus.language) for member in members if member.grammar
+        ]
         share = cost_of(1 / (len(members) + len(grammars)))
         for member in members:
             builder.add_arc(START, entry := builder.add_state(), share)
@@ -137,16 +143,18 @@ def phrase_grammars(corpus: Corpus, slots: Collection[str]) -> PhraseGrammars:
     )
 
 
-def _compiled(grammar: TypeGrammar) -> Network:
+def _compiled(grammar: TypeGrammar, language: Language) -> Network:
     from semdec.graphs.g.expression_network import expression_network
 
     @cache
     def library(name: str) -> Network:
         if name == FREE_TEXT:  # it would claim every stretch of every sentence
             return NetworkBuilder().finish()
-        return expression_network(entity_grammar(name), {}, library, Place(name))
+        return expression_network(
+            entity_grammar(name, language), {}, language, library, Place(name)
+        )
 
-    return expression_network(*grammar, library, Place("a slot's grammar"))
+    return expression_network(*grammar, language, library, Place("a slot's grammar"))
 
 
 def _relax(least: dict[Key, float], costs: dict[Key, float], so_far: float) -> None:

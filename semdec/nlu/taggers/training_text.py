@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from semdec.data_prep.corpus import Corpus
 from semdec.errors import SemdecError
-from semdec.languages.english.normalise import spoken_words
 from semdec.lm.slot_values import slot_types
 from semdec.nlu.taggers.analysis import Words
 from semdec.nlu.taggers.trees import chunks_of
@@ -37,7 +36,7 @@ def examples_of(corpus: Corpus) -> list[Example]:
                     word, segment.role, segment.name, segment.role is Role.VALUE and position > 0
                 )
                 for segment in sentence.segments
-                for position, word in enumerate(spoken_words(segment.text))
+                for position, word in enumerate(corpus.language.spoken_words(segment.text))
             ),
             sentence.intent,
         )

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import semdec
 from semdec.am_interface.ctc.tokens import read_tokens
 from semdec.errors import InputError
-from semdec.lexicon.phone_sets import _IPA
+from semdec.languages.english.pronunciation import _IPA
 
 GRAMMAR = "public <order> = [a] (coffee | cofe | tea) {drink} [too];"
 MODELS = {

@@ -18,13 +18,14 @@ from semdec.am_interface.sphinx import denoising
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.audio.voice_activity import levelled
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])
 
 
 @pytest.fixture(scope="module")
 def scorer():
-    return default_acoustic_model().scorer(range(200))
+    return default_acoustic_model(English()).scorer(range(200))
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +105,7 @@ def test_stored_phone_states_are_checked(scorer, change):
 def test_real_orders_in_a_loud_kitchen(data, tmp_path):
     model = semdec.build(data / "barista" / "text" / "train-432.yml")
     files = noisy_recordings(clean_recordings()[:30], 6, tmp_path)
-    labels = read_annotations(data / "barista" / "data" / "label" / "label.json")
+    labels = read_annotations(data / "barista" / "data" / "label" / "label.json", English())
     labels = {file.stem: labels[file.stem] for file in files}
     ours, plain = (
         measured(m.decode_all(files), labels).frame_accuracy

@@ -10,6 +10,7 @@ from semdec.am_interface.htk.model import read_htk_model
 from semdec.am_interface.htk.scorer import HtkScorer
 from semdec.errors import InputError
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 DICTIONARY = "AB a b sp\nCAB [TAXI] c a b\nPAUSE sil\nRARE 0.1 c\nUSUAL 0.9 c\n"
 SHORT_PAUSE = """~s "mixed" <NUMMIXES> 3
@@ -150,7 +151,9 @@ def test_output_symbols_and_probabilities_in_a_saved_model(system, write, said, 
 def test_pizza_orders(data, source):
     folder = data / "interop" / "htk-pizza"
     model = semdec.build(folder / source, am=folder)
-    expected = {id: u.words for id, u in read_annotations(folder / "testwords.mlf").items()}
+    expected = {
+        id: u.words for id, u in read_annotations(folder / "testwords.mlf", English()).items()
+    }
     for inputs in ("mfc", "wav"):
         results = model.decode_all([folder / inputs])
         assert {result.id: tuple(result.text.split()) for result in results} == expected

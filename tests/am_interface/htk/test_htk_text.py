@@ -8,6 +8,7 @@ from semdec.evaluate.references import read_annotations
 from semdec.files.text_files import read_text
 from semdec.graphs.formats.slf_import import read_slf
 from semdec.graphs.formats.slf_syntax import is_slf
+from semdec.languages.english.language import English
 
 GRAMMAR = """/* dialling */ $digit = ONE | TWO;
 ( SENT-START sil ( DIAL <$digit> | CALL [MR] O\\'NEIL {NOW} ) SENT-END )"""
@@ -34,7 +35,7 @@ NULL_CYCLE = "N=4 L=4\nI=0\nI=1\nI=2\nI=3 W=go\nJ=0 S=0 E=1\nJ=1 S=1 E=2\nJ=2 S=
 
 def slf(text):
     assert is_slf(text)
-    return read_slf(text, Path("net"))
+    return read_slf(text, Path("net"), English())
 
 
 def test_hparse_language(text_model):
@@ -128,7 +129,7 @@ CAF\\303\\211
 "*/empty.rec"
 .
 """
-    assert {id: u.words for id, u in read_annotations(write("a.mlf", text)).items()} == {
+    assert {id: u.words for id, u in read_annotations(write("a.mlf", text), English()).items()} == {
         "plain": ("cafe", "two"),
         "timed": ("two",),
         "aligned": ("go",),
@@ -146,4 +147,4 @@ CAF\\303\\211
 )
 def test_mlf_faults(write, body, message):
     with pytest.raises(InputError, match=message):
-        read_annotations(write("a.mlf", f"#!MLF!#\n{body}"))
+        read_annotations(write("a.mlf", f"#!MLF!#\n{body}"), English())

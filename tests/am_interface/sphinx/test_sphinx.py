@@ -11,17 +11,17 @@ from semdec.am_interface.acoustic_model import EXIT, Position
 from semdec.am_interface.sphinx.model import (
     SphinxModel,
     default_acoustic_model,
-    default_dictionary_path,
 )
 from semdec.am_interface.sphinx.settings import read_settings
 from semdec.audio.reading import read_audio
 from semdec.errors import InputError
 from semdec.jit.vectors import LANES
+from semdec.languages.english.language import English
 
 
 @pytest.fixture(scope="module")
 def model():
-    return default_acoustic_model()
+    return default_acoustic_model(English())
 
 
 def run(decoder, path):
@@ -114,7 +114,7 @@ def test_deltas_of_a_parabola(model):
 
 @pytest.mark.parametrize("name", ["mdef", "means", "sendump", "transition_matrices"])
 def test_a_cut_file_is_named(tmp_path, name):
-    folder = shutil.copytree(default_dictionary_path().parent / "en-us", tmp_path / "model")
+    folder = shutil.copytree(English().acoustic_model_path(), tmp_path / "model")
     (folder / name).write_bytes((folder / name).read_bytes()[:1500])
     with pytest.raises(InputError, match=f"{name}: the file is cut short"):
         SphinxModel(folder)

@@ -6,7 +6,7 @@ import pytest
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.data_prep.corpus import LookupEntry, Segment, Synonym
 from semdec.errors import InputError
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 from semdec.symbols import Role
 
 FLY = [("fly to", ""), ("New York", "city"), ("Boston", "city"), ("today", "")]
@@ -44,32 +44,36 @@ def shape(corpus):
 @pytest.mark.parametrize("form", SAME_CORPUS)
 def test_every_text_format_is_recognised_by_content(write, form, saved_as):
     path = write("corpus.txt", SAVED_AS[saved_as](SAME_CORPUS[form]))
-    assert shape(read_corpus(path)) == [("go", FLY)]
+    assert shape(read_corpus(path, English())) == [("go", FLY)]
 
 
 def test_bio_folder(write):
     write("train/seq.in", "fly to New York Boston today\n\n")
     tags = write("train/seq.out", "O O B-city I-city B-city O \n")
-    assert shape(read_corpus(tags.parent)) == [(None, FLY)]
+    assert shape(read_corpus(tags.parent, English())) == [(None, FLY)]
     write("train/label", "go")
-    assert shape(read_corpus(tags.parent)) == shape(read_corpus(tags)) == [("go", FLY)]
+    assert (
+        shape(read_corpus(tags.parent, English()))
+        == shape(read_corpus(tags, English()))
+        == [("go", FLY)]
+    )
     with pytest.raises(InputError, match="name one of its folders: train"):
-        read_corpus(tags.parent.parent)
+        read_corpus(tags.parent.parent, English())
 
 
 def test_a_conll_intent_starts_a_sentence_without_a_blank_line(write):
     path = write("c", "# intent = a\nrome B-city\n# intent = b\nstop O\n")
-    assert shape(read_corpus(path)) == [("a", [("rome", "city")]), ("b", [("stop", "")])]
+    assert shape(read_corpus(path, English())) == [("a", [("rome", "city")]), ("b", [("stop", "")])]
 
 
 def test_labels_that_differ_only_in_case_are_warned_of(write, caplog):
-    read_corpus(write("c", "fly-<go>\nfly-<Go>"))
+    read_corpus(write("c", "fly-<go>\nfly-<Go>"), English())
     assert caplog.messages == ["'Go' and 'go' differ only in case, but are two intents"]
 
 
 def test_case_frame_notation(write):
     line = "Show-(null) ground-<ground-service> service-<ground-service> for-(m:at-city) "
-    (sentence,) = read_corpus(write("c", line + "Winston-Salem-(v:at-city)")).sentences
+    (sentence,) = read_corpus(write("c", line + "Winston-Salem-(v:at-city)"), English()).sentences
     assert sentence.intent == "ground-service"
     assert sentence.segments == (
         Segment("Show"),
@@ -96,7 +100,8 @@ def test_rasa_roles_values_lookups_and_synonyms_stay_text(write, caplog):
   examples: |
     - \\d{5}
 """,
-        )
+        ),
+        English(),
     )
     (sentence,) = corpus.sentences
     assert sentence.intent == "no"
@@ -129,11 +134,11 @@ def test_dialogflow_zip_and_folder(tmp_path):
         for name, content in members.items():
             archive.writestr(f"agent/{name}", json.dumps(content))
         archive.extractall(tmp_path)
-    corpus = read_corpus(tmp_path / "agent.zip")
+    corpus = read_corpus(tmp_path / "agent.zip", English())
     assert shape(corpus) == [("a/b", [("fly to", ""), ("NYC", "to"), ("now", "")])]
     assert corpus.sentences[0].segments[1].slot_type == "city"
     assert corpus.lookups == (LookupEntry("city", "NYC", "New York"),)
-    assert read_corpus(tmp_path / "agent") == corpus
+    assert read_corpus(tmp_path / "agent", English()) == corpus
 
 
 RASA = "nlu:\n- intent: go\n  examples: |\n    - fine\n"
@@ -177,35 +182,35 @@ RASA = "nlu:\n- intent: go\n  examples: |\n    - fine\n"
 def test_a_fault_names_file_line_and_cause(write, name, content, message):
     path = write(name, content)
     with pytest.raises(InputError) as caught:
-        read_corpus(path)
+        read_corpus(path, English())
     assert str(caught.value).startswith(f"{path}{message}")
 
 
 def test_bio_files_must_agree(write):
     write("seq.in", "a b\nc\n")
     with pytest.raises(InputError, match=r"seq.in:2: seq.out has no line"):
-        read_corpus(write("seq.out", "O O\n"))
+        read_corpus(write("seq.out", "O O\n"), English())
     with pytest.raises(InputError, match=r"seq.out:2: 1 words but 2 tags"):
-        read_corpus(write("seq.out", "O O\nO O\n"))
+        read_corpus(write("seq.out", "O O\nO O\n"), English())
 
 
 def test_windows_1252_keeps_its_letters(write, caplog):
     path = write("a.txt", "I’d-(null) Café-(v:place)".encode("cp1252"))
-    assert read_corpus(path).sentences[0].text == "I’d Café"
+    assert read_corpus(path, English()).sentences[0].text == "I’d Café"
     assert "a.txt:1: not UTF-8, so read as Windows-1252" in caplog.text
 
 
 def test_two_releases_of_atis_agree(data):
-    folder = read_corpus(data / "atis" / "test")
+    folder = read_corpus(data / "atis" / "test", English())
     assert len(folder.sentences) == 893
-    assert read_corpus(data / "atis" / "atis.test.w-intent.iob") == folder
+    assert read_corpus(data / "atis" / "atis.test.w-intent.iob", English()) == folder
 
 
 def test_barista_export_agrees_with_its_yaml(data):
     def orders(path):
         return sorted(
-            [(spoken_words(part.text), part.name) for part in sentence.segments]
-            for sentence in read_corpus(data / "barista" / path).sentences
+            [(English().spoken_words(part.text), part.name) for part in sentence.segments]
+            for sentence in read_corpus(data / "barista" / path, English()).sentences
             if sentence.intent == "orderDrink"
         )
 
@@ -217,4 +222,4 @@ def test_a_rasa_project_gives_only_its_training_data(write):
         write(f"p/{name}", RASA.replace("go", "wrong"))
     write("p/data/other.yml", "- a list\n")
     project = write("p/data/nlu.yml", RASA).parent.parent
-    assert [sentence.intent for sentence in read_corpus(project).sentences] == ["go"]
+    assert [sentence.intent for sentence in read_corpus(project, English()).sentences] == ["go"]

@@ -15,6 +15,7 @@ from semdec.decode.confidence.look_ahead import MAY_GROW, LabelLookAhead
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.search.viterbi import Arcs
 from semdec.graphs.search_graph import EPSILON, SearchGraph
+from semdec.languages.english.language import English
 from semdec.nlu.meanings import NO_MEANING, slot_claims
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark, Role
@@ -75,7 +76,7 @@ def posteriors_of(graph, symbols, **options):
         graph,
         SearchOptions(acoustic_scale=SCALE, **{"beam": math.inf, "max_active": 50_000} | options),
     )
-    semantics = Semantics(graph, symbols, Interpreter())
+    semantics = Semantics(graph, symbols, Interpreter(English()))
     return Posteriors(semantics, arcs, probabilities_of(arcs, semantics.symbol_kinds))
 
 
@@ -85,7 +86,7 @@ def test_posteriors_of_meanings_equal_brute_force(seed, symbols, block):
     graph, scores = random_problem(seed, symbols)
     expected = Counter()
     for path, probability in every_path(graph, scores, symbols):
-        meaning = Interpreter().meaning(path)
+        meaning = Interpreter(English()).meaning(path)
         # Where the model has intents, a sentence without one is told apart only by its slots.
         expected[meaning if symbols is TRANSCRIPTION else meaning[:2]] += probability
     posteriors = posteriors_of(graph, symbols)

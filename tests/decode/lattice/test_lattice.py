@@ -21,6 +21,7 @@ from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Arcs
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
+from semdec.languages.english.language import English
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import GARBAGE, Action, LabelledWord, Mark, Role
 
@@ -42,7 +43,7 @@ seeds = st.integers(0, 2**32)
 
 
 def frame_of(path):
-    return Interpreter().meaning(path)._replace(words=())
+    return Interpreter(English()).meaning(path)._replace(words=())
 
 
 def random_problem(seed, states=4, frames=None):

@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 
 import semdec
 from semdec.am_interface.acoustic_model import CmnState
-from semdec.am_interface.loading import read_acoustic_model
+from semdec.am_interface.loading import acoustic_model_for
 from semdec.audio.ticks import Ticks
 from semdec.audio.voice_activity import find_speech, levelled
+from semdec.languages.english.language import English
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])
 MILK = """nlu:
@@ -202,7 +203,7 @@ def test_talk_with_no_pause_is_cut_and_keeps_no_memory(home, dim):
 )
 def test_a_live_front_end_equals_the_whole_one(request, name, dim):
     path = name and request.getfixturevalue("data") / "interop" / name
-    model = read_acoustic_model(path)
+    model = acoustic_model_for(English(), path)
     scorer = model.scorer(sorted(set(model.hmm_alone(model.silence).pdfs)))
     steps, (samples, skipped) = scorer.live(), levelled(dim)
     whole, blocks, waiting = scorer.features(samples), [], samples[:0]

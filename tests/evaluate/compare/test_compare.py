@@ -17,6 +17,7 @@ from semdec.evaluate.compare import first_passes, pipeline
 from semdec.evaluate.compare.comparison import Comparison
 from semdec.evaluate.compare.systems import systems_named
 from semdec.evaluate.compare.tuning import tuned_weights
+from semdec.languages.english.language import English
 
 CORPUS = """nlu:
 - intent: order
@@ -52,6 +53,7 @@ def comparison(tmp_path_factory):
     (folder / "corpus.yml").write_text(CORPUS)
     paths = {"corpus": "corpus.yml", "audio": "audio", "labels": "labels", "output": "out"}
     comparison = Comparison(
+        language=English(),
         **{name: folder / path for name, path in paths.items()},
         systems=[*SYSTEMS, "<img src=x>/hmm"],
         transcripts=dict.fromkeys(["=1+1", "<img src=x>"], folder / "outside"),

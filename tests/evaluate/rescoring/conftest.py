@@ -2,6 +2,7 @@ import pytest
 
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.evaluate.rescoring.registry import Trainer
+from semdec.languages.english.language import English
 
 TRIPS = """
 nlu:
@@ -35,7 +36,7 @@ def trips_file(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def trips(trips_file):
-    return read_corpus(trips_file)
+    return read_corpus(trips_file, English())
 
 
 @pytest.fixture(scope="session")

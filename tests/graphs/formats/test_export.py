@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import semdec
 from semdec.audio.reading import read_audio
 from semdec.graphs.symbol_names import named_symbols, symbol_name
+from semdec.languages.english.language import English
 from semdec.symbols import Action, LabelledWord, Mark, Role
 
 GRAMMAR = """public <dim> = dim the (lounge {room:Living Room} | hall {room}) lights to <semdec.percentage> {level};
@@ -51,13 +52,13 @@ labelled_words = st.builds(
 @given(st.lists(marks | labelled_words, min_size=1, max_size=5))
 def test_any_name_reads_back(symbols):
     name = symbol_name(symbols)
-    assert named_symbols(name) == symbols
+    assert named_symbols(name, English()) == symbols
     assert name.isascii()
     assert not set(name) & set(' \t"()\\')
 
 
 def test_a_foreign_word_with_a_plus_stays_one_word():
-    assert named_symbols("c++") == [LabelledWord("c++")]
+    assert named_symbols("c++", English()) == [LabelledWord("c++")]
 
 
 def test_arpa_takes_listed_values_whole(home, tmp_path):

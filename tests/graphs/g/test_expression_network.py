@@ -19,6 +19,7 @@ from semdec.expressions.tree import (
 from semdec.graphs import network
 from semdec.graphs.g import recursion
 from semdec.graphs.g.entity_networks import EntityNetworks
+from semdec.languages.english.language import English
 
 LONGEST = 4
 PLACE = Place("grammar")
@@ -70,7 +71,7 @@ def check(rules):
     known = dict.fromkeys(rules, frozenset())
     while (more := {name: derived(body, known) for name, body in rules.items()}) != known:
         known = more
-    compiled = EntityNetworks(None).compile(Reference("x", PLACE), rules, PLACE)
+    compiled = EntityNetworks(English(), None).compile(Reference("x", PLACE), rules, PLACE)
     candidates = ["".join(word) for n in range(LONGEST + 1) for word in product("ab", repeat=n)]
     return {text for text in candidates if compiled.accepts(tuple(text))}, known["x"]
 

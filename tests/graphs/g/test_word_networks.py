@@ -9,7 +9,7 @@ import semdec
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.errors import UsageError
 from semdec.graphs.network import START
-from semdec.languages.english.normalise import spoken_words
+from semdec.languages.english.language import English
 from semdec.lm.ngram.class_ngram import train_class_ngram
 from semdec.lm.ngram.word_ngram import train_ngram
 from semdec.symbols import LabelledWord
@@ -65,7 +65,10 @@ def least_cost(network, words):
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_a_sentence_costs_what_the_ngram_says(examples, order, smoothing):
     network = words_network(examples / "home.yml", order, "none", word_smoothing=smoothing)
-    sentences = [spoken_words(s.text) for s in read_corpus(examples / "home.yml").sentences]
+    sentences = [
+        English().spoken_words(s.text)
+        for s in read_corpus(examples / "home.yml", English()).sentences
+    ]
     ngram = train_ngram(sentences, order, smoothing, network.vocabulary)
     for words in [*sentences, *(s[::-1] for s in sentences), ("dim", "the", "dining", "room")]:
         expected = -ngram.log_probabilities(words).sum()
@@ -75,7 +78,7 @@ def test_a_sentence_costs_what_the_ngram_says(examples, order, smoothing):
 @pytest.mark.parametrize("order", [2, 3])
 def test_a_class_network_costs_what_its_likeliest_division_does(examples, order):
     network = words_network(examples / "home.yml", order, "all")
-    model = train_class_ngram(read_corpus(examples / "home.yml"), order)
+    model = train_class_ngram(read_corpus(examples / "home.yml", English()), order)
     for text in ["turn off the dining room lamp", "dim the lounge tv to fifty percent"]:
         summed = -model.log_probabilities(text.split()).sum()
         assert summed <= least_cost(network, text.split()) < summed + 0.25
@@ -89,11 +92,14 @@ def test_it_has_the_words_of_one_stage_and_no_meanings(write, order, classes):
     assert all(
         symbol == LabelledWord(symbol.word) and "[" not in symbol.word for symbol in network.symbols
     )
-    assert network.accepts(spoken_words("get 97 extra large teas to room 40"))
+    assert network.accepts(English().spoken_words("get 97 extra large teas to room 40"))
 
 
 def test_classes_make_unseen_values_cheap(write):
-    path, words = write("nlu.yml", TYPED), spoken_words("order 97 extra large teas for ann")
+    path, words = (
+        write("nlu.yml", TYPED),
+        English().spoken_words("order 97 extra large teas for ann"),
+    )
     plain, classed = (least_cost(words_network(path, 3, c), words) for c in ("none", "all"))
     assert classed < plain - 5
 

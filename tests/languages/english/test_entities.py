@@ -7,18 +7,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from num2words import num2words
 
-from semdec.am_interface.sphinx.model import default_language_model_path
 from semdec.errors import Place
 from semdec.expressions.tree import Entity
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.languages.english import calendar
-from semdec.languages.english.normalise import spoken_words
-from semdec.languages.english.types import entity_value
+from semdec.languages.english.language import English
+from semdec.languages.entities import entity_value
 from semdec.lm.free_text import read_bigrams
 
 
 def value(entity, text):
-    return entity_value(entity, spoken_words(text))
+    return entity_value(entity, English().spoken_words(text), English())
 
 
 @given(st.integers(-(10**12) + 1, 10**12 - 1) | st.integers(0, 3000))
@@ -36,11 +35,11 @@ def test_ordinals_as_num2words_says_them(number):
 def test_a_range_holds_its_numbers_and_no_others(low, width, data):
     high = low + width
     name = f"{low}..{high}"
-    network = EntityNetworks(None).compile(Entity(name, Place("")), {}, Place(""))
+    network = EntityNetworks(English(), None).compile(Entity(name, Place("")), {}, Place(""))
     for number in (low - 1, low, high, high + 1, data.draw(st.integers(low - 200, high + 200))):
         for text in (num2words(number), str(number)):
             assert value(name, text) == (number if low <= number <= high else None)
-            assert network.accepts(spoken_words(text)) == (low <= number <= high)
+            assert network.accepts(English().spoken_words(text)) == (low <= number <= high)
 
 
 @given(st.dates(datetime.date(1900, 1, 1), datetime.date(2099, 12, 31)))
@@ -101,8 +100,8 @@ def test_values(monkeypatch, entity, text, expected):
 
 
 def test_general_english_is_read_as_pocketsphinx_reads_it():
-    words, unigrams, (before, after, bigrams) = read_bigrams(default_language_model_path())
-    peer = pocketsphinx.NGramModel.readfile(str(default_language_model_path()))
+    words, unigrams, (before, after, bigrams) = read_bigrams(English().free_text_model_path())
+    peer = pocketsphinx.NGramModel.readfile(str(English().free_text_model_path()))
     for n in range(0, len(bigrams), 20_011):
         pair = [words[after[n]], words[before[n]]]
         assert math.log(bigrams[n], 1.0001) == pytest.approx(peer.prob(pair), abs=1.1)

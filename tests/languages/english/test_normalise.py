@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from semdec.languages.english.normalise import spoken_words, written_words
+from semdec.languages.english.language import English
 
 
 @pytest.mark.parametrize(
@@ -44,23 +44,23 @@ from semdec.languages.english.normalise import spoken_words, written_words
     ],
 )
 def test_spoken_form(written, spoken):
-    assert spoken_words(written) == tuple(spoken.split())
+    assert English().spoken_words(written) == tuple(spoken.split())
 
 
 def test_written_words_point_into_the_text():
     text = "  “Café,” at 7:30; CO2-sensor."
-    parts = [text[word.start : word.end] for word in written_words(text)]
+    parts = [text[word.start : word.end] for word in English().written_words(text)]
     assert parts == ["Café", "at", "7:30", "CO2", "sensor"]
 
 
 def test_a_number_of_any_length_is_said():
-    assert spoken_words("7" * 5000) == ("seven",) * 5000
+    assert English().spoken_words("7" * 5000) == ("seven",) * 5000
 
 
 @given(st.text() | st.text("01259$.,:/-'stnd a½"))
 def test_any_text_gives_ordered_words_without_digits(text):
     position = 0
-    for word in written_words(text):
+    for word in English().written_words(text):
         assert position <= word.end <= len(text)
         assert word.start < word.end
         assert word.spoken
@@ -70,5 +70,5 @@ def test_any_text_gives_ordered_words_without_digits(text):
 
 @given(st.text("abcXYZé019 .,'-&$:"))
 def test_normalising_twice_changes_nothing(text):
-    once = spoken_words(text)
-    assert spoken_words(" ".join(once)) == once
+    once = English().spoken_words(text)
+    assert English().spoken_words(" ".join(once)) == once

@@ -7,7 +7,7 @@ import pytest
 
 import semdec
 from semdec.errors import InputError
-from semdec.languages.english.normalise import WrittenWord
+from semdec.languages.language import WrittenWord
 
 ARPA = """Any preamble.
 \\data\\

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from semdec.languages.english.language import English
 from semdec.lm.ngram.pair_ngram import History, Label, Pair, PairNgram, WordContext
 from semdec.lm.ngram.smoothing import BackoffTable
 from semdec.symbols import Role
@@ -21,7 +22,7 @@ def test_back_off_sums_to_one(observations, context):
 
 @given(st.lists(sentences, min_size=1, max_size=6), sentences, st.integers(1, 4), st.booleans())
 def test_pairs_sum_to_one_after_any_history(corpus, prefix, order, left_context):
-    ngram = PairNgram(corpus, order, left_context)
+    ngram = PairNgram(corpus, English(), order, left_context)
     history = ngram.start
     for pair in prefix:
         history = ngram.after(history, pair)
@@ -39,7 +40,7 @@ def test_pairs_sum_to_one_after_any_history(corpus, prefix, order, left_context)
 
 def test_history_backs_off_through_the_label():
     to, at = Pair("a", LABELS[1]), Pair("b", LABELS[0])
-    ngram = PairNgram([[to, at, at]], order=3, left_context=True)
+    ngram = PairNgram([[to, at, at]], English(), order=3, left_context=True)
     history = ngram.after(ngram.after(ngram.after(ngram.start, to), at), at)
     assert list(ngram.labels.chain(history)) == [
         History((at, at), to.label),

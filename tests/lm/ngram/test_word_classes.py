@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from semdec.data_prep.corpora.formats import read_corpus
+from semdec.languages.english.language import English
 from semdec.lm.ngram.class_ngram import ClassNgram, train_class_ngram
 from semdec.lm.ngram.word_ngram import train_ngram
 
@@ -33,7 +34,7 @@ WORDS = ["to", "new", "york", "city", "san", "jose", "for", "ann", "two", "three
 def trips(tmp_path_factory):
     path = tmp_path_factory.mktemp("trips") / "nlu.yml"
     path.write_text(TRIPS)
-    return read_corpus(path)
+    return read_corpus(path, English())
 
 
 @pytest.fixture(scope="module", params=[(1, "kneser-ney"), (2, "held-out"), (3, "kneser-ney")])

@@ -12,6 +12,7 @@ from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place, SemdecError
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.sslm_network import sslm_network
+from semdec.languages.english.language import English
 from semdec.lm.slot_values import slot_types
 from semdec.lm.sslm import interpolation
 from semdec.lm.sslm.alignments import Alignments, Context, Part
@@ -27,7 +28,9 @@ sentences = st.builds(
     st.just(Place("")),
     st.booleans(),
 )
-corpora = st.lists(sentences, min_size=1, max_size=8).map(lambda some: Corpus(tuple(some)))
+corpora = st.lists(sentences, min_size=1, max_size=8).map(
+    lambda some: Corpus(tuple(some)).in_language(English())
+)
 
 
 def all_alignments(sentence):
@@ -62,7 +65,7 @@ def all_alignments(sentence):
 
 @given(sentences, st.integers(0, 99))
 def test_forward_backward_equals_brute_force(sentence, seed):
-    alignments = Alignments([sentence], order=2)
+    alignments = Alignments([sentence], English(), order=2)
     events = [event[:2] for event in alignments.events]
     probabilities = np.random.default_rng(seed).random(len(events))
     table = dict(zip(events, probabilities, strict=True))
@@ -85,7 +88,7 @@ def test_unsmoothed_em_never_lowers_the_likelihood(corpus, order):
 @given(corpora, st.integers(1, 2), st.sampled_from(["shared", "uniform", "none"]))
 def test_the_probabilities_out_of_every_state_sum_to_one(corpus, order, smoothing):
     network = sslm_network(
-        train_sslm(corpus, slot_types(corpus), order, smoothing), EntityNetworks(None)
+        train_sslm(corpus, slot_types(corpus), order, smoothing), EntityNetworks(English(), None)
     )
     for arcs, final_cost in zip(network.arcs, network.graph.final_cost, strict=True):
         sizes = [UNKNOWN_VOCABULARY if arc.symbol == LabelledWord("<unk>") else 1 for arc in arcs]

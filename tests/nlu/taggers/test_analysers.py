@@ -11,6 +11,7 @@ import pytest
 from semdec.data_prep.corpora.formats import parse_corpus
 from semdec.data_prep.corpus import Corpus
 from semdec.errors import SemdecError
+from semdec.languages.english.language import English
 from semdec.nlu.taggers.analysis import Constituent
 from semdec.nlu.taggers.registry import ANALYSERS, restore_analyser, store_analyser
 from semdec.nlu.taggers.tags import tag_of, tagged
@@ -39,7 +40,7 @@ each_analyser = pytest.mark.parametrize("name", ANALYSERS)
 
 
 def train(name, text):
-    return ANALYSERS[name](parse_corpus(text, Path("corpus")))
+    return ANALYSERS[name](parse_corpus(text, Path("corpus"), English()))
 
 
 @cache

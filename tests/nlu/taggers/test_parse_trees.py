@@ -4,13 +4,14 @@ import pytest
 
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.errors import InputError
+from semdec.languages.english.language import English
 
 
 def read(tmp_path, text, encoding="utf-8"):
     (file := tmp_path / "trees.txt").write_text(text, encoding)
     return [
         (sentence.intent, [(segment.text, segment.name) for segment in sentence.segments])
-        for sentence in read_corpus(file).sentences
+        for sentence in read_corpus(file, English()).sentences
     ]
 
 

@@ -10,6 +10,7 @@ import pytest
 from scipy.special import logsumexp
 
 from semdec.data_prep.corpora.formats import parse_corpus
+from semdec.languages.english.language import English
 from semdec.nlu.taggers.action_model import train_action_model
 from semdec.nlu.taggers.concept_costs import EDGE, cheapest_parse, viterbi_em
 from semdec.nlu.taggers.crf import train_random_field
@@ -23,7 +24,7 @@ TREES = "[!S! to [city new york city] now !S!]\n[!S! [city rome city] !S!]\n[!S!
 
 @pytest.fixture(scope="module")
 def hmm():
-    return train_hmm_tagger(parse_corpus(TREES, Path("trees")))
+    return train_hmm_tagger(parse_corpus(TREES, Path("trees"), English()))
 
 
 @pytest.mark.parametrize("train", [train_action_model, train_random_field])

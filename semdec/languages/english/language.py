@@ -1,0 +1,83 @@
+"""English, as the rest of semdec sees it."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Callable, Collection, Container, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from semdec.errors import SemdecError
+from semdec.expressions.tree import Expression
+from semdec.languages.english import normalise, numbers, pronunciation
+from semdec.languages.english.number_words import cardinal, ordinal
+from semdec.languages.english.types import TYPES
+from semdec.languages.language import DictionaryFile, Inflection, Language, WrittenWord
+
+_HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
+_NUMBERS_WITH_OWN_WORD = (*range(1, 20), *range(20, 101, 10), 1000)
+
+
+@dataclass(frozen=True)
+class English(Language):
+    code: str = "en"
+
+    def fold(self, word: str) -> str:
+        return normalise.fold(word)
+
+    def written_words(self, text: str) -> list[WrittenWord]:
+        return normalise.written_words(text)
+
+    def hesitations(self) -> frozenset[str]:
+        return _HESITATIONS
+
+    def split_clitics(self, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
+        """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
+        last = word.spoken[-1]
+        if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
+            return [word]
+        owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
+        return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
+
+    def integers(self, low: int, high: int) -> Expression:
+        return numbers.between(low, high)
+
+    def entity_types(self) -> Mapping[str, Callable[[], Expression]]:
+        return TYPES
+
+    def number_word_groups(self) -> Sequence[tuple[str, ...]]:
+        return [
+            ("zero", *(cardinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD)),
+            tuple(ordinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD if number < 100),
+        ]
+
+    def large_number_words(self) -> set[str]:
+        """The teens and tens count too, since "one twenty" is 120."""
+        return {cardinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD if number >= 10}
+
+    def free_text_model_path(self) -> Path:
+        return _data_folder() / "en-us.lm.bin"
+
+    def acoustic_model_path(self) -> Path:
+        return _data_folder() / "en-us"
+
+    def dictionary_for(self, phones: Collection[str]) -> DictionaryFile | None:
+        return pronunciation.cmudict_for(phones, cmudict_path())
+
+    def inflections(self, word: str) -> list[Inflection]:
+        return pronunciation.inflections(word)
+
+    def is_spelled_out(self, word: str) -> bool:
+        return pronunciation.has_only_consonants(word)
+
+
+def cmudict_path() -> Path:
+    return _data_folder() / "cmudict-en-us.dict"
+
+
+def _data_folder() -> Path:
+    # Found without importing the package: only its data is used.
+    package = importlib.util.find_spec("pocketsphinx")
+    if package is None or package.origin is None:
+        raise SemdecError("the default acoustic model is missing: pip install pocketsphinx")
+    return Path(package.origin).parent / "model" / "en-us"

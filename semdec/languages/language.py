@@ -1,0 +1,121 @@
+"""What semdec needs to know about a language."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Container, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from semdec.errors import UsageError
+from semdec.expressions.tree import Expression
+
+Phones = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class WrittenWord:
+    """``text[start:end]`` of some text, and the words that are said for it."""
+
+    start: int
+    end: int
+    spoken: tuple[str, ...]
+
+
+class Inflection(NamedTuple):
+    """One way to read a word as a stem and an ending."""
+
+    stem: str
+    ending: Callable[[Phones], Phones]
+    """Gives the phones of the ending, from those of the stem."""
+    may_guess_stem: bool
+    """If not, the reading holds only when the dictionary has the stem."""
+
+
+class DictionaryFile(NamedTuple):
+    """A pronunciation dictionary, and how to say its phones with one acoustic model."""
+
+    path: Path
+    phones: frozenset[str]
+    model_phones: Mapping[str, Phones]
+    """By the file's phone. Pronunciations with a phone that is missing here are dropped."""
+
+
+@dataclass(frozen=True)
+class Language(ABC):
+    """All that differs between languages.
+
+    A new language must define the three abstract methods. The others default to having no such
+    words, rules or files. Instances are values: they are hashed, and pickled for workers.
+    """
+
+    code: str
+    """Such as ``en``."""
+
+    # Normalising
+
+    @abstractmethod
+    def fold(self, word: str) -> str:
+        """The spelling under which a word is looked up: one case, and only accents that matter."""
+
+    @abstractmethod
+    def written_words(self, text: str) -> list[WrittenWord]:
+        """Split text into words, each with its place and the folded words that are said for it."""
+
+    def spoken_words(self, text: str) -> tuple[str, ...]:
+        """In English, ``"Café at 7:30!"`` gives ``("cafe", "at", "seven", "thirty")``."""
+        return tuple(word for written in self.written_words(text) for word in written.spoken)
+
+    # Small words
+
+    def hesitations(self) -> frozenset[str]:
+        """Words such as "um", which typed text may hold anywhere."""
+        return frozenset()
+
+    def split_clitics(self, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
+        """Split a typed word such as "Bob's", if a model's vocabulary has it only in parts."""
+        return [word]
+
+    # Numbers and typed values
+
+    @abstractmethod
+    def integers(self, low: int, high: int) -> Expression:
+        """The grammar of the integers from `low` to `high` inclusive, which computes each value."""
+
+    def entity_types(self) -> Mapping[str, Callable[[], Expression]]:
+        """For each type, such as ``date``, a function that makes its grammar.
+
+        Ranges and free text are not listed: `semdec.languages.entities` adds them.
+        """
+        return {}
+
+    def number_word_groups(self) -> Sequence[tuple[str, ...]]:
+        """Groups such as cardinals and ordinals. A slot that has seen one word expects the rest."""
+        return ()
+
+    def large_number_words(self) -> set[str]:
+        """Words such as "hundred" which, straight after a number, make it part of a larger one."""
+        return set()
+
+    def free_text_model_path(self) -> Path:
+        """A Sphinx binary trigram of general text, for slots of the type ``text``."""
+        raise UsageError(f"the language {self.code!r} has no model of free text")
+
+    # Speech
+
+    def acoustic_model_path(self) -> Path:
+        """The folder of the Sphinx model to use when the user names none."""
+        raise UsageError(f"the language {self.code!r} has no built-in acoustic model")
+
+    def dictionary_for(self, phones: Collection[str]) -> DictionaryFile | None:
+        """The built-in dictionary, if it can be said with an acoustic model's `phones`."""
+        return None
+
+    def inflections(self, word: str) -> list[Inflection]:
+        """Ways to pronounce a word that the dictionary lacks from a shorter one, best first."""
+        return []
+
+    def is_spelled_out(self, word: str) -> bool:
+        """Whether a word such as "bbc" can only be said letter by letter."""
+        return False
