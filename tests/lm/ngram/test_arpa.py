@@ -7,7 +7,6 @@ import pytest
 
 import semdec
 from semdec.errors import InputError
-from semdec.languages.language import WrittenWord
 
 ARPA = """Any preamble.
 \\data\\
@@ -30,9 +29,7 @@ ngram 2=3
 
 
 def log10_probability(model, words):
-    _, cost = model._parser.search.best_path(
-        [WrittenWord(0, 1, tuple(words))], semdec.SearchOptions()
-    )
+    _, cost = model._text_decoder.search.best_path([tuple(words)], semdec.SearchOptions())
     return -cost / math.log(10)
 
 
