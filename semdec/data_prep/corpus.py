@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from semdec.errors import InputError, Place
 from semdec.languages.language import Language
-from semdec.symbols import Role
+from semdec.symbols import LabelledWord, Role
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +47,14 @@ class Sentence:
     @property
     def text(self) -> str:
         return " ".join(segment.text for segment in self.segments)
+
+    def labelled_words(self, language: Language) -> list[LabelledWord]:
+        """The spoken words, each with the label of its segment."""
+        return [
+            LabelledWord(word, segment.role, segment.name, segment.role is Role.VALUE and n > 0)
+            for segment in self.segments
+            for n, word in enumerate(language.spoken_words(segment.text))
+        ]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
 from semdec.files.text_files import numbered_lines, read_text
 from semdec.languages.language import Language
-from semdec.symbols import LabelledWord, Role
+from semdec.symbols import Role
 
 Words = tuple[str, ...]
 
@@ -160,11 +160,7 @@ def _from_corpus(corpus: Corpus) -> dict[str, Annotation]:
         parts = [
             (segment, corpus.language.spoken_words(segment.text)) for segment in sentence.segments
         ]
-        labelled = [
-            LabelledWord(word, segment.role, segment.name)
-            for segment, words in parts
-            for word in words
-        ]
+        labelled = sentence.labelled_words(corpus.language)
         utterances[str(number)] = Annotation(
             tuple(symbol.word for symbol in labelled),
             tuple(symbol.label for symbol in labelled),

@@ -54,10 +54,11 @@ def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[lis
     sentences = []
     for sentence in corpus.sentences:
         items: list[str] = []
-        for segment in sentence.segments:
-            words = corpus.language.spoken_words(segment.text)
-            is_class = words and segment.role is Role.VALUE and segment.name in classes
-            items += [class_name(classes[segment.name])] if is_class else words
+        for word in sentence.labelled_words(corpus.language):
+            if word.role is not Role.VALUE or word.name not in classes:
+                items.append(word.word)
+            elif not word.continues:
+                items.append(class_name(classes[word.name]))
         sentences.append(items)
     return sentences
 

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.data_prep.corpus import Corpus, Sentence
+from semdec.data_prep.corpus import Corpus
 from semdec.files.stored_values import checked, checked_numbers
-from semdec.languages.language import Language
 from semdec.symbols import LabelledWord, Role
 
 FeatureFunction = Callable[[Sequence[LabelledWord]], list[str]]
@@ -56,7 +55,7 @@ class Examples(NamedTuple):
 def examples(corpus: Corpus, *kinds: FeatureFunction) -> Examples | None:
     """None if no sentence has an intent."""
     pairs = [
-        (sentence.intent, _labelled_words(sentence, corpus.language))
+        (sentence.intent, sentence.labelled_words(corpus.language))
         for sentence in corpus.sentences
         if sentence.intent
     ]
@@ -93,14 +92,6 @@ def word_cues(labelled: Sequence[LabelledWord]) -> list[str]:
         *(f"word={symbol.word}" for symbol in labelled),
         *(f"opening={word}" for word in outside[:_OPENING_WORDS]),
         *(f"stem={word[:_STEM_LETTERS]}" for word in outside),
-    ]
-
-
-def _labelled_words(sentence: Sentence, language: Language) -> list[LabelledWord]:
-    return [
-        LabelledWord(word, segment.role, segment.name, segment.role is Role.VALUE and position > 0)
-        for segment in sentence.segments
-        for position, word in enumerate(language.spoken_words(segment.text))
     ]
 
 

@@ -30,16 +30,7 @@ def examples_of(corpus: Corpus) -> list[Example]:
     if not corpus.sentences:
         raise SemdecError("an analyser needs labelled sentences, and the corpus has none")
     return [
-        Example(
-            tuple(
-                LabelledWord(
-                    word, segment.role, segment.name, segment.role is Role.VALUE and position > 0
-                )
-                for segment in sentence.segments
-                for position, word in enumerate(corpus.language.spoken_words(segment.text))
-            ),
-            sentence.intent,
-        )
+        Example(tuple(sentence.labelled_words(corpus.language)), sentence.intent)
         for sentence in corpus.sentences
     ]
 
