@@ -53,13 +53,13 @@ def with_speech(
     hclg, pdfs = compose_hclg(guarded, words, model)
     scorer = model.scorer(pdfs)
 
-    def columns_of(*phones: str) -> NDArray[np.int32]:
+    def ilabels_of(*phones: str) -> NDArray[np.int32]:
         hmms = map(model.hmm_alone, phones)
         wanted = [pdf for hmm in hmms for pdf in (*hmm.pdfs, *(hmm.loop_pdfs or ()))]
         return np.flatnonzero(np.isin(pdfs, wanted)).astype(np.int32)
 
     background = BackgroundColumns(
-        columns_of(*model.phones), columns_of(model.silence, *model.noises)
+        ilabels_of(*model.phones), ilabels_of(model.silence, *model.noises)
     )
     speech = SpeechParts(
         hclg,
@@ -82,7 +82,7 @@ def with_speech(
 
 
 def imported_parts(imported: ImportedHclg, model: AcousticModel, language: Language) -> ModelParts:
-    """The graph is searched as it is. Its G is not known, so typed text gets a loop of words."""
+    """Wrap an imported HCLG, unchanged. Its G is unknown, so typed text gets a word loop."""
     symbols = tuple(named_symbols(word, language)[-1] for word in imported.words)
     builder = NetworkBuilder(symbols)
     builder.set_final(START)
@@ -106,7 +106,11 @@ def _pronunciations(
     model: AcousticModel,
     options: BuildOptions,
 ) -> Dictionary:
-    """From the user's lexicon, else the model's own, else its letters or the language's."""
+    """Look words up in the user's lexicon, then the acoustic model's own.
+
+    The rest are spelled with the model's letters if it has them, and otherwise come from the
+    language's dictionary or from G2P.
+    """
     own = read_dictionary(Path(options.lexicon), model.phones, language) if options.lexicon else {}
     _warn_of_split_entries(own.keys() - words, words, language)
     to_spell = initialisms.intersection(words) - own.keys()

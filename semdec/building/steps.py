@@ -76,7 +76,7 @@ def _read_source(path: Path, language: Language) -> Source:
 
 
 def _initialisms(sources: list[Source]) -> set[str]:
-    """Short words in capitals, unless the sources are written in nothing else."""
+    """Words such as "LED", in lower case. None if the sources are written all in capitals."""
     texts: list[str] = []
     for source in sources:
         if isinstance(source, Corpus):
@@ -131,7 +131,7 @@ def _text_parts(
 
 
 def _imported(network: Network, file: Path, language: Language) -> Network:
-    """Another toolkit's words may hold semdec's labels and marks, from an export."""
+    """Restore and check the labels and marks that a semdec export wrote into word names."""
     network = with_names_read(network, language)
     for mark in (symbol for symbol in network.symbols if isinstance(symbol, Mark)):
         try:

@@ -18,7 +18,7 @@ _BOLD, _DIM, _PLAIN = "\x1b[1m", "\x1b[2m", "\x1b[0m"
 
 @dataclass
 class Heard:
-    """What stands of an utterance so far."""
+    """What has been heard of the utterance so far, less anything retracted."""
 
     words: str = ""
     intent: str | None = None
@@ -41,7 +41,7 @@ class Heard:
                 self.words, self.intent, self.slots = "", None, []
 
     def fitted(self, columns: int) -> tuple[str, str]:
-        """The meaning and the words. The words give way first, and the newest stay longest."""
+        """The meaning and the words, cut to fit. The oldest words are cut first."""
         parts = [self.intent or "", *(f"{n}={readable_value(value)}" for n, value in self.slots)]
         meaning = _tail("".join(f"{part}  " for part in parts if part), columns)
         return meaning, _tail(f"> {self.words}", columns - _width(meaning))

@@ -20,7 +20,7 @@ _NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run() -> int:
-    """As a whole process. Collecting garbage at import and exit would be a quarter of a run."""
+    """The process's entry point. It limits garbage collection, which took a quarter of a run."""
     gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     return main()

@@ -54,7 +54,7 @@ def model_summary(info: Mapping[str, Any]) -> str:
 
 
 def inert(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Escape control characters, so that text from users cannot send commands to the terminal."""
     return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], text)
 
 

@@ -77,7 +77,7 @@ class OutputFile:
             os.fsync(self._file.fileno())  # a network's disk may say only now that it is full
 
     def _logged(self) -> Iterator[tuple[str, Done]]:
-        """The log's entries, as far as they are whole and the file bears them out."""
+        """The log's entries, up to the first that is damaged or does not match the output file."""
         if not self._log_path.exists():
             return
         with _blaming(self._log_path), self._log_path.open("rb") as lines:
@@ -128,7 +128,11 @@ class OutputFile:
 
 @contextmanager
 def open_output(path: Path, settings: Mapping[str, str]) -> Iterator[OutputFile]:
-    """`settings` has all that the results depend on besides the inputs, under names for errors."""
+    """Open and lock the file.
+
+    `settings` has all that the results depend on, other than the inputs. Its keys name the setting
+    in the error when a resumed run differs.
+    """
     with ExitStack() as opened:
         with _blaming(path):
             if path.exists() and not path.is_file():

@@ -63,7 +63,7 @@ def _settings(options: SearchOptions, arguments: Namespace) -> dict[str, str]:
 
 
 class _Fingerprints:
-    """One changes when a result might: with the input, or with the rest of its speaker's."""
+    """An input's fingerprint changes with it, or with its speaker's other inputs (for CMVN)."""
 
     def __init__(self, utterances: Sequence[Utterance]) -> None:
         self._speakers: dict[str | None, str] = {}

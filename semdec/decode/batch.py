@@ -1,4 +1,4 @@
-"""Decoding many utterances, with one bad one harming no other."""
+"""Decoding many utterances. One that fails gives an error result, and the rest go on."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ from semdec.results import Result
 
 @dataclass(frozen=True)
 class Decoding:
-    """All that a worker needs."""
+    """What is sent to each worker, so that it can decode utterances by itself."""
 
     recogniser: Callable[[], Recogniser]
-    """Gets it from a model, since that can be pickled and a recogniser cannot."""
+    """A function that gets it from the model: a model can be pickled, but a recogniser cannot."""
     options: SearchOptions
     lattice_format: str | None = None
 
@@ -34,7 +34,7 @@ class Decoding:
         return self.recogniser().speech.scorer
 
     def decode(self, utterance: Utterance) -> tuple[Result, str]:
-        """With the text of its lattice, if there is one."""
+        """The result, and the text of its lattice, which is empty if none was asked for."""
         try:
             features = features_of(utterance, self.scorer)
         except InputError as error:
@@ -56,7 +56,10 @@ class Decoding:
 
 
 class Batch:
-    """Has a length. Work starts when iteration does, and runs only a little ahead of it."""
+    """The results of many utterances, in order.
+
+    Work starts when iteration does, and runs only a little ahead of it.
+    """
 
     def __init__(
         self,
@@ -75,7 +78,10 @@ class Batch:
         return (result for result, _ in self.after(()))
 
     def after(self, done: Sequence[int]) -> Generator[tuple[Result, int], None, None]:
-        """The results that remain, each with its lattice's size. `done` has the earlier sizes."""
+        """Resume a run: yield the remaining results, each with the size of its lattice.
+
+        `done` has the lattice size of each utterance that the earlier run finished.
+        """
         folder = self._lattices and self._lattices()
         if folder:
             folder.keep((u.id, size) for u, size in zip(self.utterances, done, strict=False))

@@ -16,16 +16,16 @@ Distinct = Literal["words", "meaning"]
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
     sensitivity: float = 0.5
-    """From 0 to 1. Higher misses fewer commands, and accepts more of all else."""
+    """From 0 to 1. Higher misses fewer commands, but accepts more speech that is not one."""
     intents: Collection[str] | None = None
     """The intents that are switched on, or None for all."""
     engine: Engine = "compiled"
     beam: float = 16.0
-    """Hypotheses that cost this much more than the best are dropped."""
+    """Tokens that cost this much more than the best are pruned."""
     max_active: int = 5000
-    """So are all but this many of the best."""
+    """At most this many tokens survive each frame."""
     min_active: int | None = None
-    """This many are kept whatever the beam. None for 200 with a Kaldi model, and else for 0."""
+    """At least this many survive, whatever the beam. None means 200 for a Kaldi model, else 0."""
     acoustic_scale: float | None = None
     """None for the acoustic model's usual one."""
     word_penalty: float = 0.0
@@ -33,7 +33,7 @@ class SearchOptions:
     nbest: int = 0
     """How many of the best paths a result lists."""
     distinct: Distinct = "words"
-    """What those must differ in."""
+    """What the entries of an N-best list must differ in."""
     lattice_beam: float = 8.0
     """Lattices and lists leave out paths that cost this much more than the best."""
 
@@ -72,11 +72,11 @@ class SearchOptions:
 @dataclass(frozen=True, kw_only=True)
 class StreamOptions:
     false_detection: float = 0.01
-    """The share of wrong intents and values that may be announced."""
+    """Wald's P_F: the share of wrong intents and values that may be announced."""
     miss: float = 0.01
-    """The share of right ones that may be dropped."""
+    """Wald's P_M: the share of right intents and values that may be dropped."""
     prune: bool = False
-    """Whether those decisions also drop hypotheses from the search."""
+    """Whether announcing or dropping a claim also prunes the tokens that disagree."""
     patience: float = 1.0
     """Scales how long a silence must be to end an utterance. At infinity, none does."""
 

@@ -1,4 +1,4 @@
-"""Understanding speech."""
+"""Speech to results: a model's HCLG, weighted for each set of options, ready to search."""
 
 from __future__ import annotations
 
@@ -43,7 +43,11 @@ class Recogniser:
     def utterance_decoder(
         self, first: Features, options: SearchOptions, keeps_lattice: bool = False
     ) -> UtteranceDecoder:
-        """For an utterance that starts with these features, which it has yet to be given."""
+        """A decoder for a new utterance.
+
+        `first` only supplies the start time, frame shift and the like. The caller must still pass
+        its frames to `advance`.
+        """
         arcs, probabilities = self._weighted(options)
         posteriors = Posteriors(self._semantics, arcs, probabilities)
         keeps_lattice |= options.nbest > 0

@@ -1,4 +1,4 @@
-"""Features, normalised by all that their speaker says in a batch."""
+"""Per-speaker CMVN: features normalised by statistics over all of a speaker's utterances."""
 
 from __future__ import annotations
 
@@ -22,7 +22,10 @@ class HasScorer(Protocol):
 def with_speaker_moments(
     utterances: Sequence[Utterance], pool: Pool[HasScorer], start: int = 0
 ) -> Iterator[Utterance]:
-    """Those from `start` on, each now fit to be decoded alone. Every speaker is summed once."""
+    """The utterances from `start` on, each with its speaker's CMVN statistics attached.
+
+    A worker can then decode any of them alone. Each speaker's statistics are summed only once.
+    """
     by_speaker: defaultdict[str | None, list[Utterance]] = defaultdict(list)
     for utterance in filter(lambda utterance: utterance.speaker is not None, utterances):
         by_speaker[utterance.speaker].append(utterance)
@@ -45,7 +48,7 @@ def with_speaker_moments(
 
 
 def features_of(utterance: Utterance, scorer: Scorer) -> Features:
-    """If it has a speaker but no moments, it is taken for all that they say."""
+    """An utterance with a speaker but no CMVN statistics is normalised by its own."""
     try:
         signal, moments = utterance.read(scorer.sample_rate), utterance.speaker_moments
         if moments is None and utterance.speaker is not None:

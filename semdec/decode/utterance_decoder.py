@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 
 class Lead(NamedTuple):
-    """The best path so far, wherever it has got to."""
+    """The best partial path so far, which need not end in a final state."""
 
     path: list[Symbol]
     spans: tuple[Span, ...]
@@ -81,7 +81,7 @@ class UtteranceDecoder:
         return Lead(self._without_garbage(path), path.spans, state)
 
     def ended_slots(self, lead: Lead) -> dict[Claim, Slot]:
-        """Those of the path whose last word is over."""
+        """The slots on the leading path whose last word has been said to its end."""
         times = self._word_times(lead.spans)[: len(words_of(lead.path))]
         if not times or len(times) < len(words_of(lead.path)):
             return {}
@@ -97,7 +97,7 @@ class UtteranceDecoder:
             self._search.keep(is_kept)
 
     def is_command(self) -> bool:
-        """Whether ending here would give one."""
+        """Whether the result would be ``ok`` if the utterance ended at this frame."""
         return self._result_of("", self._search.best_path()).status == "ok"
 
     def lattice(self, sentences: int = 0) -> Lattice:
@@ -159,7 +159,8 @@ class UtteranceDecoder:
         claims = slot_claims((slot.name, slot.value) for slot in result.slots)
         slots = []
         for slot, claim in zip(result.slots, claims, strict=True):
-            # The task check may have renamed the slot, which is then as sure as the whole.
+            # The task check may have renamed the slot, so that no path has this claim. The
+            # confidence of the whole meaning is then used.
             own = max(sum(p for meaning, p in meanings.items() if claim in meaning.slots), whole)
             slots.append(replace(slot, confidence=round(own, 6)))
         return replace(result, confidence=round(whole, 6), slots=tuple(slots))

@@ -11,19 +11,19 @@ from semdec.results import Value
 
 
 class Claim(NamedTuple):
-    """That a slot has a value or, with no slot, that the value is the intent."""
+    """One part of a meaning: that a slot has a value or, if `slot` is None, the intent."""
 
     slot: str | None
     value: str
     repeat: int = 0
-    """How often the same was said before it."""
+    """How many identical claims come before it, so that a value said twice counts twice."""
 
 
 class Meaning(NamedTuple):
     intent: str | None
     slots: tuple[Claim, ...]
     words: tuple[str, ...] = ()
-    """Only where there is no intent, as in plain transcription."""
+    """Set only if there is no intent, as in plain transcription, where words are the meaning."""
 
     @property
     def claims(self) -> tuple[Claim, ...]:
@@ -37,7 +37,7 @@ def slot_claims(slots: Iterable[tuple[str, Value]]) -> tuple[Claim, ...]:
     seen: Counter[tuple[str, str]] = Counter()
     claims = []
     for name, value in slots:
-        # Unlike the values, their texts can be hashed, and tell 1 from True.
+        # Compare values as text: a dict cannot be hashed, and in Python 1 == True.
         key = name, repr(value) if isinstance(value, str) else json.dumps(value, sort_keys=True)
         claims.append(Claim(*key, seen[key]))
         seen[key] += 1

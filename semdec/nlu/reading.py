@@ -54,11 +54,11 @@ class Reading:
 class _Scope:
     first: int
     pieces: list[Value] = field(default_factory=list)
-    """What its words stand for."""
+    """The values of its words so far: the words themselves, or what marks replaced them with."""
     is_rewritten: bool = False
     out: Out | None = None
     rules: dict[str, tuple[Filling, Out | None]] = field(default_factory=dict)
-    """The rules matched inside it, each with its words and its `out`; the latest is last."""
+    """The rules matched in this scope, each with its words and its `out`. The latest is last."""
     matches: list[tuple[str, Out | None]] = field(default_factory=list)
     """Every match of those rules, repeats too."""
     last_tag: tuple[int, int] | None = None
@@ -75,7 +75,7 @@ def read_path(
         else:
             reader.apply(symbol)
     reading = reader.reading
-    # A rule that is a slot's type may tag that same slot itself.
+    # Drop duplicates: a grammar rule that is used as a slot's type may tag that slot too.
     reading.slots = list(
         {(name, *found[:2]): (name, found) for name, found in reading.slots}.values()
     )
@@ -198,7 +198,7 @@ class _Reader:
     # SRGS tags
 
     def _tagged_span(self) -> tuple[int, int]:
-        """A tag speaks for the words since the tag or rule before it."""
+        """The words that a tag applies to: those since the previous tag or rule reference."""
         scope, stop = self._scopes[-1], len(self.reading.words)
         if scope.last_tag is None or scope.last_tag[1] < stop:
             ends = [words.stop for words, _ in scope.rules.values() if words.stop < stop]
@@ -234,7 +234,7 @@ class _Reader:
         scope.out = updated(scope.out, target.split(".") if target else [])
 
     def _take_slots(self, scope: _Scope, rule: str) -> None:
-        """From `out` or, if the root has no tags, from the rules inside it that have."""
+        """Take the slots from the root rule's `out` or, if it has no tags, from its sub-rules'."""
         for name, out in [(rule, scope.out)] if scope.out else scope.matches:
             for slot, filling in _flattened(out, "" if isinstance(out, dict) else name):
                 if slot == "intent":
@@ -244,7 +244,7 @@ class _Reader:
 
 
 def _spanning(out: Out | None, whole: Filling) -> Out | None:
-    """A rule's single value stands for all its words."""
+    """If a rule's value is a single one, widen its span to all the words of the rule."""
     return whole._replace(value=out.value) if isinstance(out, Filling) else out
 
 

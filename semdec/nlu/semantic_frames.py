@@ -25,11 +25,11 @@ TextOf = Callable[[int, int], str]
 
 @dataclass(frozen=True)
 class Interpreter:
-    """What a network's symbols leave unsaid: canonical values and, at times, the intent."""
+    """Turns paths into results, with what G does not hold: canonical values and a classifier."""
 
     language: Language
     values: dict[str, dict[str, Value]] = field(default_factory=dict)
-    """By slot name, then by spoken words."""
+    """The canonical value of each phrase: by slot name, then by spoken words."""
     required_slots: dict[str, list[str]] = field(default_factory=dict)
     """By intent."""
     classifier: IntentClassifier | None = None
@@ -53,7 +53,11 @@ class Interpreter:
     def meaning(
         self, path: Sequence[Symbol], has_ended: bool = True, may_grow: bool = False
     ) -> Meaning:
-        """As the path has it, with no task check. `may_grow` leaves out a value at its very end."""
+        """The meaning of a path, without the task check.
+
+        For a partial path, `has_ended` is false, and no intent is guessed. `may_grow` leaves out a
+        slot that ends at the last word, since more words could change its value.
+        """
         text_of = _spoken_text(path)
         reading = read_path(path, text_of, self.language)
         if reading.is_rejected or not reading.words:

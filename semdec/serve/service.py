@@ -18,7 +18,7 @@ from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.model import Model, load
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}
-# No command is this long, and the search of a text cannot be shared out in turns.
+# No command is this long, and a text search cannot be paused to let other clients run.
 _LONGEST_SENTENCE = 1000
 
 

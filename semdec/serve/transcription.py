@@ -58,7 +58,7 @@ class Transcription:
     async def _answer(self, result: Result) -> None:
         self._is_answered = True
         log.debug("heard %r: %s", result.text, result.intent or result.status)
-        # The words of a rejected utterance are the nearest command, which a client would obey.
+        # A rejected utterance's text is the nearest command. Hide it, or a client would obey it.
         text = result.text if result.status == "ok" else ""
         context: dict[str, Any] = {**(self._heading.context or {}), "semdec": result.to_dict()}
         await self._wire.send(Transcript(text, context, self._heading.language))

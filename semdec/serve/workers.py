@@ -47,7 +47,7 @@ class Worker:
 
 
 class ProcessWorker(Worker):
-    """The thread only waits on a process. One that dies loses its streams, and is replaced."""
+    """A `Decoder` in a child process. If that dies, its streams are lost and it is replaced."""
 
     _process: subprocess.Popen[bytes] | None = None
 
@@ -78,7 +78,7 @@ class ProcessWorker(Worker):
 
 
 class WorkerStream:
-    """A `Stream` that stays with the worker that had fewest when it began."""
+    """A `Stream` that runs on one worker: the one with the fewest streams when it began."""
 
     _keys = count()
 

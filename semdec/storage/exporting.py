@@ -45,7 +45,7 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
     from semdec.graphs.formats.kaldi_export import hclg_bytes, lang_files
 
     lang = lang_files(network, parts.speech.symbols, words, silence, phone_symbols)
-    # The other decoder has no sensitivity to set, so it gets the costs that ours uses by default.
+    # Another decoder has no sensitivity setting, so the costs of our default one are built in.
     hclg = parts.speech.hclg
     graph = replace(hclg, cost=hclg.cost + hclg.of_arcs(parts.speech.symbol_costs()))
     return lang | {"HCLG.fst": hclg_bytes(graph, parts.speech.pdfs)}

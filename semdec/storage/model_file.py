@@ -29,7 +29,7 @@ _VERSIONS = Versions()
 FORMAT_VERSION = _VERSIONS.latest
 # Version 1 does not store a language: all its models are in this one.
 _VERSION_1_LANGUAGE = "en"
-# The file has names of its own for an arc's labels.
+# Format version 1 stores ilabels and olabels under these older names.
 _MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
 _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 
@@ -186,5 +186,5 @@ def _reduced(parts: ModelParts) -> tuple[Any, ...]:
     return _parts, (json.loads(json.dumps(metadata)), arrays, parts.interpreter.language)
 
 
-# A worker is sent what a file would hold, since scorers cannot all be pickled.
+# Pickle a model in its stored form, since not every scorer can be pickled itself.
 copyreg.pickle(ModelParts, _reduced)

@@ -23,18 +23,18 @@ class SpeechParts(NamedTuple):
 
     hclg: SearchGraph
     symbols: tuple[Symbol, ...]
-    """The network's, and then those of the paths that compete with it."""
+    """HCLG's olabels: G's symbols first, then those that only the garbage paths use."""
     scorer: Scorer
     pdfs: NDArray[np.int32]
-    """The acoustic model's own number for each column."""
+    """For each ilabel of HCLG, the acoustic model's own pdf number."""
     background: BackgroundColumns | None
-    """None if words are not to be verified."""
+    """The ilabels of the background model that verifies words, or None to skip verification."""
     leniency: float = 0.0
-    """Added to that of the options."""
+    """Added to `SearchOptions.leniency`, for models that the thresholds were not tuned on."""
     min_active: int = 0
 
     def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:
-        """What to add to each arc that writes a symbol, for a turn with these settings."""
+        """For each olabel, the extra cost that this leniency and these active intents give it."""
         leniency += self.leniency
         return switched_off_costs(self.symbols, intents) + leniency_costs(self.symbols, leniency)
 

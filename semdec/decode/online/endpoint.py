@@ -21,9 +21,11 @@ def has_ended(
     frame_shift: Seconds,
     is_command: Callable[[], bool],
 ) -> bool:
-    """`spans` are the leading path's. `is_command` tells whether stopping here would give one.
+    """Whether the utterance is over. A shorter pause is enough after a complete command.
 
-    `quiet_frames` goes by the level alone, for an imported graph that does not mark its silences.
+    `spans` are those of the leading path. `is_command` tells whether stopping here would give an
+    ``ok`` result. `quiet_frames` is the trailing silence by energy alone, which is used when the
+    path marks no silences, as in an imported HCLG.
     """
 
     def since(*kinds: Boundary) -> Seconds:

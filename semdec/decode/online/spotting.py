@@ -11,7 +11,7 @@ from semdec.results import Event, Result, Seconds, Slot
 
 
 class Spotter:
-    """A claim is announced when its odds reach A, and dropped when they fall to B."""
+    """Announces a claim when its odds rise to Wald's A, and drops it when they fall to B."""
 
     def __init__(self, options: StreamOptions) -> None:
         A = (1 - options.miss) / options.false_detection
@@ -20,10 +20,10 @@ class Spotter:
         self._candidates: set[Claim] = set()
         self.announced: dict[Claim, Event] = {}
         self.dropped: set[Claim] = set()
-        """By the latest decision. One that is said later starts a new test."""
+        """The claims that the latest decision dropped. If one is said later, its test restarts."""
 
     def passing(self, posteriors: Mapping[Claim, float]) -> list[Claim]:
-        """Those that are not announced yet."""
+        """The claims that are likely enough to announce, and have not been announced yet."""
         return [
             claim
             for claim, probability in posteriors.items()
@@ -33,8 +33,13 @@ class Spotter:
     def decide(
         self, time: Seconds, posteriors: Mapping[Claim, float], ended: Mapping[Claim, Slot]
     ) -> list[Event]:
-        """A value is announced only from `ended`: the best path's, whose last word is over."""
-        # All is unlikely before it is said, so a claim's test starts when its odds are first even.
+        """The announcements and retractions that these posteriors call for.
+
+        A slot is announced only if it is in `ended`, the best path's slots whose last word is over,
+        since its times and text come from there.
+        """
+        # Every claim is unlikely before it is spoken, and would be dropped at once. So its test
+        # starts only when its probability first reaches one half.
         self._candidates |= {claim for claim, chance in posteriors.items() if chance >= 0.5}
         self.dropped = {c for c in self._candidates if posteriors.get(c, 0.0) <= self._drops_at}
         self._candidates -= self.dropped

@@ -47,7 +47,8 @@ class TextDecoder:
             return Result(id, "no_speech", text)
         groups = [word.spoken for word in written]
         path, cost = self.search.best_path(groups, options)
-        # A grammar's sentence matches, however unlikely.
+        # Only a learned model is held against a bag of words: any sentence of a grammar is
+        # accepted, however unlikely.
         if cost == math.inf or (
             self._interpreter.is_learned
             and loses_to_bag_of_words(cost, groups, self._network.vocabulary, options.leniency)

@@ -17,30 +17,30 @@ def forward_cost(graph: SearchGraph, scores: Scores) -> float:
     probability = np.exp(-graph.cost.astype(float))
 
     def crossed(
-        mass: NDArray[np.float64],
+        alphas: NDArray[np.float64],
         first: NDArray[np.uint32],
         stop: NDArray[np.uint32],
         row: Scores | None = None,
     ) -> NDArray[np.float64]:
-        states = np.flatnonzero(mass)
+        states = np.flatnonzero(alphas)
         arcs, owner = concatenated_ranges(first[states], stop[states])
-        flow = mass[states[owner]] * probability[arcs]
+        arc_alphas = alphas[states[owner]] * probability[arcs]
         if row is not None:
-            flow *= np.exp(row[graph.ilabel[arcs]])
-        return np.bincount(graph.target[arcs], flow, graph.state_count).astype(float)
+            arc_alphas *= np.exp(row[graph.ilabel[arcs]])
+        return np.bincount(graph.target[arcs], arc_alphas, graph.state_count).astype(float)
 
-    def closed(mass: NDArray[np.float64]) -> NDArray[np.float64]:
-        total = mass
-        while (mass := crossed(mass, graph.first_epsilon, graph.first_arc[1:])).any():
-            total = total + mass
+    def closed(alphas: NDArray[np.float64]) -> NDArray[np.float64]:
+        total = alphas
+        while (alphas := crossed(alphas, graph.first_epsilon, graph.first_arc[1:])).any():
+            total = total + alphas
         return total
 
-    mass, cost = closed(np.eye(1, graph.state_count)[0]), 0.0
+    alphas, cost = closed(np.eye(1, graph.state_count)[0]), 0.0
     for row in scores:
-        mass = crossed(mass, graph.first_arc, graph.first_epsilon, row)
-        if not mass.any():
+        alphas = crossed(alphas, graph.first_arc, graph.first_epsilon, row)
+        if not alphas.any():
             return math.inf
-        cost -= math.log(mass.sum())
-        mass = closed(mass / mass.sum())
-    final = float(mass @ np.exp(-graph.final_cost.astype(float)))
+        cost -= math.log(alphas.sum())
+        alphas = closed(alphas / alphas.sum())
+    final = float(alphas @ np.exp(-graph.final_cost.astype(float)))
     return cost - math.log(final) if final else math.inf

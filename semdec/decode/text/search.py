@@ -21,7 +21,7 @@ _SPLIT_COST = 30.0
 _SLOT_EDGES = (Action.OPEN, Action.SLOT)
 
 WordGroups = Sequence[Sequence[str]]
-"""Spoken words. Those that were written as one are a group, which a value should not split."""
+"""Spoken words, grouped by the written word they came from. A value should not split a group."""
 
 
 def ungrouped(words: Iterable[str]) -> WordGroups:
@@ -29,18 +29,18 @@ def ungrouped(words: Iterable[str]) -> WordGroups:
 
 
 class TextScorer:
-    """Scores each symbol against each word: certain where they match, and else impossible."""
+    """The acoustic model of text: a log score of 0 where symbol and word match, else -inf."""
 
     def __init__(self, network: Network) -> None:
         self._width = len(network.symbols)
-        self._columns: defaultdict[str, list[int]] = defaultdict(list)
-        for column, symbol in enumerate(network.symbols):
+        self._ilabels: defaultdict[str, list[int]] = defaultdict(list)
+        for ilabel, symbol in enumerate(network.symbols):
             if isinstance(symbol, LabelledWord):
-                self._columns[symbol.word].append(column)
-        self._wildcards = [column for word in WILDCARDS for column in self._columns[word]]
+                self._ilabels[symbol.word].append(ilabel)
+        self._wildcards = [ilabel for word in WILDCARDS for ilabel in self._ilabels[word]]
         self.starts_value = [
-            column
-            for column, symbol in enumerate(network.symbols)
+            ilabel
+            for ilabel, symbol in enumerate(network.symbols)
             if isinstance(symbol, LabelledWord)
             and symbol.role is Role.VALUE
             and not symbol.continues
@@ -50,7 +50,7 @@ class TextScorer:
         block = np.full((len(words), self._width), -np.inf, np.float32)
         block[:, self._wildcards] = 0.0
         for row, word in zip(block, words, strict=True):
-            row[self._columns.get(word, [])] = 0.0
+            row[self._ilabels.get(word, [])] = 0.0
         return block
 
 
@@ -84,7 +84,7 @@ class TextSearch:
         if not best.is_final:
             return [], math.inf
         spoken = (word for group in groups for word in group)
-        symbols = (self._network.symbols[symbol] for symbol in best.olabels)
+        symbols = (self._network.symbols[olabel] for olabel in best.olabels)
         return [
             s._replace(word=next(spoken)) if isinstance(s, LabelledWord) else s for s in symbols
         ], best.cost

@@ -19,9 +19,9 @@ class TaskCheck:
     def checked(
         self, path: list[Symbol], options: SearchOptions, groups: WordGroups | None = None
     ) -> list[Symbol]:
-        """The path, or that of the same words under a task that the classifier much prefers.
+        """The path or, if the classifier much prefers another intent, the best path with that.
 
-        `groups` are the path's words, if some of them belong together.
+        `groups` are the path's words, grouped as they were written. By default each stands alone.
         """
         if self._interpreter.classifier is None:
             return path

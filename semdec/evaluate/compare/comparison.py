@@ -69,7 +69,8 @@ class Comparison:
         """Writes the reports, and returns what ``results.json`` holds."""
         systems = systems_named(self.systems, self.transcripts)
         workers = Workers(self.jobs, self.scheduler)
-        # The systems would each reject by a rule of their own, and the papers' have none.
+        # Switch rejection off: each system would reject by a different rule, and the systems in the
+        # papers do not reject at all.
         options = SearchOptions(
             sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
         )
@@ -118,7 +119,7 @@ class Comparison:
         return results
 
     def _build(self, wanted: list[Settings], workers: Workers, bar: Bar[Any]) -> None:
-        """Those that no earlier run has left."""
+        """Build the models that an earlier run has not left in the work folder."""
         if new := [settings for settings in wanted if not self._model_file(settings).exists()]:
             with workers.sharing(self) as pool:
                 built = bar(pool.map(Comparison._parts, new), len(new), "network")
@@ -153,7 +154,7 @@ class Comparison:
             raise UsageError("development labels need development audio")
         if len(test) < 2:
             raise InputError(Place(self.audio), "one recording is too few to both tune and test on")
-        # In an order that has nothing to do with speakers or sessions, and is the same every time.
+        # Sorting by hash picks a development set that is repeatable, and unrelated to speakers.
         aside = sorted(test, key=digest)[::_ONE_SET_ASIDE_IN]
         return utterances, Split({id: test.pop(id) for id in aside}, test)
 

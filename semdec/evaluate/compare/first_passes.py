@@ -45,7 +45,7 @@ class Lists:
     candidates: dict[str, list[Candidate]] = field(default_factory=dict)
     audio: Seconds = 0.0
     search: Seconds = 0.0
-    """With the front end and scoring."""
+    """Includes the time of the front end and of acoustic scoring."""
     listing: Seconds = 0.0
 
 
@@ -86,11 +86,11 @@ class _Heard(NamedTuple):
     """The digest of the features."""
     length: Seconds
     found: dict[str, dict[str, Any]]
-    """By journal key, for the passes that had none."""
+    """The lists of the passes that were not yet in the journal, by journal key."""
 
 
 class _Listening:
-    """All that a worker needs."""
+    """Scores each recording once, and runs every first pass on it. Sent to each worker."""
 
     def __init__(
         self, passes: Sequence[FirstPass], model: AcousticModel, known: frozenset[str]

@@ -91,7 +91,7 @@ def _features(entries: list[_Entry]) -> Array:
 
 
 def _seconds(system: System, lists: Lists, stages: SecondStages) -> float:
-    """What the system would take by itself: only one that chooses needs a list."""
+    """The time that the system would take if run alone. Only a chooser pays for N-best lists."""
     best, listed = len(lists.candidates), sum(map(len, lists.candidates.values()))
     analysed = listed if system.chooser == ANALYSER_CHOOSES else best
     return (

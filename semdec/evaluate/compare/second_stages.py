@@ -31,7 +31,7 @@ class Understood(NamedTuple):
 
 class SecondStages:
     def __init__(self, corpus: Corpus, sslm: ModelParts | None) -> None:
-        """Rescoring alone needs no `sslm`."""
+        """`sslm` may be None if no system has an analyser or outside transcripts."""
         self._corpus, self._sslm_parts = corpus, sslm
         self.language = corpus.language
         trainer = Trainer(corpus)
@@ -45,7 +45,7 @@ class SecondStages:
 
     @cached_property
     def task_ngram(self) -> Ngram:
-        """Over the words of the corpus, its lists and its types."""
+        """A trigram of the corpus, whose vocabulary also has the words of its lists and types."""
         assert self._sslm_parts
         sentences = self._corpus.spoken_sentences()
         return train_ngram(sentences, 3, vocabulary=self._sslm_parts.network.vocabulary)
@@ -55,7 +55,7 @@ class SecondStages:
         return sum(times) / max(len(times), 1)
 
     def perplexity(self, name: str, sentences: Iterable[tuple[str, ...]]) -> float | None:
-        """Over the sentences with no new word, as the models price those differently."""
+        """Over the sentences with no unknown word, since each model scores those differently."""
         known = [words for words in sentences if self._vocabulary.issuperset(words)]
         if not (known and self._rescorer(name).has_perplexity):
             return None
@@ -69,7 +69,7 @@ class SecondStages:
         return score
 
     def _understand(self, name: str, text: str) -> Understood:
-        parser, words = self._sslm, tuple(text.split())
+        decoder, words = self._sslm, tuple(text.split())
         analyser = None if name == SSLM_ON_TEXT else self._analyser(name)
         started = time.thread_time()
         if analyser:
@@ -77,7 +77,7 @@ class SecondStages:
             path: list[Symbol] = [Mark(Action.INTENT, intent), *labelled] if intent else [*labelled]
         else:
             path, score = self._sslm_path(words)
-        result = parser.interpret("", words, path) if words and path else Result("", "no_match")
+        result = decoder.interpret("", words, path) if words and path else Result("", "no_match")
         if analyser and self._corpus.declarations:
             result = self._with_typed_values(result, words)
         self._times[name].append(time.thread_time() - started)
@@ -96,7 +96,7 @@ class SecondStages:
 
     @cached_property
     def _sslm(self) -> TextDecoder:
-        """It also gives every analyser the same synonyms and required slots as one stage has."""
+        """Every analyser's labels go through this too, for the same synonyms and required slots."""
         assert self._sslm_parts
         return TextDecoder(self._sslm_parts.network, self._sslm_parts.interpreter)
 

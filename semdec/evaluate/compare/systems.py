@@ -46,7 +46,7 @@ class System(NamedTuple):
     name: str
     first_pass: str
     chooser: str | None
-    """`ANALYSER_CHOOSES`, or a rescoring model. With none, the first pass's best stands."""
+    """What picks from the list: `ANALYSER_CHOOSES`, a rescoring model, or None for 1-best."""
     analyser: str | None
 
     @property

@@ -76,7 +76,7 @@ def ngrams(labelled: Sequence[LabelledWord]) -> list[str]:
     """Unigrams and bigrams, with a slot's name in place of each value."""
     units = [
         "<s>",
-        *(f"[{t.name}]" if t.role is Role.VALUE else t.word for t in labelled if not t.continues),
+        *(f"[{w.name}]" if w.role is Role.VALUE else w.word for w in labelled if not w.continues),
     ]
     return [*units, *map(" ".join, zip(units, [*units[1:], "</s>"], strict=True))]
 
