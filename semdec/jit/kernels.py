@@ -10,12 +10,18 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+IS_COMPILING = not numba.config.DISABLE_JIT
+"""False under NUMBA_DISABLE_JIT=1, when kernels run as plain Python, slowly, for debugging.
+
+There, a Python float times a float32 is a float32, where numba makes it a float64, and a Python
+int does not wrap round. Use numpy scalars in kernels wherever that matters.
+"""
 
 
 def kernel(function: Function) -> Function:
@@ -24,42 +30,53 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """For one that makes and returns no array. Its calls then count no references to them."""
+    """A kernel without reference counting, so cheaper to call. It may not create an array."""
     return _compiled(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """A piece of other kernels, which it becomes part of. It may fuse multiplies with adds."""
+    """A lean kernel that is inlined into its callers, and may use fused multiply-adds."""
     return _compiled(function, _nrt=False, forceinline=True, fastmath={"contract"})
 
 
 def _compiled(function: Function, **options: object) -> Function:
+    if not IS_COMPILING:
+        # Machine code lets integers wrap round and floats overflow in silence, and hashes need it.
+        return np.errstate(all="ignore")(function)
     options |= {"nogil": True, "error_model": "numpy"}
     compiled = numba.njit(**options)(function)
     with suppress(RuntimeError):  # neither the package nor the user's cache folder is writable
         compiled.enable_caching()
-        _load_lightly(compiled)
+    with suppress(AttributeError):  # this numba keeps its cache in another way
+        _load_lightly(compiled._cache)
     return cast(Function, compiled)
 
 
-def _load_lightly(compiled: Any) -> None:
-    """numba imports its whole compiler before it reads its cache, which is half of a short run.
+def _load_lightly(cache: Any) -> None:
+    """Make a kernel's cache load machine code without importing numba's whole compiler first.
 
-    Machine code needs only the run time. With a numba whose insides differ, this does nothing.
+    That import is half of a short run, and machine code needs only numba's run time. The short
+    cut goes through private parts of numba, so if it fails in any way, numba's own loader is used.
     """
-    if not (load := getattr(getattr(compiled, "_cache", None), "_load_overload", None)):
-        return
+    usual_load = cache.load_overload
 
-    def load_overload(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        return load(signature, context)
+    def load_overload(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            from numba.core.runtime import rtsys
 
-    compiled._cache.load_overload = load_overload
+            signature, context = arguments
+            rtsys.initialize(context)
+            return cache._load_overload(signature, context, **keywords)
+        except Exception as error:
+            log.debug("loading a kernel in numba's own way, after %r", error)
+            return usual_load(*arguments, **keywords)
+
+    cache.load_overload = load_overload
 
 
 @kernel
 def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
-    """For a list that a kernel adds to: the same array, or a longer copy."""
+    """Grow an array that a kernel appends to. Returns it as it is, or a longer copy."""
     if needed <= len(records):
         return records
     larger = np.empty(2 * needed, records.dtype)

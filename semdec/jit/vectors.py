@@ -1,182 +1,30 @@
-"""Vectors of floats for kernels. LLVM splits them into the registers that a machine has.
+"""SIMD vectors of floats for kernels. `plain_vectors.py` says what each operation does.
 
 numba vectorises plain loops too, but passes each result through memory, which takes twice as long.
 """
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
-LANES = 8
-WIDE_LANES = 8 * LANES
-"""Enough for eight sums at once, so that none waits for its own last step."""
+from semdec.jit import llvm_vectors, plain_vectors
+from semdec.jit.kernels import IS_COMPILING
+from semdec.jit.plain_vectors import CACHE_LINE
 
-_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
-_FAST = ("fast",)
-_CACHE_LINE = 64
+LANES, WIDE_LANES = plain_vectors.LANES, plain_vectors.WIDE_LANES
 
-
-class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, lanes: int) -> None:
-        super().__init__(f"semdec.Vector{lanes}")
-        self.lanes = lanes
-
-
-register_model(_Vector)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(_FLOAT, kind.lanes))
-)
+_operations: Any = llvm_vectors if IS_COMPILING else plain_vectors
+load, load_wide, store = _operations.load, _operations.load_wide, _operations.store
+lane, larger, prefetch = _operations.lane, _operations.larger, _operations.prefetch
+tag, tagged_largest = _operations.tag, _operations.tagged_largest
 
 
 def aligned(values: NDArray[Any]) -> NDArray[np.float32]:
     """A copy that starts on a cache line, so that no vector straddles two."""
-    room = np.empty(values.size + _CACHE_LINE // 4, np.float32)
-    copy = room[-room.ctypes.data % _CACHE_LINE // 4 :][: values.size].reshape(values.shape)
+    room = np.empty(values.size + CACHE_LINE // 4, np.float32)
+    copy = room[-room.ctypes.data % CACHE_LINE // 4 :][: values.size].reshape(values.shape)
     copy[...] = values
     return copy
-
-
-def _address(context: Any, builder: Any, kind: Any, arguments: Any, lanes: int) -> Any:
-    array, index = arguments[:2]
-    first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
-    return builder.bitcast(first, ir.VectorType(_FLOAT, lanes).as_pointer())
-
-
-def _is_flat(array: Any) -> bool:
-    return bool(array.dtype == types.float32 and array.layout == "C")
-
-
-def _loader(lanes: int) -> Any:
-    """Reads a contiguous array as if it were flat, from an index on."""
-
-    def typed(_: Any, array: Any, index: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.load(_address(context, builder, array, arguments, lanes), align=4)
-
-        return (_Vector(lanes)(array, types.intp), generate) if _is_flat(array) else None
-
-    return intrinsic(typed)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, arguments, vector.lanes)
-        builder.store(arguments[2], address, align=4)
-
-    return (types.void(array, types.intp, vector), generate) if _is_flat(array) else None
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def prefetch(_: Any, row: Any) -> Any:
-    """Starts to bring a contiguous array into the cache, before it is read at random."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = context.make_array(row)(context, builder, arguments[0])
-        for_reading, to_keep, as_data = map(_INT, (0, 3, 1))
-        kind = ir.FunctionType(ir.VoidType(), [values.data.type, _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        start, step = (values.nitems.type(n) for n in (0, _CACHE_LINE // 4))
-        with cgutils.for_range_slice(builder, start, values.nitems, step) as (index, _):
-            line = builder.gep(values.data, [index])
-            builder.call(function, [line, for_reading, to_keep, as_data])
-
-    return (types.void(row), generate) if _is_flat(row) else None
-
-
-def _picked(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(lanes))(lanes))
-
-
-def _spread(builder: Any, number: Any, lanes: int) -> Any:
-    first = builder.insert_element(ir.VectorType(number.type, lanes)(None), number, _INT(0))
-    return _picked(builder, first, [0] * lanes)
-
-
-def _lanewise(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    """A number stands for a vector full of it."""
-
-    def typed(_: Any, left: Any, right: Any) -> Any:
-        result = left if isinstance(left, _Vector) else right
-
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            def as_vector(value: Any, kind: Any) -> Any:
-                if kind == result:
-                    return value
-                number = context.cast(builder, value, kind, types.float32)
-                return _spread(builder, number, result.lanes)
-
-            return combine(builder, *map(as_vector, arguments, signature.args))
-
-        return result(left, right), generate
-
-    return intrinsic(typed)
-
-
-def _define(symbol: Callable[[Any, Any], Any], instruction: str) -> None:
-    lanewise = _lanewise(lambda builder, *pair: getattr(builder, instruction)(*pair, flags=_FAST))
-
-    def implementation(left, right):  # type: ignore[no-untyped-def]
-        if isinstance(left, _Vector) or isinstance(right, _Vector):
-            return lambda left, right: lanewise(left, right)
-        return None
-
-    overload(symbol, inline="always")(implementation)
-
-
-def _larger(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def lane(_: Any, vector: Any, number: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.extract_element(*arguments)
-
-    return types.float32(vector, types.int32), generate
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def tagged_largest(_: Any, wide: Any, first_row: Any, mask: Any) -> Any:
-    """Lays a wide vector out in rows of `LANES`, and takes the largest of each column.
-
-    Each value carries the number of its row in the bits of `mask`, which are its least.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values, first, low_bits = arguments
-        bits = ir.VectorType(_INT, WIDE_LANES)
-        rows = bits([n // LANES for n in range(WIDE_LANES)])
-        rows = builder.add(rows, _spread(builder, first, WIDE_LANES))
-        kept = _spread(builder, builder.not_(low_bits), WIDE_LANES)
-        tagged = builder.or_(builder.and_(builder.bitcast(values, bits), kept), rows)
-        values = builder.bitcast(tagged, values.type)
-        while (count := values.type.count) > LANES:
-            halves = [*range(count // 2)], [*range(count // 2, count)]
-            values = _larger(builder, *(_picked(builder, values, half) for half in halves))
-        return values
-
-    return _Vector(LANES)(wide, types.int32, types.int32), generate
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def tag(_: Any, number: Any, mask: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.and_(builder.bitcast(arguments[0], _INT), arguments[1])
-
-    return types.int32(types.float32, types.int32), generate
-
-
-load, load_wide = _loader(LANES), _loader(WIDE_LANES)
-larger = _lanewise(_larger)
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")

@@ -219,7 +219,7 @@ def _hash(room: _Room, state: int, history: int) -> np.uint64:
 def _keep_likeliest(alphas: Alphas, count: int, best: float, least: float, most: int) -> int:
     """Scaled by the best move's mass. The floor rises until few enough are left."""
     while True:
-        size, scale = np.uint64(0), 1 / best
+        size, scale = np.uint64(0), 1 / np.float64(best)
         for i in range(count):
             alphas.state[size], alphas.history[size] = alphas.state[i], alphas.history[i]
             alphas.mass[size] = mass = alphas.mass[i] * scale

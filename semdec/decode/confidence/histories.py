@@ -90,7 +90,7 @@ def extended(histories: Histories, history: int, olabel: int) -> int:
         if not histories.keeps_next_word[history]:
             return history
         olabel = _SOME_WORD
-    key = history << _SYMBOL_BITS | olabel
+    key = int(history) << _SYMBOL_BITS | int(olabel)
     longer = _place_of(histories.key, key)
     if histories.key[longer] == FREE:
         if not histories.room[0]:

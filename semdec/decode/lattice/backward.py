@@ -34,13 +34,13 @@ class _Graph(NamedTuple):
     target: NDArray[np.uint32]
     ilabel: NDArray[np.int32]
     cost: NDArray[np.float32]
-    scale: float
+    scale: np.float64
 
     @classmethod
     def of(cls, arcs: Arcs) -> _Graph:
         graph = arcs.graph
         layout = graph.first_arc, graph.first_epsilon, graph.target, graph.ilabel
-        return cls(*layout, arcs.cost, arcs.acoustic_scale)
+        return cls(*layout, arcs.cost, np.float64(arcs.acoustic_scale))
 
 
 class BackwardPass:

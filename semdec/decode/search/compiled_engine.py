@@ -44,7 +44,7 @@ class _Room(NamedTuple):
 
 
 class _Pruning(NamedTuple):
-    acoustic_scale: float
+    acoustic_scale: np.float64
     beam: float
     min_active: int
     max_active: int
@@ -70,7 +70,8 @@ class CompiledSearch(Search):
         for name, values in zip(Tokens._fields, self.tokens, strict=True):
             tokens[name][:count] = values
         most = int(min(arcs.options.max_active, len(tokens)))
-        pruning = _Pruning(arcs.acoustic_scale, float(arcs.options.beam), arcs.min_active, most)
+        scale = np.float64(arcs.acoustic_scale)
+        pruning = _Pruning(scale, float(arcs.options.beam), arcs.min_active, most)
         visits = self.tokens.visits() if traces else np.empty(0, VISIT)
         first = np.full((len(scores) + 2) * traces, len(visits))
         count, self.back_pointers, self.back_pointer_count, visits = _pass_tokens(
