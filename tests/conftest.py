@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 import semdec
 
 ROOT = Path(__file__).parent.parent
+NO_DATA = "third-party data not found; set SEMDEC_DATA to its folder"
 
 settings.register_profile(
     "seeded",
@@ -25,12 +26,32 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return failed_if_skipped((yield))
+
+
+def failed_if_skipped(report):
+    """CI sets SEMDEC_NO_SKIPS, so that a tool that failed to install cannot hide its tests."""
+    if os.environ.get("SEMDEC_NO_SKIPS") and report.skipped and not hasattr(report, "wasxfail"):
+        _, _, reason = report.longrepr
+        if NO_DATA not in reason:
+            report.outcome = "failed"
+            report.longrepr = f"{reason} (a failure, since SEMDEC_NO_SKIPS is set)"
+    return report
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of third-party corpora and recordings."""
     folder = Path(os.environ.get("SEMDEC_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip("third-party data not found; set SEMDEC_DATA to its folder")
+        pytest.skip(NO_DATA)
     return folder
 
 
