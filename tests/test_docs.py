@@ -69,7 +69,9 @@ def add_htk_system(interop, write):
     Path("system").symlink_to(pizza)
     for name in ("wdnet", "testwords.mlf"):
         shutil.copy(pizza / name, name)
-    write("test.scp", "".join(f"{file}\n" for file in pizza.glob("mfc/*.mfc")))
+    files = list(pizza.glob("mfc/*.mfc"))
+    assert files
+    write("test.scp", "".join(f"{file}\n" for file in files))
 
 
 def run_in_shell(script):

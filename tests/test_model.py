@@ -77,6 +77,7 @@ def test_human_coffee_orders(data):
     model = semdec.build(barista / "text" / "train-432.yml", kind="annotated")
     labels = json.loads((barista / "data" / "label" / "label.json").read_text())
     files = sorted((barista / "data" / "speech" / "clean").iterdir())[::6]
+    assert len(files) == 52
     right = 0
     for file in files:
         expected = labels[f"{file.stem}.wav"]["slots"].items()

@@ -102,6 +102,8 @@ def test_human_speech_that_is_no_coffee_order(data):
     statuses = [
         model.decode(file).status for file in sorted((data / "an4" / "wav").rglob("*.flac"))
     ]
+    assert len(statuses) == 130
+    assert set(statuses) <= {"ok", "no_match"}
     assert statuses.count("ok") <= 0.02 * len(statuses)
 
 

@@ -126,6 +126,7 @@ def test_lattices_resume_with_the_results(decode, format):
     flags = "--json", "--lattices", "lattices", "--lattice-format", format
     decode(*flags, inputs=INPUTS[:4])
     whole = lattices()
+    assert whole
     cut(OUT, 5)
     assert decode(*flags, inputs=INPUTS[:4])[2] == 1
     assert lattices() == whole

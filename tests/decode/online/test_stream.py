@@ -237,6 +237,7 @@ def test_a_kaldi_and_a_ctc_model_stream(data, speak, write, tmp_path, meaning):
 def test_real_recordings_stream_as_well_as_they_decode(data, meaning):
     model = semdec.build(data / "barista" / "text" / "train-432.yml")
     files = sorted((data / "barista" / "data" / "speech" / "clean").iterdir())[:12]
+    assert len(files) == 12
     for file, whole in zip(files, model.decode_all(files), strict=True):
         events = events_of(model, soundfile.read(file, dtype="int16")[0])
         assert [*map(meaning, finals(events))] == [meaning(whole)]
