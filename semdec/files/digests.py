@@ -1,4 +1,4 @@
-"""Short names for content."""
+"""Short hashes of values, files and folders."""
 
 from __future__ import annotations
 

@@ -29,7 +29,7 @@ def checked_record(record: type[_Record], fields: Any) -> _Record:
 
 
 def checked_array(array: Any, dtype: DTypeLike, name: str, *shape: int | None) -> NDArray[Any]:
-    """A length of None may be any."""
+    """A None in `shape` allows any length on that axis."""
     if not (
         isinstance(array, np.ndarray)
         and (array.dtype, array.ndim) == (dtype, len(shape))

@@ -67,7 +67,7 @@ def visible_files(folder: Path) -> list[Path]:
 
 
 def is_file(path: Path) -> bool:
-    """Also for a path out of another file, which may be too long for the system."""
+    """Unlike `Path.is_file`, this is False rather than an error for a name that is too long."""
     try:
         return path.is_file()
     except OSError:

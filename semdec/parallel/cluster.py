@@ -47,7 +47,7 @@ def _connected(address: str) -> Any:
 
 @contextmanager
 def _without_client_log() -> Iterator[None]:
-    """It prints tracebacks for the failures that are reported here."""
+    """Dask's client logs a traceback for failures that this module reports in one line."""
 
     def drop(record: logging.LogRecord) -> bool:
         return False
@@ -95,7 +95,7 @@ class _ClusterPool(Generic[Shared]):
         return max(count, 1)
 
     def _leading_replies(self, started: deque[tuple[bytes, Any]]) -> list[Reply]:
-        """All that are next in turn and ready, which may be none. One trip fetches them."""
+        """The finished replies at the head of the queue, if any, fetched in one round trip."""
         order, first = started[0]
         futures = [future for _, future in started]
         try:
@@ -107,7 +107,8 @@ class _ClusterPool(Generic[Shared]):
             return [pickle.loads(reply) for reply in self._client.gather([first, *ready])]
         with suppress(distributed.KilledWorker):
             return [pickle.loads(first.result())]
-        # Dask blames all that a dead worker had queued. Only a task that kills alone is guilty.
+        # Dask fails every task that a dead worker had queued. To see whether this one was the
+        # cause, wait for the others and run it again alone.
         for future in futures:
             future.exception()
         try:

@@ -21,7 +21,7 @@ from semdec.parallel.replies import reply_from
 
 
 class Delivery(WorkerPlugin):  # type: ignore[misc]
-    """The scheduler gives a plugin to each worker once, whenever that joins or restarts."""
+    """Carries the shared object. Dask sends a plugin once to each worker, even a late one."""
 
     def __init__(self, pickled: bytes) -> None:
         self.folder = Path.cwd()
@@ -62,7 +62,7 @@ class Withdrawal(SchedulerPlugin):  # type: ignore[misc]
 
 
 class _WorkingFolder:
-    """A process has only one, so tasks that need another wait for those that are running."""
+    """A process has one working folder, so a task that needs another waits for running tasks."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()

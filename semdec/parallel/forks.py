@@ -94,7 +94,7 @@ class _Crew:
             self._end(pipe)
 
     def _fork(self) -> Connection:
-        # Ctrl-C waits until the child is deaf to it, and the parent knows whom to stop.
+        # Hold back Ctrl-C until the child ignores it, and the parent has recorded the child.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
             ours, theirs = multiprocessing.Pipe()
@@ -111,7 +111,7 @@ class _Crew:
         return ours
 
     def _end(self, pipe: Connection) -> str:
-        """Says how the worker ended."""
+        """Kill the worker if it is alive, and describe how it ended."""
         process = self._processes.pop(pipe)
         process.kill()
         process.join()

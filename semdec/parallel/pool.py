@@ -1,4 +1,4 @@
-"""What every way of running tasks offers, and the plainest of them."""
+"""The interface of a pool of workers, and a pool that runs its tasks in this process."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Lost:
 
 
 def required(outcome: Outcome | Lost, subject: object) -> Outcome:
-    """For work that cannot go on without it."""
+    """The outcome, or an error about `subject` if it was lost."""
     if isinstance(outcome, Lost):
         raise SemdecError(f"{subject}: {outcome.cause}")
     return outcome

@@ -29,7 +29,7 @@ class Workers:
     def sharing(
         self, shared: Shared, warm_up: Callable[[], object] = lambda: None
     ) -> AbstractContextManager[Pool[Shared]]:
-        """`warm_up` loads whatever the workers of this machine would otherwise each load."""
+        """A pool whose tasks get `shared`. `warm_up` runs once, before local workers start."""
         if self.scheduler is not None:
             with needing_extra("dask", "a scheduler"):
                 from semdec.parallel.cluster import cluster_pool

@@ -1,4 +1,4 @@
-"""The forward algorithm, with each state's probability kept apart by history.
+"""The forward algorithm, with an alpha for each pair of a state and a history (`histories.py`).
 
 Where paths meet, the Viterbi search keeps one and forgets its rivals, so its survivors always
 look certain. This pass reads the same scores, and adds the rivals up.
@@ -19,7 +19,8 @@ from semdec.graphs.search_graph import Boundary
 from semdec.jit.branchless import exp
 from semdec.jit.kernels import inlined, lean_kernel
 
-# Garbage is priced for its one best sequence of phones. A sum counts all the others too.
+# The garbage loop's cost is tuned for Viterbi, which counts only its best phone sequence. Summing
+# over all sequences would favour garbage, so each of its phones costs this much more here.
 _GARBAGE_SURCHARGE = 2.0
 _LEAST_COST = -80.0
 _MOST_ALPHAS = 2**17
@@ -48,12 +49,12 @@ def probabilities_of(arcs: Arcs, kind_of_symbol: NDArray[np.uint8]) -> Layout:
     return Layout.of(graph, np.exp(-np.maximum(cost, _LEAST_COST)), 0.0, labels)
 
 
-class _Room(NamedTuple):
-    """What a round of arcs is worked out in."""
+class _Buffers(NamedTuple):
+    """Scratch space for the kernels."""
 
     moves: NDArray[Any]
     alpha_at: NDArray[np.uint32]
-    """By a hash of state and history, the latest alpha. An entry is checked, so never cleared."""
+    """An alpha's index, by `_hash`. Never cleared, so check the alpha's state and history."""
     likelihoods: Scores
 
 
@@ -65,7 +66,7 @@ class ForwardPass:
         self._most = most = int(min(arcs.options.max_active, _MOST_ALPHAS))
         size = 1 << (8 * most + 64).bit_length()
         self._alphas = Alphas(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
-        self._room = _Room(
+        self._buffers = _Buffers(
             np.empty(size, _MOVE),
             np.zeros(size, np.uint32),
             np.empty(arcs.column_count, np.float32),
@@ -75,13 +76,13 @@ class ForwardPass:
 
     @property
     def alphas(self) -> Alphas:
-        """Those that have just read the latest frame. Only their ratios mean anything."""
+        """After the latest frame's emitting arcs. They are rescaled, so use only their ratios."""
         return self._alphas.select(slice(self._count))
 
     def spread(self) -> Alphas:
-        """Those, and all that their epsilon arcs lead to."""
+        """`alphas` with their epsilon closure."""
         count = _spread(
-            self._probabilities, self.histories, self._room, self._alphas, self._count, 0.0
+            self._probabilities, self.histories, self._buffers, self._alphas, self._count, 0.0
         )
         return self._alphas.select(slice(count))
 
@@ -94,7 +95,7 @@ class ForwardPass:
     def advance(self, scores: Scores) -> None:
         scores = np.ascontiguousarray(scores, np.float32)
         self._count = _advance(
-            self._probabilities, self.histories, self._room, self._alphas, self._count,
+            self._probabilities, self.histories, self._buffers, self._alphas, self._count,
             scores, scores.max(axis=1), np.float32(self._scale), self._least_ratio, self._most,
         )  # fmt: skip
 
@@ -109,7 +110,7 @@ class ForwardPass:
 def _advance(
     probabilities: Layout,
     histories: Histories,
-    room: _Room,
+    buffers: _Buffers,
     alphas: Alphas,
     count: int,
     scores: Scores,
@@ -120,35 +121,35 @@ def _advance(
 ) -> int:
     """Like the compiled search, it lists the moves that survive, and then merges them."""
     for frame in range(len(scores)):
-        row, peak, likelihoods = scores[frame], peaks[frame], room.likelihoods
-        for column in range(len(likelihoods)):
-            log = scale * (row[column] - peak)
-            likelihoods[column] = exp(log if log > _LEAST_LOG_LIKELIHOOD else _LEAST_LOG_LIKELIHOOD)
-        count = _spread(probabilities, histories, room, alphas, count, least_ratio)
-        moves, best = _cross_emitting(probabilities, room, alphas, count, least_ratio)
-        count = _merge(probabilities, histories, room, moves, alphas, 0, count)
+        row, peak, likelihoods = scores[frame], peaks[frame], buffers.likelihoods
+        for ilabel in range(len(likelihoods)):
+            log = scale * (row[ilabel] - peak)
+            likelihoods[ilabel] = exp(log if log > _LEAST_LOG_LIKELIHOOD else _LEAST_LOG_LIKELIHOOD)
+        count = _spread(probabilities, histories, buffers, alphas, count, least_ratio)
+        moves, best = _cross_emitting(probabilities, buffers, alphas, count, least_ratio)
+        count = _merge(probabilities, histories, buffers, moves, alphas, 0, count)
         count = _keep_likeliest(alphas, count, best, least_ratio, most)
     return count
 
 
 @lean_kernel
 def _cross_emitting(
-    probabilities: Layout, room: _Room, alphas: Alphas, count: int, least_ratio: float
+    probabilities: Layout, buffers: _Buffers, alphas: Alphas, count: int, least_ratio: float
 ) -> tuple[int, float]:
     """Returns how many moves there are, and the largest mass."""
     moves, best, most = 0, 0.0, len(alphas.mass) - count
     for i in range(count):
         state = probabilities.states[np.uint64(alphas.state[i])]
         history, before = alphas.history[i], alphas.mass[i]
-        mass = before * state["loop_weight"] * room.likelihoods[state["loop_ilabel"]]
+        mass = before * state["loop_weight"] * buffers.likelihoods[state["loop_ilabel"]]
         alphas.mass[i] = mass
-        room.alpha_at[_hash(room, alphas.state[i], history)] = i
+        buffers.alpha_at[_hash(buffers, alphas.state[i], history)] = i
         best, number = mass if mass > best else best, state["first_onward"]
         while number < state["first_epsilon"]:
             arc = probabilities.arcs[number]
-            mass = before * arc["weight"] * room.likelihoods[arc["ilabel"]]
+            mass = before * arc["weight"] * buffers.likelihoods[arc["ilabel"]]
             if mass > least_ratio * best and moves < most:
-                move = room.moves[np.uint64(moves)]
+                move = buffers.moves[np.uint64(moves)]
                 move["mass"], move["arc"], move["history"] = mass, number, history
                 moves, best = moves + 1, max(best, mass)
             number = np.uint32(number + np.uint32(1))
@@ -159,12 +160,12 @@ def _cross_emitting(
 def _spread(
     probabilities: Layout,
     histories: Histories,
-    room: _Room,
+    buffers: _Buffers,
     alphas: Alphas,
     count: int,
     least: float,
 ) -> int:
-    """Append what epsilon arcs lead to, a round at a time. Sums allow a state to come twice."""
+    """Append the epsilon closure, a round at a time. A state may recur, as its alphas add up."""
     first = 0
     while first < count:
         moves, most = 0, len(alphas.mass) // 2 - count
@@ -173,10 +174,10 @@ def _spread(
             for number in range(state["first_epsilon"], state["stop"]):
                 mass = alphas.mass[i] * probabilities.arcs[number]["weight"]
                 if mass > least and moves < most:
-                    move = room.moves[np.uint64(moves)]
+                    move = buffers.moves[np.uint64(moves)]
                     move["mass"], move["arc"], move["history"] = mass, number, alphas.history[i]
                     moves += 1
-        first, count = count, _merge(probabilities, histories, room, moves, alphas, count, count)
+        first, count = count, _merge(probabilities, histories, buffers, moves, alphas, count, count)
     return count
 
 
@@ -184,7 +185,7 @@ def _spread(
 def _merge(
     probabilities: Layout,
     histories: Histories,
-    room: _Room,
+    buffers: _Buffers,
     moves: int,
     alphas: Alphas,
     first: int,
@@ -192,17 +193,17 @@ def _merge(
 ) -> int:
     """Moves join the alphas from `first` on, or become new ones. Returns the new count."""
     for i in range(moves):
-        move = room.moves[i]
+        move = buffers.moves[i]
         arc, history = probabilities.arcs[move["arc"]], int(np.int64(move["history"]))
         if arc["label"] != NO_LABEL:
             history = extended(histories, history, arc["label"])
         state = int(np.int64(arc["target"]))
-        alpha = room.alpha_at[_hash(room, state, history)]
+        alpha = buffers.alpha_at[_hash(buffers, state, history)]
         is_in_round = first <= alpha < count
         if is_in_round and alphas.state[alpha] == state and alphas.history[alpha] == history:
             alphas.mass[alpha] += move["mass"]
         else:
-            room.alpha_at[_hash(room, state, history)] = alpha = np.uint32(count)
+            buffers.alpha_at[_hash(buffers, state, history)] = alpha = np.uint32(count)
             alphas.state[alpha], alphas.history[alpha] = state, history
             alphas.mass[alpha] = move["mass"]
             count += 1
@@ -210,14 +211,14 @@ def _merge(
 
 
 @inlined
-def _hash(room: _Room, state: int, history: int) -> np.uint64:
-    """Where two collide, an alpha may come out in parts. They add up all the same."""
-    return np.uint64((state + history * _HASH_FACTOR) & (len(room.alpha_at) - 1))
+def _hash(buffers: _Buffers, state: int, history: int) -> np.uint64:
+    """A collision only splits an alpha into two entries, whose sum is still right."""
+    return np.uint64((state + history * _HASH_FACTOR) & (len(buffers.alpha_at) - 1))
 
 
 @lean_kernel
 def _keep_likeliest(alphas: Alphas, count: int, best: float, least: float, most: int) -> int:
-    """Scaled by the best move's mass. The floor rises until few enough are left."""
+    """Divide by `best` and drop alphas under `least`, which doubles until `most` or fewer stay."""
     while True:
         size, scale = np.uint64(0), 1 / np.float64(best)
         for i in range(count):

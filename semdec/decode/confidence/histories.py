@@ -1,7 +1,8 @@
 """A tree of the meanings that paths have written so far.
 
-A history leaves out the words that cannot change a meaning, so paths that differ only in
-those share one, and their probability adds up.
+A *history* is a path's olabels, less the words that cannot change its meaning. Paths that differ
+only in those words share a history, so their probabilities add up. A *mark* is an olabel that is
+not a word, such as the start or end of a slot.
 """
 
 from __future__ import annotations
@@ -17,12 +18,13 @@ from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role,
 
 SIZE = 2**15
 EMPTY, OVERFLOWED = SIZE, SIZE + 1
-"""The history of nothing, and the one for all that the tree has no room for."""
+"""The empty history, and the one that every new history gets once the table is full."""
 FREE = -1
 
 _IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES = range(7)
 _SYMBOL_BITS = 32
 _SOME_WORD = 2**_SYMBOL_BITS - 1
+"""In place of an olabel: one or more plain words stood here, no matter which."""
 
 
 class Histories(NamedTuple):
@@ -30,12 +32,13 @@ class Histories(NamedTuple):
 
     kind_of_symbol: NDArray[np.uint8]
     key: NDArray[np.int64]
-    """The history before, and the olabel after it."""
+    """The parent history in the high bits, and the olabel that extends it in the low."""
     depth: NDArray[np.int32]
     """How many marks are open."""
     keeps_next_word: NDArray[np.bool_]
-    """Whether it matters that a word follows, if not which: the first, or one after a value."""
+    """Whether a plain word here is kept, as `_SOME_WORD`. True at the start and after a value."""
     room: NDArray[np.int64]
+    """How many more histories fit. An array of one, so that a kernel can change it."""
 
     @classmethod
     def for_symbols(cls, kind_of_symbol: NDArray[np.uint8]) -> Histories:
@@ -67,7 +70,7 @@ def symbol_kinds(symbols: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np
 
 
 def matters(kind_of_symbol: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Whether each olabel can extend a history; and at the end, that no olabel cannot."""
+    """Whether each olabel can extend a history. An extra False at the end serves EPSILON, -1."""
     return np.append(kind_of_symbol != _IGNORED, False)
 
 

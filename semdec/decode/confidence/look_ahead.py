@@ -1,7 +1,8 @@
-"""What a state is bound to write next.
+"""Label look-ahead: the olabel that every path from a state must write next, if there is one.
 
-The mark that closes a value comes after any pause that follows it. If nothing else can come
-next, the value is already whole; if a word of its own can, it may still grow.
+The mark that closes a slot comes only after any pause that follows the value, which is late for a
+stream. If that mark is the only olabel that can come next, the value is complete and can be
+announced now. If another word of the value can come, it may still grow.
 """
 
 from __future__ import annotations
@@ -15,8 +16,9 @@ from semdec.graphs.search_graph import SearchGraph
 from semdec.jit.kernels import kernel
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Symbol
 
-# An outlook is one of these, or the number of the one mark that can come next.
+# A state's outlook is the olabel of the only mark that can come next, or else one of these.
 MAY_GROW, UNDECIDED = -2, -1
+# An arc to look through, an arc to ignore, and a state from which nothing has been found yet.
 _PASSED_OVER, _NOT_FOLLOWED, _DEAD_END = -3, -4, -5
 _LONGEST_RUN_OF_MARKS = 100
 
@@ -48,7 +50,7 @@ def _outlook_of(symbol: Symbol, number: int) -> int:
         return _NOT_FOLLOWED
     if isinstance(symbol, LabelledWord):
         return MAY_GROW if symbol.continues else UNDECIDED
-    # Which value or intent starts is for the words to show.
+    # A slot or an intent is not predicted before any of its words have been heard.
     return UNDECIDED if symbol.action in (Action.OPEN, Action.INTENT) else number
 
 

@@ -20,7 +20,8 @@ from semdec.nlu.meanings import Claim, Meaning
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import Symbol, intent_of
 
-# Reading a history takes far longer than summing it. One less likely than this is a rival to all.
+# Finding a history's meaning is slow, so only the likeliest are interpreted: none below this
+# probability, and one for each so many of max_active. The rest count against every meaning.
 _LEAST_TO_READ = 1e-7
 _ACTIVE_FOR_EACH_READ = 25
 
@@ -43,16 +44,16 @@ class Semantics:
 
     @cached_property
     def distinction(self) -> Distinction:
-        """Between meanings, for an N-best list."""
+        """Makes the entries of an N-best list differ in meaning."""
         return by_meaning(self.interpreter.meaning, classifies=not self._names_intents)
 
     @cached_property
     def _names_intents(self) -> bool:
-        """If not, any word may bear on the intent, or the words are all that is wanted."""
+        """Whether a path gives its intent. If not, histories must keep every word."""
         return bool(self.interpreter.sole_intent or any(map(intent_of, self.symbols)))
 
     def meaning_so_far(self, path: list[Symbol], state: int) -> Meaning:
-        """Of a path that has got as far as `state`, without any value that may still grow."""
+        """The meaning of a path that has reached `state`, less any value that may still grow."""
         may_grow = self.look_ahead.outlook[state] == MAY_GROW
         return self.interpreter.meaning(
             path + self.look_ahead.marks_ahead(state), has_ended=False, may_grow=may_grow
@@ -71,17 +72,16 @@ class Posteriors:
         self.forward_pass.advance(scores)
 
     def at_end(self) -> dict[Meaning, float]:
-        """If the utterance ends here. What the probabilities lack of 1 has no meaning."""
+        """Each meaning's posterior, if the utterance ends here. They may sum to less than 1."""
         _, histories, masses = self.forward_pass.ends(self._semantics.graph.final_cost)
         meanings: defaultdict[Meaning, float] = defaultdict(float)
         for alpha, probability in _likeliest(histories, masses, self._most_to_read)[0]:
-            meanings[self._semantics.interpreter.meaning(self._path(histories[alpha]))] += (
-                probability
-            )
+            meaning = self._semantics.interpreter.meaning(self._path(histories[alpha]))
+            meanings[meaning] += probability
         return meanings
 
     def so_far(self) -> dict[Claim, float]:
-        """That each intent and each whole value has been said."""
+        """The posterior that each intent, and each complete value, has been said by now."""
         claims: defaultdict[Claim, float] = defaultdict(float)
         for meaning, probability in self._groups()[0]:
             for claim in meaning.claims:
@@ -100,7 +100,10 @@ class Posteriors:
         return self.forward_pass.spread().state
 
     def _groups(self) -> tuple[list[tuple[Meaning, float]], NDArray[np.intp]]:
-        """Alphas with one history and one outlook have one meaning."""
+        """The meaning and posterior of each likely group of alphas, and each alpha's group.
+
+        A group shares a history and a look-ahead, and so a meaning.
+        """
         states, histories, masses = self.forward_pass.alphas
         keys = (histories << 32) + self._semantics.look_ahead.outlook[states]
         likeliest, group_of_alpha = _likeliest(keys, masses, self._most_to_read)
@@ -119,13 +122,15 @@ class Posteriors:
 def _likeliest(
     keys: NDArray[np.int64], masses: NDArray[np.float64], most: int
 ) -> tuple[list[tuple[int, float]], NDArray[np.intp]]:
-    """An alpha and the probability of each likely key; and each alpha's place among them, or -1."""
+    """Sum the alphas by key, and keep the `most` likeliest keys.
+
+    Returns one alpha and the posterior of each, and every alpha's index in that list, or -1.
+    """
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     probabilities = np.bincount(inverse, masses) / masses.sum()
     order = np.argsort(-probabilities, kind="stable")[:most]
     order = order[probabilities[order] >= _LEAST_TO_READ]
     places = np.full(len(first), -1)
     places[order] = np.arange(len(order))
-    return [*zip(first[order].tolist(), probabilities[order].tolist(), strict=True)], places[
-        inverse
-    ]
+    likeliest = zip(first[order].tolist(), probabilities[order].tolist(), strict=True)
+    return list(likeliest), places[inverse]

@@ -1,7 +1,8 @@
-"""Giving each word's olabel back to the stretch in which the word was said.
+"""Word alignment of a lattice, as in Kaldi's lattice-align-words.
 
-Optimising a graph moves olabels along its paths. So they and stretches each wait in a queue until
-their partner comes, and a node of the word lattice is a junction with the queues that reach it.
+Optimising a graph moves olabels away from the frames of their words. So along each path, olabels
+and stretches (see `stretches.py`) are queued, and paired off in order. A node of the word lattice
+is a junction together with what is still in the two queues.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ def with_aligned_words(empty: Lattice, junctions: Mapping[int, Junction]) -> Lat
     links: list[Link] = []
 
     def add_link(source: int, node: _Node, must_shorten: bool) -> bool:
-        """Take what is ready from the heads of the queues. If nothing is, the link is empty."""
+        """Link the heads of the queues. With none ready, add an empty link, or return False."""
         junction, olabels, sounds = node
         olabel, sound = EPSILON, None
         if sounds and sounds[0][1] not in _SPOKEN:

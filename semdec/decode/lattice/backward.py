@@ -1,7 +1,7 @@
 """The backward pass, which finds the arcs that lie on a path within the lattice beam.
 
-A state's "cost ahead" is that of its best way to the end, less that of the best whole path. So a
-token's cost and its cost ahead add up to how far its best path falls short.
+A state's "cost ahead" is its Viterbi backward cost, less the cost of the best whole path. So a
+token's cost plus its cost ahead is Kaldi's extra_cost, which is compared with the beam.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from semdec.graphs.search_graph import SearchGraph
 from semdec.jit.kernels import kernel, with_room
 
 MOVE = np.dtype([("frame", "i4"), ("source", "u4"), ("arc", "u4"), ("cost", "f4"), ("score", "f4")])
-"""An arc that was crossed, after how many frames, and its graph cost and unscaled score."""
+"""An arc that was crossed, with its frame, graph cost and unscaled acoustic score."""
 Moves = NDArray[Any]
 Costs = NDArray[np.float64]
 
@@ -94,7 +94,7 @@ def _sweep(
 def _cross_epsilons(
     graph: _Graph, layer: Visits, frame: int, ahead: Costs, beam: float, found: Moves
 ) -> int:
-    """In rounds. The last, in which no cost ahead falls, is the one whose moves count."""
+    """Repeat until no cost ahead falls. Only the last round's moves are left in `found`."""
     count, has_fallen = 0, True
     while has_fallen:
         count, has_fallen = 0, False

@@ -9,7 +9,10 @@ from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role,
 
 Key = Callable[[Sequence[Symbol]], Hashable]
 Sieve = Callable[[Any, Symbol], tuple[Hashable, Hashable | None]]
-"""From its state, at first None, and a symbol: its next state, and what it retains, if anything."""
+"""Filters a path a symbol at a time: (state, symbol) -> (next state, what is kept or None).
+
+The first state is None.
+"""
 
 
 def _retain_all(state: None, symbol: Symbol) -> tuple[None, Symbol]:
@@ -18,10 +21,10 @@ def _retain_all(state: None, symbol: Symbol) -> tuple[None, Symbol]:
 
 class Distinction(NamedTuple):
     key: Key
-    """A list has the best path for each key."""
+    """An N-best list holds only the best path for each key."""
     sieve: Sieve = _retain_all
-    """Paths of which it retains the same must have the same key. Then all but the best are dropped
-    where they meet, rather than followed to the end in every combination."""
+    """Lets the search recombine partial paths whose filtered symbols are equal, which avoids an
+    exponential number of them. Paths that are equal after filtering must have the same key."""
 
 
 def _retain_words(state: None, symbol: Symbol) -> tuple[None, str | None]:
@@ -39,9 +42,9 @@ class _Context(NamedTuple):
 
 
 def by_meaning(meaning_of: Key, classifies: bool = False) -> Distinction:
-    """`meaning_of` gets a path without its garbage, and may go by its marks, values and intent.
+    """`meaning_of` gets a path without garbage. It may depend only on marks, values and intent.
 
-    If it `classifies`, it may also go by all the words of a path that names no intent.
+    Set `classifies` if it also reads the other words, to classify a path that names no intent.
     """
 
     def key(path: Sequence[Symbol]) -> Hashable:

@@ -1,4 +1,4 @@
-"""Lattices as files. Any worker may make the text, and one folder takes it in order."""
+"""Writing lattices. Workers format them as text, and the parent writes that in input order."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _ARCHIVE = "lat.txt"
 
 
 class LatticeFiles:
-    """Holds what is written to it as `text`."""
+    """Collects formatted lattices in `text`, for a `LatticeFolder` to write."""
 
     def __init__(self, format: str) -> None:
         self.text, self._text_of = "", LATTICE_FORMATS[format]
@@ -34,7 +34,7 @@ class LatticeFolder:
         self._archive_size = 0
 
     def keep(self, earlier: Iterable[tuple[str, int]]) -> None:
-        """Go on from an earlier run, given its ids and what `add` returned for each."""
+        """Resume an earlier run, given its ids and the size that `add` returned for each."""
         sizes: Counter[str] = Counter()
         for id, size in earlier:
             if size:

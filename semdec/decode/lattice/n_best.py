@@ -1,4 +1,4 @@
-"""Exact N-best lists: a best-first search that knows each node's true cost to the end."""
+"""Exact N-best lists, by A* search with each node's true cost to the end as its heuristic."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ class Ranking:
                 yield hypothesis
 
     def _trails(self) -> Iterator[_Trail]:
-        """Whole paths in order of cost, one for each gist."""
+        """Whole paths in order of cost, one for each gist (see `_Gists`)."""
         lattice, choices = self._lattice, _choices(self._lattice)
         gists = _Gists(lattice, self._distinction.sieve)
         limit = lattice.beam + ROUNDING
@@ -137,7 +137,10 @@ def _choices(lattice: Lattice) -> list[list[tuple[float, Link]]]:
 
 
 class _Gists:
-    """Numbers for what a sieve has retained of paths, along with its state. 0 is the empty path."""
+    """A path's gist is a number for what the sieve kept of it, and the sieve's state.
+
+    Paths that reach a node with the same gist are recombined. The empty path's gist is 0.
+    """
 
     def __init__(self, lattice: Lattice, sieve: Sieve) -> None:
         self._symbols, self._sieve = lattice.symbols, sieve

@@ -136,7 +136,7 @@ class _Reader:
             source = node
 
     def _new_node(self, time: Seconds) -> int:
-        """Numbered below 0, as none in the file is."""
+        """Its number is negative, so that it cannot clash with the file's."""
         self._times[node := -len(self._times)] = time
         return node
 
@@ -167,7 +167,7 @@ def _finite(line: SlfLine, name: str) -> float:
 
 
 def _frame_shift(times: set[Seconds]) -> Seconds:
-    """The longest that loses nothing of any time."""
+    """The longest shift of which every time is a multiple. SLF does not state one."""
     for shift in _FRAME_SHIFTS:
         if all(abs(math.remainder(time, shift)) < _FRAME_SHIFTS[-1] / 2 for time in times):
             break

@@ -24,9 +24,9 @@ class StateLattice(NamedTuple):
     olabel: NDArray[np.int32]
     boundary: NDArray[np.uint8]
     cost: Costs
-    """All told."""
+    """The graph cost, less the scaled acoustic score."""
     score: Costs
-    """Unscaled."""
+    """The acoustic log-likelihood, unscaled."""
 
     @classmethod
     def of(
@@ -72,7 +72,7 @@ def _numbered(keys: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
 
 
 def _depths(source: NDArray[np.intp], target: NDArray[np.intp], count: int) -> NDArray[np.intp]:
-    """The most of these edges that lead up to each node."""
+    """The length of the longest chain of these edges into each node, for a topological sort."""
     depths = np.zeros(count, np.intp)
     while len(shallow := np.flatnonzero(depths[target] <= depths[source])):
         depths[target[shallow]] += 1

@@ -1,6 +1,8 @@
 """Cutting a state lattice at its boundaries, with one best alignment between any two.
 
-Fillers in a row make one stretch. Or else a long pause would have one for every two of its frames.
+A *junction* is a node at which a word, a filler or a phone of garbage starts. A *stretch* is the
+best path from one junction to the next, for one sequence of olabels. Fillers in a row make one
+stretch, or a long pause would have a stretch for every pair of its frames.
 """
 
 from __future__ import annotations
@@ -18,9 +20,9 @@ _KINDS = tuple(Boundary)
 _KIND_COUNT, _NO_BOUNDARY, _FILLER = len(_KINDS), int(Boundary.NONE), int(Boundary.FILLER)
 _NONE = -1
 _WAY = np.dtype([("writing", "i8"), ("cost", "f8"), ("score", "f8"), ("rival", "i8")])
-"""The best way to a node that has written certain olabels. `rival` is the next way to that node."""
+"""The best path to a node with one `writing`. `rival` links the ways to that node in a list."""
 _WRITING = np.dtype([("before", "i8"), ("olabel", "i8")])
-"""A sequence of olabels, as an earlier one and an olabel more. The first is empty."""
+"""A sequence of olabels, as a node of a trie: its parent and last olabel. Number 0 is empty."""
 _ENDING = np.dtype([("junction", "i8"), ("writing", "i8"), ("cost", "f8"), ("score", "f8")])
 Records = NDArray[Any]
 

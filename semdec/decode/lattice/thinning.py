@@ -17,7 +17,7 @@ from semdec.symbols import Symbol
 
 _MOST_PATHS = 2**23
 _PATH = np.dtype([("cost", "f8"), ("words", "u8"), ("edge", "i4"), ("rank", "i4")])
-"""The best to a node with certain words, which are hashed. `rank` is its place at the last node."""
+"""The best path to a node for one hash of `words`. `edge` and `rank` are its back-pointer."""
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 _SHIFT = np.uint64(29)
 
@@ -25,7 +25,7 @@ _SHIFT = np.uint64(29)
 def thinned(
     states: StateLattice, symbols: Sequence[Symbol], count: int, beam: float
 ) -> StateLattice:
-    """The best path of each of the `count` best word sequences is left. So may others be."""
+    """Keep at least the best path of each of the `count` best word sequences."""
     if count * len(states.frame) > _MOST_PATHS:
         return states
     olabels, olabel_of_edge = np.unique(states.olabel, return_inverse=True)
@@ -42,7 +42,7 @@ def thinned(
 def _edges_of_best(
     states: StateLattice, word_of_edge: NDArray[np.uint64], count: int, limit: float
 ) -> NDArray[np.bool_]:
-    """A sentence that `count` others beat to a node loses to them in the end too."""
+    """Viterbi with the `count` best word sequences at each node. No other can reach the list."""
     paths, held = np.empty((len(states.frame), count), _PATH), np.zeros(len(states.frame), np.intp)
     source = np.empty(len(states.cost), np.intp)
     paths[0, 0]["cost"], paths[0, 0]["words"], held[0] = 0.0, 0, 1

@@ -20,12 +20,12 @@ from semdec.results import Seconds
 from semdec.symbols import Symbol
 
 _MOST_OPEN_FRAMES = 1000
-# This far behind the newest frame, most of the tokens that lead nowhere have shown it.
+# The newest frames are not pruned, since it is not yet known which of their tokens lead nowhere.
 _LAG_FRAMES = 100
 
 
 class Trellis:
-    """Advance it in place of its search, from the first frame on."""
+    """Wraps a search. Call this `advance` instead of the search's, from the first frame on."""
 
     def __init__(self, search: Search, beam: float = SearchOptions.lattice_beam) -> None:
         if not beam >= 0:
@@ -56,9 +56,9 @@ class Trellis:
         frame_shift: Seconds = 0.01,
         sentences: int = 0,
     ) -> Lattice:
-        """Of the frames so far. As for a best path, any state will do if none is final.
+        """The lattice of the frames so far. If no token is in a final state, all count as final.
 
-        If only some best `sentences` are wanted, it need hold no more, and is far quicker to make.
+        With `sentences`, only that many best word sequences are sure to be in it, which is faster.
         """
         search, tokens = self._search, self._search.tokens
         final_cost = search.arcs.graph.final_cost[tokens.state].astype(np.float64)
@@ -87,7 +87,7 @@ class Trellis:
         return with_aligned_words(empty, stretches_of(states, self._limit))
 
     def _close_old_blocks(self) -> None:
-        """Any live token may yet win, so each is taken to be as good as the best."""
+        """Prune old blocks to bound memory. Any live token may yet win, so all count as best."""
         backward = self._backward_from(-self._search.tokens.cost)
         moves = [backward.through(block) for block in reversed(self._open)][::-1]
         last_frame = self._search.frame - _LAG_FRAMES

@@ -1,4 +1,4 @@
-"""A word lattice, with the sound's scores and the graph's costs apart."""
+"""A word lattice, with acoustic scores and graph costs kept apart."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ ROUNDING = 1e-6
 
 
 class Link(NamedTuple):
-    """A word, a pause or a phone of garbage or, if of no kind, a mark or nothing."""
+    """A word, a pause or a phone of garbage. With `Boundary.NONE`, a semantic mark or epsilon."""
 
     source: int
     target: int
@@ -59,7 +59,7 @@ class Lattice:
 
     @cached_property
     def costs(self) -> list[float]:
-        """Of each link, all told."""
+        """Each link's total: graph cost and word penalty, less the scaled acoustic score."""
         scale, penalty = self.acoustic_scale, self.word_penalty
         return [
             graph_cost - scale * score + (penalty if kind else 0.0)
@@ -68,7 +68,7 @@ class Lattice:
 
     @cached_property
     def costs_to_end(self) -> list[float]:
-        """The least from each node."""
+        """The cost of the best path from each node to the end."""
         least = [math.inf] * self.end + [0.0]
         for link, cost in zip(reversed(self.links), reversed(self.costs), strict=True):
             least[link.source] = min(least[link.source], cost + least[link.target])
@@ -90,7 +90,7 @@ class Lattice:
     def with_links(
         self, links: Sequence[Link], frames: Mapping[int, int], first: int, last: int
     ) -> Lattice:
-        """From nodes with any numbers. What is on no path from `first` to `last` is left out."""
+        """A copy with these links, renumbered, less any on no path from `first` to `last`."""
         leaving = defaultdict(list)
         for link in links:
             leaving[link.source].append(link)
@@ -115,7 +115,7 @@ class Lattice:
 
 
 def _sorted_nodes(leaving: defaultdict[int, list[Link]], entering: Counter[int]) -> list[int]:
-    """Each after all that link to it."""
+    """In topological order."""
     order = [node for node in leaving if not entering[node]]
     for node in order:
         for link in leaving[node]:
@@ -128,5 +128,5 @@ def _sorted_nodes(leaving: defaultdict[int, list[Link]], entering: Counter[int])
 
 
 def _either(one: float, other: float) -> float:
-    """The cost of the sum of two probabilities."""
+    """Log-add: the cost of the sum of two probabilities."""
     return min(one, other) - math.log1p(math.exp(-abs(one - other)))

@@ -1,8 +1,9 @@
 """The default engine: the same token passing, as numba kernels.
 
-A token stays in its place while it goes round its self-loop. Its other arcs make moves, which then
-contest the places of their targets. Indices are unsigned where they can be, which spares numba
-its test for negative ones.
+Live tokens are packed in one array, and a token's *place* is its index there. A self-loop updates
+the token in place. Every other arc adds a *move* to a list, and the moves are then recombined with
+the tokens at their target states. Indices are unsigned where they can be, which spares numba its
+test for negative ones.
 """
 
 from __future__ import annotations
@@ -23,24 +24,25 @@ _TOKEN = np.dtype(
     [
         *(("cost", "f8"), ("score", "f8"), ("state", "u4"), ("back_pointer", "i4")),
         ("arc", "u4"),  # the one it came by, which settles ties
-        ("is_source", "?"),
+        ("is_source", "?"),  # whether it is already queued in `_Buffers.sources`
     ],
     align=True,
 )
 _ONE = np.uint32(1)
 
 
-class _Room(NamedTuple):
-    """The part of a list that is never touched costs nothing."""
+class _Buffers(NamedTuple):
+    """Allocated once, for the worst case. Pages that are never written take no memory."""
 
     tokens: Records
     place: NDArray[np.uint32]
-    """Of each state's token. An entry is checked against the token, so none is ever cleared."""
+    """By state. Never cleared: an entry is valid only if that token is live and in that state."""
     moves: Records
     """Tokens that have crossed an arc, with their back-pointers and scores from before it."""
     sources: NDArray[np.uint32]
     """The places of the tokens whose epsilon arcs are yet to be followed."""
     costs: NDArray[np.float64]
+    """Scratch space for `_nth_lowest_cost`."""
 
 
 class _Pruning(NamedTuple):
@@ -53,7 +55,7 @@ class _Pruning(NamedTuple):
 class CompiledSearch(Search):
     def _start(self) -> None:
         size = self.arcs.graph.state_count + 1
-        self._room = _Room(
+        self._buffers = _Buffers(
             np.empty(size, _TOKEN),
             np.zeros(size, np.uint32),
             np.empty(self.arcs.graph.arc_count + 1, _TOKEN),
@@ -66,7 +68,7 @@ class CompiledSearch(Search):
         return self._run(scores, traces=traces)
 
     def _run(self, scores: Scores, is_start: bool = False, traces: bool = False) -> Trace | None:
-        arcs, count, tokens = self.arcs, len(self.tokens.state), self._room.tokens
+        arcs, count, tokens = self.arcs, len(self.tokens.state), self._buffers.tokens
         for name, values in zip(Tokens._fields, self.tokens, strict=True):
             tokens[name][:count] = values
         most = int(min(arcs.options.max_active, len(tokens)))
@@ -75,7 +77,7 @@ class CompiledSearch(Search):
         visits = self.tokens.visits() if traces else np.empty(0, VISIT)
         first = np.full((len(scores) + 2) * traces, len(visits))
         count, self.back_pointers, self.back_pointer_count, visits = _pass_tokens(
-            arcs.layout, self._room, count, self.back_pointers, self.back_pointer_count,
+            arcs.layout, self._buffers, count, self.back_pointers, self.back_pointer_count,
             scores, self.frame, is_start, pruning, visits, first[1:],
         )  # fmt: skip
         self.tokens = Tokens(*(tokens[name][:count].copy() for name in Tokens._fields))
@@ -85,7 +87,7 @@ class CompiledSearch(Search):
 @kernel
 def _pass_tokens(
     graph: Layout,
-    room: _Room,
+    buffers: _Buffers,
     count: int,
     back_pointers: Records,
     back_pointer_count: int,
@@ -98,70 +100,64 @@ def _pass_tokens(
 ) -> tuple[int, Records, int, Records]:
     """If there are `layer_ends` to fill in, each frame adds its tokens to `visits`."""
     for i in range(count):
-        room.place[room.tokens[i]["state"]] = i
+        buffers.place[buffers.tokens[i]["state"]] = i
     for row in range(1 if is_start else len(scores)):
         frame, cutoff = first_frame + row, LARGEST_COST
         if not is_start:
             prefetch(scores[min(row + 1, len(scores) - 1)])
-            moves, cutoff = _cross_emitting(graph, room, count, scores[row], pruning)
+            moves, cutoff = _cross_emitting(graph, buffers, count, scores[row], pruning)
             if back_pointer_count + moves > len(back_pointers):
                 back_pointers = with_room(back_pointers, back_pointer_count + moves)
-            count, back_pointer_count, _ = _contest(
-                graph,
-                room,
-                count,
-                moves,
-                cutoff,
-                back_pointers,
-                back_pointer_count,
-                frame,
-                scores[row],
-            )
-        count, sources = _prune(graph, room, count, cutoff)
+            count, back_pointer_count, _ = _recombine(
+                graph, buffers, count, moves, cutoff,
+                back_pointers, back_pointer_count, frame, scores[row],
+            )  # fmt: skip
+        count, sources = _prune(graph, buffers, count, cutoff)
         if 0 < pruning.min_active < count:
-            edge = min(_nth_lowest_cost(room, count, 0) + pruning.beam, LARGEST_COST)
-            cutoff = max(edge, _nth_lowest_cost(room, count, pruning.min_active - 1))
-            count, sources = _prune(graph, room, count, cutoff)
+            edge = min(_nth_lowest_cost(buffers, count, 0) + pruning.beam, LARGEST_COST)
+            cutoff = max(edge, _nth_lowest_cost(buffers, count, pruning.min_active - 1))
+            count, sources = _prune(graph, buffers, count, cutoff)
         if count > pruning.max_active:
-            cutoff = _nth_lowest_cost(room, count, pruning.max_active - 1)
-            count, sources = _prune(graph, room, count, cutoff)
+            cutoff = _nth_lowest_cost(buffers, count, pruning.max_active - 1)
+            count, sources = _prune(graph, buffers, count, cutoff)
         while sources:
-            moves = _cross_epsilons(graph, room, sources, cutoff)
+            moves = _cross_epsilons(graph, buffers, sources, cutoff)
             if back_pointer_count + moves > len(back_pointers):
                 back_pointers = with_room(back_pointers, back_pointer_count + moves)
-            count, back_pointer_count, sources = _contest(
-                graph, room, count, moves, cutoff, back_pointers, back_pointer_count, frame, None
-            )
+            count, back_pointer_count, sources = _recombine(
+                graph, buffers, count, moves, cutoff,
+                back_pointers, back_pointer_count, frame, None,
+            )  # fmt: skip
         if len(layer_ends):
             layer_ends[row + 1] = layer_ends[row] + count
             visits = with_room(visits, layer_ends[row + 1])
             for i in range(count):
-                visit, token = visits[layer_ends[row] + i], room.tokens[i]
+                visit, token = visits[layer_ends[row] + i], buffers.tokens[i]
                 visit["state"], visit["cost"] = token["state"], token["cost"]
     return count, back_pointers, back_pointer_count, visits
 
 
 @lean_kernel
 def _cross_emitting(
-    graph: Layout, room: _Room, count: int, scores: Scores, pruning: _Pruning
+    graph: Layout, buffers: _Buffers, count: int, scores: Scores, pruning: _Pruning
 ) -> tuple[int, float]:
     """Returns how many moves there are, and the best cost plus the beam."""
-    # To keep a least number, nothing may be dropped on the way.
+    # min_active may need tokens from outside the beam, so with it nothing is pruned here.
     beam, scale = np.inf if pruning.min_active else pruning.beam, pruning.acoustic_scale
     moves, cutoff = 0, LARGEST_COST
     for i in range(count):
-        token = room.tokens[i]
+        token = buffers.tokens[i]
         state, before, score = graph.states[token["state"]], token["cost"], token["score"]
         number, stop = state["first_onward"], state["first_epsilon"]
-        heard = scores[state["loop_ilabel"]]
-        token["cost"] = cost = before + state["loop_weight"] - scale * heard
-        token["score"], token["arc"] = score + heard, number - _ONE
+        loop_score = scores[state["loop_ilabel"]]
+        token["cost"] = cost = before + state["loop_weight"] - scale * loop_score
+        token["score"], token["arc"] = score + loop_score, number - _ONE
         cutoff = cost + beam if cost + beam < cutoff else cutoff
         while number < stop:
             arc = graph.arcs[number]
             cost = before + arc["weight"] - scale * scores[arc["ilabel"]]
             if cost <= cutoff:
-                move = room.moves[np.uint64(moves)]
+                move = buffers.moves[np.uint64(moves)]
                 move["cost"], move["score"] = cost, score
                 move["back_pointer"], move["arc"] = token["back_pointer"], number
                 moves += 1
@@ -171,15 +167,15 @@ def _cross_emitting(
 
 
 @lean_kernel
-def _cross_epsilons(graph: Layout, room: _Room, sources: int, cutoff: float) -> int:
+def _cross_epsilons(graph: Layout, buffers: _Buffers, sources: int, cutoff: float) -> int:
     moves = 0
     for i in range(sources):
-        token = room.tokens[room.sources[i]]
+        token = buffers.tokens[buffers.sources[i]]
         state, token["is_source"] = graph.states[token["state"]], False
         for number in range(state["first_epsilon"], state["stop"]):
             cost = token["cost"] + graph.arcs[number]["weight"]
             if cost <= cutoff:
-                move = room.moves[np.uint64(moves)]
+                move = buffers.moves[np.uint64(moves)]
                 move["cost"], move["score"] = cost, token["score"]
                 move["back_pointer"], move["arc"] = token["back_pointer"], number
                 moves += 1
@@ -187,9 +183,9 @@ def _cross_epsilons(graph: Layout, room: _Room, sources: int, cutoff: float) -> 
 
 
 @lean_kernel
-def _contest(
+def _recombine(
     graph: Layout,
-    room: _Room,
+    buffers: _Buffers,
     count: int,
     moves: int,
     cutoff: float,
@@ -198,23 +194,23 @@ def _contest(
     frame: int,
     scores: Scores | None,
 ) -> tuple[int, int, int]:
-    """A move takes its target's place, unless a better token is there.
+    """Each move becomes the token of its target state, unless a better token is there.
 
-    Returns how many tokens and back_pointers there now are; and after epsilon arcs, which read no
-    `scores`, how many sources.
+    `scores` is None for moves along epsilon arcs. Returns the new counts of tokens, of
+    back-pointers and, after epsilon arcs, of sources.
     """
     sources = 0
     for i in range(moves):
-        move = room.moves[i]
+        move = buffers.moves[i]
         cost, arc = move["cost"], graph.arcs[move["arc"]]
-        place = room.place[arc["target"]]
-        token = room.tokens[place]
+        place = buffers.place[arc["target"]]
+        token = buffers.tokens[place]
         if place < count and token["state"] == arc["target"]:
             if cost > token["cost"] or (cost == token["cost"] and move["arc"] >= token["arc"]):
                 continue
         elif cost <= cutoff:
-            room.place[arc["target"]] = place = np.uint32(count)
-            token = room.tokens[place]
+            buffers.place[arc["target"]] = place = np.uint32(count)
+            token = buffers.tokens[place]
             token["state"], token["is_source"] = arc["target"], False
             count += 1
         else:
@@ -231,35 +227,35 @@ def _contest(
         else:
             token["score"], state = move["score"], graph.states[arc["target"]]
             if state["first_epsilon"] < state["stop"] and not token["is_source"]:
-                room.sources[np.uint64(sources)], token["is_source"] = place, True
+                buffers.sources[np.uint64(sources)], token["is_source"] = place, True
                 sources += 1
     return count, back_pointer_count, sources
 
 
 @lean_kernel
-def _prune(graph: Layout, room: _Room, count: int, cutoff: float) -> tuple[int, int]:
-    """The last token fills each gap. Returns how many tokens are left, and how many sources."""
+def _prune(graph: Layout, buffers: _Buffers, count: int, cutoff: float) -> tuple[int, int]:
+    """Drop the tokens above `cutoff`. Returns the new counts of tokens and of sources."""
     i = sources = 0
     while i < count:
-        token = room.tokens[np.uint64(i)]
+        token = buffers.tokens[np.uint64(i)]
         if token["cost"] <= cutoff:
             state = graph.states[token["state"]]
-            room.sources[np.uint64(sources)], token["is_source"] = i, False
+            buffers.sources[np.uint64(sources)], token["is_source"] = i, False
             sources += state["first_epsilon"] < state["stop"]
             i += 1
         else:
             count -= 1
-            room.tokens[np.uint64(i)] = room.tokens[np.uint64(count)]
-            room.place[token["state"]] = i
+            buffers.tokens[np.uint64(i)] = buffers.tokens[np.uint64(count)]
+            buffers.place[token["state"]] = i
     return count, sources
 
 
 @lean_kernel
-def _nth_lowest_cost(room: _Room, count: int, n: int) -> float:
+def _nth_lowest_cost(buffers: _Buffers, count: int, n: int) -> float:
     """Quickselect. `np.partition` takes seconds to compile."""
-    costs, low, high = room.costs, 0, count
+    costs, low, high = buffers.costs, 0, count
     for i in range(count):
-        costs[i] = room.tokens[i]["cost"]
+        costs[i] = buffers.tokens[i]["cost"]
     while True:
         pivot = costs[(low + high) // 2]
         lower = _gather_below(costs, low, high, pivot)

@@ -1,4 +1,4 @@
-"""A graph laid out for kernels: all that they need of a state, or of an arc, lies in one record."""
+"""A graph laid out for kernels, with one record for each state or arc, to save cache misses."""
 
 from __future__ import annotations
 
@@ -24,8 +24,11 @@ NO_LABEL = -1
 
 
 class Layout(NamedTuple):
-    """Nearly half of all moves are round a self-loop. Those need no search for their target, so
-    a state holds its own, and its arcs start after it."""
+    """A state's record holds its self-loop, since nearly half of all moves take one.
+
+    Its other emitting arcs run from `first_onward` to `first_epsilon`, and its epsilon arcs from
+    there to `stop`.
+    """
 
     states: NDArray[Any]
     arcs: NDArray[Any]
@@ -34,7 +37,10 @@ class Layout(NamedTuple):
     def of(
         cls, graph: SearchGraph, weight: NDArray[Any], impossible: float, label: NDArray[np.int32]
     ) -> Layout:
-        """A weight and a label for each arc. A loop with a label counts as any other arc."""
+        """`weight` and `label` are by arc. A state with no self-loop gets one that is `impossible`.
+
+        A label marks an arc that the kernel must record, so a labelled loop stays among the arcs.
+        """
         arcs = np.empty(graph.arc_count, _ARC)
         arcs["target"], arcs["ilabel"] = graph.target, graph.ilabel.view(np.uint32)
         arcs["weight"], arcs["label"] = weight, label

@@ -85,20 +85,15 @@ class NumpySearch(Search):
 
     def _record(self, moves: _Moves, frame: int) -> _Moves:
         """Add a back-pointer for each move whose arc has an olabel or a boundary."""
-        leaves_back_pointer = self.arcs.leaves_back_pointer[moves.arc]
-        first, self.back_pointer_count = (
-            self.back_pointer_count,
-            self.back_pointer_count + int(leaves_back_pointer.sum()),
-        )
-        if self.back_pointer_count > len(self.back_pointers):
-            self.back_pointers = np.resize(self.back_pointers, 2 * self.back_pointer_count)
-        added = self.back_pointers[first : self.back_pointer_count]
-        added["previous"], added["arc"] = (
-            moves.back_pointer[leaves_back_pointer],
-            moves.arc[leaves_back_pointer],
-        )
-        added["frame"], added["score"] = frame, moves.score[leaves_back_pointer]
-        moves.back_pointer[leaves_back_pointer] = np.arange(first, self.back_pointer_count)
+        leaves = self.arcs.leaves_back_pointer[moves.arc]
+        first = self.back_pointer_count
+        self.back_pointer_count = stop = first + int(leaves.sum())
+        if stop > len(self.back_pointers):
+            self.back_pointers = np.resize(self.back_pointers, 2 * stop)
+        added = self.back_pointers[first:stop]
+        added["previous"], added["arc"] = moves.back_pointer[leaves], moves.arc[leaves]
+        added["frame"], added["score"] = frame, moves.score[leaves]
+        moves.back_pointer[leaves] = np.arange(first, stop)
         return moves
 
 

@@ -29,11 +29,11 @@ LARGEST_COST = sys.float_info.max
 """A cut-off that lets everything pass but an impossible move."""
 NO_BACK_POINTER = -1
 BACK_POINTER = np.dtype([("previous", "i4"), ("arc", "i4"), ("frame", "i8"), ("score", "f8")])
-"""An arc that a path took, when, and the path's score before it."""
+"""An arc that a path took, its frame, and the path's acoustic score before it."""
 _FEWEST_TO_COLLECT = 2**18
 _BOUNDARIES = tuple(Boundary)
 VISIT = np.dtype([("state", "u4"), ("cost", "f8")])
-"""What a lattice needs of a token."""
+"""A token as it is kept for lattice generation."""
 Visits = NDArray[Any]
 
 
@@ -45,7 +45,7 @@ class Tokens(NamedTuple):
     back_pointer: NDArray[np.int32]
     """The last back-pointer on the token's path."""
     score: NDArray[np.float64]
-    """The sum of its frames' scores, unscaled, which keeps the sound apart from the graph."""
+    """The path's acoustic log-likelihood, unscaled, so that its graph cost can be told apart."""
 
     def visits(self) -> Visits:
         visits = np.empty(len(self.state), VISIT)
@@ -54,7 +54,7 @@ class Tokens(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Layers of visits: the tokens that entered a block, and those after each of its frames."""
+    """A block's tokens in layers: those that entered it, then those alive after each frame."""
 
     visits: Visits
     first: NDArray[np.int64]
@@ -124,7 +124,7 @@ class Search(ABC):
         self._start()
 
     def advance(self, scores: Scores, traces: bool = False) -> Trace | None:
-        """Search a block of frames. If it `traces`, return where the tokens have been."""
+        """Search a block of frames. With `traces`, return each frame's tokens, for a lattice."""
         if scores.ndim != 2 or scores.shape[1] < self.arcs.column_count:
             raise SemdecError(
                 f"the graph needs {self.arcs.column_count} scores a frame, not {scores.shape[1:]}"
@@ -159,11 +159,8 @@ class Search(ABC):
         (ties,) = (costs == costs.min()).nonzero()
         best = ties[tokens.state[ties].argmin()]
         olabels, spans = [], []
-        back_pointer, stop, total = (
-            tokens.back_pointer.item(best),
-            self.frame,
-            tokens.score.item(best),
-        )
+        back_pointer = tokens.back_pointer.item(best)
+        stop, total = self.frame, tokens.score.item(best)
         while back_pointer != NO_BACK_POINTER:
             back_pointer, arc, frame, score = self.back_pointers.item(back_pointer)
             if (olabel := graph.olabel.item(arc)) != EPSILON:
