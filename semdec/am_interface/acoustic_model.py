@@ -21,7 +21,7 @@ from semdec.results import Seconds
 Frames = NDArray[np.float32]
 """A row for each frame."""
 Moments = NDArray[np.float64]
-"""A speaker's sums for mean and variance normalisation. Those of utterances add up."""
+"""A speaker's CMVN statistics. Those of several utterances can be added up."""
 
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""
@@ -46,10 +46,10 @@ class Hmm(NamedTuple):
     """A transition from ENTRY to EXIT is left out of graphs: fillers are optional anyway."""
 
     pdfs: tuple[int, ...]
-    """The density of each emitting state."""
+    """The pdf of each emitting state."""
     transitions: tuple[Transition, ...]
     loop_pdfs: tuple[int, ...] | None = None
-    """The densities of the states' second and later frames, if they differ."""
+    """The pdfs on the self-loops, if they differ from `pdfs`, as in Kaldi's chain models."""
 
 
 class FeatureMatrix(NamedTuple):
@@ -91,11 +91,11 @@ class CmnState(NamedTuple):
 
     mean: Frames
     statics: Frames
-    """The frames of speech behind that mean."""
+    """The static features of the speech that the mean was computed from."""
 
 
 class LiveSteps(NamedTuple):
-    """A front end in two halves, with room between them to estimate the speaker's mean."""
+    """A streaming front end: `analyse`, then online CMN by the caller, then `expand`."""
 
     hop: int
     analyse: Callable[[Samples], tuple[Frames, Frames]]
@@ -113,7 +113,7 @@ class LiveSteps(NamedTuple):
     score_weight: float = 1.0
     """As in `Features`."""
     suited_to: Callable[[Samples], LiveSteps] | None = None
-    """Fresh steps for audio that starts like this, if there is a choice of them."""
+    """If the front end depends on the audio (clean or noisy), chooses steps from its start."""
 
 
 class Scorer(Protocol):
@@ -146,7 +146,7 @@ class Scorer(Protocol):
         """For one utterance of a stream. Raises SemdecError if the model cannot take audio."""
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
-        """Log-likelihoods in blocks: a row for each frame, and a column for each density."""
+        """Log-likelihoods in blocks: a row for each frame, and a column for each pdf."""
 
     def settings(self) -> dict[str, Any]: ...
 
@@ -166,7 +166,7 @@ class GraphCosts:
 
 
 class AcousticModel(ABC):
-    """What building needs. Callers never ask which toolkit's it is: each difference is here."""
+    """What building a graph needs, with all differences between toolkits hidden behind it."""
 
     phones: tuple[str, ...]
     """As a lexicon writes them, with no marks of word position."""
@@ -181,7 +181,7 @@ class AcousticModel(ABC):
     """The toolkit's own table of phones, if it has one, for an export to keep."""
     graph_costs = GraphCosts()
     min_active = 0
-    """The default for that search option."""
+    """The default for `SearchOptions.min_active`."""
     is_calibrated = False
     """Whether the thresholds of acceptance were set on this model."""
 
@@ -207,11 +207,11 @@ class AcousticModel(ABC):
 
     @abstractmethod
     def scorer(self, pdfs: Sequence[int]) -> Scorer:
-        """A scorer whose columns are these densities, which are in rising order."""
+        """A scorer whose columns are these pdfs, which must be in rising order."""
 
 
 def check_pdfs(pdfs: Sequence[int], count: int) -> None:
-    """An imported graph may have been made for another model."""
+    """Check that the model has these pdfs: an imported graph may be for another model."""
     if not len(pdfs):
         raise SemdecError("no path leads through the acoustic model's HMMs")
     if max(pdfs) >= count:

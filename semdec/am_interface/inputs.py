@@ -73,7 +73,7 @@ def find_utterances(paths: Iterable[Path], run_commands: bool) -> Sequence[Utter
 
 
 def _expand(path: Path, run_commands: bool, is_named: bool) -> Sequence[str | Utterance]:
-    """Only a path that the user `is_named` directly may be a plain folder or list."""
+    """A plain folder or list is expanded only if the user named it directly (`is_named`)."""
     found: Sequence[str | Utterance] | None
     try:
         for reader in _READERS:

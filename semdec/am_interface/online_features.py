@@ -49,23 +49,23 @@ class LiveFeatures:
 
     @property
     def quiet_frames(self) -> int:
-        """Since the last loud one."""
+        """The number of frames since the last frame of speech."""
         return int(self._speech.is_speech[::-1].argmax()) if self._speech else 0
 
     @property
     def has_grown_louder(self) -> bool:
-        """Since the first frames were given."""
+        """Whether a much louder sound has come since the first frames were returned."""
         return self._next is not None and self._peak() > _LOUDER_SOUND * self._loudest
 
     @property
     def next_prior(self) -> Frames | None:
-        """For the next utterance, which is likely to have the same room and microphone."""
+        """The CMN prior for the next utterance, which probably has the same room and microphone."""
         if self._prior is None or self._steps.prior is None:
             return self._prior
         return (self._prior + self._cmn.mean) / 2
 
     def rewind(self) -> None:
-        """Hold back again, and then give the frames afresh, from where the sound now starts."""
+        """Start over: wait for speech again, and then return frames from where it now starts."""
         self._next = None
 
     def extend(self, samples: Samples, is_last: bool) -> Features | None:
@@ -102,7 +102,7 @@ class LiveFeatures:
         )
 
     def _suit_steps(self) -> Speech | None:
-        """Only now is it known how far the speech stands above the noise."""
+        """Choose the clean or noisy front end, now that the signal-to-noise ratio is known."""
         if self._steps.suited_to:
             self._steps = self._steps.suited_to(self._samples)
             self._statics, self._energies = self._analysed(0)

@@ -16,19 +16,19 @@ from semdec.results import Seconds
 class Utterance:
     id: str
     place: Place
-    """Where it was named, for errors that do not say."""
+    """Where the user named it, for errors that have no place of their own."""
     read: Callable[[int], Signal]
     """Takes the model's sample rate. It may be called twice, and may raise SemdecError.
     It must be picklable, and small when pickled, to be sent to a worker."""
     speaker: str | None = None
     speaker_moments: Moments | None = None
-    """If a file gives them. Otherwise they are summed over the speaker's utterances."""
+    """CMVN statistics, if a file gives them. Otherwise they are summed over the speaker."""
     offset: Seconds = 0.0
     """Of a segment, in its recording."""
     file: Path | None = None
     """What is read, if `place` only points to that."""
     part: str = ""
-    """Tells it from whatever else might be read from the file under this id."""
+    """Which part of the file is read, so that a resumed run notices if that changes."""
 
 
 def failing(error: InputError) -> Callable[[int], Signal]:

@@ -21,7 +21,7 @@ Fractions = dict[str, tuple[int, int]]
 
 @dataclass(frozen=True)
 class Measures:
-    """Shares of 1, or None where the references do not allow the measure."""
+    """Each is a fraction, not a percentage, or None if the references lack what it needs."""
 
     utterances: int
     word_error_rate: float | None

@@ -35,7 +35,7 @@ class FilledSlot:
 
 @dataclass(frozen=True)
 class Annotation:
-    """Normalised. A part is None where its file says nothing about it."""
+    """One utterance's reference or result, in spoken words. A field that is not given is None."""
 
     words: Words | None = None
     labels: tuple[str | None, ...] | None = None
@@ -45,7 +45,7 @@ class Annotation:
 
 
 _Entry = tuple[Place, str, Annotation]
-"""With its id."""
+"""An annotation, with its place and its utterance's id."""
 
 
 def read_annotations(path: Path, language: Language) -> dict[str, Annotation]:
@@ -98,7 +98,7 @@ def annotation_from(record: dict[str, Any], place: Place, language: Language) ->
 
 
 def _is_result(line: str) -> bool:
-    """A line that is a whole object, unless all its values are objects as in a map."""
+    """Whether a file's first line is a JSON-lines result, and not a map of ids to labels."""
     try:
         return not all(isinstance(value, dict) for value in json.loads(line).values())
     except (ValueError, RecursionError):

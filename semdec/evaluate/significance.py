@@ -11,7 +11,7 @@ _RESAMPLES = 2000
 
 
 def bootstrap_interval(fractions: ArrayLike) -> tuple[float, float]:
-    """95%, for the summed numerators over the summed denominators of a row for each utterance."""
+    """The 95% interval of a ratio of sums. Each row is an utterance's (numerator, denominator)."""
     rows, random = np.asarray(fractions), np.random.default_rng(0)
     sums = np.array(
         [rows[random.integers(len(rows), size=len(rows))].sum(axis=0) for _ in range(_RESAMPLES)]

@@ -44,7 +44,8 @@ class Network:
 
     @cached_property
     def vocabulary(self) -> frozenset[str]:
-        return frozenset(t.word for t in self.symbols if isinstance(t, LabelledWord)) - WILDCARDS
+        words = (symbol.word for symbol in self.symbols if isinstance(symbol, LabelledWord))
+        return frozenset(words) - WILDCARDS
 
     @cached_property
     def arcs(self) -> list[list[Arc]]:
@@ -55,7 +56,7 @@ class Network:
         return [arcs[first:stop] for first, stop in pairwise(graph.first_arc.tolist())]
 
     def accepts(self, words: Sequence[str]) -> bool:
-        """Without the help of wildcards."""
+        """Whether some path has exactly these words. Wildcards do not match."""
         seen, waiting = set(), [(START, 0)]
         while waiting:
             state, position = here = waiting.pop()
@@ -86,7 +87,7 @@ class Network:
         )
 
     def has_negative_cycle(self) -> bool:
-        """Bellman-Ford, which has found one as soon as its best predecessors form a cycle."""
+        """By Bellman-Ford, stopping early once the best predecessors form a cycle."""
         graph, source = self.graph, self.graph.source
         distance = np.zeros(graph.state_count)
         parent = np.full(graph.state_count, -1)

@@ -47,7 +47,7 @@ def optimised(network: Network) -> Network:
 
 
 def _has_small_deterministic_form(fst: pynini.Fst) -> bool:
-    """Some weighted acceptors have none at all, and others only a vast one."""
+    """Try determinising with a limit on states, since it may blow up or never end."""
     limit = 10_000 + 3 * fst.num_states()
     # OpenFst stops at the limit only if it knows that it has an acceptor. Projecting tells it.
     trial = pynini.determinize(pynini.project(fst, "input"), delta=DELTA, nstate=limit)
@@ -55,7 +55,7 @@ def _has_small_deterministic_form(fst: pynini.Fst) -> bool:
 
 
 def _check_length(fst: pynini.Fst) -> None:
-    """Determinising a loop before n words takes n² memory, however few states come of it."""
+    """Refuse very long paths: determinising a loop followed by n words takes n² memory."""
     steps = pynini.arcmap(pynini.arcmap(fst, map_type="rmweight"), map_type="times", weight=1)
     if max(map(float, pynini.shortestdistance(steps))) > _LONGEST_PATH:
         raise NetworkTooLargeError(f"a sentence has more than {_LONGEST_PATH:,} words and tags")

@@ -37,7 +37,7 @@ class SearchGraph:
     final_cost: NDArray[np.float32]
     target: NDArray[np.uint32]
     ilabel: NDArray[np.int32]
-    """Which of a frame's scores the arc reads."""
+    """The column of a frame's scores that the arc reads: a pdf in HCLG, and a word in G."""
     cost: NDArray[np.float32]
     olabel: NDArray[np.int32]
     boundary: NDArray[np.uint8]

@@ -22,7 +22,7 @@ def without_silent_cycles(network: Network) -> Network:
 
 
 def has_gaining_silent_cycle(network: Network) -> bool:
-    """A search would go round it for ever."""
+    """Whether a cycle with no words has a negative cost. A search would go round it for ever."""
     graph = network.graph
     source, target, cost = (
         column[graph.ilabel == EPSILON] for column in (graph.source, graph.target, graph.cost)

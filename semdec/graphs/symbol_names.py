@@ -52,7 +52,7 @@ def named_symbols(name: str, language: Language = DEFAULT_LANGUAGE) -> list[Symb
 
 
 def with_names_read(network: Network, language: Language) -> Network:
-    """For an imported network, whose words may be such names."""
+    """Expand the names that `symbol_name` wrote, in an imported network, back into symbols."""
     builder = NetworkBuilder.with_states_of(network)
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:

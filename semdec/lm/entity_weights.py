@@ -12,7 +12,7 @@ from semdec.lm.slot_values import Phrase, SlotType
 
 log = logging.getLogger(__name__)
 
-# The general weights count as this many uses made on the latest day.
+# The weights from the corpus are a prior, worth this many uses on the latest day.
 _GENERAL_USES = 5.0
 
 

@@ -1,4 +1,4 @@
-"""A small bigram of general text for free text, cut from a Sphinx binary language model."""
+"""A small general-purpose bigram for free-text slots, cut from a Sphinx binary language model."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ _UNIGRAM = np.dtype([("log", "f4"), ("backoff", "f4"), ("first_bigram", "u4")])
 
 
 def general_bigram(path: Path, own_words: Counter[str]) -> ArpaModel:
-    """The commonest words, and the bigrams that tell the most. A phrase may start anywhere.
+    """Keep the commonest words and the most informative bigrams. A phrase may start with any word.
 
-    A note often holds the words of other commands, so the corpus's `own_words` are mixed in.
+    Free text often has words from the other commands, so the corpus's `own_words` are mixed in.
     """
     words, unigrams, (before, after, bigrams) = read_bigrams(path)
     is_word = np.array([word.replace("'", "").isalpha() for word in words])

@@ -13,7 +13,11 @@ _UNKNOWN = (UNKNOWN_WORD,)
 
 
 class NewWords:
-    """A label that has seen some numbers is likely to see others. All else is unknown."""
+    """The distribution of unseen words under a label.
+
+    A label that has seen some number words is likely to see the others of their kind. All other
+    words share the probability of the unknown word.
+    """
 
     def __init__(self, seen: Iterable[str], language: Language) -> None:
         self._kinds = _kinds(language)

@@ -49,7 +49,7 @@ class SlotType:
     has_lookup: bool = False
     grammar: TypeGrammar | None = None
     weights: dict[Phrase, float] | None = None
-    """In place of the counts."""
+    """If set, these weight the phrases instead of `counts`."""
 
     @property
     def is_open(self) -> bool:
@@ -63,7 +63,7 @@ class SlotType:
         return (once + 0.5) / (self.counts.total() + len(self.counts) + 1)
 
     def learn(self, text: str, value: str | None = None) -> None:
-        """The first meaning given for a phrase stands."""
+        """Add a phrase and its value. If the phrase already has a value, that is kept."""
         if phrase := self.language.spoken_words(text):
             self.counts[phrase] += 0
             self.values.setdefault(phrase, self.typed(value or text.strip(" ,;?!")))
@@ -71,7 +71,7 @@ class SlotType:
                 self.stated.add(phrase)
 
     def typed(self, value: str) -> Value:
-        """In a type of the library, "12" is the number."""
+        """Convert a value if the type is a built-in entity: for ``cardinal``, "12" becomes 12."""
         if (
             self.grammar
             and isinstance(entity := self.grammar.expression, Entity)

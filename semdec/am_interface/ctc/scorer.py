@@ -1,4 +1,4 @@
-"""LabelledWord scores from a CTC model's output, whether stored or computed here."""
+"""Token scores from a CTC model's output, whether stored or computed here."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _LONGEST_PIECE: Seconds = 60.0
 _OVERLAP: Seconds = 2.0
 _BLOCK_FRAMES = 4096
 _MOST_TOKENS = 2**18
-# A network is surer of its errors than it should be. No token is taken as less likely than this.
+# A floor on token log probabilities, since CTC networks are overconfident when they are wrong.
 _LEAST_LOG_PROBABILITY = -8.0
 
 

@@ -56,7 +56,7 @@ def _listed_tokens(text: str, path: Path) -> list[str] | dict[str, int]:
 
 
 class Speller:
-    """Spells words in characters or word pieces. Phones spell nothing."""
+    """Spells words in characters or word pieces. If the tokens are phones, it spells none."""
 
     def __init__(self, tokens: Sequence[str]) -> None:
         self._tokens = {token.lower(): token for token in reversed(tokens)}

@@ -79,7 +79,7 @@ class Denoiser:
         )
 
     def _outputs(self, steps: Frames) -> Frames:
-        """Each layer but the first adds to what it reads."""
+        """The forward pass. Every layer but the first has a residual connection."""
         for n, (layer, taps) in enumerate(zip(self._layers, TAPS, strict=True)):
             steps = np.concatenate([self._tails[n], steps])
             count = max(len(steps) - taps[-1] + taps[0], 0)

@@ -62,7 +62,7 @@ def converted(
     derivatives: Derivatives,
     in_mean: NDArray[np.bool_] | slice = slice(None),
 ) -> Frames:
-    """`in_mean` picks the frames whose mean _Z removes."""
+    """For _Z, the mean is computed over the frames that `in_mean` selects."""
     if source == target:
         return frames
     kept = np.ones(frames.shape[1] // source.block_count, bool)

@@ -50,7 +50,7 @@ class FrontEnd:
     delta_window: int
 
     def __post_init__(self) -> None:
-        # The library may end the whole process on settings that it dislikes.
+        # Check first: kaldi-native-fbank may abort the whole process on bad settings.
         mfcc = self.mfcc
         for name, (_, default) in MFCC_OPTIONS.items():
             checked(mfcc[name], type(default), f"--{name}")
@@ -95,7 +95,7 @@ class FrontEnd:
         return np.array(frames, np.float32).reshape(-1, self.mfcc["num-ceps"])
 
     def energies(self, cepstra: Frames) -> Frames:
-        """Enough of them to find the speech by."""
+        """A rough energy for each frame, which is good enough to find the speech."""
         level = cepstra[:, -1:] if self.mfcc["htk-compat"] else cepstra[:, :1]
         return np.asarray(
             np.exp(level / (1 if self.mfcc["use-energy"] else self.mfcc["num-mel-bins"] ** 0.5))
@@ -121,6 +121,6 @@ class FrontEnd:
 
 
 def moments_of(cepstra: Frames) -> Moments:
-    """As Kaldi stores them: sums and the count, over sums of squares."""
+    """CMVN statistics in Kaldi's layout: a row of sums and the count, and a row of squares."""
     values = cepstra.astype(float)
     return np.array([[*values.sum(axis=0), len(values)], [*(values**2).sum(axis=0), 0]])

@@ -90,14 +90,14 @@ def _from_scp(path: Path, run_commands: bool) -> list[Utterance]:
 
 
 class _LastRecording:
-    """Saves reading it again for each of its segments, which mostly come together."""
+    """Caches the latest recording, since its segments are usually decoded one after another."""
 
     def __init__(self, key: str) -> None:
         self._key = key
         self._held: tuple[tuple[str, int], Signal] | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Segments reach a worker one by one, and must find the same holder there."""
+        """Segments are pickled one by one, but must share one cache in the worker."""
         return _last_recording_in_worker, (self._key,)
 
     def read(self, recording: Utterance, sample_rate: int) -> Signal:

@@ -1,4 +1,4 @@
-"""A Kaldi model. Its densities are transitions, so that our HCLG is over transition ids."""
+"""A Kaldi model. Its "pdfs" here are transitions, so that HCLG is over transition ids."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _SUFFIXES = ("_B", "_E", "_I", "_S")
 # models not at all; the choice of the next state, which only silence has, counts in full.
 _FULL_SCALE = 10.0
 _NOISES = ("spn", "nsn", "noise", "laughter", "lau", "oov", "unk")
-# By their number, the silent phones of an aligner's model that lists only its others.
+# Montreal Forced Aligner models do not list their silence phones. These are they, by count.
 _ALIGNER_SILENCES = {2: ("sil", "spn"), 3: ("sil", "sp", "spn")}
 
 

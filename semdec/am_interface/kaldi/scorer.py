@@ -156,7 +156,7 @@ class KaldiScorer:
         )
 
     def _is_scored(self, signal: Signal) -> bool:
-        """Whether it is log-likelihoods, where its width leaves no doubt."""
+        """Whether a stored matrix holds log-likelihoods and not features, judged by its width."""
         feature_sizes = (self.front_end.mfcc["num-ceps"], self.gmms.dimension) if self.gmms else ()
         return (
             isinstance(signal, FeatureMatrix)

@@ -39,7 +39,7 @@ def read_pipeline(files: ModelFiles, dimension: int | None) -> tuple[FrontEnd, F
     options = (
         files.options("cmvn_opts") | files.options("splice_opts") | files.options("delta_opts")
     )
-    # Where the folder is silent, the sizes of the matrix and the Gaussians tell.
+    # Options that the folder does not state are inferred from the sizes of the LDA and the GMMs.
     reach = 0 if lda is None else (lda.shape[1] // size - 1) // 2
     order = (dimension or size) // size - 1 if lda is None else 0
     try:

@@ -16,13 +16,13 @@ from semdec.results import Seconds
 SCORE_WEIGHT = 0.7
 """The weight of the Gaussians' scores of denoised speech."""
 PHONE_WEIGHT = 0.2
-"""That of the network's own scores."""
+"""The weight of the denoising network's own phone-state scores."""
 
 # Speech that stands this far above its background is left alone, which takes half the time.
 _CLEAN_CONTRAST_DB = 44.0
 # What is left of the noise is hidden under this share of the speech's mean energy.
 _FLOOR = 0.001
-# An estimate of least squared error is flatter than the speech itself.
+# A minimum mean-squared-error estimate is flatter than real speech, so it is stretched by this.
 _STRETCH = 1.1
 _LEAST_VOICED_FRAMES = 10
 _PIECE_FRAMES = 6000
@@ -57,7 +57,7 @@ class DenoisingFrontEnd:
         denoiser, before, ahead = Denoiser(), 0.0, 0
 
         def analyse(samples: Samples) -> tuple[Frames, Frames]:
-            """The samples of the frames that the network has read `ahead` are given again."""
+            """The caller resends the `ahead` frames that the network read but has not output."""
             nonlocal before, ahead
             new = samples[ahead * steps.hop :]
             if len(bands := self._plain.filtered(new, self._filters, before)):
@@ -74,7 +74,7 @@ class DenoisingFrontEnd:
         )
 
     def _bands(self, signal: Samples) -> tuple[Frames, Seconds]:
-        """And when the first starts."""
+        """The band energies of each frame, and the time at which the first frame starts."""
         samples, skipped = levelled(signal)
         return self._plain.filtered(samples, self._filters), skipped / self._plain.sample_rate
 

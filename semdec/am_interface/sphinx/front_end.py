@@ -83,7 +83,7 @@ class FrontEnd:
             cepstra = self._stored_cepstra(signal)
             speech = Speech(slice(0, None), np.ones(len(cepstra), bool)) if len(cepstra) else None
             return self._spoken_part(cepstra, speech, 0.0)
-        # Only a model that removes the mean is deaf to a change of level.
+        # Changing the gain is safe only for a model that uses CMN.
         samples, skipped = levelled(signal) if self.removes_mean else (signal, 0)
         return self.features_of(self.mel_energies(samples), skipped / self.sample_rate)
 

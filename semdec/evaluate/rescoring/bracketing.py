@@ -26,7 +26,7 @@ class Piece(NamedTuple):
 
 
 class Bracketer:
-    """Models that share one analyse each sentence once."""
+    """Parses sentences, with a cache, so that models that share it parse each only once."""
 
     def __init__(self, analyser: Analyser, vocabulary: ClassVocabulary) -> None:
         self._analyser, self.vocabulary = analyser, vocabulary

@@ -17,7 +17,7 @@ _NOISE = 0.1
 
 
 class Trigrams(NamedTuple):
-    """The different ones of a corpus, as numbers of words."""
+    """The distinct trigrams of a corpus, as word ids."""
 
     older: Indices
     newer: Indices
@@ -59,7 +59,7 @@ def word_vectors(trigrams: Trigrams, word_count: int) -> Floats:
 
 
 def discriminants(points: Floats, classes: Indices, counts: Floats) -> Floats:
-    """Fisher's, as columns, with the best first."""
+    """The LDA directions, as columns, with the most discriminative first."""
     from scipy.linalg import eigh
     from scipy.sparse import csr_array
 

@@ -29,7 +29,7 @@ class NBestList:
     first_pass: Result
     entries: list[Alternative] = field(default_factory=list)
     acoustic_scale: float = 1.0
-    """The one that suits the source. A lone score is taken as acoustic, and as scaled already."""
+    """The default for this source. It is 1 for a single score, which is taken as already scaled."""
     state: str | None = None
 
 

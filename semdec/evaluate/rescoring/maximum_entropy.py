@@ -12,7 +12,7 @@ from semdec.files.stored_values import checked_numbers
 from semdec.nlu.taggers.analysis import Stored
 
 Context = tuple[str, ...]
-"""The questions that a history says yes to, apart from the one that every history does."""
+"""The features that are active for a history, other than the unigram, which always is."""
 Event = tuple[Context, str]
 """A history and its outcome."""
 

@@ -11,7 +11,7 @@ from semdec.evaluate.rescoring.history_space import Floats, Indices
 _EM_ROUNDS = 10
 # Histories repeat exactly, so a Gaussian would otherwise shrink to a point.
 _NOISE_VARIANCE = 0.3
-# Each mixture has this many examples' worth of the weights of all together.
+# Each mixture's weights are smoothed towards the pooled weights, worth this many examples.
 _POOLED_EXAMPLES = 1.0
 _LEAST_LOG_RATIO = -500.0
 _TINY = 1e-10
@@ -31,7 +31,7 @@ class Densities:
         self._constant = -0.5 * (means**2 / variances + np.log(variances)).sum(axis=1)
 
     def relative(self, points: Floats) -> Floats:
-        """Of each Gaussian, over the highest at that point. None is zero."""
+        """Each Gaussian's density, divided by the highest at that point. It is never zero."""
         logs = points @ self._linear + points**2 @ self._quadratic + self._constant
         logs -= logs.max(axis=-1, keepdims=True)
         return np.asarray(np.exp(np.maximum(logs, _LEAST_LOG_RATIO)))

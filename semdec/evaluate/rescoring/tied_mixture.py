@@ -141,7 +141,7 @@ def _tied_gaussians(points: Floats, trigrams: Trigrams, word_count: int) -> Shar
 
 
 def _gaussians_of_each_word(points: Floats, trigrams: Trigrams, word_count: int) -> SharedGaussians:
-    """Only the frequent words have any. A little weight on the others' bounds their scores."""
+    """Only frequent words get Gaussians. Each also weights the others' a little, as a floor."""
     examples = np.bincount(trigrams.word, trigrams.counts)
     frequent = np.flatnonzero(examples >= min(_EXAMPLES_FOR_OWN_MIXTURE, examples.max()))
     mixtures, columns = [], []

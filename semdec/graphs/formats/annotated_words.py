@@ -27,10 +27,11 @@ class _Stretch(NamedTuple):
 def annotated_words(
     network: Network, speakable: Container[str], joins_values: bool = False
 ) -> Network:
-    """Each symbol is a symbol name. Marks join the next word's, or make a last word of their own.
+    """The same network, with each word replaced by a name that holds its label and marks.
 
-    With `joins_values`, each value of a slot that has few is one name, which an n-gram can only
-    take whole.
+    A mark joins the name of the next word. Marks after the last word make a name of their own. With
+    `joins_values`, each value of a slot that has few values becomes one name, so that an n-gram can
+    only take it whole.
     """
     builder = NetworkBuilder()
     builder.set_final(end := builder.add_state())
@@ -88,7 +89,7 @@ def _is_open(symbols: Iterable[Symbol]) -> bool:
 def dictionary_entries(
     names: Iterable[str], words: Dictionary, silence: str, language: Language
 ) -> Iterator[tuple[str, list[Pronunciation]]]:
-    """Each variant has its plain words' pronunciations. Marks alone are said as silence."""
+    """The pronunciations of each name: those of its words or, for marks alone, silence."""
     for name in sorted(names):
         parts = [
             words[symbol.word]

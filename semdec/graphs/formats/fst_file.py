@@ -20,7 +20,7 @@ def is_fst(path: Path) -> bool:
 
 
 def read_fst(path: Path) -> FstArrays:
-    """With the start as state 0. OpenFst's own reader would allocate what a header claims."""
+    """The start becomes state 0. Not OpenFst's reader, which allocates what a header claims."""
     reader = BinaryReader(path)
     reader.ints(1)
     kind, arc_type = _text(reader), _text(reader)

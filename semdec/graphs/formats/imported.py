@@ -13,4 +13,4 @@ class ImportedHclg(NamedTuple):
     words: tuple[str, ...]
     """The name of each symbol, as the graph's symbol table has it."""
     pdfs: list[int]
-    """The acoustic model's density for each column, in rising order."""
+    """The acoustic model's pdf for each ilabel, in rising order."""

@@ -24,7 +24,7 @@ _BETWEEN_WORDS, _AFTER_WORD = 1, 0
 
 
 def hclg_bytes(graph: SearchGraph, pdfs: NDArray[np.int32]) -> bytes:
-    """An input label is a density's number plus one: for a Kaldi model, its transition id."""
+    """HCLG.fst. An ilabel is a pdf number plus one which, for a Kaldi model, is a transition id."""
     inputs = np.where(graph.ilabel == EPSILON, 0, pdfs[graph.ilabel] + 1)
     rows = np.column_stack([graph.source, graph.target, inputs, graph.olabel + 1, graph.cost])
     return bytes(fst_from_rows(graph.final_cost, rows).write_to_string())
@@ -89,7 +89,8 @@ def _lexicons(
     for label, way in entries:
         inputs = [phones[phone] for phone in way]
         if sharers[way] > 1 or way in prefixes or not way:
-            # Words with no sound have symbols of their own, which no word may end with.
+            # The first disambiguation symbols are kept for words with no phones (marks). If a real
+            # word ended with one, it could not be told from a word followed by a mark.
             inputs.append(first_mark + used[way] + silent_count * bool(way))
             used[way] += 1
         states = [_BETWEEN_WORDS, *range(state_count, state_count + len(inputs) - 1)]

@@ -23,7 +23,7 @@ _UNSPOKEN = ("<eps>", "<s>", "</s>")
 def read_kaldi_graph(
     path: Path, acoustic_model: AcousticModel | None
 ) -> ImportedHclg | Network | None:
-    """A file whose word arcs all read what they write is a G."""
+    """G if every word arc has the same ilabel and olabel, and otherwise HCLG."""
     if path.is_dir():
         path = next((f for f in (path / "HCLG.fst", path / "G.fst") if f.exists()), path)
     if not is_fst(path):
@@ -57,7 +57,7 @@ def read_kaldi_graph(
         raise UsageError("an HCLG is for speech, so it cannot make a text-only model")
 
     used = np.unique(arcs["ilabel"][arcs["ilabel"] > 0])
-    # The graph does not mark where words start. Where it writes them is the nearest thing.
+    # Kaldi's HCLG has no word boundaries, so the arcs with olabels stand in for them.
     kinds = np.array([*map(_boundary, words), Boundary.NONE])
     graph = SearchGraph.from_arcs(
         final_cost,

@@ -37,7 +37,7 @@ def read_slf(text: str, file: Path, language: Language) -> Network:
 
 
 def _check_expansion(lattices: list[SlfLattice]) -> None:
-    """Sub-lattices that each use the one before twice would fill memory on the way to the limit."""
+    """Check the size before expanding: nested sub-lattices can double it at every level."""
     sizes: dict[str | None, int] = {}
     for lattice in lattices:
         used = (sizes.get(node.fields.get("L"), 0) for node in lattice.nodes.values())

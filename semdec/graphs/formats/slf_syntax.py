@@ -18,7 +18,8 @@ _FIELD = re.compile(rf"(#.*)|([^\s=]+)=({STRING})|(\S+)")
 _FIRST_LINE = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
 _HEADER_LINE = re.compile(r"[A-Za-z]+=\S")
 _SIZE_OR_NODE = re.compile(r"(?:^|\s)(?:N|NODES|I)=\d", re.IGNORECASE)
-# Long names may be in any case, but for those that the header has in lower case too.
+# Long field names match in any case. START and END match only in capitals, since start= and end=
+# are different fields, of the header.
 _SHORT_NAMES = {
     "nodes": "N", "links": "L", "sublat": "S", "word": "W", "START": "S", "END": "E",
     "language": "l", "acoustic": "a", "time": "t", "base": "base",
@@ -87,7 +88,7 @@ class SlfLattice:
         return [(self._node(link, "S"), self._node(link, "E")) for link in self.links]
 
     def terminal(self, name: str, linked: set[int]) -> int:
-        """The node that the header names, or else the one not `linked` on its outer side."""
+        """The start or end node: the one that the header names, or else the one not `linked`."""
         if name in self.header:
             return self._node(self.header[name], name)
         if len(found := self.nodes.keys() - linked) != 1:

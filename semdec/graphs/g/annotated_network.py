@@ -56,7 +56,7 @@ class _NgramWriter:
         return self._states[key]
 
     def _write_history(self, history: History, state: int, exit: int | None) -> None:
-        """Without an exit, nothing has been said yet, and backing off must not lead to one."""
+        """`exit` is None at the start, so that backing off cannot accept an empty sentence."""
         for label, probability in self._ngram.next_labels(history):
             if label == END:
                 if exit is not None:

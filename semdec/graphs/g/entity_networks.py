@@ -25,7 +25,7 @@ _PLAIN = LabelledWord("")
 
 
 class EntityNetworks:
-    """Builds each once, however many slots use it."""
+    """Builds the sub-network of each type once, however many slots use it."""
 
     def __init__(self, language: Language, free_text_model: Callable[[], ArpaModel]) -> None:
         self._language = language
@@ -56,7 +56,8 @@ class EntityNetworks:
         unlisted = 0.0
         if slot_type.grammar:
             grammar = _not_empty(self.compile(*slot_type.grammar, Place(slot_type.name)))
-            # Examples that the grammar covers are left to it, so that their values are its.
+            # Drop the examples that the grammar accepts, so that the grammar computes their values.
+            # An example whose value the corpus states is kept.
             phrases = {
                 phrase: probability / 2
                 for phrase, probability in phrases.items()
@@ -97,7 +98,7 @@ def add_phrases(
 
 
 def _add_new_values(builder: NetworkBuilder, slot_type: SlotType, cost: float, exit: int) -> None:
-    """Word by word, like the first words and the later words of the known values."""
+    """Paths for unseen values: unigrams of the known values' first words and later words."""
     known = list(slot_type.counts)
     first_words = Counter(phrase[0] for phrase in known)
     later_words = Counter(word for phrase in known for word in phrase[1:])
@@ -118,7 +119,7 @@ def _add_new_values(builder: NetworkBuilder, slot_type: SlotType, cost: float, e
 
 
 def _not_empty(network: Network) -> Network:
-    """Without the paths that say nothing."""
+    """The network without its paths that have no words."""
     builder = NetworkBuilder()
     builder.set_final(end := builder.add_state())
     states = builder.insert(network, end)

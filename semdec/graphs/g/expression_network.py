@@ -171,7 +171,8 @@ class _Writer:
         builder = self._builder
         first_arc, start, end = len(builder.arcs), builder.add_state(), builder.add_state()
         self.write(node, start, end, 0.0)
-        # Until its first word, a path runs in a copy of the node that has no way out.
+        # A path starts in a copy of the node that has no exit, and its first word moves it to the
+        # real one.
         wordless = cache(lambda _: builder.add_state())
         for before, after, arc_cost, symbol in builder.arcs[first_arc:]:
             is_heard = isinstance(symbol, LabelledWord) or (

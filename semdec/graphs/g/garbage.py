@@ -16,12 +16,12 @@ from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
 def with_rejection(
     network: Network, language: Language, transcribes: bool, is_grammar: bool
 ) -> Network:
-    """Garbage may stand before a command, after it, in its place, or in place of its end.
+    """G with garbage paths: before a command, after it, instead of it, or instead of its end.
 
-    Garbage before a command and garbage in its place are one loop. As two, the cheaper would
-    prune the other before the command began.
+    One loop serves both before a command and instead of one. With two loops, the beam would prune
+    the costlier before the command began.
 
-    The symbols start with the network's own, in their order.
+    The network's symbols keep their numbers, and the new ones follow.
     """
     garbage_cost = (
         THRESHOLDS.garbage_cost_in_transcription if transcribes else THRESHOLDS.garbage_cost
@@ -33,7 +33,8 @@ def with_rejection(
     builder.add_arc(START, states[START], 0.0)
     for state in (START, after):
         builder.add_arc(state, state, garbage_cost, GARBAGE)
-    # At no cost, silence would undercut the empty sentence that a language model prices itself.
+    # In transcription, ending with no words must not be free, or it would always beat the language
+    # model's own cost for the empty sentence.
     builder.set_final(START, giving_up_cost if transcribes else 0.0)
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, LabelledWord)
@@ -41,7 +42,9 @@ def with_rejection(
     endings = _silent_endings(network) if is_grammar else {}
     for state in sorted(word_ends):
         cost, marks = endings.get(state, (0.0, ()))
-        # A sentence that skips many optional words is dear, but a grammar still accepts it.
+        # Giving up here normally rejects the utterance. But where a grammar could end here at a
+        # high cost, by skipping many optional words, giving up could beat that valid ending. It
+        # then writes the ending's marks, and not REJECT.
         is_dear = cost > giving_up_cost / 2
         builder.add_chain(states[state], after, giving_up_cost, marks if is_dear else [REJECT])
     if words := sorted(words_to_reject(network, language)):
@@ -52,7 +55,11 @@ def with_rejection(
 
 
 def words_to_reject(network: Network, language: Language) -> set[str]:
-    """Garbage would absorb the "hundred" of a number past a range, and leave a wrong one."""
+    """Words that reject the utterance if they come straight after a number from a range.
+
+    Otherwise, with the range 1..10, garbage would absorb the "hundred" of "two hundred", and the
+    result would be a wrong 2.
+    """
     return language.large_number_words() if _range_ends(network) else set()
 
 
@@ -77,9 +84,9 @@ def _silent_endings(network: Network) -> dict[int, tuple[float, tuple[Mark, ...]
 
 def _range_ends(network: Network) -> list[int]:
     marks = {
-        t
-        for t in network.symbols
-        if isinstance(t, Mark) and t.action is Action.EVALUATE and ".." in t.name
+        symbol
+        for symbol in network.symbols
+        if isinstance(symbol, Mark) and symbol.action is Action.EVALUATE and ".." in symbol.name
     }
     return [
         state

@@ -12,9 +12,11 @@ from semdec.symbols import LabelledWord
 def with_output_symbols(
     network: Network, dictionary: Dictionary, renames: bool
 ) -> tuple[Network, Dictionary]:
-    """Words with an empty symbol are skipped: fillers already allow for pauses and noises.
+    """Apply HTK's output symbols, as in ``word [output] phones``, to G and its dictionary.
 
-    Other symbols count only if it `renames`, since semantic models go by the words themselves.
+    A word with an empty output becomes an epsilon arc, since fillers already allow for pauses and
+    noises. Other outputs replace their words only if `renames` is set, since semantic models look
+    values up by the original words.
     """
     outputs: dict[str, dict[str, None]] = {}
     shown: Dictionary = {}

@@ -44,7 +44,9 @@ class Recursion:
             for target, is_first, is_last in _references(self._rules[member], True, True)
             if target in members
         ]
-        # One rule may recur on both sides, as in "e = e and e". Two rules could nest that way.
+        # Rules are regular if all their recursion is on the left, or all on the right. A single
+        # rule may also recur on both sides, as in "e = e and e", but two rules that did so could
+        # nest.
         is_regular = (
             all(is_first for is_first, _ in ends)
             or all(is_last for _, is_last in ends)

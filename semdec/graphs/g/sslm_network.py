@@ -140,7 +140,8 @@ class _TaskWriter:
         def write(state: int) -> None:
             context, slots = Context(Part.SLOTS, self._task, "", previous), self._model.slots
             probabilities, rest = slots.bigram(context)
-            # Tying brings in other tasks' slots.
+            # The bigram is tied across tasks, so it may predict slots that this task lacks. Drop
+            # them, and renormalise.
             own = {slot: p for slot, p in probabilities.items() if slot in self._outcomes}
             total = sum(own.values()) + rest
             mixture = Mixture({slot: p / total for slot, p in own.items()}, rest / total)

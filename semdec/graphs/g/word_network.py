@@ -25,7 +25,7 @@ def word_network(
     which_classes: Classes,
     smoothing: WordSmoothing,
 ) -> Network:
-    """Whatever its classes, it has every word that the types have in a one-stage network."""
+    """Its vocabulary has every word of the slot types, to compare fairly with one stage."""
     classes = {slot: t for slot, t in types.items() if _is_class(t, which_classes)}
     fillers: dict[str, Filler] = {}
     vocabulary: set[str] = set()
@@ -59,9 +59,9 @@ def _grammar_network(slot_type: SlotType, entities: EntityNetworks) -> Network:
 
 
 def _with_classes_filled(network: Network, fillers: dict[str, Filler]) -> Network:
-    """A class is written once for each state that follows it.
+    """Replace each class arc by the class's values, with one copy for each target state.
 
-    Its new values are written only once, so the word before them is forgotten.
+    The loop for unseen values has only one copy, to save arcs, so the history before it is lost.
     """
     builder = NetworkBuilder.with_states_of(network)
     # Only the state with no history has an arc for every class, and no arc to back off by.

@@ -22,8 +22,8 @@ from semdec.symbols import LabelledWord
 
 log = logging.getLogger(__name__)
 
-# Cross-word context multiplies a back-off state by every pair of phones that can meet there.
-# In a large network, unlikely silent arcs do without it.
+# Cross-word context copies a back-off state for every pair of phones that can meet there. So in a
+# network larger than this, words across a costly epsilon arc take silence as their context.
 _MOST_ARCS_WITH_EXACT_CONTEXT = 30_000
 _UNLIKELY_ARC = 1.0
 
@@ -31,7 +31,7 @@ _UNLIKELY_ARC = 1.0
 def compose_hclg(
     network: Network, dictionary: Dictionary, model: AcousticModel
 ) -> tuple[SearchGraph, list[int]]:
-    """The graph, and the acoustic model's density for each of its columns."""
+    """HCLG, and the acoustic model's pdf for each of its ilabels."""
     is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
     G, grammar_disambiguators = grammar_fst(
         network, dictionary, _UNLIKELY_ARC if is_large else math.inf
@@ -45,7 +45,7 @@ def compose_hclg(
     C = context_fst(L, model)
     H = hmm_fst(C, L.disambiguators, model.graph_costs.transition_scale)
 
-    # Back-off weights above 1 can make a loop of words ever cheaper, and pushing endless.
+    # Back-off weights above 1 can give a cycle a negative cost, and weight pushing would not end.
     push = not network.has_negative_cycle()
 
     fst = _logged("G", G)

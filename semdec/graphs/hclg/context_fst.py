@@ -18,7 +18,7 @@ _START, _INSIDE_WORD = 0, 1
 
 
 class PhoneModel(NamedTuple):
-    """Triphones with the same HMM are one model, unless they differ in what they tell."""
+    """An ilabel of C. Triphones share one if they have the same phone, boundary and HMM."""
 
     phone: str
     boundary: Boundary

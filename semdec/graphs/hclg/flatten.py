@@ -19,18 +19,21 @@ _MOST_EXTRA_ARCS = 64
 
 
 class _Copies(NamedTuple):
-    """A state has one copy for each self-loop that the arcs into it call for."""
+    """States are split so that all the arcs into each copy need the same self-loop, as in Kaldi."""
 
     original: NDArray[np.intp]
     loop: NDArray[np.intp]
     link: NDArray[np.intp]
-    """The loop-less copy whose arcs this one shares through an epsilon arc, or -1."""
+    """The copy without a self-loop that this one reaches by an epsilon arc, or -1.
+
+    A state with many arcs shares them in this way, where copying them would cost too much.
+    """
     target: NDArray[np.intp]
     """For each of the original arcs, the copy that it enters."""
 
 
 def flatten(hclg: FstArrays, visits: dict[StateVisit, int]) -> tuple[SearchGraph, list[int]]:
-    """The graph, and the density that each of its columns stands for."""
+    """The search graph, and the pdf that each of its ilabels stands for."""
     label = np.where(hclg.arcs["ilabel"] < FIRST_DISAMBIGUATOR, hclg.arcs["ilabel"], 0)
     pdf = np.array([EPSILON, *(visit.pdf for visit in visits)])
     boundary = np.array([Boundary.NONE, *(visit.boundary for visit in visits)], np.uint8)

@@ -19,7 +19,7 @@ from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_c
 from semdec.symbols import GARBAGE, LabelledWord
 
 FIRST_DISAMBIGUATOR = 1 << 23
-"""On the input side of G, L, C and H alike, labels from here up stand for no sound."""
+"""On the input side of G, L, C and H alike, labels from here up are disambiguation symbols."""
 _FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 21)
 FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
 """Across these, the words on either side take silence as their context."""
@@ -62,8 +62,8 @@ def grammar_fst(
     """
     graph = network.graph
     is_speakable = [
-        isinstance(t, LabelledWord) and (t.word in dictionary or t == GARBAGE)
-        for t in network.symbols
+        isinstance(symbol, LabelledWord) and (symbol.word in dictionary or symbol == GARBAGE)
+        for symbol in network.symbols
     ]
     arcs = np.column_stack([graph.source, graph.target, graph.ilabel, graph.olabel])
     usable = np.array([*is_speakable, True])[graph.ilabel]

@@ -51,7 +51,7 @@ def _pairs(
 
 
 def _run(words: Phrase, label: Label, numbered: bool) -> Iterator[Pair]:
-    """Words under one label. A value's later words are always told from its first."""
+    """Pairs for words under one label. A value's first word always has a label of its own."""
     last_position = (
         len(words) if numbered and label.role is not Role.NULL else int(label.role is Role.VALUE)
     )

@@ -21,7 +21,7 @@ from semdec.symbols import UNKNOWN_WORD
 
 
 class _Reading(NamedTuple):
-    """One way to have divided the words so far."""
+    """One segmentation of the words so far into plain words and class values."""
 
     history: Gram
     """With the class of the last word, if it has one."""

@@ -23,7 +23,7 @@ _LEFT_TO_A_GRAMMAR = 0.5
 
 @dataclass(frozen=True)
 class WordClass:
-    """A value is a listed phrase or, with the probability that they leave, a run of `words`."""
+    """A value is one of `phrases` or, with the remaining probability, a run of `words`."""
 
     phrases: dict[Phrase, float]
     words: dict[str, float]
@@ -45,7 +45,7 @@ class WordClass:
 
 
 def class_name(slot_type: SlotType) -> str:
-    """No spoken word has brackets."""
+    """The class's name in the n-gram. The brackets keep it apart from every spoken word."""
     return f"[{slot_type.name}]"
 
 
@@ -86,7 +86,7 @@ def word_class(slot_type: SlotType) -> WordClass:
 
 
 def _unseen_counts(seen: Counter[str], language: Language) -> dict[str, float]:
-    """Witten-Bell's. Here the unknown word stands for all unknown words together."""
+    """Witten-Bell counts for unseen words. ``<unk>`` gets that of all unknown words together."""
     new_words, novelty = NewWords(seen, language), len(seen) + 1
     counts = {word: novelty * new_words.probability(word) for word in new_words.words}
     counts[UNKNOWN_WORD] *= UNKNOWN_VOCABULARY

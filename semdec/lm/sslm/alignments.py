@@ -66,7 +66,8 @@ class Alignments:
         gap_of_split: list[int] = []
         placement_of_gap: list[int] = []
         sentence_of_placement: list[int] = []
-        # Repeats of a sentence share a fold, or they would vouch for each other.
+        # Repeats of a sentence share a fold, or the held-out data would also be in the training
+        # data, and the smoothing would be too weak.
         folds: dict[tuple[str, ...], int] = {}
         for number, sentence in enumerate(sentences):
             words = language.spoken_words(sentence.text)

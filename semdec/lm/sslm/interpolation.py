@@ -15,7 +15,7 @@ View = Callable[[Context], Hashable]
 """What a level of the interpolation keeps of a context."""
 
 _NEGLIGIBLE = 1e-9
-# Keeps the weights sane on a corpus of ten sentences, as if this many events had agreed.
+# A prior worth this many events, which keeps the weights reasonable on a tiny corpus.
 _PRIOR_EVENTS = 2.0
 _PARTS = list(Part)
 

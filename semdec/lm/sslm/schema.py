@@ -36,7 +36,7 @@ def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[
 
 
 def required_slots(corpus: Corpus) -> dict[str, list[str]]:
-    """By intent: those that the schema requires, and those that many sentences never lack."""
+    """By intent: the slots that the schema requires, or that all its (many) sentences have."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
     enough = sentences_to_require(sentences.total())

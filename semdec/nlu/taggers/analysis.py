@@ -28,4 +28,4 @@ class Analysis(NamedTuple):
 
 class Analyser(Protocol):
     def analyse(self, words: Words) -> Analysis:
-        """Any words have an analysis: unknown ones, and none at all."""
+        """Never fails, even on unknown words or an empty sentence."""

@@ -31,7 +31,7 @@ class Attachments:
     """The tags that each type can have."""
 
     def attach(self, classed: Sequence[LabelledWord]) -> tuple[tuple[LabelledWord, ...], float]:
-        """Words that name slots rather than types, and the log probability of that choice."""
+        """Relabel values from types to slots. Also returns the log probability of that choice."""
         chunks = chunks_of(classed)
         values = [chunk for chunk in chunks if chunk[0].role is Role.VALUE]
         permitted = np.array([self._permitted[value[0].name] for value in values], bool)

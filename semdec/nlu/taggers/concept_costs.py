@@ -62,7 +62,7 @@ class ConceptCosts:
         return {history: sum(counts.values()) for history, counts in self.counts.items()}
 
     def stored(self) -> Stored:
-        # Pairs rather than maps, since a store may give keys a meaning of its own.
+        # Stored as pairs, not maps: concepts may be any word, and a file format may reserve keys.
         return {
             "counts": [
                 [history, list(map(list, row.items()))] for history, row in self.counts.items()

@@ -68,7 +68,7 @@ class HmmTagger:
 def train_hmm_tagger(corpus: Corpus) -> HmmTagger:
     """Relative frequencies, with Witten-Bell back-off."""
     examples = examples_of(corpus)
-    has_markers = any(t.role is Role.MARKER for example in examples for t in example.labelled)
+    has_markers = any(word.role is Role.MARKER for example in examples for word in example.labelled)
     paths = [[tag_of(symbol) for symbol in example.labelled] for example in examples]
     if not has_markers:
         paths = [_with_markers(path) for path in paths]
@@ -117,7 +117,9 @@ def _shared_by_type(
     corpus: Corpus, examples: list[Example]
 ) -> tuple[dict[str, Counter[str]], list[list[str]]]:
     """For each value state, the words of its whole type; and the states of listed-only values."""
-    used = {t.name for example in examples for t in example.labelled if t.role is Role.VALUE}
+    used = {
+        word.name for example in examples for word in example.labelled if word.role is Role.VALUE
+    }
     shared: defaultdict[str, Counter[str]] = defaultdict(Counter)
     listed: dict[tuple[str, ...], None] = {}
     for slot, slot_type in slot_types(corpus).items():

@@ -17,7 +17,7 @@ from semdec.nlu.taggers.tags import restored_tags
 from semdec.nlu.taggers.viterbi import Scores, best_path, log_total
 
 FeatureLists = Sequence[Sequence[str]]
-"""Those that hold at each position."""
+"""The features that are active at each position."""
 
 
 class Observed(NamedTuple):
@@ -101,7 +101,7 @@ class LinearChain:
 def sparse_weights(
     names: Sequence[str], rows: NDArray[np.intp], tags: NDArray[np.intp], values: Scores
 ) -> tuple[dict[str, int], SparseWeights]:
-    """From one entry for each weight. FeatureLists that have none are dropped."""
+    """From one entry for each weight. Features that have no weights are dropped."""
     order = np.argsort(rows, kind="stable")
     kept, starts = np.unique(rows[order], return_index=True)
     return {names[row]: number for number, row in enumerate(kept)}, SparseWeights(

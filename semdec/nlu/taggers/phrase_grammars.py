@@ -113,7 +113,7 @@ class PhraseGrammars:
 
 def phrase_grammars(corpus: Corpus, slots: Collection[str]) -> PhraseGrammars:
     """A concept for each type of the `slots`: its examples, its lists and its declared grammar."""
-    # Compiling may load pynini, which analysing does without.
+    # Imported late, since it may load pynini, which only training needs.
     from semdec.graphs.g.entity_networks import add_phrases
 
     types: defaultdict[str, list[SlotType]] = defaultdict(list)

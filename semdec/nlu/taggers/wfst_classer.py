@@ -61,7 +61,9 @@ class WfstClasser:
 def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasser:
     """Without `counts_labels`, EM sees only the words and the grammars, as in the paper."""
     examples = examples_of(corpus)
-    slots = {t.name for example in examples for t in example.labelled if t.role is Role.VALUE}
+    slots = {
+        word.name for example in examples for word in example.labelled if word.role is Role.VALUE
+    }
     grammars = phrase_grammars(corpus, slots)
     lattices = [lattice_of(example.words, grammars) for example in examples]
     labelled = [_concepts(example) for example in examples] if counts_labels else []
@@ -82,7 +84,10 @@ def lattice_of(words: Words, grammars: PhraseGrammars) -> list[ConceptSpan]:
 
 
 def _fewest_phrases(previous: str, concept: str) -> float:
-    """Uniform, a little higher for a trivial concept, and large enough to outweigh the grammars."""
+    """The cost for EM's first pass, which makes it prefer the parse with the fewest concepts.
+
+    It is large enough to outweigh the grammars' costs, and a little higher for a plain word.
+    """
     return 1000.0 if concept.startswith(_PHRASE) else 1100.0
 
 

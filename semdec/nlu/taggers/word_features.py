@@ -26,7 +26,10 @@ class WordFeatures:
         return self._features(words, self.first_guess.choose_from_words(words), {})
 
     def of_example(self, example: Example) -> list[list[str]]:
-        """A sentence's own values are discounted, or the gazetteer would seem never to miss."""
+        """Features for training, with the sentence's own values taken out of the gazetteer.
+
+        Otherwise every training value would match, and the tagger would learn to trust it blindly.
+        """
         own = Counter(
             tuple(symbol.word for symbol in chunk)
             for chunk in chunks_of(example.labelled)
