@@ -12,6 +12,8 @@ from semdec import SemdecError
 
 _MOST_CPU_SECONDS = 60
 _MOST_NEW_MEMORY = 2**30
+# Repeats of repeats would otherwise reach gigabytes before any reader saw them.
+_MOST_REPEATED_BYTES = 2**24
 _NUMBERS = [b"0", b"-1", b"1e999", b"nan", b"2147483647", b"9" * 30, b"0.5"]
 _WORDS = [
     n.to_bytes(4, order)
@@ -38,7 +40,8 @@ def _text_edit(data, random):
     own, other = pieces[first], random.choice(pieces)
     stop = random.choice([first + 1] * 12 + [first + 3, first + 10, len(pieces)])
     mark, number = random.choice(_MARKS), random.choice(_NUMBERS)
-    new = random.choice([b"", own * 2, own * 500, other, other + own, mark, mark + own, number])
+    many = own * min(500, 1 + _MOST_REPEATED_BYTES // len(own))
+    new = random.choice([b"", own * 2, many, other, other + own, mark, mark + own, number])
     return b"".join([*pieces[:first], new, *pieces[stop:]])
 
 
