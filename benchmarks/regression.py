@@ -26,6 +26,7 @@ import soundfile
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import ROOT, Report, data_folder, speak
 from semdec.evaluate.references import read_annotations
+from semdec.languages.english.language import English
 
 _SNR_DB = 12
 _MOST_NOISY, _MOST_SPOKEN, _MOST_STREAMED = 100, 100, 20
@@ -91,7 +92,9 @@ def exported(commit: str, folder: Path) -> Tree:
 def barista_tasks(folder: Path, limit: int | None) -> Iterator[Task]:
     text, clean = data_folder("barista") / "text", clean_recordings()[:limit]
     noisy = noisy_recordings(clean[:_MOST_NOISY], _SNR_DB, folder)
-    sentences = [" ".join(a.words) for a in read_annotations(text / "train-432.yml").values()]
+    sentences = [
+        " ".join(a.words) for a in read_annotations(text / "train-432.yml", English()).values()
+    ]
     cases = [
         Case("decode", "decode", clean),
         Case(f"decode at {_SNR_DB} dB", "decode", noisy),

@@ -118,7 +118,8 @@ class Model:
     def parse_lattice(self, path: FilePath, *, options: SearchOptions | None = None) -> Result:
         """The best sentence of any recogniser's SLF lattice that is a command."""
         file, options = Path(path), self._checked(options)
-        id, lattice = file.name.partition(".")[0], read_slf_lattice(file)
+        id = file.name.partition(".")[0]
+        lattice = read_slf_lattice(file, self._parts.interpreter.language)
         paths = n_best(lattice, options.nbest or _SENTENCES_TO_TRY).hypotheses
         entries = []
         for found in paths:

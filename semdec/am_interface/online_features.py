@@ -10,7 +10,7 @@ import numpy as np
 
 from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
 from semdec.audio.samples import Samples
-from semdec.audio.voice_activity import Sound, Speech, find_speech
+from semdec.audio.voice_activity import Sound, Speech, find_speech, power_ratio
 from semdec.results import Seconds
 
 _SPEECH_TO_WAIT_FOR: Seconds = 0.6
@@ -18,7 +18,7 @@ _PAUSE_TO_GIVE_UP_WAITING: Seconds = 0.25
 _WEIGHT_OF_PRIOR: Seconds = 0.5
 _MEMORY: Seconds = 10.0
 # A sound this much louder shows that what came before it was not the speaker.
-_LOUDER_SOUND = 10 ** (7 / 10)
+_LOUDER_SOUND = power_ratio(7)
 _PEAK_AT_ONSET = 0.25
 _MOST_GAIN = 1e4
 

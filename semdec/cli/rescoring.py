@@ -83,7 +83,7 @@ def _print(best: Result, ranked: list[Rescored], as_json: bool) -> None:
 
 def _read(path: Path, lattice_paths: int) -> list[NBestList]:
     if path != Path("-"):
-        return read_lists(path, lattice_paths)
+        return read_lists(path, lattice_paths, DEFAULT_LANGUAGE)
     name = "standard input"
     return parse_lists(decode_text(sys.stdin.buffer.read(), name), Path(name))
 

@@ -13,7 +13,6 @@ from urllib.parse import quote, unquote
 
 from semdec.graphs.network import Network, NetworkBuilder
 from semdec.languages.language import Language
-from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.symbols import WILDCARDS, Action, LabelledWord, Mark, Role, Symbol
 
 _CODES = {
@@ -35,7 +34,7 @@ def symbol_name(symbols: Iterable[Symbol]) -> str:
     return "".join(("+" * are_words).join(map(_name, run)) for are_words, run in runs)
 
 
-def named_symbols(name: str, language: Language = DEFAULT_LANGUAGE) -> list[Symbol]:
+def named_symbols(name: str, language: Language) -> list[Symbol]:
     """A name that `symbol_name` did not write is one plain word."""
     is_ours = bool(_MARK.match(name) or _LABELLED.fullmatch(name))
     symbols: list[Symbol] = []

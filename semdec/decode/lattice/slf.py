@@ -15,6 +15,7 @@ from semdec.files.text_files import read_text
 from semdec.graphs.formats.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.graphs.symbol_names import named_symbols, symbol_name
+from semdec.languages.language import Language
 from semdec.results import Seconds
 from semdec.symbols import GARBAGE, LabelledWord, Symbol
 
@@ -56,14 +57,14 @@ def _escaped(text: str) -> str:
     return re.sub(rb"""[^!-~]|["'\\]""", lambda byte: b"\\%03o" % ord(byte[0]), data).decode()
 
 
-def read_slf_lattice(file: Path) -> Lattice:
+def read_slf_lattice(file: Path, language: Language) -> Lattice:
     """A plain or gzipped file, with words on its nodes or on its links."""
     found = list(slf_lattices(read_text(file), file))
     if len(found) != 1:
         raise InputError(Place(file), f"expected one lattice, found {len(found)}")
     found[0].check_sizes(file)
     try:
-        return _Reader(found[0]).lattice()
+        return _Reader(found[0], language).lattice()
     except InputError:
         raise
     except SemdecError as error:
@@ -73,7 +74,8 @@ def read_slf_lattice(file: Path) -> Lattice:
 class _Reader:
     """Costs come out in units of the language model: HTK's total, negated, over ``lmscale``."""
 
-    def __init__(self, slf: SlfLattice) -> None:
+    def __init__(self, slf: SlfLattice, language: Language) -> None:
+        self._language = language
         self._slf, self._base = slf, slf.base()
         self._olabels: dict[Symbol, int] = {}
         self._times = {number: _time(node) for number, node in slf.nodes.items()}
@@ -125,7 +127,7 @@ class _Reader:
             kind = Boundary.NONE if word.upper() == _NULL else Boundary.FILLER
             yield Link(source, target, EPSILON, kind, graph_cost, score)
             return
-        symbols = named_symbols(word)
+        symbols = named_symbols(word, self._language)
         main = next((n for n, symbol in enumerate(symbols) if isinstance(symbol, LabelledWord)), 0)
         for n, symbol in enumerate(symbols):
             time = self._times[source if n < main else target]

@@ -14,6 +14,7 @@ from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, json_lines, optional_text
 from semdec.files.text_files import numbered_lines, read_text, visible_files
+from semdec.languages.language import Language
 from semdec.results import Alternative, Result, Slot, Status, Word
 from semdec.symbols import GARBAGE, words_of
 
@@ -33,14 +34,14 @@ class NBestList:
     state: str | None = None
 
 
-def read_lists(path: Path, lattice_paths: int) -> list[NBestList]:
+def read_lists(path: Path, lattice_paths: int, language: Language) -> list[NBestList]:
     """A file of lists, a lattice, or a folder of lattices, each giving `lattice_paths` at most."""
     if path.is_dir():
         if not (files := [file for file in visible_files(path) if _is_lattice(file)]):
             raise InputError(Place(path), "the folder has no .slf or .lat files")
-        return [_from_lattice(file, lattice_paths) for file in files]
+        return [_from_lattice(file, lattice_paths, language) for file in files]
     if _is_lattice(path):
-        return [_from_lattice(path, lattice_paths)]
+        return [_from_lattice(path, lattice_paths, language)]
     return parse_lists(read_text(path), path)
 
 
@@ -54,8 +55,11 @@ def _is_lattice(file: Path) -> bool:
     return file.name.lower().removesuffix(".gz").endswith((".slf", ".lat"))
 
 
-def _from_lattice(file: Path, count: int) -> NBestList:
-    id, lattice = unquote(Path(file.name.removesuffix(".gz")).stem), read_slf_lattice(file)
+def _from_lattice(file: Path, count: int, language: Language) -> NBestList:
+    id, lattice = (
+        unquote(Path(file.name.removesuffix(".gz")).stem),
+        read_slf_lattice(file, language),
+    )
     paths, is_cut_short = n_best(lattice, count)
     if is_cut_short:
         log.warning("%s: too many paths to find all of the %d best", file, count)

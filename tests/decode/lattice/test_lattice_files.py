@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -11,8 +12,10 @@ from semdec.decode.lattice.slf import read_slf_lattice, slf_text
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError
 from semdec.graphs.search_graph import EPSILON, Boundary
+from semdec.languages.english.language import English
 from semdec.symbols import GARBAGE, Action, LabelledWord, Mark, Role
 
+read_lattice = partial(read_slf_lattice, language=English())
 OURS = Lattice(
     (LabelledWord("thé", Role.VALUE, "hot drink"), Mark(Action.INTENT, "order"), GARBAGE),
     acoustic_scale=0.1,
@@ -58,7 +61,7 @@ def test_slf_has_times_scores_and_posteriors():
 @pytest.mark.parametrize("is_final", [True, False])
 def test_slf_is_read_back(write, is_final):
     ours = replace(OURS, symbols=(OURS.symbols[0]._replace(word="l'eau"), *OURS.symbols[1:]))
-    read = read_slf_lattice(write("a.slf", slf_text(replace(ours, is_final=is_final), "'a b'")))
+    read = read_lattice(write("a.slf", slf_text(replace(ours, is_final=is_final), "'a b'")))
     assert (read.beam, read.is_final) == (8, is_final)
     assert [(key, path.cost) for key, path in listed(read, BY_SYMBOLS)] == [
         ((ours.symbols[1], ours.symbols[0]), 7.0),
@@ -68,11 +71,11 @@ def test_slf_is_read_back(write, is_final):
 
 
 def test_a_lattice_with_no_path_is_read_back(write):
-    assert not read_slf_lattice(write("a.slf", slf_text(Lattice((), 0.1), ""))).links
+    assert not read_lattice(write("a.slf", slf_text(Lattice((), 0.1), ""))).links
 
 
 def test_another_recognisers_base_scales_and_times_count(write):
-    lattice = read_slf_lattice(write("a.slf", THEIRS))
+    lattice = read_lattice(write("a.slf", THEIRS))
     (yes, first), (no, second) = listed(lattice)
     assert (yes, no) == (("yes",), ("no",))
     ten = math.log(10)
@@ -82,7 +85,7 @@ def test_another_recognisers_base_scales_and_times_count(write):
 
 
 def test_the_marks_of_an_exported_networks_words_are_read(write):
-    lattice = read_slf_lattice(write("a.slf", THEIRS.replace("YES", "{intent:agree}yes")))
+    lattice = read_lattice(write("a.slf", THEIRS.replace("YES", "{intent:agree}yes")))
     symbols, path = listed(lattice, BY_SYMBOLS)[0]
     assert symbols == (Mark(Action.INTENT, "agree"), LabelledWord("yes"))
     assert path.spans[0][:3] == (Boundary.WORD, 0, 255)
@@ -107,16 +110,16 @@ def test_the_marks_of_an_exported_networks_words_are_read(write):
 )
 def test_a_bad_lattice_is_refused_with_its_cause(write, old, new, message):
     with pytest.raises(InputError, match=f"a.slf{message}"):
-        read_slf_lattice(write("a.slf", THEIRS.replace(old, new)))
+        read_lattice(write("a.slf", THEIRS.replace(old, new)))
 
 
 def test_real_lattices_keep_their_lists_when_written_again(data, write):
     files = [f for f in (data / "interop" / "slf-lattices").iterdir() if f.suffix != ".txt"]
     assert files
     for file in files:
-        lattice = read_slf_lattice(file)
+        lattice = read_lattice(file)
         before = listed(lattice)
-        after = listed(read_slf_lattice(write("a.slf", slf_text(lattice, file.stem))))
+        after = listed(read_lattice(write("a.slf", slf_text(lattice, file.stem))))
         assert len(before) > 1
         assert {words: path.cost for words, path in after} == pytest.approx(
             {words: path.cost for words, path in before}, abs=1e-3
