@@ -107,7 +107,7 @@ def barista_tasks(folder: Path, limit: int | None) -> Iterator[Task]:
 
 
 def atis_tasks(folder: Path, limit: int | None) -> Iterator[Task]:
-    references = read_annotations(data_folder("atis") / "test").values()
+    references = read_annotations(data_folder("atis") / "test", English()).values()
     sentences = [" ".join(reference.words) for reference in islice(references, limit)]
     spoken = [speak(text, n, folder) for n, text in enumerate(sentences[:_MOST_SPOKEN])]
     cases = [
