@@ -31,6 +31,7 @@ def build(
     am: FilePath | None = None,
     lexicon: FilePath | None = None,
     text_only: bool = False,
+    whisper: FilePath | None = None,
     progress: Callable[[str], object] = lambda step: None,
 ) -> Model:
     """Build a model. Each keyword but `progress` is the flag of ``semdec build`` of that name.
@@ -54,6 +55,8 @@ def build(
         am: A Sphinx, Kaldi, HTK or CTC acoustic model, in place of the built-in one.
         lexicon: Pronunciations that override the acoustic model's, or CMUdict's.
         text_only: Leave out all that is needed only for speech.
+        whisper: ``tiny``, ``base``, ``small``, a folder with a fine-tune, or ``none``. The default
+            is ``base`` if that can be fetched, but ``none`` with `am` or `text_only`.
         progress: Called with the name of each step as it starts.
     """
     given = locals()

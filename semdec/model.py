@@ -187,6 +187,7 @@ class Model:
             "words": len(network.vocabulary),
             "network": _size(network.graph),
             "hclg": speech and _size(speech.hclg),
+            "whisper": self._parts.whisper and self._parts.whisper.network.settings.name,
             "acoustic_model": speech
             and {
                 "kind": speech.scorer.kind,
@@ -215,9 +216,7 @@ class Model:
     def _recogniser(self) -> Recogniser:
         if not self._parts.speech:
             raise UsageError("this model was built for text only, so it cannot decode speech")
-        return Recogniser(
-            self._parts.speech, self._parts.interpreter, self._text_decoder.task_check
-        )
+        return Recogniser(self._parts, self._text_decoder)
 
     def _decoding(
         self, options: SearchOptions | None, lattice_format: str | None = None

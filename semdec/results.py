@@ -7,6 +7,15 @@ from typing import Any, Literal
 
 Seconds = float
 Status = Literal["ok", "no_match", "no_speech", "error"]
+Reason = Literal[
+    "out_of_scope",
+    "stray_words",
+    "negated",
+    "unknown_value",
+    "missing_slot",
+    "intent_off",
+    "low_confidence",
+]
 Value = str | int | float | bool | dict[str, Any]
 """Only money is a dict, of ``amount`` and ``currency``."""
 
@@ -47,6 +56,10 @@ class Result:
     error: str | None = None
     nbest: tuple[Alternative, ...] | None = None
     """The best paths in order, if they were asked for."""
+    transcript: str | None = None
+    """All that Whisper heard, stray words included. None without Whisper."""
+    reason: Reason | None = None
+    """Why it is ``no_match``."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""

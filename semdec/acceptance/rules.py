@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.acceptance.thresholds import THRESHOLDS
-from semdec.results import Value
+from semdec.results import Reason, Result, Value
 from semdec.symbols import GARBAGE, REJECT, UNKNOWN_VOCABULARY, Symbol, intent_of
 
 Intents = Collection[str] | None
@@ -94,6 +94,24 @@ def cuts_a_number(
 
 def missing_slots(required: Iterable[str], filled: Collection[str]) -> list[str]:
     return [name for name in required if name not in filled]
+
+
+def frame_fault(has_bad_value: bool, missing: Collection[str], is_off: bool) -> Reason | None:
+    if is_off:
+        return "intent_off"
+    if has_bad_value:
+        return "unknown_value"
+    return "missing_slot" if missing else None
+
+
+def with_least_confidence(result: Result, least: float | None, leniency: float) -> Result:
+    """For the Viterbi search alone. By default a plain transcript is spared, since any long one
+    is unlikely to be right in every word."""
+    if least is None:
+        least = THRESHOLDS.least_posterior * math.exp(-leniency) if result.intent else 0.0
+    if result.confidence is None or result.confidence >= least:
+        return result
+    return Result(result.id, "no_match", result.text, reason="low_confidence")
 
 
 def sentences_to_require(corpus_size: int) -> float:

@@ -40,12 +40,12 @@ class Background:
         self._blocks.append(np.column_stack([scores[:, c].max(axis=1) for c in self._columns]))
 
     @property
-    def has_voice(self) -> bool:
-        """Whether phones ever fit much better than silence does, as in speech but not clatter."""
+    def voice(self) -> float:
+        """How much better than silence phones ever fit. Speech reaches 1, and clatter does not."""
         garbage, fillers = np.concatenate(self._blocks).T
         stretches = np.convolve(garbage - fillers, np.ones(THRESHOLDS.syllable_frames))
         least = self._more_voice * THRESHOLDS.voice_of_a_syllable * THRESHOLDS.syllable_frames
-        return bool(stretches.max() >= self._weight * least)
+        return float(stretches.max() / (self._weight * least))
 
     def confirms(
         self,

@@ -33,6 +33,22 @@ class Thresholds:
     own_transcription_leniency: float = 40.0
     """Plain transcription with one's own model should come out as its toolkit would give it."""
 
+    least_posterior: float = 0.02
+    """The Viterbi search's result is no match if its meaning is less likely than this."""
+
+    clear_word: float = 0.5
+    """With Whisper, a stray word or an opposite rejects a command outright if it is this likely."""
+
+    # Otherwise fitted weights decide. These only choose the reason that is given, and are in phones
+    # by which the transcript differs from the nearest command.
+
+    out_of_scope_share: float = 0.35
+    """Of the command's phones. If more differ outside its values, it was not meant at all."""
+    longest_value: int = 12
+    """Nor was it, if this many more were heard than a value has."""
+    telling_distance: float = 1.0
+    """A smaller difference is more likely a mishearing than another word."""
+
     # Intents that are switched off.
 
     switched_off_cost: float = 8.0
@@ -72,6 +88,8 @@ class Thresholds:
     syllable_frames: int = 30
     more_voice_if_denoised: float = 1.6
     """A denoiser makes even a hum a little like speech, so it multiplies the two above."""
+    voice_to_ask_whisper: float = 0.5
+    """A stream asks Whisper about a sound only if it has this share of a syllable's voice."""
     shortest_utterance: Seconds = 0.25
     """In a stream, a shorter sound that is no command is a click, and gets no result."""
 

@@ -42,6 +42,7 @@ class BuildOptions:
     am: FilePath | None = None
     lexicon: FilePath | None = None
     text_only: bool = False
+    whisper: FilePath | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -58,5 +59,7 @@ class BuildOptions:
             )
         if self.order > _HIGHEST_ORDER:
             raise UsageError(f"order must be {_HIGHEST_ORDER} at most, not {self.order}")
+        if self.text_only and self.whisper not in (None, "none"):
+            raise UsageError("a model for text only has no use for Whisper")
         if not self.half_life > 0:
             raise UsageError(f"half_life must be above 0, not {self.half_life}")

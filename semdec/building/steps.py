@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from semdec.am_interface.loading import acoustic_model_for
 from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
 from semdec.building.speech import Progress, imported_parts, with_speech
+from semdec.building.whisper import whisper_parts
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.grammar.syntaxes import parse_grammar
@@ -54,7 +56,8 @@ def build_parts(
     acoustic_model = None if options.text_only else acoustic_model_for(language, options.am)
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
-        return imported_parts(graph, acoustic_model, language)
+        parts = imported_parts(graph, acoustic_model, language)
+        return replace(parts, whisper=whisper_parts(options, language))
     sources: list[Source] = (
         [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )
@@ -62,6 +65,8 @@ def build_parts(
     parts = _text_parts(sources, paths, language, options)
     if not acoustic_model:
         return parts
+    # Fetched after the sources have been checked, and before the slowest step.
+    parts = replace(parts, whisper=whisper_parts(options, language))
     return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
 
 

@@ -253,6 +253,8 @@ def _chooses_acoustic_model(command: ArgumentParser) -> None:
         ("--lexicon", "FILE", "pronunciations that override the model's, or CMUdict's"),
     ]:
         command.add_argument(flag, type=Path, metavar=metavar, help=summary)
+    summary = "tiny, base, small, a fine-tune's folder, or none (default: base; none with --am)"
+    command.add_argument("--whisper", metavar="NAME", help=summary)
 
 
 def _names(text: str) -> list[str]:
@@ -277,6 +279,10 @@ def _takes_turns(command: ArgumentParser) -> None:
 
 
 def _searches_speech(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--fast", action="store_true", help="skip Whisper: faster, but far easier to fool")
+    summary = "below this a result is no match (default: the model's own, moved by --sensitivity)"
+    add("--min-confidence", type=float, metavar="P", help=summary)
     group = command.add_argument_group("search")
     for name, summary in [
         ("engine", "numba kernels, or the slower reference"),

@@ -127,15 +127,19 @@ def _print(text: str) -> None:
 
 def _readable(result: Result) -> str:
     if result.status != "ok":
-        detail = result.error or result.text
-        return f"{result.id}: {result.status.replace('_', ' ')}" + (
-            f" ({detail})" if detail else ""
-        )
+        detail = result.error or result.transcript or result.text
+        why = f", {result.reason}" if result.reason else ""
+        heading = f"{result.status}{why}"
+        return f"{result.id}: {heading.replace('_', ' ')}" + (f" ({detail})" if detail else "")
     rows = [("intent", result.intent)] if result.intent else []
     rows += [(slot.name, _readable_slot(slot)) for slot in result.slots]
     width = max((len(name) for name, _ in rows), default=0)
+    sureness = "" if result.confidence is None else f"  (confidence {result.confidence:.2f})"
     return "\n".join(
-        [f"{result.id}: {result.text}", *(f"  {name:{width}}  {cell}" for name, cell in rows)]
+        [
+            f"{result.id}: {result.text}{sureness}",
+            *(f"  {name:{width}}  {cell}" for name, cell in rows),
+        ]
     )
 
 

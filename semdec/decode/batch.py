@@ -13,7 +13,7 @@ from semdec.am_interface.utterances import Utterance
 from semdec.decode.lattice.files import LatticeFiles, LatticeFolder
 from semdec.decode.options import SearchOptions
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.speakers import features_of, with_speaker_moments
+from semdec.decode.speakers import features_and_audio, with_speaker_moments
 from semdec.errors import InputError, SemdecError
 from semdec.parallel.pool import Lost
 from semdec.parallel.workers import Workers
@@ -35,16 +35,21 @@ class Decoding:
 
     def decode(self, utterance: Utterance) -> tuple[Result, str]:
         """The result, and the text of its lattice, which is empty if none was asked for."""
+        recogniser = self.recogniser()
         try:
-            features = features_of(utterance, self.scorer)
+            wants_audio = recogniser.whisper(self.options) is not None
+            features, audio = features_and_audio(utterance, self.scorer, wants_audio)
         except InputError as error:
             return Result(utterance.id, "error", error=str(error)), ""
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
-        result = self.recogniser().recognise(utterance.id, features, self.options, files)
+        result = recogniser.recognise(utterance.id, features, audio, self.options, files)
         return result, files.text if files else ""
 
     def warm_up(self) -> None:
-        """Load the kernels and weight the graph, by decoding a made-up vowel."""
+        """Load the kernels and weight the graph, by decoding a made-up vowel.
+
+        Workers that are forked after this share all that it loads.
+        """
         rate = self.scorer.sample_rate
         time = np.arange(rate // 2) / rate
         vowel = sum(np.sin(2 * np.pi * 120 * n * time) / n for n in range(1, 16)) / 10
@@ -52,7 +57,9 @@ class Decoding:
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
         with suppress(SemdecError):  # the model takes only stored features
             features = self.scorer.features(samples.astype(np.float32))
-            self.recogniser().recognise("", features, self.options, files)
+            self.recogniser().viterbi("", features, self.options, files)
+        if whisper := self.recogniser().whisper(self.options):
+            whisper.loaded()
 
 
 class Batch:

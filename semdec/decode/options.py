@@ -36,10 +36,16 @@ class SearchOptions:
     """What the entries of an N-best list must differ in."""
     lattice_beam: float = 8.0
     """Lattices and lists leave out paths that cost this much more than the best."""
+    fast: bool = False
+    """Whether to skip Whisper, and use the Viterbi search alone."""
+    min_confidence: float | None = None
+    """Below this, a result is ``no_match``. None for the model's own, moved by the sensitivity."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.sensitivity <= 1:
             raise UsageError(f"sensitivity must be from 0 to 1, not {self.sensitivity}")
+        if self.min_confidence is not None and not 0 <= self.min_confidence <= 1:
+            raise UsageError(f"min_confidence must be from 0 to 1, not {self.min_confidence}")
         if self.intents is not None:
             names = [self.intents] if isinstance(self.intents, str) else self.intents
             object.__setattr__(self, "intents", frozenset(names))

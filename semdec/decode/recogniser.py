@@ -1,4 +1,4 @@
-"""Speech to results: a model's HCLG, weighted for each set of options, ready to search."""
+"""Speech to results: the Viterbi search, and then the Whisper search if the model has one."""
 
 from __future__ import annotations
 
@@ -12,33 +12,49 @@ from semdec.decode.options import SearchOptions
 from semdec.decode.search.layout import Layout
 from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Arcs
-from semdec.decode.text.task_check import TaskCheck
+from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.utterance_decoder import UtteranceDecoder
-from semdec.nlu.semantic_frames import Interpreter
+from semdec.decode.viterbi_outcome import ViterbiOutcome
+from semdec.decode.whisper.decoder import WhisperDecoder
+from semdec.decode.whisper.window import Audio
 from semdec.results import Result
-from semdec.storage.parts import SpeechParts
+from semdec.storage.parts import ModelParts
 
 
 class Recogniser:
-    def __init__(
-        self, speech: SpeechParts, interpreter: Interpreter, task_check: TaskCheck
-    ) -> None:
-        self.speech = speech
-        self._semantics = Semantics(speech.hclg, speech.symbols, interpreter)
-        self._task_check = task_check
+    def __init__(self, parts: ModelParts, text: TextDecoder) -> None:
+        assert parts.speech
+        self.speech, self._task_check = parts.speech, text.task_check
+        self._semantics = Semantics(self.speech.hclg, self.speech.symbols, parts.interpreter)
         self._weighted = lru_cache(maxsize=4)(self._with_options)
+        self._whisper = parts.whisper and WhisperDecoder(parts, parts.whisper, text)
+
+    def whisper(self, options: SearchOptions) -> WhisperDecoder | None:
+        return None if options.fast else self._whisper
 
     def recognise(
-        self, id: str, features: Features, options: SearchOptions, files: LatticeFiles | None = None
+        self,
+        id: str,
+        features: Features,
+        audio: Audio | None,
+        options: SearchOptions,
+        files: LatticeFiles | None = None,
     ) -> Result:
+        """With no `audio`, the Viterbi search stands alone."""
+        outcome, whisper = self.viterbi(id, features, options, files), self.whisper(options)
+        return whisper.decode(audio, outcome, options) if whisper and audio else outcome.result
+
+    def viterbi(
+        self, id: str, features: Features, options: SearchOptions, files: LatticeFiles | None = None
+    ) -> ViterbiOutcome:
         if not len(features.frames):
-            return Result(id, "no_speech", nbest=() if options.nbest else None)
+            return ViterbiOutcome(Result(id, "no_speech", nbest=() if options.nbest else None))
         decoder = self.utterance_decoder(features, options, keeps_lattice=files is not None)
         decoder.advance(features.frames)
         if files is None:
-            return decoder.result(id)
+            return decoder.outcome(id)
         files.write(id, lattice := decoder.lattice())
-        return decoder.result(id, lattice)
+        return decoder.outcome(id, lattice)
 
     def utterance_decoder(
         self, first: Features, options: SearchOptions, keeps_lattice: bool = False

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.acceptance.rules import is_whole_command
+from semdec.acceptance.rules import is_whole_command, with_least_confidence
 from semdec.acceptance.sound import Background, Stretch
+from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.acoustic_model import Features, Frames
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.lattice.distinctions import BY_WORDS
@@ -20,6 +21,7 @@ from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, BestPath, Span
 from semdec.decode.text.task_check import TaskCheck
+from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.graphs.search_graph import Boundary
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
 from semdec.results import Alternative, Result, Seconds, Slot
@@ -67,7 +69,12 @@ class UtteranceDecoder:
 
     @property
     def has_voice(self) -> bool:
-        return not self._background or self._background.has_voice
+        return not self._background or self._background.voice >= 1
+
+    @property
+    def may_have_voice(self) -> bool:
+        """Whether the sound is worth Whisper's time."""
+        return not self._background or self._background.voice >= THRESHOLDS.voice_to_ask_whisper
 
     def advance(self, frames: Frames) -> None:
         for scores in self._speech.scorer.scores(frames):
@@ -105,14 +112,30 @@ class UtteranceDecoder:
         start, shift = self.clock.start, self.clock.frame_shift
         return self._trellis.lattice(self._speech.symbols, start, shift, sentences)
 
-    def result(self, id: str, lattice: Lattice | None = None) -> Result:
+    def outcome(self, id: str, lattice: Lattice | None = None) -> ViterbiOutcome:
         """If the options ask for an N-best list, it comes from `lattice`, or from a new one."""
-        meanings = self.posteriors.at_end()
+        meanings, best = self.posteriors.at_end(), self._search.best_path()
+        words, times = words_of(self._without_garbage(best)), self._word_times(best.spans)
+        sounds, time_of = (
+            [s for s in best.spans if s.kind is not Boundary.FILLER],
+            self.clock.time_of,
+        )
+        return ViterbiOutcome(
+            self._result(id, best, meanings, lattice),
+            words[: len(times)],
+            times[: len(words)],
+            (time_of(sounds[0].first), time_of(sounds[-1].stop)) if sounds else None,
+            meanings,
+        )
 
+    def _result(
+        self, id: str, best: BestPath, meanings: dict[Meaning, float], lattice: Lattice | None
+    ) -> Result:
         def result_of(path: BestPath) -> Result:
             return self._with_confidence(self._result_of(id, path), path, meanings)
 
-        result = result_of(self._search.best_path())
+        leniency = self._options.leniency + self._speech.leniency
+        result = with_least_confidence(result_of(best), self._options.min_confidence, leniency)
         if not self._options.nbest:
             return result
         count, by_words = self._options.nbest, self._options.distinct == "words"
@@ -124,7 +147,10 @@ class UtteranceDecoder:
             Alternative(result_of(path), round(path.graph_cost, 4), round(path.acoustic_score, 3))
             for path in paths
         )
-        return replace(result, nbest=tuple(entries))
+        listed = list(entries)
+        if listed and result.reason == "low_confidence":  # the list must agree with the result
+            listed[0] = replace(listed[0], result=result)
+        return replace(result, nbest=tuple(listed))
 
     def _result_of(self, id: str, best: BestPath) -> Result:
         if best.is_final and not any(
@@ -133,7 +159,7 @@ class UtteranceDecoder:
             return Result(id, "no_speech")
         path, times = self._without_garbage(best), self._word_times(best.spans)
         words = words_of(path)
-        no_match = Result(id, "no_match", " ".join(words))
+        no_match = Result(id, "no_match", " ".join(words), reason="out_of_scope")
         if not is_whole_command(path, best.is_final, len(words), len(times)):
             return no_match
         checked = self._task_check.checked(path, self._options)
@@ -147,7 +173,7 @@ class UtteranceDecoder:
         leniency = self._options.leniency + self._speech.leniency
         said, strays = (_stretches(best.spans, kind) for kind in (Boundary.WORD, Boundary.GARBAGE))
         if self._background and not self._background.confirms(said, strays, key_words, leniency):
-            return no_match
+            return replace(no_match, reason="low_confidence")
         return result
 
     def _with_confidence(

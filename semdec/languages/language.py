@@ -42,6 +42,31 @@ class DictionaryFile(NamedTuple):
     """By the file's phone. Pronunciations with a phone that is missing here are dropped."""
 
 
+Phrases = frozenset[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class SmallWords:
+    """What may be said around a command, and what may not."""
+
+    anywhere: frozenset[str] = frozenset()
+    """Harmless in any place, like "um" and "please"."""
+    greetings: Phrases = frozenset()
+    """Harmless before a command. A name may follow one."""
+    openings: Phrases = frozenset()
+    """Harmless before a command, like "could you"."""
+    closings: Phrases = frozenset()
+    """Harmless after it."""
+    wake_words: frozenset[str] = frozenset()
+    """Known to be names, so that they need no greeting or comma to show it."""
+    negations: frozenset[str] = frozenset()
+    questions: frozenset[str] = frozenset()
+    """Before a command, they make it a question."""
+    conditions: frozenset[str] = frozenset()
+    """After a command, they put it off."""
+    never_names: frozenset[str] = frozenset()
+
+
 @dataclass(frozen=True)
 class Language(ABC):
     """All that differs between languages.
@@ -67,7 +92,22 @@ class Language(ABC):
         """In English, ``"Café at 7:30!"`` gives ``("cafe", "at", "seven", "thirty")``."""
         return tuple(word for written in self.written_words(text) for word in written.spoken)
 
+    def readings(self, written: str) -> Sequence[tuple[str, ...]]:
+        """All the ways to say a piece of text with no space in it, such as "135" or "12oz"."""
+        return [self.spoken_words(written)]
+
+    def as_written(self, words: Sequence[str]) -> str:
+        """A guess at how Whisper writes these words. A better guess only makes it faster."""
+        return " ".join(words)
+
     # Small words
+
+    def small_words(self) -> SmallWords:
+        return SmallWords(anywhere=self.hesitations())
+
+    def are_opposites(self, first: str, second: str) -> bool:
+        """As "lock" and "unlock" are: easy to mistake, and harmful if mistaken."""
+        return False
 
     def hesitations(self) -> frozenset[str]:
         """Words such as "um", which typed text may hold anywhere."""
@@ -111,6 +151,18 @@ class Language(ABC):
     def dictionary_for(self, phones: Collection[str]) -> DictionaryFile | None:
         """The built-in dictionary, if it can be said with an acoustic model's `phones`."""
         return None
+
+    def own_dictionary(self) -> DictionaryFile | None:
+        """The built-in dictionary in its own phones, which the next two methods use too."""
+        return None
+
+    def rough_phones(self, word: str) -> Phones:
+        """A quick guess, good enough to tell whether two words sound alike."""
+        return tuple(word)
+
+    def phone_distance(self, first: str | None, second: str | None) -> float:
+        """From 0 to 1. None stands for a phone that is missing."""
+        return float(first != second)
 
     def inflections(self, word: str) -> list[Inflection]:
         """Ways to pronounce a word that the dictionary lacks from a shorter one, best first."""

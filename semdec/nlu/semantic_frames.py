@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from semdec.acceptance.rules import Intents, cuts_a_number, is_off, missing_slots
+from semdec.acceptance.rules import Intents, cuts_a_number, frame_fault, is_off, missing_slots
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.languages.entities import (
     number_value,
@@ -158,8 +158,8 @@ class Interpreter:
         is_cut = self.is_learned and any(
             cuts_a_number(spoken, found, number_of) for _, found in reading.slots
         )
-        if reading.is_rejected or is_cut or missing or is_off(intent, intents):
-            return Result(id, "no_match", text)
+        if reason := frame_fault(reading.is_rejected or is_cut, missing, is_off(intent, intents)):
+            return Result(id, "no_match", text, reason=reason)
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
 
 

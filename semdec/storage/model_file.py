@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import copyreg
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.loading import restore_scorer
-from semdec.errors import InputError, Place, UsageError
+from semdec.am_interface.whisper.stored import StoredWhisper
+from semdec.errors import InputError, Place
 from semdec.files.archive import Arrays, read_archive, write_archive
-from semdec.files.stored_values import checked, checked_indices
-from semdec.files.versions import Versions
+from semdec.files.stored_values import checked, checked_array, checked_indices
+from semdec.files.versions import Contents, Versions
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.languages.language import Language
@@ -22,21 +25,23 @@ from semdec.languages.registry import language_named
 from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon
+from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon, WhisperParts
 from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol
 
-_VERSIONS = Versions()
+
+def _to_version_2(contents: Contents) -> Contents:
+    """Version 2 names its language, and may hold Whisper."""
+    return contents[0] | {"language": "en"}, contents[1]
+
+
+_VERSIONS = Versions([_to_version_2])
 FORMAT_VERSION = _VERSIONS.latest
-# Version 1 does not store a language: all its models are in this one.
-_VERSION_1_LANGUAGE = "en"
-# Format version 1 stores ilabels and olabels under these older names.
+# The file stores ilabels and olabels under these older names.
 _MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
 _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
-    if (code := parts.interpreter.language.code) != _VERSION_1_LANGUAGE:
-        raise UsageError(f"a model file cannot hold the language {code!r}")
     write_archive(path, *_stored(parts))
 
 
@@ -44,6 +49,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     metadata: dict[str, Any] = {
         "format": "semdec",
         "version": FORMAT_VERSION,
+        "language": parts.interpreter.language.code,
         "description": parts.description,
         "tokens": parts.speech.symbols if parts.speech else parts.network.symbols,
         "network_tokens": len(parts.network.symbols),
@@ -65,6 +71,10 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
             "columns": {"pdfs": pdfs},
             "background": background._asdict() if background else {},
         }
+    if parts.whisper:
+        whisper, sound_table, acceptance = parts.whisper
+        metadata |= {"whisper": whisper.metadata, "acceptance": asdict(acceptance)}
+        groups |= {"whisper": whisper.arrays, "sounds": {"table": sound_table}}
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     return metadata, arrays
 
@@ -74,9 +84,8 @@ def read_model(path: Path) -> ModelParts:
     if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
         raise InputError(Place(path), "not a semdec model")
     try:
-        return _parts(
-            *_VERSIONS.upgraded((metadata, arrays), path), language_named(_VERSION_1_LANGUAGE)
-        )
+        metadata, arrays = _VERSIONS.upgraded((metadata, arrays), path)
+        return _parts(metadata, arrays, language_named(metadata["language"]))
     except (
         AttributeError,
         LookupError,
@@ -106,7 +115,16 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
     values = field("values", dict[str, dict[str, Any]])
     required = field("required_slots", dict[str, list[str]])
     interpreter = Interpreter(language, values, required, classifier, field("is_learned", bool))
-    return ModelParts(field("description", dict), network, interpreter, speech, lexicon)
+    whisper = _whisper(metadata, arrays, language) if "whisper" in metadata else None
+    return ModelParts(field("description", dict), network, interpreter, speech, lexicon, whisper)
+
+
+def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> WhisperParts:
+    whisper = StoredWhisper.restore(metadata["whisper"], _group(arrays, "whisper"))
+    if not whisper.settings.knows(language.code):
+        raise ValueError("its Whisper does not know its language")
+    table = checked_array(arrays["sounds/table"], np.uint8, "the table of sounds", None)
+    return WhisperParts(whisper, table, Acceptance.restore(metadata["acceptance"]))
 
 
 def _group(arrays: Arrays, group: str) -> Arrays:

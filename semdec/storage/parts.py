@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.rules import Intents, leniency_costs, switched_off_costs
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.acoustic_model import Scorer
+from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
@@ -39,6 +41,14 @@ class SpeechParts(NamedTuple):
         return switched_off_costs(self.symbols, intents) + leniency_costs(self.symbols, leniency)
 
 
+class WhisperParts(NamedTuple):
+    """What the Whisper search needs."""
+
+    network: StoredWhisper
+    sound_table: NDArray[np.uint8]
+    acceptance: Acceptance
+
+
 class StoredLexicon(NamedTuple):
     """What exports need to know of pronunciations."""
 
@@ -57,3 +67,4 @@ class ModelParts:
     interpreter: Interpreter
     speech: SpeechParts | None = None
     lexicon: StoredLexicon | None = None
+    whisper: WhisperParts | None = None

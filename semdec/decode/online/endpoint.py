@@ -20,12 +20,14 @@ def has_ended(
     quiet_frames: int,
     frame_shift: Seconds,
     is_command: Callable[[], bool],
+    whisper_accepts: Callable[[], bool] = lambda: False,
 ) -> bool:
     """Whether the utterance is over. A shorter pause is enough after a complete command.
 
     `spans` are those of the leading path. `is_command` tells whether stopping here would give an
-    ``ok`` result. `quiet_frames` is the trailing silence by energy alone, which is used when the
-    path marks no silences, as in an imported HCLG.
+    ``ok`` result from the Viterbi search. `whisper_accepts` takes far longer, so it is asked only
+    in a pause. `quiet_frames` is the trailing silence by energy alone, which is used when the path
+    marks no silences, as in an imported HCLG.
     """
 
     def since(*kinds: Boundary) -> Seconds:
@@ -37,9 +39,10 @@ def has_ended(
     kinds, silence = {span.kind for span in spans}, since(Boundary.WORD, Boundary.GARBAGE)
     if Boundary.FILLER not in kinds:
         silence = quiet_frames * frame_shift
-        return silence >= _PAUSE_IN_MID_COMMAND or (silence >= _PAUSE and is_command())
-    if Boundary.WORD not in kinds:
+    elif Boundary.WORD not in kinds:
         return silence >= _PAUSE
+    elif since(Boundary.WORD) >= _NOISE_AFTER_COMMAND and is_command():
+        return True
     if silence >= _PAUSE_IN_MID_COMMAND:
         return True
-    return (silence >= _PAUSE or since(Boundary.WORD) >= _NOISE_AFTER_COMMAND) and is_command()
+    return silence >= _PAUSE and (is_command() or whisper_accepts())

@@ -53,7 +53,7 @@ class TextDecoder:
             self._interpreter.is_learned
             and loses_to_bag_of_words(cost, groups, self._network.vocabulary, options.leniency)
         ):
-            return Result(id, "no_match", text)
+            return Result(id, "no_match", text, reason="out_of_scope")
         path = self.task_check.checked(path, options, groups)
         return self._interpreter.typed_result(id, text, written, path, options.intents)
 
@@ -76,7 +76,11 @@ class TextDecoder:
         path = [symbol for symbol in symbols if symbol != GARBAGE]
         words = words_of(path)
         if not words:
-            return Result(id, "no_match" if symbols else "no_speech")
+            return (
+                Result(id, "no_match", reason="out_of_scope")
+                if symbols
+                else Result(id, "no_speech")
+            )
         if len(words) > _LONGEST_SENTENCE:
             return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} words")
         if foreign := [s for s in path if isinstance(s, Mark) and s not in self._known]:

@@ -14,20 +14,30 @@ from typing import Any, TypeVar
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.loading import acoustic_model_for
 from semdec.am_interface.utterances import Utterance
+from semdec.am_interface.whisper.fetching import is_at_hand
 from semdec.building.options import BuildOptions
 from semdec.building.steps import build_parts
+from semdec.building.whisper import DEFAULT_WHISPER
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.decode.options import SearchOptions
 from semdec.errors import InputError, Place, UsageError
 from semdec.evaluate.compare import pipeline
 from semdec.evaluate.compare.first_passes import FirstPass, Lists, decode
 from semdec.evaluate.compare.journal import Journal
-from semdec.evaluate.compare.outside import outside_lists
+from semdec.evaluate.compare.outside import Respeller, outside_lists
 from semdec.evaluate.compare.pipeline import Split
 from semdec.evaluate.compare.reports import write_reports
 from semdec.evaluate.compare.second_stages import SecondStages
 from semdec.evaluate.compare.summary import differences, summarise
-from semdec.evaluate.compare.systems import ONE_STAGE, WORDS_ONLY, System, systems_named
+from semdec.evaluate.compare.systems import (
+    ONE_STAGE,
+    PLAIN_WHISPER,
+    WHISPER_SEARCH,
+    WORDS_ONLY,
+    System,
+    systems_named,
+)
+from semdec.evaluate.compare.whisper_passes import WhisperPass, decode_with_whisper
 from semdec.evaluate.references import Annotation, read_annotations
 from semdec.files.digests import digest
 from semdec.languages.language import Language
@@ -44,6 +54,7 @@ Settings = dict[str, Any]
 """Build options."""
 
 _TEXT_ONLY = {"text_only": True}
+_NO_WHISPER: Settings = {"whisper": "none"}
 _ONE_SET_ASIDE_IN = 4
 
 
@@ -60,6 +71,7 @@ class Comparison:
     transcripts: Mapping[str, Path] = field(default_factory=dict)
     am: Path | None = None
     lexicon: Path | None = None
+    whisper: str | None = None
     nbest: int = 20
     lattice_beam: float = 6.0
     jobs: int = 1
@@ -67,7 +79,15 @@ class Comparison:
 
     def run(self, bar: Bar[Any] = lambda items, count, unit: items) -> dict[str, Any]:
         """Writes the reports, and returns what ``results.json`` holds."""
-        systems = systems_named(self.systems, self.transcripts)
+        whisper = self.whisper or ("none" if self.am else DEFAULT_WHISPER)
+        has_whisper = whisper != "none" and is_at_hand(whisper)
+        systems = systems_named(self.systems, self.transcripts, has_whisper)
+        whisper_passes = {s.first_pass for s in systems} & {WHISPER_SEARCH, PLAIN_WHISPER}
+        whisper_passes -= self.transcripts.keys()
+        if not has_whisper and (whisper_passes or self.whisper not in (None, "none")):
+            raise UsageError(
+                "those systems need a --whisper that is on this machine: `semdec build` fetches it"
+            )
         workers = Workers(self.jobs, self.scheduler)
         # Switch rejection off: each system would reject by a different rule, and the systems in the
         # papers do not reject at all.
@@ -87,6 +107,21 @@ class Comparison:
             for name, file in self.transcripts.items()
         }
 
+        if whisper_passes:
+            settings = {"whisper": whisper}
+            self._build([settings], Workers(), bar)
+            own = WhisperPass(*self._built(settings), options, journal)
+            heard = decode_with_whisper(utterances, own, journal, workers)
+            *_, (searched, transcripts) = bar(heard, len(utterances), "recording")
+            lists.setdefault(WHISPER_SEARCH, searched)
+            if PLAIN_WHISPER in whisper_passes:
+                speller, spoken = (
+                    Respeller(stages.task_ngram, options.nbest),
+                    self.language.spoken_words,
+                )
+                lists[PLAIN_WHISPER] = Lists(
+                    {id: speller.candidates(spoken(text)) for id, text in transcripts.items()}
+                )
         names = dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists)
         networks = {name: (ONE_STAGE | WORDS_ONLY)[name] for name in names}
         self._build(list(networks.values()), workers, bar)
@@ -127,7 +162,7 @@ class Comparison:
                     write_model(self._model_file(settings), required(parts, self.corpus))
 
     def _parts(self, settings: Settings) -> ModelParts:
-        options = BuildOptions(am=self.am, lexicon=self.lexicon, **settings)
+        options = BuildOptions(am=self.am, lexicon=self.lexicon, **_NO_WHISPER | settings)
         return build_parts([self.corpus], self.language, options, lambda step: None)
 
     def _built(self, settings: Settings) -> tuple[ModelParts, str]:

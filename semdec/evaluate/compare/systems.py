@@ -22,6 +22,10 @@ WORDS_ONLY: dict[str, dict[str, Any]] = {
     "asr-co": {"kind": "words", "order": 3, "classes": "none"},
     "asr-cc": {"kind": "words", "order": 3, "classes": "all"},
 }
+WHISPER_SEARCH = "sslm-whisper"
+"""One stage: the SSLM, searched as ``semdec decode`` does."""
+PLAIN_WHISPER = "whisper"
+"""A first stage: Whisper's open transcript."""
 ANALYSER_CHOOSES = "nbest"
 SSLM_ON_TEXT = "sslm"
 
@@ -58,12 +62,22 @@ class System(NamedTuple):
         return None if self.chooser == ANALYSER_CHOOSES else self.chooser
 
 
-def systems_named(names: Collection[str], transcripts: Collection[str]) -> list[System]:
-    """``default`` and ``papers`` stand for groups, which include any outside transcripts."""
+def systems_named(
+    names: Collection[str], transcripts: Collection[str], has_whisper: bool = False
+) -> list[System]:
+    """``default`` and ``papers`` stand for groups, which include any outside transcripts.
+
+    Transcripts may take the name of one of Whisper's passes, and then stand in its place.
+    """
     for name in transcripts:
         if name in ONE_STAGE | WORDS_ONLY or not name or {"/", ","} & set(name):
             raise UsageError(f"{name!r} cannot be the name of transcripts")
     outside = [f"{name}/{analyser}" for name in transcripts for analyser in ("sslm", "crf")]
+    if has_whisper:
+        outside += [
+            f"{PLAIN_WHISPER}/sslm",
+            *[WHISPER_SEARCH] * (WHISPER_SEARCH not in transcripts),
+        ]
     groups = {"default": [*_DEFAULT, *outside], "papers": [*_PAPERS, *outside]}
     wanted = dict.fromkeys(one for name in names or ["default"] for one in groups.get(name, [name]))
     return [_system(name, transcripts) for name in wanted]
@@ -75,9 +89,13 @@ def _system(name: str, transcripts: Collection[str]) -> System:
             raise UsageError(f"in {name!r}, expected {kind} ({', '.join(known)}), not {part!r}")
 
     first, *rest = name.split("/")
-    require(first, "a first pass", [*ONE_STAGE, *WORDS_ONLY, *transcripts])
+    require(
+        first,
+        "a first pass",
+        [*ONE_STAGE, *WORDS_ONLY, WHISPER_SEARCH, PLAIN_WHISPER, *transcripts],
+    )
     analyser = None
-    if first not in ONE_STAGE:
+    if first in transcripts or first not in (*ONE_STAGE, WHISPER_SEARCH):
         analyser = rest.pop() if rest else ""
         require(analyser, "an analyser at the end", [SSLM_ON_TEXT, *ANALYSERS])
     chooser = "/".join(rest) or None

@@ -9,12 +9,19 @@ from pathlib import Path
 
 from semdec.errors import SemdecError
 from semdec.expressions.tree import Expression
-from semdec.languages.english import normalise, numbers, pronunciation
+from semdec.languages.english import normalise, numbers, pronunciation, readings, sounds
 from semdec.languages.english.number_words import cardinal, ordinal
+from semdec.languages.english.small_words import HESITATIONS, SMALL_WORDS, are_opposites
 from semdec.languages.english.types import TYPES
-from semdec.languages.language import DictionaryFile, Inflection, Language, WrittenWord
+from semdec.languages.language import (
+    DictionaryFile,
+    Inflection,
+    Language,
+    Phones,
+    SmallWords,
+    WrittenWord,
+)
 
-_HESITATIONS = frozenset({"ah", "eh", "er", "erm", "hm", "hmm", "uh", "uhm", "um", "umm"})
 _NUMBERS_WITH_OWN_WORD = (*range(1, 20), *range(20, 101, 10), 1000)
 
 
@@ -28,8 +35,20 @@ class English(Language):
     def written_words(self, text: str) -> list[WrittenWord]:
         return normalise.written_words(text)
 
+    def readings(self, written: str) -> Sequence[tuple[str, ...]]:
+        return readings.readings(written)
+
+    def as_written(self, words: Sequence[str]) -> str:
+        return readings.as_written(words)
+
+    def small_words(self) -> SmallWords:
+        return SMALL_WORDS
+
+    def are_opposites(self, first: str, second: str) -> bool:
+        return are_opposites(first, second)
+
     def hesitations(self) -> frozenset[str]:
-        return _HESITATIONS
+        return HESITATIONS
 
     def split_clitics(self, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
         """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
@@ -63,6 +82,15 @@ class English(Language):
 
     def dictionary_for(self, phones: Collection[str]) -> DictionaryFile | None:
         return pronunciation.cmudict_for(phones, cmudict_path())
+
+    def own_dictionary(self) -> DictionaryFile | None:
+        return self.dictionary_for(pronunciation.ARPABET)
+
+    def rough_phones(self, word: str) -> Phones:
+        return sounds.rough_phones(word)
+
+    def phone_distance(self, first: str | None, second: str | None) -> float:
+        return sounds.phone_distance(first, second)
 
     def inflections(self, word: str) -> list[Inflection]:
         return pronunciation.inflections(word)

@@ -18,6 +18,7 @@ _IPA = {
     "T": "t", "TH": "θ", "UH": "ʊ", "UW": "u,uː,ʉː", "V": "v", "W": "w", "Y": "j", "Z": "z",
     "ZH": "ʒ",
 }  # fmt: skip
+ARPABET = frozenset(_IPA)
 # A model may lack a rare phone or two, and then loses only the words that have them.
 _MOST_MISSING = 4
 
@@ -34,7 +35,7 @@ def cmudict_for(phones: Collection[str], path: Path) -> DictionaryFile | None:
     mapping = max(_arpabet_mapping(names), _ipa_mapping(set(phones)), key=len)
     if len(mapping) < len(_IPA) - _MOST_MISSING:
         return None
-    return DictionaryFile(path, frozenset(_IPA), mapping)
+    return DictionaryFile(path, ARPABET, mapping)
 
 
 def _arpabet_mapping(names: dict[str, str]) -> dict[str, Phones]:

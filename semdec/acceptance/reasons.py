@@ -1,0 +1,73 @@
+"""Why an utterance is ``no_match``, from where its transcript and the nearest command differ."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from itertools import product
+
+from semdec.acceptance.evidence import Difference, Findings
+from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.languages.language import Language
+from semdec.results import Reason
+
+
+def reason_for(
+    findings: Findings, language: Language, fault: Reason | None, is_unsure: bool, leniency: float
+) -> Reason | None:
+    """None to accept. `fault` is the frame's own, and `is_unsure` the fitted weights' verdict.
+
+    A word that reverses a command is too small for any weight to be trusted with, so it rejects
+    the command outright.
+    """
+    reversal = _reversal(findings, language) if leniency < math.inf else None
+    if not (is_unsure or reversal):
+        return None
+    differences, phones = findings.differences, findings.phones
+    strays = [d for d in differences if _is_stray(d)]
+    values = [d for d in differences if d.is_at_value and d not in strays]
+    others = [d for d in differences if d not in strays and d not in values]
+    astray, unknown, wrong = (sum(d.distance for d in own) for own in (strays, values, others))
+    heard_instead = sum(d.heard_phones - d.chosen_phones for d in values)
+    if wrong > THRESHOLDS.out_of_scope_share * phones or heard_instead > THRESHOLDS.longest_value:
+        return "negated" if reversal == "negated" and not values else "out_of_scope"
+    if reversal or (fault and wrong + unknown + astray < THRESHOLDS.telling_distance):
+        return reversal or fault
+    if max(astray, unknown, wrong) < THRESHOLDS.telling_distance:
+        return "low_confidence"
+    if astray >= max(unknown, wrong):
+        return "stray_words"
+    return "unknown_value" if unknown >= wrong else fault or "out_of_scope"
+
+
+def _reversal(findings: Findings, language: Language) -> Reason | None:
+    small = language.small_words()
+    for difference in findings.audible:
+        pairs = product(difference.heard, difference.chosen)
+        is_opposite = _is_clear(difference) and any(language.are_opposites(*pair) for pair in pairs)
+        if is_opposite or _adds(difference, small.negations):
+            return "negated"
+    for difference in findings.audible:
+        is_added = difference.heard_phones > difference.chosen_phones or _is_clear(difference)
+        is_asked = difference.is_first and _adds(difference, small.questions)
+        is_put_off = difference.is_last and _adds(difference, small.conditions)
+        if (is_added and (is_asked or is_put_off)) or (
+            _is_stray(difference) and _is_clear(difference)
+        ):
+            return "stray_words"
+    return None
+
+
+def _is_stray(difference: Difference) -> bool:
+    return (difference.is_first or difference.is_last) and not difference.chosen
+
+
+def _is_clear(difference: Difference) -> bool:
+    return difference.log_probability >= len(difference.heard) * math.log(THRESHOLDS.clear_word)
+
+
+def _adds(difference: Difference, words: Collection[str]) -> bool:
+    def count(own: tuple[str, ...]) -> int:
+        return sum(word in words for word in own)
+
+    return count(difference.heard) > count(difference.chosen)

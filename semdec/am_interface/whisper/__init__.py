@@ -1,0 +1,1 @@
+"""Whisper: fetched and converted by a build, and run with onnxruntime."""

@@ -1,0 +1,49 @@
+"""The step of a build that the Whisper search needs."""
+
+from __future__ import annotations
+
+import logging
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.acceptance.fitted import shipped_acceptance
+from semdec.am_interface.whisper.fetching import FetchError, whisper_named
+from semdec.building.options import BuildOptions
+from semdec.errors import UsageError
+from semdec.languages.language import Language
+from semdec.lexicon.phone_sets import built_in_dictionary
+from semdec.lexicon.sound_table import table_lines
+from semdec.storage.parts import WhisperParts
+
+log = logging.getLogger(__name__)
+
+DEFAULT_WHISPER = "base"
+
+
+def whisper_parts(options: BuildOptions, language: Language) -> WhisperParts | None:
+    """None if the options want none, or if the default cannot be fetched."""
+    if options.whisper == "none" or (not options.whisper and (options.am or options.text_only)):
+        return None
+    try:
+        whisper = whisper_named(options.whisper or DEFAULT_WHISPER)
+    except FetchError as error:
+        if options.whisper:
+            raise
+        log.warning(
+            "%s. Building without Whisper: the model will hear less well, give no transcript, and "
+            "often take a negation or an unlisted value for a command. Build it again when "
+            "online, or pass --whisper none to choose this",
+            error,
+        )
+        return None
+    if not whisper.settings.knows(language.code):
+        raise UsageError(f"that Whisper does not know the language {language.code!r}")
+    return WhisperParts(whisper, _sound_table(language), shipped_acceptance())
+
+
+@lru_cache(maxsize=1)
+def _sound_table(language: Language) -> NDArray[np.uint8]:
+    file = language.own_dictionary()
+    return table_lines(built_in_dictionary(file.phones, language) if file else {})

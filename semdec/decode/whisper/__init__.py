@@ -1,0 +1,1 @@
+"""The Whisper search: G, walked token by token once an utterance has ended."""

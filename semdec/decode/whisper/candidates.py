@@ -1,0 +1,105 @@
+"""A sentence of G as a candidate for the result: its frame, times, rank and evidence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from semdec.acceptance.evidence import Findings, Presence
+from semdec.acceptance.rules import loses_to_bag_of_words
+from semdec.am_interface.whisper.token_tree import Node
+from semdec.decode.options import SearchOptions
+from semdec.decode.text.search import ungrouped
+from semdec.decode.viterbi_outcome import Interval, ViterbiOutcome
+from semdec.decode.whisper.differences import Transcript, regrets
+from semdec.decode.whisper.search import Sentence
+from semdec.decode.whisper.task import Task
+from semdec.decode.whisper.timing import attended_times, merged_times
+from semdec.decode.whisper.word_graph import WordGraph
+from semdec.nlu.meanings import Meaning
+from semdec.nlu.reading import read_path
+from semdec.results import Result
+from semdec.symbols import Role
+
+# What ranks sentences, beside Whisper's and G's costs. Whisper likes to stop early, so its cost of
+# stopping counts extra, as does each phone by which a sentence departs from the transcript.
+_END_WEIGHT = 1.5
+_PHONE_COST = 1.0
+_POSTERIOR_WEIGHT, _LEAST_POSTERIOR = 0.5, 0.01
+_NO_FRAME_COST = 5.0
+
+
+class Candidate(NamedTuple):
+    result: Result
+    """Before acceptance has judged it."""
+    meaning: Meaning
+    cost: float
+    graph_cost: float
+    findings: Findings
+
+
+@dataclass(frozen=True)
+class Appraiser:
+    """For one utterance."""
+
+    task: Task
+    root: Node
+    transcript: Transcript
+    presence: Presence
+    window: Interval
+    viterbi: ViterbiOutcome
+    options: SearchOptions
+
+    def candidate(self, sentence: Sentence) -> Candidate | None:
+        """The frame is found as it is for typed words, since the search kept no labels."""
+        task, options, viterbi = self.task, self.options, self.viterbi
+        words, spans = sentence.progress.words, sentence.progress.spans
+        path, path_cost = task.text.search.best_path(groups := ungrouped(words), options)
+        if path_cost == math.inf:
+            return None
+        interpreter, nodes = task.interpreter, sentence.last.since(self.root)
+        attended = attended_times(nodes, words, spans, self.window)
+        times = merged_times(words, attended, viterbi.words, viterbi.times)
+        checked = task.text.task_check.checked(path, options)
+        result = interpreter.spoken_result(viterbi.result.id, checked, times, options.intents)
+        if interpreter.is_learned and loses_to_bag_of_words(
+            path_cost, groups, task.network.vocabulary, options.leniency
+        ):
+            result = Result(result.id, "no_match", result.text, reason="out_of_scope")
+
+        meaning, reading = interpreter.meaning(path), read_path(path, lambda *_: "", task.language)
+        is_value = [word.role is Role.VALUE for word in reading.words]
+        values = [span for span, is_own in zip(spans, is_value, strict=True) if is_own]
+        findings = Findings(
+            self.presence,
+            self.transcript.differences(nodes, values),
+            phones=len(task.sounds.phones(words)),
+            worst_regret=max(regrets(nodes)),
+            posterior=viterbi.posteriors.get(meaning, 0.0),
+            is_viterbi_result=viterbi.result.status == "ok"
+            and _frame(viterbi.result) == _frame(result),
+            surprise=_surprise(task.graph, words, is_value) if interpreter.is_learned else 0.0,
+            has_free_text=reading.has_free_text,
+        )
+        # In free text the Viterbi search knows too few words to have a say.
+        posterior = 0.0 if reading.has_free_text else findings.posterior
+        cost = (
+            sentence.cost
+            - _END_WEIGHT * sentence.last.logs.item(-1)
+            + _PHONE_COST * findings.distance
+            - _POSTERIOR_WEIGHT * math.log(_LEAST_POSTERIOR + posterior)
+            # An intent that is off must still win, or the nearest that is on would be accepted.
+            + _NO_FRAME_COST * (result.reason not in (None, "intent_off"))
+        )
+        return Candidate(result, meaning, cost, sentence.progress.end_cost, findings)
+
+
+def _frame(result: Result) -> object:
+    return result.intent, [(slot.name, slot.value) for slot in result.slots]
+
+
+def _surprise(graph: WordGraph, words: Sequence[str], is_value: Sequence[bool]) -> float:
+    costs = zip(graph.costs_of(words), is_value, strict=False)
+    return max((cost for cost, is_in_value in costs if not is_in_value), default=0.0)

@@ -1,0 +1,71 @@
+"""Where a command may start: after a greeting, a name or polite words, and after nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from semdec.am_interface.whisper.token_tree import Node
+from semdec.am_interface.whisper.vocabulary import Vocabulary
+from semdec.languages.language import Language
+
+_LONGEST_OPENING = 12
+
+
+class Chunk(NamedTuple):
+    """Text from one space to the next, and the nodes of its tokens."""
+
+    text: str
+    nodes: list[Node]
+
+
+class Opening(NamedTuple):
+    length: int
+    """In chunks."""
+    ends_in_bare_name: bool = False
+    """Whether its last word is taken for a name with no greeting or comma to show it."""
+
+
+def chunks_of(nodes: Sequence[Node], vocabulary: Vocabulary) -> list[Chunk]:
+    groups: list[list[Node]] = []
+    for node in nodes:
+        if not groups or vocabulary.tokens[node.token].startswith(b" "):
+            groups.append([])
+        groups[-1].append(node)
+    return [Chunk(vocabulary.text(n.token for n in group).strip(), group) for group in groups]
+
+
+def openings(
+    chunks: Sequence[str], language: Language, own_words: Container[str], vocabulary: Vocabulary
+) -> list[Opening]:
+    """The harmless beginnings of a transcript, from none at all. `own_words` are G's."""
+    small = language.small_words()
+    words = [" ".join(language.spoken_words(chunk)) for chunk in chunks[:_LONGEST_OPENING]]
+    numbers = {word for group in language.number_word_groups() for word in group}
+
+    def may_be_name(n: int) -> bool:
+        is_word = chunks[n].rstrip(",.!").isalpha() and words[n] not in numbers
+        return is_word and words[n] not in small.never_names and words[n] not in own_words
+
+    # Each is a length, whether a name has been said, and whether a greeting just has.
+    found, waiting = {0: Opening(0)}, [(0, False, False)]
+    for n, is_named, is_greeted in waiting:
+        steps = []
+        for stop in range(n + 1, len(words) + 1):
+            phrase = tuple(words[n:stop])
+            is_filler = stop == n + 1 and phrase[0] in small.anywhere
+            if is_filler or phrase in small.greetings or phrase in small.openings:
+                steps.append((Opening(stop), is_named, phrase in small.greetings))
+        if not is_named and n < len(words) and may_be_name(n):
+            is_marked = is_greeted or not chunks[n].isalpha() or words[n] in small.wake_words
+            # Whisper has a token for each common word in small letters, and for few names.
+            if is_marked or f" {words[n]}".encode() not in vocabulary.numbers:
+                steps.append((Opening(n + 1, not is_marked), True, False))
+            # It may also write one unusual name as two words.
+            if n + 1 < len(words) and may_be_name(n + 1) and chunks[n + 1][0].isupper():
+                steps += [(Opening(n + 2), True, False)] * (is_marked or chunks[n + 1][-1] == ",")
+        for opening, *state in steps:
+            found.setdefault(opening.length, opening)
+            if (entry := (opening.length, state[0], state[1])) not in waiting:
+                waiting.append(entry)
+    return list(found.values())

@@ -1,0 +1,21 @@
+"""What all of a model's utterances share in the Whisper search."""
+
+from __future__ import annotations
+
+from semdec.am_interface.whisper.network import Whisper
+from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.whisper.proposals import Proposals
+from semdec.decode.whisper.spelling import Speller
+from semdec.decode.whisper.word_graph import WordGraph
+from semdec.lexicon.sound_table import SoundTable
+from semdec.storage.parts import ModelParts, WhisperParts
+
+
+class Task:
+    def __init__(self, parts: ModelParts, own: WhisperParts, text: TextDecoder) -> None:
+        self.network, self.interpreter, self.text = parts.network, parts.interpreter, text
+        self.language, self.whisper = parts.interpreter.language, Whisper(own.network)
+        self.vocabulary = self.whisper.vocabulary
+        self.sounds = SoundTable(own.sound_table, self.language)
+        self.graph, self.speller = WordGraph(parts.network), Speller(self.language)
+        self.proposals = Proposals(self.vocabulary, self.language)

@@ -1,0 +1,96 @@
+"""When each word was said.
+
+Words that the Viterbi search also found keep its times, which are the more exact. The others are
+placed by the attention of Whisper's alignment heads.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import groupby, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.whisper.network import FRAME_SHIFT
+from semdec.am_interface.whisper.token_tree import Node
+from semdec.decode.viterbi_outcome import Interval
+from semdec.decode.whisper.spelling import Span
+from semdec.results import Seconds
+
+# The first word starts where its attention passes this share of its peak.
+_GAIN_OF_SILENCE = 0.3
+_SHORTEST_WORD: Seconds = 0.02
+_LARGEST_DISAGREEMENT: Seconds = 0.5
+
+
+def attended_times(
+    nodes: Sequence[Node], words: Sequence[str], spans: Sequence[Span], window: Interval
+) -> list[Interval]:
+    """`nodes` run from the root to the last token, and `window` is the audio that Whisper had."""
+    frames = max(round((window[1] - window[0]) / FRAME_SHIFT), 1)
+    starts = _first_frames(np.array([node.attention[:frames] for node in nodes]))
+    edges, times = (window[0] + FRAME_SHIFT * starts).tolist(), []
+    for (first, stop), group in groupby(zip(spans, words, strict=True), key=lambda pair: pair[0]):
+        interval = edges[first - nodes[0].depth], edges[stop - nodes[0].depth]
+        times += _shared_out(interval, [word for _, word in group])
+    return times
+
+
+def merged_times(
+    words: Sequence[str],
+    attended: Sequence[Interval],
+    aligned_words: Sequence[str],
+    aligned: Sequence[Interval],
+) -> list[Interval]:
+    """Times that are in order and do not overlap. The aligned ones are the Viterbi search's."""
+    exact: dict[int, Interval] = {}
+    matcher = SequenceMatcher(None, words, aligned_words, autojunk=False)
+    for kind, first, stop, other, other_stop in matcher.get_opcodes():
+        if kind == "equal":
+            pairs = zip(range(first, stop), aligned[other:other_stop], strict=True)
+            exact |= {n: own for n, own in pairs if _gap(own, attended[n]) <= _LARGEST_DISAGREEMENT}
+    times: list[Interval] = []
+    for is_exact, group in groupby(range(len(words)), key=exact.__contains__):
+        run = list(group)
+        if is_exact:
+            times += [exact[n] for n in run]
+            continue
+        low = times[-1][1] if times else 0.0
+        high = exact[run[-1] + 1][0] if run[-1] + 1 in exact else max(attended[-1][1], low) + 1
+        own = [(max(attended[n][0], low), min(attended[n][1], high)) for n in run]
+        is_in_order = all(a[1] <= b[0] for a, b in pairwise(own))
+        if not is_in_order or any(end - start < _SHORTEST_WORD for start, end in own):
+            room = _SHORTEST_WORD * len(run)
+            start = max(min(own[0][0], high - 5 * room), low)
+            own = _shared_out(
+                (start, min(max(own[-1][1], start + 5 * room), high)), [words[n] for n in run]
+            )
+        times += own
+    return [(round(start, 3), round(end, 3)) for start, end in times]
+
+
+def _gap(first: Interval, second: Interval) -> Seconds:
+    return max(first[0] - second[1], second[0] - first[1])
+
+
+def _shared_out(interval: Interval, words: Sequence[str]) -> list[Interval]:
+    """By their lengths."""
+    letters = np.cumsum([0, *(len(word) + 1 for word in words)])
+    edges = (interval[0] + (interval[1] - interval[0]) * letters / letters[-1]).tolist()
+    return list(pairwise(edges))
+
+
+def _first_frames(attention: NDArray[np.float32]) -> NDArray[np.intp]:
+    """For each row, where it starts on the path in time order that gathers the most attention."""
+    gains = attention / (attention.max(axis=1, keepdims=True) + 1e-9)
+    sums = np.pad(np.cumsum(gains, axis=1), ((0, 0), (1, 0)))
+    best, entries = _GAIN_OF_SILENCE * np.arange(sums.shape[1]), []
+    for row in sums:  # best[f] is the most that the rows so far gather before frame f
+        entries.append(best - row)
+        best = np.maximum.accumulate(entries[-1]) + row
+    starts, stop = [], sums.shape[1] - 1
+    for entry in reversed(entries):
+        starts.append(stop := int(entry[: stop + 1].argmax()))
+    return np.array(starts[::-1])

@@ -1,0 +1,181 @@
+"""Whisper's work on one utterance, from the cheapest step to the dearest.
+
+1. Write the open transcript. If it is a sentence of G that the Viterbi search supports, stop.
+2. Score the Viterbi search's own sentence. If it is all but the transcript, stop.
+3. Search G.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from itertools import pairwise
+from typing import NamedTuple
+
+from semdec.acceptance.evidence import Presence
+from semdec.am_interface.whisper.token_tree import Node, TokenTree
+from semdec.decode.options import SearchOptions
+from semdec.decode.viterbi_outcome import ViterbiOutcome
+from semdec.decode.whisper.candidates import Appraiser, Candidate
+from semdec.decode.whisper.differences import Transcript
+from semdec.decode.whisper.openings import chunks_of, openings
+from semdec.decode.whisper.rewriting import rewritten
+from semdec.decode.whisper.search import BeamSearch, Sentence, Start
+from semdec.decode.whisper.spelling import PADDING_COST
+from semdec.decode.whisper.task import Task
+from semdec.decode.whisper.transcript import transcribe
+from semdec.decode.whisper.window import Window
+
+_WIDTH, _BEAM = 5, 9.0
+_MOST_RANKED = 6
+_TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
+# A search all but never finds a better sentence than one with at least this Viterbi posterior, and
+# at most this distance from the transcript and this regret.
+_SETTLED = (0.5, 1.5, 4.0), (0.95, 5.0, 6.0)
+
+
+class Heard(NamedTuple):
+    transcript: str
+    presence: Presence
+    candidates: list[Candidate]
+    """Best first."""
+
+
+def hear(task: Task, window: Window, viterbi: ViterbiOutcome, options: SearchOptions) -> Heard:
+    whisper = task.whisper
+    encoded, opening = whisper.encode(window.energies), whisper.opening(task.language.code)
+    with TokenTree(whisper, encoded, opening) as tree:
+        return _Utterance(task, tree, window, viterbi, options).heard()
+
+
+class _Utterance:
+    def __init__(
+        self,
+        task: Task,
+        tree: TokenTree,
+        window: Window,
+        viterbi: ViterbiOutcome,
+        options: SearchOptions,
+    ) -> None:
+        self._task, self._tree, self._viterbi, self._options = task, tree, viterbi, options
+        language, vocabulary, root, (start, end) = (
+            task.language,
+            task.vocabulary,
+            tree.root,
+            window.interval,
+        )
+        most = root.depth + _SPARE_TOKENS + round(_TOKENS_A_SECOND * (end - start))
+        self._most_tokens = min(most, task.whisper.most_tokens)
+        draft = f"{rewritten(viterbi.words, [], language)[0]}." if viterbi.words else ""
+        self._last = transcribe(tree, vocabulary, draft, self._most_tokens)
+        chunks = chunks_of(self._last.since(root)[1:], vocabulary)
+        self._chunks = [chunk.text for chunk in chunks]
+        self._openings = {
+            chunks[opening.length - 1].nodes[-1] if opening.length else root: opening
+            for opening in openings(self._chunks, language, task.graph.own_words, vocabulary)
+        }
+        self._transcript = Transcript(self._last.since(root), vocabulary, language, task.sounds)
+        self._presence = Presence(
+            tree.no_speech, tree.description, self._transcript.log_probabilities
+        )
+        self._appraiser = Appraiser(
+            task, root, self._transcript, self._presence, window.interval, viterbi, options
+        )
+        self._found: dict[tuple[str, ...], Candidate] = {}
+
+    def heard(self) -> Heard:
+        self._add(self._followed(self._last))
+        if not self._is_settled():
+            self._add(self._scored([self._viterbi.words]))
+        if not self._is_settled():
+            self._add(self._searched(_WIDTH, _BEAM)[:_MOST_RANKED])
+        if not (ranked := self._ranked()):
+            return Heard(" ".join(self._chunks), self._presence, [])
+        best = self._as_it_was_said(ranked)
+        if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
+            listed = self._viterbi.result.nbest or ()
+            self._add(self._scored(tuple(entry.result.text.split()) for entry in listed))
+            wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
+            self._add(wider[: 4 * count])
+        others = [
+            other._replace(cost=max(other.cost, best.cost))
+            for other in self._ranked()
+            if other.result.text != best.result.text
+        ]
+        lead = next((c.cost - best.cost for c in ranked if c.meaning != best.meaning), math.inf)
+        best = best._replace(findings=best.findings._replace(lead=lead))
+        return Heard(" ".join(self._chunks), self._presence, [best, *others])
+
+    def _as_it_was_said(self, ranked: Sequence[Candidate]) -> Candidate:
+        """The first. But "1200" does not show how it was read, which the Viterbi search heard."""
+        first = ranked[0]
+        alike = (
+            c
+            for c in ranked
+            if (c.meaning, c.findings.distance) == (first.meaning, first.findings.distance)
+        )
+        words = self._viterbi.words
+        said = max(alike, key=lambda c: SequenceMatcher(None, c.result.text.split(), words).ratio())
+        return said._replace(cost=first.cost)
+
+    def _ranked(self) -> list[Candidate]:
+        return sorted(self._found.values(), key=lambda candidate: candidate.cost)
+
+    def _is_settled(self) -> bool:
+        if not self._found:
+            return False
+        found = self._ranked()[0].findings
+        if found.has_free_text and not found.differences:
+            return True
+        return any(
+            found.posterior >= posterior
+            and found.distance <= phones
+            and found.worst_regret <= regret
+            for posterior, phones, regret in _SETTLED
+        )
+
+    def _search(self, width: int, beam: float) -> BeamSearch:
+        task, letters = self._task, sum(map(len, self._transcript.words))
+        starts = [
+            Start(node, _cost_of(node.since(self._tree.root)), PADDING_COST * opening.length)
+            for node, opening in self._openings.items()
+        ]
+        parts = task.graph, task.proposals, task.speller, task.vocabulary
+        return BeamSearch(*parts, starts, width, beam, letters)
+
+    def _followed(self, last: Node) -> list[Sentence]:
+        """The sentences of G that these tokens spell."""
+        (search := self._search(4 * _WIDTH, math.inf)).follow(last.since(self._tree.root))
+        return search.sentences[:_MOST_RANKED]
+
+    def _scored(self, sentences: Iterable[tuple[str, ...]]) -> list[Sentence]:
+        task = self._task
+        ends = [
+            self._tree.root.after(*task.vocabulary.encode(text))
+            for words in sentences
+            if words and words not in self._found and sum(task.graph.costs_of(words)) < math.inf
+            for text in rewritten(words, self._chunks, task.language)
+        ]
+        self._tree.score(ends := [node for node in ends if node.depth < task.whisper.most_tokens])
+        return [sentence for last in ends for sentence in self._followed(last)[:2]]
+
+    def _searched(self, width: int, beam: float) -> list[Sentence]:
+        (search := self._search(width, beam)).run(self._tree, self._most_tokens)
+        return search.sentences
+
+    def _add(self, sentences: Iterable[Sentence]) -> None:
+        after_names = [node.depth for node, own in self._openings.items() if own.ends_in_bare_name]
+        for sentence in sentences:
+            if sentence.cost == math.inf or not (new := self._appraiser.candidate(sentence)):
+                continue
+            # In "decaf latte", the word before the value is no name.
+            starts_with_value = any(word.label for word in new.result.words[:1])
+            if starts_with_value and sentence.progress.spans[0][0] in after_names:
+                continue
+            if new.cost <= self._found.setdefault(sentence.progress.words, new).cost:
+                self._found[sentence.progress.words] = new
+
+
+def _cost_of(nodes: Sequence[Node]) -> float:
+    return -sum(node.logs.item(after.token) for node, after in pairwise(nodes))

@@ -1,0 +1,66 @@
+"""The part of a recording that Whisper listens to."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.whisper.features import HOP, SAMPLE_RATE, mel_energies
+from semdec.am_interface.whisper.network import LONGEST_INPUT
+from semdec.audio.reading import INT16_SCALE
+from semdec.audio.samples import Samples
+from semdec.audio.voice_activity import find_speech, levelled
+from semdec.decode.viterbi_outcome import Interval
+from semdec.results import Seconds
+
+_SHIFT: Seconds = HOP / SAMPLE_RATE
+_MARGIN: Seconds = 0.3
+_LEAD: Seconds = 0.2
+_SHORTEST: Seconds = 0.05
+
+
+class Audio(NamedTuple):
+    samples: Samples
+    """At Whisper's rate."""
+    start: Seconds = 0.0
+
+
+class Window(NamedTuple):
+    energies: NDArray[np.float32]
+    interval: Interval
+
+
+def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window | None:
+    """All that is loud, and all the `sounds` that the Viterbi search took for speech.
+
+    None if there is no sound at all, or if those alone are too long for Whisper.
+    """
+    samples, start = audio
+    if sounds:
+        first, stop = (round((time - start) * SAMPLE_RATE) for time in sounds)
+        if (room := round((LONGEST_INPUT - 2 * _MARGIN) * SAMPLE_RATE) - (stop - first)) < 0:
+            return None
+        if len(samples) > LONGEST_INPUT * SAMPLE_RATE:
+            first = max(first - room // 2 - round(_MARGIN * SAMPLE_RATE), 0)
+            samples, start = samples[first:], start + first / SAMPLE_RATE
+    elif len(samples) > LONGEST_INPUT * SAMPLE_RATE:
+        return None
+    samples, skipped = levelled(samples[: round(LONGEST_INPUT * SAMPLE_RATE)])
+    start += skipped / SAMPLE_RATE
+    if len(samples) < _SHORTEST * SAMPLE_RATE:
+        return None
+    energies = mel_energies(samples, bands)
+    first, stop = 0, len(energies)
+    if speech := find_speech(energies * INT16_SCALE**2, _SHIFT):
+        first, stop = speech.span.start, speech.span.stop
+        if sounds:
+            first = max(min(first, round((sounds[0] - _MARGIN - start) / _SHIFT)), 0)
+            stop = max(stop, round((sounds[1] + _MARGIN - start) / _SHIFT))
+    energies, start = energies[first:stop], start + first * _SHIFT
+    # Whisper mishears a word that starts with the very first frame.
+    lead = int(speech.is_speech.argmax()) - first if speech else 0
+    if (pad := round(_LEAD / _SHIFT) - lead) > 0:
+        energies, start = np.pad(energies, ((pad, 0), (0, 0))), start - pad * _SHIFT
+    return Window(energies, (start, start + len(energies) * _SHIFT))

@@ -1,0 +1,54 @@
+"""One pronunciation of any word, for telling how alike two transcripts sound."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.languages.language import Language, Phones
+from semdec.lexicon.dictionary import Dictionary
+
+
+class SoundTable:
+    """Sorted lines of a word and its phones, which are searched where they lie."""
+
+    def __init__(self, lines: NDArray[np.uint8], language: Language) -> None:
+        self._text, self._language = lines.tobytes(), language
+
+    def phones(self, words: Iterable[str]) -> Phones:
+        return tuple(
+            phone
+            for word in words
+            for phone in self._listed(word) or self._language.rough_phones(word)
+        )
+
+    def distance(self, first: Phones, second: Phones) -> float:
+        """The edit distance, in which a phone costs at most 1."""
+        apart = self._language.phone_distance
+        gaps = [apart(None, phone) for phone in second]
+        row = [0.0, *np.cumsum(gaps).tolist()]
+        for phone in first:
+            above, gap = row, apart(phone, None)
+            row = [above[0] + gap]
+            for n, other in enumerate(second):
+                row.append(
+                    min(above[n] + apart(phone, other), above[n + 1] + gap, row[n] + gaps[n])
+                )
+        return row[-1]
+
+    def _listed(self, word: str) -> list[str]:
+        key = f"{word} ".encode()
+        line = self._line_at(bisect_left(range(len(self._text)), key, key=self._line_at))
+        return line[len(key) :].decode(errors="replace").split() if line.startswith(key) else []
+
+    def _line_at(self, place: int) -> bytes:
+        start = self._text.rfind(b"\n", 0, place) + 1
+        return self._text[start : self._text.find(b"\n", start)]
+
+
+def table_lines(dictionary: Dictionary) -> NDArray[np.uint8]:
+    lines = (f"{word} {' '.join(ways[0])}\n".encode() for word, ways in dictionary.items())
+    return np.frombuffer(b"".join(sorted(lines)), np.uint8)
