@@ -30,7 +30,8 @@ from semdec.decode.whisper.window import Audio
 from semdec.languages.registry import DEFAULT_LANGUAGE
 
 _RIDGE = 0.25
-_MOST_WRONG_ACTS = 0.03
+# The aim is 3%, and a task that was never seen needs a margin.
+_MOST_WRONG_ACTS = 0.02
 # An invented transcript is worse than a faint word that is missed.
 _WEIGHT_OF_NOISE = 3.0
 

@@ -91,7 +91,7 @@ class Appraiser:
             + _PHONE_COST * findings.distance
             - _POSTERIOR_WEIGHT * math.log(_LEAST_POSTERIOR + posterior)
             # An intent that is off must still win, or the nearest that is on would be accepted.
-            + _NO_FRAME_COST * (result.reason not in (None, "intent_off"))
+            + (_NO_FRAME_COST + findings.distance) * (result.reason not in (None, "intent_off"))
         )
         return Candidate(result, meaning, cost, sentence.progress.end_cost, findings)
 

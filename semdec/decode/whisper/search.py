@@ -22,7 +22,7 @@ GRAPH_WEIGHT = 0.3
 
 # Digits that do not fit G yet may do so when more are written: "9" on its way to "90".
 _UNFINISHED_NUMBER_COST = 3.0
-_MISSING_LETTER_COST = 0.8
+_MISSING_LETTER_COST = 1.2
 _MOST_IN_FREE_TEXT = 3
 _LONGEST_CHUNK = 48
 _TOKENS_OF_A_KIND = 6

@@ -27,8 +27,8 @@ from semdec.decode.whisper.task import Task
 from semdec.decode.whisper.transcript import transcribe
 from semdec.decode.whisper.window import Window
 
-_WIDTH, _BEAM = 5, 9.0
-_MOST_RANKED = 6
+_WIDTH, _BEAM = 8, 12.0
+_MOST_RANKED = 10
 _TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
 # A search all but never finds a better sentence than one with at least this Viterbi posterior, and
 # at most this distance from the transcript and this regret.
