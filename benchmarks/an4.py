@@ -50,7 +50,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         cmudict = upper_case_cmudict(Path(folder) / "cmudict.dic")
         for dictionary in (an4 / "etc" / "an4.dic", cmudict):
-            model = semdec.build(lm, lexicon=dictionary)
+            model = semdec.build(lm, lexicon=dictionary, whisper="none")
             peer = Decoder(lm=str(lm), dict=str(dictionary), loglevel="FATAL")
             results = {id: model.decode(files[id]) for id in references}
             theirs = {id: recognise(peer, files[id]).lower() for id in references}

@@ -51,7 +51,7 @@ def main() -> None:
     an4, report = data_folder("an4"), Report()
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "an4.jsgf").write_text(GRAMMAR)
-        model = semdec.build(Path(folder) / "an4.jsgf")
+        model = semdec.build(Path(folder) / "an4.jsgf", whisper="none")
     recordings = {file.stem: file for file in (an4 / "wav").rglob("*.*")}
     for split in ("train", "test"):
         outcomes: dict[str, list[bool]] = {}

@@ -20,6 +20,7 @@ from semdec.languages.english.language import English
 
 ROOT = Path(__file__).parent.parent
 VOICES = ("awb", "kal16", "rms", "slt")
+NO_WHISPER = ("--whisper", "none")
 
 
 def data_folder(name: str) -> Path:

@@ -60,7 +60,7 @@ def models(folder: Path, report: Report) -> None:
         "hama (ONNX, CTC)": {"am": hama_folder(folder)},
     }
     for name, options in systems.items():
-        model = semdec.build(CORPUS, **options)
+        model = semdec.build(CORPUS, whisper="none", **options)
         started = time.process_time()
         results = list(model.decode_all(files))
         speed = seconds / (time.process_time() - started)
@@ -76,7 +76,7 @@ def models(folder: Path, report: Report) -> None:
 def exports(folder: Path, report: Report) -> None:
     files = clean_recordings()
     for kind in ("sslm", "annotated"):
-        model = semdec.build(CORPUS, kind=kind)
+        model = semdec.build(CORPUS, kind=kind, whisper="none")
         arpa, dictionary = model.export("arpa", folder)
         for name, settings in {"default": {}, "tuned": TUNED}.items():
             peer = Decoder(lm=str(arpa), dict=str(dictionary), loglevel="FATAL", **settings)

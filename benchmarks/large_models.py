@@ -10,7 +10,7 @@ from pathlib import Path
 import soundfile
 
 import semdec
-from benchmarks.harness import Report, data_folder, measured, percent, run_module, speak
+from benchmarks.harness import NO_WHISPER, Report, data_folder, measured, percent, run_module, speak
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English, cmudict_path
 
@@ -30,7 +30,14 @@ def atis(folder: Path, report: Report) -> None:
     for kind, (most_seconds, most_megabytes) in LIMITS.items():
         path = folder / "atis.semdec"
         build = run_module(
-            "semdec", "build", data_folder("atis") / "train", "--kind", kind, "-o", path
+            "semdec",
+            "build",
+            data_folder("atis") / "train",
+            "--kind",
+            kind,
+            *NO_WHISPER,
+            "-o",
+            path,
         )
         report.figure(f"atis {kind}: build, seconds", build.wall_seconds, at_most=most_seconds)
         report.figure(f"atis {kind}: build, MB", build.peak_megabytes, at_most=most_megabytes)
@@ -68,7 +75,9 @@ def long_list(folder: Path, report: Report) -> None:
     }
     for source, text in sources.items():
         (folder / source).write_text(text)
-        build = run_module("semdec", "build", folder / source, "-o", folder / "names.semdec")
+        build = run_module(
+            "semdec", "build", folder / source, *NO_WHISPER, "-o", folder / "names.semdec"
+        )
         report.figure(f"{source}: build, seconds", build.wall_seconds, at_most=60)
         report.figure(f"{source}: build, MB", build.peak_megabytes)
         model = semdec.load(folder / "names.semdec")

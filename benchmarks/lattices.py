@@ -124,7 +124,7 @@ def result_of(id: str, path: Hypothesis, lattice: Lattice, reader: Interpreter) 
 
 def on_barista(files: list[Path], beam: float, lattice_beams: list[float], report: Report) -> None:
     barista = data_folder("barista")
-    parts = semdec.build(barista / "text" / "train-432.yml")._parts
+    parts = semdec.build(barista / "text" / "train-432.yml", whisper="none")._parts
     speech, reader = parts.speech, parts.interpreter
     arcs = speech_arcs(speech, semdec.SearchOptions(beam=beam))
     references = read_annotations(barista / "data" / "label" / "label.json", English())

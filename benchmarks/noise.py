@@ -1,4 +1,4 @@
-"""Coffee orders in kitchen noise and in noise made here, at default settings."""
+"""Coffee orders in noise, by telephone and in a raised voice, at default settings."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 import semdec
-from benchmarks.barista import an4_recordings, clean_recordings, kitchen_noise, noisy_recordings
+from benchmarks.barista import an4_recordings, clean_recordings, noisy_recordings
+from benchmarks.degrading import RATE, babble_of, by_telephone, raised_in_pitch
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.evaluate.references import read_annotations
@@ -20,21 +20,23 @@ from semdec.languages.english.language import English
 SNRS = (6, 9, 12, 15, 18, 21, 24)
 # Mean acceptance over those levels, on all 619 recordings, as Picovoice published it.
 PUBLISHED = {"Rhino": 98.1, "LUIS": 90.6, "Watson": 89.1, "Lex": 85.4, "Dialogflow": 78.9}
-_RATE, _SECONDS, _TALKERS = 16000, 60, 8
+_KITCHEN_TARGETS = {"semdec": 97, "--fast": 92}
+_STRICT_TARGETS = {"babble, 9 dB": 75, "telephone": 96, "raised pitch": 95}
+_SECONDS = 60
+
+Models = dict[str, semdec.Model]
 
 
 def made_noises() -> dict[str, np.ndarray]:
-    """The denoiser never heard these talkers, nor anything made in these ways."""
-    random, length = np.random.default_rng(0), _RATE * _SECONDS
-    talk = np.concatenate([(x := soundfile.read(f)[0]) / x.std() for f in an4_recordings()])
-    starts = random.integers(len(talk) - length, size=_TALKERS)
-    hz, time = np.fft.rfftfreq(length, 1 / _RATE), np.arange(length) / _RATE
+    """Nothing was trained or fitted on these talkers, nor on anything made in these ways."""
+    random, length = np.random.default_rng(0), RATE * _SECONDS
+    hz, time = np.fft.rfftfreq(length, 1 / RATE), np.arange(length) / RATE
     pink = np.fft.irfft(np.fft.rfft(random.standard_normal(length)) / np.sqrt(np.maximum(hz, 100)))
     # Chords of plucked strings, four a second.
-    notes = np.repeat(110 * 2 ** (random.integers(36, size=(3, 4 * _SECONDS)) / 12), _RATE // 4, 1)
+    notes = np.repeat(110 * 2 ** (random.integers(36, size=(3, 4 * _SECONDS)) / 12), RATE // 4, 1)
     strings = sum(np.sin(2 * np.pi * n * notes * time).sum(axis=0) / n for n in range(1, 9))
     return {
-        "babble": sum(talk[start : start + length] for start in starts),
+        "babble": babble_of(an4_recordings()),
         "pink noise": pink,
         "music": strings * np.exp(-6 * (time % 0.25)),
     }
@@ -47,39 +49,43 @@ def without_denoiser(model: semdec.Model) -> semdec.Model:
     return semdec.Model(replace(model._parts, speech=plain))
 
 
-def decoded(
-    models: dict[str, semdec.Model], files: list[Path], noise: np.ndarray, snr: int
-) -> dict[str, list[semdec.Result]]:
-    with tempfile.TemporaryDirectory() as folder:
-        mixes = noisy_recordings(files, snr, Path(folder), noise)
-        return {name: list(model.decode_all(mixes, jobs=2)) for name, model in models.items()}
-
-
 def accuracies(
-    models: dict[str, semdec.Model], noise: np.ndarray, snr: int, what: str, report: Report
+    models: Models, files: list[Path], what: str, report: Report
 ) -> list[tuple[float, float]]:
     """Each model's, strict and accepted."""
     labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json", English())
     figures = []
-    for name, results in decoded(models, clean_recordings(), noise, snr).items():
+    for name, model in models.items():
+        results = list(model.decode_all(files, jobs=2))
         measures = measured(results, labels)
-        figures.append((percent(measures.frame_accuracy), percent(measures.frame_acceptance)))
-        for measure, value in zip(("strict", "accepted"), figures[-1], strict=True):
-            report.figure(f"{what}, {snr} dB, {name}: {measure}, %", value)
+        strict, accepted = percent(measures.frame_accuracy), percent(measures.frame_acceptance)
+        target = _STRICT_TARGETS.get(what) if name == "semdec" else None
+        report.figure(f"{what}, {name}: strict, %", strict, target)
+        report.figure(f"{what}, {name}: accepted, %", accepted)
+        report.figure(f"{what}, {name}: wrong acts, %", share_ok(results) - strict)
+        figures.append((strict, accepted))
     return figures
 
 
-def kitchen(models: dict[str, semdec.Model], report: Report) -> None:
-    noise = kitchen_noise()
-    figures = np.array([accuracies(models, noise, snr, "kitchen", report) for snr in SNRS])
+def share_ok(results: list[semdec.Result]) -> float:
+    return percent(np.mean([result.status == "ok" for result in results]))
+
+
+def kitchen(models: Models, folder: Path, report: Report) -> None:
+    files = clean_recordings()
+    figures = np.array(
+        [
+            accuracies(models, noisy_recordings(files, snr, folder), f"kitchen, {snr} dB", report)
+            for snr in SNRS
+        ]
+    )
     for name, (strict, accepted) in zip(models, figures.mean(axis=0), strict=True):
-        is_default = name == "semdec"
-        report.figure(f"kitchen, mean, {name}: strict, %", strict, 89 if is_default else None)
-        report.figure(f"kitchen, mean, {name}: accepted, %", accepted, 92 if is_default else None)
-    for snr in SNRS[::2]:
-        for name, results in decoded(models, an4_recordings(), noise, snr).items():
-            share = np.mean([result.status == "ok" for result in results])
-            report.figure(f"kitchen, {snr} dB, {name}: AN4 accepted, %", percent(share))
+        report.figure(f"kitchen, mean, {name}: strict, %", strict)
+        report.figure(f"kitchen, mean, {name}: accepted, %", accepted, _KITCHEN_TARGETS.get(name))
+    other_speech = noisy_recordings(an4_recordings(), 12, folder)
+    for name, model in models.items():
+        accepted = share_ok(list(model.decode_all(other_speech, jobs=2)))
+        report.figure(f"kitchen, 12 dB, {name}: AN4 accepted, %", accepted)
     with panels("noise", 2) as (by_level, means):
         for name, accepted in zip(models, figures[..., 1].T, strict=True):
             by_level.plot(SNRS, accepted, "o-", label=name)
@@ -100,10 +106,12 @@ def kitchen(models: dict[str, semdec.Model], report: Report) -> None:
         means.set(xlabel="orders accepted, mean %", xlim=(0, 112), ylim=(-0.6, 7))
 
 
-def others(models: dict[str, semdec.Model], report: Report) -> None:
+def others(models: Models, folder: Path, report: Report) -> None:
+    files = clean_recordings()
     for what, noise in made_noises().items():
-        for snr in (6, 15):
-            accuracies(models, noise, snr, what, report)
+        accuracies(models, noisy_recordings(files, 9, folder, noise), f"{what}, 9 dB", report)
+    for what, changed in (("telephone", by_telephone), ("raised pitch", raised_in_pitch)):
+        accuracies(models, [changed(f, folder / f"{f.stem}.wav") for f in files], what, report)
 
 
 def main() -> None:
@@ -111,9 +119,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="default: both")
     chosen, report = parser.parse_args().part, Report()
-    model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
-    for name in [chosen] if chosen else parts:
-        parts[name]({"semdec": model, "without the denoiser": without_denoiser(model)}, report)
+    source = data_folder("barista") / "text" / "train-432.yml"
+    models = {"semdec": semdec.build(source), "--fast": semdec.build(source, whisper="none")}
+    models["--fast, no denoiser"] = without_denoiser(models["--fast"])
+    with tempfile.TemporaryDirectory() as folder:
+        for name in [chosen] if chosen else parts:
+            parts[name](models, Path(folder), report)
     report.exit()
 
 

@@ -1,4 +1,4 @@
-"""False accepts on AN4, noise and silence; and a small grammar's trade-off against misses."""
+"""The Viterbi search alone: false accepts, and a small grammar's trade-off against misses."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def main() -> None:
     stretches = [noise[random.integers(len(noise) - length) :][:length] for length in lengths]
     silences = [level * random.standard_normal(3 * _RATE) for level in (0, 1e-5, 1e-3, 0.1)]
     for system, (source, kind, _) in SYSTEMS.items():
-        model = semdec.build(data_folder("barista") / "text" / source, kind=kind)
+        model = semdec.build(data_folder("barista") / "text" / source, kind=kind, whisper="none")
         report.figure(f"{system}: AN4 accepted, %", share_accepted(model, an4), at_most=2)
         report.figure(
             f"{system}: noise and silence, %",
@@ -45,7 +45,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "small.ini").write_text(f"[command]\n({' | '.join(COMMANDS)}){{name}}")
-        model = semdec.build(folder / "small.ini")
+        model = semdec.build(folder / "small.ini", whisper="none")
         spoken = [
             (text, speak(text, n, folder)) for n, (text, _) in enumerate(product(COMMANDS, VOICES))
         ]

@@ -20,7 +20,16 @@ import soundfile
 import yaml
 
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import ROOT, Report, Usage, data_folder, percent, run_module, scored
+from benchmarks.harness import (
+    NO_WHISPER,
+    ROOT,
+    Report,
+    Usage,
+    data_folder,
+    percent,
+    run_module,
+    scored,
+)
 from semdec.languages.english.language import cmudict_path
 
 # Ten times the work may take this many times as much, which leaves room for a busy machine.
@@ -42,7 +51,7 @@ def listed(files: list[Path], path: Path) -> Path:
 
 def built(source: Path, folder: Path) -> tuple[Path, Usage]:
     model = folder / f"{source.stem}.semdec"
-    usage = run_module("semdec", "build", source, "-o", model)
+    usage = run_module("semdec", "build", source, *NO_WHISPER, "-o", model)
     run_module("semdec", "decode", model, clean_recordings()[0])  # fills the kernel cache
     return model, usage
 
@@ -158,8 +167,18 @@ def jobs(folder: Path, report: Report) -> None:
         report.figure(f"{name}: different outputs", len(outputs), at_most=1)
 
 
+def whisper(folder: Path, report: Report) -> None:
+    """Its weights are most of a process's memory, so a second job shows whether they are shared."""
+    run_module("semdec", "build", corpus_file(), "-o", model := folder / "whisper.semdec")
+    arguments = "decode", model, listed(clean_recordings(), folder / "files.txt"), "--jobs"
+    one, two = (on_all_cores("forks", *arguments, n, output=folder / "results") for n in (1, 2))
+    report.figure("with Whisper, 1 job: PSS, MB", one[1])
+    report.figure("with Whisper, 2 forks: throughput / 1 job's", one[0] / two[0])
+    report.figure("with Whisper, 2 forks: PSS / 1 job's", two[1] / one[1], at_most=1.5)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (jobs, vocabulary, audio)}
+    parts = {part.__name__: part for part in (jobs, whisper, vocabulary, audio)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="default: all")
     chosen, report = parser.parse_args().part, Report()

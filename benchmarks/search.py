@@ -93,9 +93,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--numpy", action="store_true", help="also run the numpy engine")
     numpy, report = parser.parse_args().numpy, Report()
-    model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
+    model = semdec.build(data_folder("barista") / "text" / "train-432.yml", whisper="none")
     race("barista", model, clean_recordings(), report, numpy)
-    model = semdec.build(data_folder("atis") / "train", kind="annotated", variant="context")
+    model = semdec.build(
+        data_folder("atis") / "train", kind="annotated", variant="context", whisper="none"
+    )
     sentences = [*read_annotations(data_folder("atis") / "test", English()).values()][
         ::_ATIS_STRIDE
     ]

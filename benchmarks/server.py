@@ -228,12 +228,14 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--chunk-ms", type=int, default=20, help="audio in each message")
     parser.add_argument("--recordings", type=int, help="use only this many")
+    parser.add_argument("--whisper", default="base", help="as for semdec build")
     arguments, report = parser.parse_args(), Report()
     # The server inherits this, so it and the clients share two cores.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder) / "coffee.semdec"
-        semdec.build(data_folder("barista") / "text" / "train-432.yml").save(model)
+        source = data_folder("barista") / "text" / "train-432.yml"
+        semdec.build(source, whisper=arguments.whisper).save(model)
         with running_server(model, arguments.workers) as server:
             asyncio.run(benchmark(server, arguments, report))
     report.exit()

@@ -1,4 +1,4 @@
-"""Start-up times, and where the time of decoding barista goes, beside the arithmetic's floor."""
+"""Start-up times, and where the Viterbi search's time goes, beside the arithmetic's floor."""
 
 from __future__ import annotations
 
@@ -63,16 +63,21 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
 
 
 def main() -> None:
-    report, peak = Report(), peak_flops()
-    model = semdec.build(data_folder("barista") / "text" / "train-432.yml")
+    report, examples = Report(), ROOT / "examples"
     with tempfile.TemporaryDirectory() as name:
-        semdec.build(ROOT / "examples" / "home.yml").save(home := Path(name) / "home.semdec")
-        for what, arguments, target in [
+        run_module("semdec", "build", examples / "home.yml", "-o", home := Path(name) / "home")
+        decode = ["decode", home, examples / "dim.wav"]
+        for what, arguments, most_seconds in [
             ("--help", ["--help"], 0.3),
-            ("one short file", ["decode", home, ROOT / "examples" / "dim.wav"], 1.5),
+            ("one short file", decode, 2.5),
+            ("one short file, --fast", [*decode, "--fast"], 1.5),
         ]:
-            runs = [run_module("semdec", *arguments).wall_seconds for _ in range(_RUNS)]
-            report.figure(f"{what}, seconds", median(runs), at_most=target)
+            runs = [run_module("semdec", *arguments) for _ in range(_RUNS)]
+            wall = median(run.wall_seconds for run in runs)
+            report.figure(f"{what}, seconds", wall, at_most=most_seconds)
+            report.figure(f"{what}, MB", median(run.peak_megabytes for run in runs), at_most=700)
+        peak = peak_flops()
+        model = semdec.build(data_folder("barista") / "text" / "train-432.yml", whisper="none")
         report.figure("one core's peak, GFLOP/s", peak / 1e9)
         noisy = noisy_recordings(clean_recordings(), 12, Path(name))
         for what, files in {"clean": clean_recordings(), "12 dB": noisy}.items():

@@ -26,6 +26,7 @@ BARISTA = data_folder("barista")
 LABELS = read_annotations(BARISTA / "data" / "label" / "label.json", English())
 RATES = (0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
 NAIVE = "best path"
+_CHUNK = 1280
 
 
 def is_right(id: str, slot: semdec.Slot) -> bool:
@@ -45,6 +46,17 @@ def strict(results: list[semdec.Result]) -> float:
 
 def played(stream: semdec.Stream, file: Path) -> list[semdec.Event]:
     return stream.feed(soundfile.read(file, dtype="int16")[0]) + stream.finish()
+
+
+def played_live(stream: semdec.Stream, file: Path) -> tuple[list[semdec.Event], list[float]]:
+    """Also each command's delay, were the audio to come in real time and decoding take its own."""
+    samples, events, delays, clock = soundfile.read(file, dtype="int16")[0], [], [], 0.0
+    for first in [*range(0, len(samples), _CHUNK), len(samples)]:
+        started, chunk = time.process_time(), samples[first : first + _CHUNK]
+        events += (new := stream.feed(chunk) if len(chunk) else stream.finish())
+        clock = max(clock, (first + len(chunk)) / 16000) + time.process_time() - started
+        delays += [clock - e.result.words[-1].end for e in new if e.result and e.result.words]
+    return events, delays
 
 
 class ManyRules(semdec.Stream):
@@ -103,26 +115,25 @@ class Tally:
 
 
 def defaults(model: semdec.Model, files: list[Path], report: Report) -> None:
-    whole = strict(list(model.decode_all(files)))
+    whole = strict(list(model.decode_all(files, jobs=2)))
     report.figure("whole files: strict, %", whole)
     played(model.stream(16000), files[0])  # loads the kernels
     for prune in (False, True):
         name, options = "pruned stream" if prune else "stream", semdec.StreamOptions(prune=prune)
         tally, results, waits, started = Tally(), [], [], time.process_time()
         for file in files:
-            events = played(model.stream(16000, stream_options=options), file)
+            events, delays = played_live(model.stream(16000, stream_options=options), file)
             tally.add(file.stem, events, [event for event in events if event.event == "slot"])
             results.append(command_of(file.stem, events))
-            waits += [
-                e.time - e.result.words[-1].end for e in events if e.result and e.result.words
-            ]
+            waits += delays
         wrong, unannounced, _, delay = tally.figures().values()
         report.figure(f"{name}: CPU, seconds", time.process_time() - started)
         report.figure(f"{name}: strict, %", strict(results), at_least=None if prune else whole - 2)
         report.figure(f"{name}: announced slots that are right, %", 100 - wrong, at_least=95)
         report.figure(f"{name}: right slots before the final, %", 100 - unannounced, at_least=90)
         report.figure(f"{name}: median slot delay, ms", delay, at_most=400)
-        report.figure(f"{name}: median final delay, ms", 1000 * np.median(waits), at_most=700)
+        report.figure(f"{name}: median final delay, ms", 1000 * np.median(waits), at_most=1000)
+        report.figure(f"{name}: finals within a second, %", percent(np.mean(np.less(waits, 1))))
     other = sorted((data_folder("an4") / "wav").rglob("*.flac"))
     finals = [[e.result for e in played(model.stream(16000), file) if e.result] for file in other]
     accepted = [any(result.status == "ok" for result in results) for results in finals]
@@ -170,7 +181,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["defaults", "rates", "confidence"])
     part, report = parser.parse_args().part, Report()
-    model, clean = semdec.build(BARISTA / "text" / "train-432.yml"), clean_recordings()
+    # Announcements, and the posteriors behind them, are the Viterbi search's alone.
+    whisper, clean = "base" if part == "defaults" else "none", clean_recordings()
+    model = semdec.build(BARISTA / "text" / "train-432.yml", whisper=whisper)
     with tempfile.TemporaryDirectory() as folder:
         if part == "defaults":
             defaults(model, clean, report)

@@ -37,10 +37,11 @@ def test_every_kind_of_network_decodes(examples, speak, variant, order, classes)
     assert (result.intent, result.slots[0].value) == ("get_temperature", "living room")
 
 
-def test_own_pronunciations_replace_cmudicts(write, speak):
+@pytest.mark.parametrize("whisper", ["base", "none"])
+def test_own_pronunciations_replace_cmudicts(write, speak, whisper):
     corpus = write("c", "call-<call> Siobhan-(v:name)\ncall-<call> Mary-(v:name)")
     lexicon = write("d", "mary K AE T\nSiobhan M EH1 R IY0\nsiobhan D AO G")
-    model = semdec.build(corpus, lexicon=lexicon)
+    model = semdec.build(corpus, lexicon=lexicon, whisper=whisper)
     heard = [model.decode(speak(f"call {name}")).slots[0].value for name in ("Mary", "dog", "cat")]
     assert heard == ["Siobhan", "Siobhan", "Mary"]
 

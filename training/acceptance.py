@@ -45,15 +45,20 @@ class Trial(NamedTuple):
     weight: float
 
     @property
+    def has_frame(self) -> bool:
+        return any(candidate.result.status == "ok" for candidate in self.heard.candidates[:1])
+
+    @property
     def is_open(self) -> bool:
         """Whether the weights have any say."""
-        if not (found := self.heard.candidates) or found[0].result.status != "ok":
-            return False
-        return reason_for(found[0].findings, DEFAULT_LANGUAGE, None, False, 0.0) is None
+        found = self.heard.candidates
+        return self.has_frame and not reason_for(
+            found[0].findings, DEFAULT_LANGUAGE, None, False, 0
+        )
 
     @property
     def is_right(self) -> bool:
-        return self.is_open and frame_of(self.heard.candidates[0].result) == self.case.frame
+        return self.has_frame and frame_of(self.heard.candidates[0].result) == self.case.frame
 
 
 def heard(task: Task) -> list[Heard | None]:
@@ -98,7 +103,8 @@ def regression(
 
 
 def fitted(trials: Sequence[Trial], speech: dict[str, float], threshold: float = 0.5) -> Acceptance:
-    rows = [(t.heard.candidates[0].findings, t.is_right, t.weight) for t in trials if t.is_open]
+    """Those that are rejected outright count too: they show what a less clear one looks like."""
+    rows = [(t.heard.candidates[0].findings, t.is_right, t.weight) for t in trials if t.has_frame]
     return Acceptance(regression(OF_A_FRAME, rows), speech, threshold)
 
 

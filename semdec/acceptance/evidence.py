@@ -34,6 +34,13 @@ class Difference(NamedTuple):
     is_at_value: bool
     has_number: bool
     """Among the words heard."""
+    adds_negation: bool
+    loudness: float
+    """Of the words heard: from 0 for the background, to 1 for the utterance's loudest sounds."""
+
+    @property
+    def is_stray(self) -> bool:
+        return (self.is_first or self.is_last) and not self.chosen
 
 
 class Presence(NamedTuple):
@@ -55,6 +62,7 @@ class Findings(NamedTuple):
     phones: int
     """The sentence's length."""
     worst_regret: float
+    """Of a token, leaving out those that only spell the same sound another way."""
     posterior: float
     """Of its meaning, in the Viterbi search."""
     is_viterbi_result: bool
@@ -107,6 +115,11 @@ OF_A_FRAME: dict[str, Evidence[Findings]] = {
         -1, lambda f: math.log1p(max((d.distance for d in f.audible if d.is_at_value), default=0))
     ),
     "another number": Evidence(-1, lambda f: any(d.has_number for d in f.audible)),
+    "negation": Evidence(-1, lambda f: any(d.adds_negation for d in f.audible)),
+    # Whisper is as happy to stop before more words as after them, so they bring no regret.
+    "loud stray words": Evidence(
+        -1, lambda f: math.log1p(sum(d.distance * d.loudness for d in f.audible if d.is_stray))
+    ),
     # For the same distance, noise and accents make many small differences, and a near miss one.
     "scatter": Evidence(1, lambda f: math.log1p(len(f.differences))),
     "doubt in free text": Evidence(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from itertools import product
+from itertools import product, starmap
 
 from semdec.acceptance.evidence import Difference, Findings
 from semdec.acceptance.thresholds import THRESHOLDS
@@ -24,10 +24,13 @@ def reason_for(
     if not (is_unsure or reversal):
         return None
     differences, phones = findings.differences, findings.phones
-    strays = [d for d in differences if _is_stray(d)]
+    strays = [d for d in differences if d.is_stray]
     values = [d for d in differences if d.is_at_value and d not in strays]
     others = [d for d in differences if d not in strays and d not in values]
     astray, unknown, wrong = (sum(d.distance for d in own) for own in (strays, values, others))
+    # At either end, what was heard beyond the chosen words' length is astray too.
+    excess = sum(max(d.heard_phones - d.chosen_phones, 0) for d in others if d.is_first ^ d.is_last)
+    astray, wrong = astray + min(excess, wrong), max(wrong - excess, 0)
     heard_instead = sum(d.heard_phones - d.chosen_phones for d in values)
     if wrong > THRESHOLDS.out_of_scope_share * phones or heard_instead > THRESHOLDS.longest_value:
         return "negated" if reversal == "negated" and not values else "out_of_scope"
@@ -42,24 +45,24 @@ def reason_for(
 
 def _reversal(findings: Findings, language: Language) -> Reason | None:
     small = language.small_words()
-    for difference in findings.audible:
-        pairs = product(difference.heard, difference.chosen)
-        is_opposite = _is_clear(difference) and any(language.are_opposites(*pair) for pair in pairs)
-        if is_opposite or _adds(difference, small.negations):
-            return "negated"
+    if any(difference.adds_negation for difference in findings.audible):
+        return "negated"
     for difference in findings.audible:
         is_added = difference.heard_phones > difference.chosen_phones or _is_clear(difference)
         is_asked = difference.is_first and _adds(difference, small.questions)
         is_put_off = difference.is_last and _adds(difference, small.conditions)
-        if (is_added and (is_asked or is_put_off)) or (
-            _is_stray(difference) and _is_clear(difference)
-        ):
+        is_said = difference.is_stray and (_is_clear(difference) or _is_loud(difference))
+        if is_said or (is_added and (is_asked or is_put_off)):
             return "stray_words"
+    for difference in filter(_is_clear, findings.audible):
+        if any(starmap(language.are_opposites, product(difference.heard, difference.chosen))):
+            return "negated"
     return None
 
 
-def _is_stray(difference: Difference) -> bool:
-    return (difference.is_first or difference.is_last) and not difference.chosen
+def _is_loud(difference: Difference) -> bool:
+    is_long = difference.heard_phones >= THRESHOLDS.stray_phones
+    return is_long and difference.loudness >= THRESHOLDS.stray_loudness
 
 
 def _is_clear(difference: Difference) -> bool:

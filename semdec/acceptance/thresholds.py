@@ -38,6 +38,9 @@ class Thresholds:
 
     clear_word: float = 0.5
     """With Whisper, a stray word or an opposite rejects a command outright if it is this likely."""
+    stray_phones: int = 4
+    stray_loudness: float = 0.8
+    """So do stray words that are unclear, if they are this long and nearly as loud as the rest."""
 
     # Otherwise fitted weights decide. These only choose the reason that is given, and are in phones
     # by which the transcript differs from the nearest command.

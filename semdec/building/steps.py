@@ -56,8 +56,9 @@ def build_parts(
     acoustic_model = None if options.text_only else acoustic_model_for(language, options.am)
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
-        parts = imported_parts(graph, acoustic_model, language)
-        return replace(parts, whisper=whisper_parts(options, language))
+        if options.whisper not in (None, "none"):
+            raise UsageError("Whisper searches G, which an HCLG does not show: build from G.fst")
+        return imported_parts(graph, acoustic_model, language)
     sources: list[Source] = (
         [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )

@@ -13,12 +13,16 @@ from semdec.expressions.tree import (
     Repeat,
     Sequence,
     Words,
+    children,
     choice,
     sequence,
 )
 
 Parse = tuple[float, tuple[Any, ...]]
 """A cost, and the values found on the way."""
+
+# By id, since hashing a node walks its whole tree. Holding the node keeps its id from being reused.
+_FIRST_WORDS: dict[int, tuple[Expression, frozenset[str]]] = {}
 
 
 def computed(function: Callable[..., Any], *items: Expression | str) -> Expression:
@@ -55,6 +59,9 @@ class _Parser:
 
     def parses(self, node: Expression, start: int) -> dict[int, Parse]:
         """The best parse from `start` to each place that the node can end."""
+        first = _first_words(node)
+        if "" not in first and (start == len(self._words) or self._words[start] not in first):
+            return {}
         if (id(node), start) not in self._known:
             self._known[id(node), start] = _best(self._all_parses(node, start))
         return self._known[id(node), start]
@@ -83,6 +90,8 @@ class _Parser:
                     if count >= least:
                         yield from reached.items()
                     reached = _best(self._extended(reached, item, -math.log(probability)))
+                    if not reached:
+                        break
 
     def _extended(
         self, reached: dict[int, Parse], item: Expression, extra_cost: float
@@ -90,6 +99,23 @@ class _Parser:
         for middle, (cost, values) in reached.items():
             for end, (item_cost, item_values) in self.parses(item, middle).items():
                 yield end, (cost + item_cost + extra_cost, values + item_values)
+
+
+def _first_words(node: Expression) -> frozenset[str]:
+    """The words that it may start with, and "" if it may be empty."""
+    if (known := _FIRST_WORDS.get(id(node))) is None:
+        inner = [_first_words(child) for child in children(node)]
+        words = {""} if isinstance(node, Sequence) else set().union(*inner)
+        if isinstance(node, Words):
+            words = {*(node.text.split()[:1] or [""])}
+        elif isinstance(node, Repeat) and node.least == 0:
+            words.add("")
+        elif isinstance(node, Sequence):
+            for own in inner:
+                if "" in words:
+                    words = words - {""} | own
+        known = _FIRST_WORDS[id(node)] = node, frozenset(words)
+    return known[1]
 
 
 def _best(parses: Iterator[tuple[int, Parse]]) -> dict[int, Parse]:

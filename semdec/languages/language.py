@@ -153,8 +153,11 @@ class Language(ABC):
         return None
 
     def own_dictionary(self) -> DictionaryFile | None:
-        """The built-in dictionary in its own phones, which the next two methods use too."""
+        """The built-in dictionary in its own phones, which the next three methods use too."""
         return None
+
+    def own_phones(self) -> frozenset[str]:
+        return frozenset()
 
     def rough_phones(self, word: str) -> Phones:
         """A quick guess, good enough to tell whether two words sound alike."""

@@ -12,6 +12,10 @@ DEFAULT_LANGUAGE: Language = English()
 _LANGUAGES = {language.code: language for language in [DEFAULT_LANGUAGE]}
 
 
+def is_registered(language: Language) -> bool:
+    return _LANGUAGES.get(language.code) == language
+
+
 def language_named(code: str) -> Language:
     if code not in _LANGUAGES:
         raise UsageError(f"no language has the code {code!r}; known: {', '.join(_LANGUAGES)}")

@@ -1,9 +1,10 @@
-"""One pronunciation of any word, for telling how alike two transcripts sound."""
+"""The pronunciation of any word, for telling how alike two transcripts sound."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from itertools import chain, islice, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,16 @@ from numpy.typing import NDArray
 from semdec.languages.language import Language, Phones
 from semdec.lexicon.dictionary import Dictionary
 
+_MOST_WAYS = 4
+
 
 class SoundTable:
     """Sorted lines of a word and its phones, which are searched where they lie."""
 
-    def __init__(self, lines: NDArray[np.uint8], language: Language) -> None:
-        self._text, self._language = lines.tobytes(), language
+    def __init__(self, lines: NDArray[np.uint8], own: Dictionary, language: Language) -> None:
+        """`own` is the model's lexicon. It is used where it is written in the table's phones."""
+        self._text, self._own, self._language = lines.tobytes(), own, language
+        self._phones = language.own_phones()
 
     def phones(self, words: Iterable[str]) -> Phones:
         return tuple(
@@ -24,6 +29,16 @@ class SoundTable:
             for word in words
             for phone in self._listed(word) or self._language.rough_phones(word)
         )
+
+    def is_redefined(self, word: str) -> bool:
+        """Whether the user's lexicon says it otherwise than everyone else does."""
+        return bool(self._listed(word) and self._own_ways(word))
+
+    def nearest(self, heard: Iterable[str], chosen: Iterable[str]) -> tuple[float, Phones, Phones]:
+        """The distance and the phones, of the closest ways to say Whisper's words and G's."""
+        read = [[*map(self.phones, self._language.readings(word))] for word in heard]
+        said = [self._own_ways(word) or [self.phones([word])] for word in chosen]
+        return min((self.distance(*pair), *pair) for pair in product(_joined(read), _joined(said)))
 
     def distance(self, first: Phones, second: Phones) -> float:
         """The edit distance, in which a phone costs at most 1."""
@@ -39,6 +54,11 @@ class SoundTable:
                 )
         return row[-1]
 
+    def _own_ways(self, word: str) -> list[Phones]:
+        """Empty unless the model's lexicon knows better than the table."""
+        ways = [way for way in self._own.get(word, ()) if self._phones.issuperset(way)]
+        return [] if tuple(self._listed(word)) in ways else ways
+
     def _listed(self, word: str) -> list[str]:
         key = f"{word} ".encode()
         line = self._line_at(bisect_left(range(len(self._text)), key, key=self._line_at))
@@ -47,6 +67,10 @@ class SoundTable:
     def _line_at(self, place: int) -> bytes:
         start = self._text.rfind(b"\n", 0, place) + 1
         return self._text[start : self._text.find(b"\n", start)]
+
+
+def _joined(choices: list[list[Phones]]) -> list[Phones]:
+    return [tuple(chain(*parts)) for parts in islice(product(*choices), _MOST_WAYS)]
 
 
 def table_lines(dictionary: Dictionary) -> NDArray[np.uint8]:

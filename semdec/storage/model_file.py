@@ -14,14 +14,14 @@ from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.sound import BackgroundColumns
 from semdec.am_interface.loading import restore_scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
-from semdec.errors import InputError, Place
+from semdec.errors import InputError, Place, UsageError
 from semdec.files.archive import Arrays, read_archive, write_archive
 from semdec.files.stored_values import checked, checked_array, checked_indices
 from semdec.files.versions import Contents, Versions
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.languages.language import Language
-from semdec.languages.registry import language_named
+from semdec.languages.registry import is_registered, language_named
 from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
@@ -42,6 +42,8 @@ _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 
 
 def write_model(path: Path, parts: ModelParts) -> None:
+    if not is_registered(language := parts.interpreter.language):
+        raise UsageError(f"a model file cannot hold the language {language.code!r}")
     write_archive(path, *_stored(parts))
 
 

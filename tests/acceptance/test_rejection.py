@@ -14,11 +14,16 @@ public <code> = code <digit> <digit> <digit> <digit> <digit> <digit> <digit> <di
 """  # noqa: E501
 
 
+@pytest.fixture(scope="module", params=["base", "none"])
+def whisper(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def commands(tmp_path_factory):
+def commands(tmp_path_factory, whisper):
     path = tmp_path_factory.mktemp("grammar") / "commands.jsgf"
     path.write_text(GRAMMAR)
-    return semdec.build(path)
+    return semdec.build(path, whisper=whisper)
 
 
 @pytest.mark.parametrize(
@@ -45,8 +50,8 @@ def test_an_intent_with_very_many_sentences_is_not_pruned(commands, speak):
 
 
 @pytest.mark.parametrize("kind", ["sslm", "annotated"])
-def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind):
-    model = semdec.build(examples / "home.yml", kind=kind)
+def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind, whisper):
+    model = semdec.build(examples / "home.yml", kind=kind, whisper=whisper)
     talk = "my grandmother bought seventeen purple umbrellas yesterday"
     assert model.decode(speak(talk)).status == model.parse(talk).status == "no_match"
     assert model.parse(f"{talk} fan on", options=SearchOptions(sensitivity=1)).status == "ok"
@@ -74,8 +79,8 @@ def test_sensitivity_moves_the_line(commands, speak):
 
 
 @pytest.mark.parametrize("kind", ["sslm", "annotated"])
-def test_an_intent_that_is_off_gives_no_match(examples, kind):
-    model = semdec.build(examples / "home.yml", kind=kind)
+def test_an_intent_that_is_off_gives_no_match(examples, kind, whisper):
+    model = semdec.build(examples / "home.yml", kind=kind, whisper=whisper)
     results = [
         model.decode(examples / "dim.wav", options=SearchOptions(intents=on))
         for on in (["dim"], ["get_temperature"], [])
@@ -89,8 +94,8 @@ def test_an_intent_that_is_off_gives_no_match(examples, kind):
         model.parse("x", options=SearchOptions(intents=["dimm"]))
 
 
-def test_intents_decide_between_equal_sentences(write, speak):
-    model = semdec.build(write("g.ini", "[buy]\nyes please\n[quit]\nyes please"))
+def test_intents_decide_between_equal_sentences(write, speak, whisper):
+    model = semdec.build(write("g.ini", "[buy]\nyes please\n[quit]\nyes please"), whisper=whisper)
     for intent in ("buy", "quit"):
         options = SearchOptions(intents=intent)
         assert model.decode(speak("yes please"), options=options).intent == intent
@@ -99,16 +104,18 @@ def test_intents_decide_between_equal_sentences(write, speak):
 
 def test_human_speech_that_is_no_coffee_order(data):
     model = semdec.build(data / "barista" / "text" / "barista.jsgf")
-    statuses = [
-        model.decode(file).status for file in sorted((data / "an4" / "wav").rglob("*.flac"))
-    ]
+    files = sorted((data / "an4" / "wav").rglob("*.flac"))
+    statuses = [model.decode(file, options=SearchOptions(fast=True)).status for file in files]
+    assert {model.decode(file).status for file in files[::10]} == {"no_match"}
     assert len(statuses) == 130
     assert set(statuses) <= {"ok", "no_match"}
     assert statuses.count("ok") <= 0.02 * len(statuses)
 
 
-def test_a_number_past_its_range_is_not_cut_to_fit(write, speak, meaning):
-    model = semdec.build(write("g.jsgf", "public <f> = volume <semdec.0..100> {v};"))
+def test_a_number_past_its_range_is_not_cut_to_fit(write, speak, meaning, whisper):
+    model = semdec.build(
+        write("g.jsgf", "public <f> = volume <semdec.0..100> {v};"), whisper=whisper
+    )
     said = ["one hundred", "two hundred", "one hundred fifty"]
     found = [meaning(model.decode(speak(f"volume {number}"))) for number in said]
     assert found == [("f", [("v", 100)]), "no_match", "no_match"]

@@ -14,7 +14,10 @@ def test_decode_prints_the_contracts_json(run, home_file, examples):
     status, output, _ = run("decode", home_file, examples / "dim.wav", "--json")
     (record,) = records(output)
     assert status == 0
-    assert list(record) == ["id", "status", "text", "intent", "confidence", "slots", "words"]
+    assert list(record) == [
+        *("id", "status", "text", "intent", "confidence", "slots", "words"),
+        *("transcript", "reason"),
+    ]
     assert list(record["slots"][0]) == ["name", "value", "text", "start", "end", "confidence"]
     assert list(record["words"][0]) == ["word", "label", "start", "end"]
     assert run("decode", home_file, examples, "--json", "--engine", "numpy")[1] == output

@@ -16,6 +16,7 @@ from semdec.evaluate.rescoring.rescorer_file import load_rescorer, save_rescorer
 from semdec.files.archive import read_archive
 from semdec.languages.english.language import English
 from tests.am_interface import tiny_models as tiny
+from tests.am_interface.whisper import miniature
 from tests.fuzz.damage import damaged, result_or_our_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -29,6 +30,7 @@ CORPUS = """nlu:
   examples: |
     - stay in [rome](city)
 """
+ACOUSTIC_MODELS = {"default": "sphinx", "whisper": "sphinx"}
 SENTENCES = ["ab ab", "ba", "fly from rome to new york", "stay in oslo", "zebra", ""]
 RESCORERS = [
     "trigram+class-trigram", "concept:hmm", "two-level:wfst", "melm2", "melm3", "tmlm",
@@ -107,7 +109,11 @@ def corpus(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def models(corpus):
-    for kind, model in (tiny.build_each(corpus.parent) | {"default": semdec.build(corpus)}).items():
+    built = tiny.build_each(corpus.parent) | {
+        "default": semdec.build(corpus, whisper="none"),
+        "whisper": semdec.build(corpus, whisper=miniature.write(corpus.with_name("whisper"))),
+    }
+    for kind, model in built.items():
         model.save(corpus.with_name(f"{kind}.semdec"))
     return {path.stem: read_archive(path) for path in corpus.parent.glob("*.semdec")}
 
@@ -121,12 +127,14 @@ def rescorers(corpus):
     return stored
 
 
-@pytest.mark.parametrize("kinds", [["default", "sphinx"], ["kaldi", "htk", "ctc"]], ids="-".join)
+@pytest.mark.parametrize(
+    "kinds", [["default", "sphinx"], ["kaldi", "htk", "ctc"], ["whisper"]], ids="-".join
+)
 @given(data=st.data())
 def test_a_spoiled_model(models, write, kinds, data):
     kind = data.draw(st.sampled_from(kinds))
     path = write("model", data.draw(spoiled(*models[kind])))
-    features = write("a.npy", tiny.npy(tiny.features("sphinx" if kind == "default" else kind)))
+    features = write("a.npy", tiny.npy(tiny.features(ACOUSTIC_MODELS.get(kind, kind))))
     with result_or_our_error():
         model = semdec.load(path)
         json.dumps(model.info())

@@ -16,7 +16,7 @@ from semdec.am_interface.utterances import Utterance
 from semdec.cli.main import main
 from semdec.decode import batch
 from semdec.decode.recogniser import Recogniser
-from semdec.decode.speakers import features_of, with_speaker_moments
+from semdec.decode.speakers import features_and_audio, features_of, with_speaker_moments
 from semdec.errors import Place, forget_warnings
 from semdec.parallel.workers import Workers, can_fork
 
@@ -79,13 +79,13 @@ def test_a_worker_reads_a_recording_once_for_its_segments(home, recordings, writ
 
 @needs_fork
 def test_an_input_that_kills_workers_is_an_error_of_its_own(home, recordings, monkeypatch):
-    def fatal(utterance, scorer):
+    def fatal(utterance, *rest):
         if utterance.id == "1":
             os.kill(os.getpid(), signal.SIGKILL)
-        return features_of(utterance, scorer)
+        return features_and_audio(utterance, *rest)
 
     serial = list(home.decode_all(recordings))
-    monkeypatch.setattr(batch, "features_of", fatal)
+    monkeypatch.setattr(batch, "features_and_audio", fatal)
     results = list(home.decode_all(recordings, jobs=2))
     assert results.pop(4).error.startswith("1.wav: two workers died on this (killed")
     assert results == serial[:4] + serial[5:]
@@ -94,7 +94,7 @@ def test_an_input_that_kills_workers_is_an_error_of_its_own(home, recordings, mo
 def test_the_warm_up_reaches_the_search(home, monkeypatch):
     lengths = []
     monkeypatch.setattr(
-        Recogniser, "recognise", lambda _, id, features, *rest: lengths.append(len(features.frames))
+        Recogniser, "viterbi", lambda _, id, features, *rest: lengths.append(len(features.frames))
     )
     home._decoding(None).warm_up()
     assert lengths[0] > 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,6 +94,16 @@ class Whisper:
         inputs |= {f"past {n}": array for n, array in enumerate(past)}
         inputs |= {f"heard {n}": array for n, array in enumerate(heard.layers)}
         return self._decoder.run(inputs)
+
+
+_RUNNING: WeakKeyDictionary[StoredWhisper, Whisper] = WeakKeyDictionary()
+
+
+def running(stored: StoredWhisper) -> Whisper:
+    """Models that hold the same weights share one Whisper, which takes as much memory again."""
+    if stored not in _RUNNING:
+        _RUNNING[stored] = Whisper(stored)
+    return _RUNNING[stored]
 
 
 class _Session:

@@ -149,8 +149,7 @@ class Stream:
         if result.status == "ok" and self._features:
             self._prior = self._features.next_prior
         is_speech = length >= THRESHOLDS.shortest_utterance and decoder.has_voice
-        if result.transcript is not None:  # Whisper is the better judge of that
-            is_speech = result.status != "no_speech"
+        is_speech &= result.transcript != ""  # unless Whisper heard none
         if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1
             events = self._spotter.conclude(self._ticks.time, result)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from semdec.acceptance.evidence import Findings, Presence
@@ -12,15 +13,16 @@ from semdec.acceptance.rules import loses_to_bag_of_words
 from semdec.am_interface.whisper.token_tree import Node
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.search import ungrouped
-from semdec.decode.viterbi_outcome import Interval, ViterbiOutcome
-from semdec.decode.whisper.differences import Transcript, regrets
+from semdec.decode.viterbi_outcome import ViterbiOutcome
+from semdec.decode.whisper.differences import Transcript
 from semdec.decode.whisper.search import Sentence
+from semdec.decode.whisper.spelling import Span
 from semdec.decode.whisper.task import Task
 from semdec.decode.whisper.timing import attended_times, merged_times
 from semdec.decode.whisper.word_graph import WordGraph
 from semdec.nlu.meanings import Meaning
 from semdec.nlu.reading import read_path
-from semdec.results import Result
+from semdec.results import Result, Seconds
 from semdec.symbols import Role
 
 # What ranks sentences, beside Whisper's and G's costs. Whisper likes to stop early, so its cost of
@@ -29,6 +31,8 @@ _END_WEIGHT = 1.5
 _PHONE_COST = 1.0
 _POSTERIOR_WEIGHT, _LEAST_POSTERIOR = 0.5, 0.01
 _NO_FRAME_COST = 5.0
+# Of its regret, for another spelling of the same sound. The rest still tells homophones apart.
+_SPELLING_REBATE = 0.9
 
 
 class Candidate(NamedTuple):
@@ -48,7 +52,8 @@ class Appraiser:
     root: Node
     transcript: Transcript
     presence: Presence
-    window: Interval
+    start: Seconds
+    """Of the window."""
     viterbi: ViterbiOutcome
     options: SearchOptions
 
@@ -60,7 +65,7 @@ class Appraiser:
         if path_cost == math.inf:
             return None
         interpreter, nodes = task.interpreter, sentence.last.since(self.root)
-        attended = attended_times(nodes, words, spans, self.window)
+        attended = attended_times(nodes, words, spans, self.start, self.transcript.loudness)
         times = merged_times(words, attended, viterbi.words, viterbi.times)
         checked = task.text.task_check.checked(path, options)
         result = interpreter.spoken_result(viterbi.result.id, checked, times, options.intents)
@@ -71,12 +76,19 @@ class Appraiser:
 
         meaning, reading = interpreter.meaning(path), read_path(path, lambda *_: "", task.language)
         is_value = [word.role is Role.VALUE for word in reading.words]
+        # The search took such a word for free text, and would have refused it anywhere else.
+        if interpreter.is_learned and not all(
+            word in task.graph.own_words or (is_own and reading.has_free_text)
+            for word, is_own in zip(words, is_value, strict=True)
+        ):
+            return None
         values = [span for span, is_own in zip(spans, is_value, strict=True) if is_own]
+        differences, worst_regret, respelling = self.transcript.departure(nodes, values)
         findings = Findings(
             self.presence,
-            self.transcript.differences(nodes, values),
+            differences,
             phones=len(task.sounds.phones(words)),
-            worst_regret=max(regrets(nodes)),
+            worst_regret=worst_regret,
             posterior=viterbi.posteriors.get(meaning, 0.0),
             is_viterbi_result=viterbi.result.status == "ok"
             and _frame(viterbi.result) == _frame(result),
@@ -87,13 +99,21 @@ class Appraiser:
         posterior = 0.0 if reading.has_free_text else findings.posterior
         cost = (
             sentence.cost
+            - _SPELLING_REBATE * respelling
             - _END_WEIGHT * sentence.last.logs.item(-1)
             + _PHONE_COST * findings.distance
+            # Free text is at no distance from any transcript, so it pays for Whisper's doubt.
+            + reading.has_free_text * _cost_of_spans(nodes, values)
             - _POSTERIOR_WEIGHT * math.log(_LEAST_POSTERIOR + posterior)
             # An intent that is off must still win, or the nearest that is on would be accepted.
             + (_NO_FRAME_COST + findings.distance) * (result.reason not in (None, "intent_off"))
         )
         return Candidate(result, meaning, cost, sentence.progress.end_cost, findings)
+
+
+def _cost_of_spans(nodes: Sequence[Node], spans: Sequence[Span]) -> float:
+    depths = {depth for span in spans for depth in range(*span)}
+    return -sum(node.logs.item(n.token) for node, n in pairwise(nodes) if node.depth in depths)
 
 
 def _frame(result: Result) -> object:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from semdec.acceptance.evidence import Difference
 from semdec.am_interface.whisper.token_tree import Node
-from semdec.am_interface.whisper.vocabulary import Vocabulary
 from semdec.decode.whisper.openings import chunks_of
 from semdec.decode.whisper.spelling import Span
-from semdec.languages.language import Language
-from semdec.lexicon.sound_table import SoundTable
+from semdec.decode.whisper.task import Task
+from semdec.decode.whisper.timing import first_frames
 
 
 class _Said(NamedTuple):
@@ -24,67 +26,118 @@ class _Said(NamedTuple):
     """Of those tokens."""
 
 
-def regrets(nodes: Sequence[Node]) -> list[float]:
-    """Of each token after the first node, and then of the end."""
-    tokens = [*(after.token for _, after in pairwise(nodes)), -1]
-    pairs = zip(nodes, tokens, strict=True)
-    return [node.logs.item(node.best) - node.logs.item(token) for node, token in pairs]
+class Departure(NamedTuple):
+    differences: tuple[Difference, ...]
+    worst_regret: float
+    """Outside the differences that are only of spelling."""
+    respelling: float
+    """The regret in those."""
 
 
 class Transcript:
     """Nodes run from the root to the last token."""
 
-    def __init__(
-        self, nodes: Sequence[Node], vocabulary: Vocabulary, language: Language, sounds: SoundTable
-    ) -> None:
-        self._vocabulary, self._language, self._sounds = vocabulary, language, sounds
-        self._numbers = {word for group in language.number_word_groups() for word in group}
-        self._heard = self._said(nodes)
+    def __init__(self, nodes: Sequence[Node], task: Task, loudness: NDArray[np.float64]) -> None:
+        self._task, self._root, self.loudness = task, nodes[0].depth, loudness
+        self._numbers = {word for group in task.language.number_word_groups() for word in group}
+        self._heard, self._first_frames = self._said(nodes), first_frames(nodes, loudness)
         self.words = [said.word for said in self._heard]
         self.log_probabilities = tuple(said.log_probability for said in self._heard)
 
-    def differences(self, nodes: Sequence[Node], values: Sequence[Span]) -> tuple[Difference, ...]:
-        """From another sentence. `values` are the tokens that spell its slots' words."""
-        chosen, found, root = self._said(nodes), [], nodes[0].depth
-        words, own_regrets = [said.word for said in chosen], regrets(nodes)
-        matcher = SequenceMatcher(None, self.words, words, autojunk=False)
-        for kind, first, stop, own, own_stop in matcher.get_opcodes():
-            if kind == "equal":
-                continue
+    def departure(self, nodes: Sequence[Node], values: Sequence[Span]) -> Departure:
+        """Of another sentence. `values` are the tokens that spell its slots' words."""
+        chosen, found, regrets = self._said(nodes), [], _regrets(nodes)
+        words, respelling = [said.word for said in chosen], 0.0
+        stretches = [
+            (self._task.sounds.nearest(self.words[a:b], words[c:d]), a, b, c, d)
+            for a, b, c, d in self._stretches(words)
+        ]
+        # Spellings come first, so that their regret is not put down to their neighbours.
+        for sound, first, stop, own, own_stop in sorted(stretches, key=lambda s: s[0][0] > 0):
             heard, instead = tuple(self.words[first:stop]), tuple(words[own:own_stop])
-            phones = self._sounds.phones(heard), self._sounds.phones(instead)
-            low = chosen[own - 1].span[1] if own else root
-            high = chosen[own_stop].span[0] if own_stop < len(chosen) else nodes[-1].depth
-            if instead:  # its words may share a chunk with their neighbours
-                low, high = (
-                    min(low, chosen[own].span[0]),
-                    max(high, chosen[own_stop - 1].span[1] - 1),
-                )
+            distance, heard_phones, chosen_phones = sound
+            rows = self._rows(chosen, own, own_stop, nodes[-1].depth)
+            if not distance:
+                respelling += float(regrets[rows].sum())
+                regrets[rows] = 0
             # A word that is only added may belong to a value on either side.
             beside = chosen[own:own_stop] or chosen[max(own - 1, 0) : own + 1]
             chunks = {said.span: said.log_probability for said in self._heard[first:stop]}
             difference = Difference(
                 heard,
                 instead,
-                distance=self._sounds.distance(*phones),
-                heard_phones=len(phones[0]),
-                chosen_phones=len(phones[1]),
+                distance,
+                len(heard_phones),
+                len(chosen_phones),
                 log_probability=sum(chunks.values()),
-                regret=sum(own_regrets[min(low, high) - root : max(low, high) - root + 1]),
+                regret=float(regrets[rows].sum()),
                 is_first=own == 0,
                 is_last=own_stop == len(chosen),
                 is_at_value=any(s.span[0] < b and a < s.span[1] for s in beside for a, b in values),
                 has_number=not self._numbers.isdisjoint(heard),
+                adds_negation=self._negations(heard) > self._negations(instead),
+                loudness=self._loudness_of([*chunks]),
             )
             found.append(difference)
-        return tuple(found)
+        return Departure(tuple(found), float(regrets.max()), respelling)
+
+    def _stretches(self, words: Sequence[str]) -> Iterator[tuple[int, int, int, int]]:
+        """Where the words differ: the first and the stop in the transcript, and then in these.
+
+        A pair of homophones at the end of a stretch is one of its own.
+        """
+        sounds = self._task.sounds
+
+        def are_alike(heard: int, own: int) -> bool:
+            return not sounds.nearest([self.words[heard]], [words[own]])[0]
+
+        # A word that the lexicon redefines is not the transcript's, though it is spelled alike.
+        keys = [None if sounds.is_redefined(word) else word for word in words]
+        matcher = SequenceMatcher(None, self.words, keys, autojunk=False)
+        for kind, first, stop, own, own_stop in matcher.get_opcodes():
+            if kind == "equal":
+                continue
+            while first < stop and own < own_stop and are_alike(first, own):
+                yield first, first + 1, own, own + 1
+                first, own = first + 1, own + 1
+            while first < stop and own < own_stop and are_alike(stop - 1, own_stop - 1):
+                yield stop - 1, stop, own_stop - 1, own_stop
+                stop, own_stop = stop - 1, own_stop - 1
+            if first < stop or own < own_stop:
+                yield first, stop, own, own_stop
+
+    def _rows(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
+        """Of the regrets of those words' tokens, and of the token after them."""
+        low = said[first - 1].span[1] if first else self._root
+        high = said[stop].span[0] if stop < len(said) else end
+        if first < stop:  # they may share a chunk with their neighbours
+            low, high = min(low, said[first].span[0]), max(high, said[stop - 1].span[1] - 1)
+        return slice(min(low, high) - self._root, max(low, high) - self._root + 1)
+
+    def _negations(self, words: Sequence[str]) -> int:
+        return sum(word in self._task.language.small_words().negations for word in words)
+
+    def _loudness_of(self, spans: Sequence[Span]) -> float:
+        """Of the louder half of their frames, since a word has its quiet sounds too."""
+        if not spans:
+            return 0.0
+        first, stop = (self._first_frames[n - self._root] for n in (spans[0][0], spans[-1][1]))
+        levels = np.sort(self.loudness[first:stop])
+        return float(levels[len(levels) // 2 :].mean()) if len(levels) else 0.0
 
     def _said(self, nodes: Sequence[Node]) -> list[_Said]:
         """Without the words that are harmless anywhere."""
-        said, harmless = [], self._language.small_words().anywhere
-        marks = self._vocabulary.punctuation.tolist()
-        for text, own in chunks_of(nodes[1:], self._vocabulary):
+        language, vocabulary = self._task.language, self._task.vocabulary
+        said, harmless, marks = [], language.small_words().anywhere, vocabulary.punctuation.tolist()
+        for text, own in chunks_of(nodes[1:], vocabulary):
             log = sum(n.parent.logs.item(n.token) for n in own if n.parent and n.token not in marks)
-            words = (word for word in self._language.spoken_words(text) if word not in harmless)
+            words = (word for word in language.spoken_words(text) if word not in harmless)
             said += [_Said(word, log, (own[0].depth - 1, own[-1].depth)) for word in words]
         return said
+
+
+def _regrets(nodes: Sequence[Node]) -> NDArray[np.float64]:
+    """Of each token after the first node, and then of the end."""
+    tokens = [*(after.token for _, after in pairwise(nodes)), -1]
+    pairs = zip(nodes, tokens, strict=True)
+    return np.array([node.logs.item(node.best) - node.logs.item(token) for node, token in pairs])

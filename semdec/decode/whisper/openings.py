@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from semdec.am_interface.whisper.token_tree import Node
@@ -36,16 +36,16 @@ def chunks_of(nodes: Sequence[Node], vocabulary: Vocabulary) -> list[Chunk]:
 
 
 def openings(
-    chunks: Sequence[str], language: Language, own_words: Container[str], vocabulary: Vocabulary
+    chunks: Sequence[str], language: Language, is_own: Callable[[str], bool], vocabulary: Vocabulary
 ) -> list[Opening]:
-    """The harmless beginnings of a transcript, from none at all. `own_words` are G's."""
+    """The harmless beginnings of a transcript, from none at all. `is_own` knows G's words."""
     small = language.small_words()
     words = [" ".join(language.spoken_words(chunk)) for chunk in chunks[:_LONGEST_OPENING]]
     numbers = {word for group in language.number_word_groups() for word in group}
 
     def may_be_name(n: int) -> bool:
         is_word = chunks[n].rstrip(",.!").isalpha() and words[n] not in numbers
-        return is_word and words[n] not in small.never_names and words[n] not in own_words
+        return is_word and words[n] not in small.never_names and not is_own(words[n])
 
     # Each is a length, whether a name has been said, and whether a greeting just has.
     found, waiting = {0: Opening(0)}, [(0, False, False)]

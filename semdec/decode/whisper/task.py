@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semdec.am_interface.whisper.network import Whisper
+from semdec.am_interface.whisper.network import running
 from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.whisper.proposals import Proposals
 from semdec.decode.whisper.spelling import Speller
@@ -14,8 +14,9 @@ from semdec.storage.parts import ModelParts, WhisperParts
 class Task:
     def __init__(self, parts: ModelParts, own: WhisperParts, text: TextDecoder) -> None:
         self.network, self.interpreter, self.text = parts.network, parts.interpreter, text
-        self.language, self.whisper = parts.interpreter.language, Whisper(own.network)
+        self.language, self.whisper = parts.interpreter.language, running(own.network)
         self.vocabulary = self.whisper.vocabulary
-        self.sounds = SoundTable(own.sound_table, self.language)
+        lexicon = parts.lexicon.words if parts.lexicon else {}
+        self.sounds = SoundTable(own.sound_table, lexicon, self.language)
         self.graph, self.speller = WordGraph(parts.network), Speller(self.language)
         self.proposals = Proposals(self.vocabulary, self.language)

@@ -19,19 +19,22 @@ from semdec.decode.viterbi_outcome import Interval
 from semdec.decode.whisper.spelling import Span
 from semdec.results import Seconds
 
-# The first word starts where its attention passes this share of its peak.
-_GAIN_OF_SILENCE = 0.3
+# The first word starts where its attention passes this share of its peak, in a quiet frame and in
+# a loud one.
+_GAINS_OF_SILENCE = 0.4, 0.05
 _SHORTEST_WORD: Seconds = 0.02
 _LARGEST_DISAGREEMENT: Seconds = 0.5
 
 
 def attended_times(
-    nodes: Sequence[Node], words: Sequence[str], spans: Sequence[Span], window: Interval
+    nodes: Sequence[Node],
+    words: Sequence[str],
+    spans: Sequence[Span],
+    start: Seconds,
+    loudness: NDArray[np.float64],
 ) -> list[Interval]:
-    """`nodes` run from the root to the last token, and `window` is the audio that Whisper had."""
-    frames = max(round((window[1] - window[0]) / FRAME_SHIFT), 1)
-    starts = _first_frames(np.array([node.attention[:frames] for node in nodes]))
-    edges, times = (window[0] + FRAME_SHIFT * starts).tolist(), []
+    """`nodes` run from the root to the last token. `start` and `loudness` are the window's."""
+    edges, times = (start + FRAME_SHIFT * first_frames(nodes, loudness)).tolist(), []
     for (first, stop), group in groupby(zip(spans, words, strict=True), key=lambda pair: pair[0]):
         interval = edges[first - nodes[0].depth], edges[stop - nodes[0].depth]
         times += _shared_out(interval, [word for _, word in group])
@@ -82,11 +85,12 @@ def _shared_out(interval: Interval, words: Sequence[str]) -> list[Interval]:
     return list(pairwise(edges))
 
 
-def _first_frames(attention: NDArray[np.float32]) -> NDArray[np.intp]:
-    """For each row, where it starts on the path in time order that gathers the most attention."""
+def first_frames(nodes: Sequence[Node], loudness: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Of the token after each node, on the path in time order that gathers the most attention."""
+    attention = np.array([node.attention[: len(loudness)] for node in nodes])
     gains = attention / (attention.max(axis=1, keepdims=True) + 1e-9)
     sums = np.pad(np.cumsum(gains, axis=1), ((0, 0), (1, 0)))
-    best, entries = _GAIN_OF_SILENCE * np.arange(sums.shape[1]), []
+    best, entries = np.cumsum([0, *np.interp(loudness, (0, 1), _GAINS_OF_SILENCE)]), []
     for row in sums:  # best[f] is the most that the rows so far gather before frame f
         entries.append(best - row)
         best = np.maximum.accumulate(entries[-1]) + row

@@ -29,6 +29,9 @@ from semdec.decode.whisper.window import Window
 
 _WIDTH, _BEAM = 8, 12.0
 _MOST_RANKED = 10
+_LEAST_LEAD = 0.01
+_MISSPELLING = 1.0
+"""In phones."""
 _TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
 # A search all but never finds a better sentence than one with at least this Viterbi posterior, and
 # at most this distance from the transcript and this regret.
@@ -59,12 +62,8 @@ class _Utterance:
         options: SearchOptions,
     ) -> None:
         self._task, self._tree, self._viterbi, self._options = task, tree, viterbi, options
-        language, vocabulary, root, (start, end) = (
-            task.language,
-            task.vocabulary,
-            tree.root,
-            window.interval,
-        )
+        language, vocabulary, root = task.language, task.vocabulary, tree.root
+        start, end = window.interval
         most = root.depth + _SPARE_TOKENS + round(_TOKENS_A_SECOND * (end - start))
         self._most_tokens = min(most, task.whisper.most_tokens)
         draft = f"{rewritten(viterbi.words, [], language)[0]}." if viterbi.words else ""
@@ -73,22 +72,22 @@ class _Utterance:
         self._chunks = [chunk.text for chunk in chunks]
         self._openings = {
             chunks[opening.length - 1].nodes[-1] if opening.length else root: opening
-            for opening in openings(self._chunks, language, task.graph.own_words, vocabulary)
+            for opening in openings(self._chunks, language, self._is_own, vocabulary)
         }
-        self._transcript = Transcript(self._last.since(root), vocabulary, language, task.sounds)
+        self._transcript = Transcript(self._last.since(root), task, window.loudness())
         self._presence = Presence(
             tree.no_speech, tree.description, self._transcript.log_probabilities
         )
         self._appraiser = Appraiser(
-            task, root, self._transcript, self._presence, window.interval, viterbi, options
+            task, root, self._transcript, self._presence, start, viterbi, options
         )
         self._found: dict[tuple[str, ...], Candidate] = {}
 
     def heard(self) -> Heard:
         self._add(self._followed(self._last))
-        if not self._is_settled():
+        if not self._is_settled(is_viterbi_scored=False):
             self._add(self._scored([self._viterbi.words]))
-        if not self._is_settled():
+        if not self._is_settled(is_viterbi_scored=True):
             self._add(self._searched(_WIDTH, _BEAM)[:_MOST_RANKED])
         if not (ranked := self._ranked()):
             return Heard(" ".join(self._chunks), self._presence, [])
@@ -99,13 +98,18 @@ class _Utterance:
             wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
             self._add(wider[: 4 * count])
         others = [
-            other._replace(cost=max(other.cost, best.cost))
+            other._replace(cost=max(other.cost, best.cost + _LEAST_LEAD))
             for other in self._ranked()
             if other.result.text != best.result.text
         ]
         lead = next((c.cost - best.cost for c in ranked if c.meaning != best.meaning), math.inf)
         best = best._replace(findings=best.findings._replace(lead=lead))
         return Heard(" ".join(self._chunks), self._presence, [best, *others])
+
+    def _is_own(self, word: str) -> bool:
+        """Whether it is one of G's, if only misspelled, and so no name before the command."""
+        distance, *_ = self._task.sounds.nearest([word], self._viterbi.words[:1])
+        return word in self._task.graph.own_words or distance < _MISSPELLING
 
     def _as_it_was_said(self, ranked: Sequence[Candidate]) -> Candidate:
         """The first. But "1200" does not show how it was read, which the Viterbi search heard."""
@@ -122,12 +126,12 @@ class _Utterance:
     def _ranked(self) -> list[Candidate]:
         return sorted(self._found.values(), key=lambda candidate: candidate.cost)
 
-    def _is_settled(self) -> bool:
+    def _is_settled(self, is_viterbi_scored: bool) -> bool:
         if not self._found:
             return False
         found = self._ranked()[0].findings
         if found.has_free_text and not found.differences:
-            return True
+            return is_viterbi_scored
         return any(
             found.posterior >= posterior
             and found.distance <= phones

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.whisper.features import HOP, SAMPLE_RATE, mel_energies
-from semdec.am_interface.whisper.network import LONGEST_INPUT
+from semdec.am_interface.whisper.network import FRAME_SHIFT, LONGEST_INPUT
 from semdec.audio.reading import INT16_SCALE
 from semdec.audio.samples import Samples
 from semdec.audio.voice_activity import find_speech, levelled
@@ -19,6 +19,8 @@ _SHIFT: Seconds = HOP / SAMPLE_RATE
 _MARGIN: Seconds = 0.3
 _LEAD: Seconds = 0.2
 _SHORTEST: Seconds = 0.05
+_QUIET_AND_LOUD = (10, 95)
+_DEEPEST_QUIET = 1e-4
 
 
 class Audio(NamedTuple):
@@ -30,6 +32,14 @@ class Audio(NamedTuple):
 class Window(NamedTuple):
     energies: NDArray[np.float32]
     interval: Interval
+
+    def loudness(self) -> NDArray[np.float64]:
+        """Of each frame of the encoder: from 0 for the background, to 1 for the loudest sounds."""
+        totals = self.energies.sum(axis=1, dtype=float)
+        totals = np.add.reduceat(totals, np.arange(0, len(totals), round(FRAME_SHIFT / _SHIFT)))
+        levels = np.log(totals + _DEEPEST_QUIET * totals.max() + 1e-30)
+        low, high = np.percentile(levels[totals > 0] if totals.any() else levels, _QUIET_AND_LOUD)
+        return np.asarray(np.clip((levels - low) / (high - low + 1e-9), 0, 1))
 
 
 def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window | None:

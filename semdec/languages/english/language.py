@@ -86,6 +86,9 @@ class English(Language):
     def own_dictionary(self) -> DictionaryFile | None:
         return self.dictionary_for(pronunciation.ARPABET)
 
+    def own_phones(self) -> frozenset[str]:
+        return pronunciation.ARPABET
+
     def rough_phones(self, word: str) -> Phones:
         return sounds.rough_phones(word)
 

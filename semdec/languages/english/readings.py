@@ -44,7 +44,10 @@ def readings(written: str) -> tuple[Words, ...]:
     parts = _PART.split(fold(written))
     choices = [(_numbers if n % 2 else _words)(part) for n, part in enumerate(parts)]
     joined = (tuple(chain(*choice)) for choice in product(*map(tuple, choices)))
-    return tuple(dict.fromkeys([usual, *islice(joined, _MOST_READINGS)]))
+    found = list(dict.fromkeys([usual, *islice(joined, _MOST_READINGS)]))
+    if written.startswith("#"):
+        return (*found, *(("number", *words) for words in found))
+    return (*found, *[("number",)] * (written.lower() == "no."))
 
 
 def as_written(words: Sequence[str]) -> str:

@@ -103,7 +103,7 @@ def test_stored_phone_states_are_checked(scorer, change):
 
 
 def test_real_orders_in_a_loud_kitchen(data, tmp_path):
-    model = semdec.build(data / "barista" / "text" / "train-432.yml")
+    model = semdec.build(data / "barista" / "text" / "train-432.yml", whisper="none")
     files = noisy_recordings(clean_recordings()[:30], 6, tmp_path)
     labels = read_annotations(data / "barista" / "data" / "label" / "label.json", English())
     labels = {file.stem: labels[file.stem] for file in files}
@@ -116,8 +116,10 @@ def test_real_orders_in_a_loud_kitchen(data, tmp_path):
 
 def test_no_stretch_of_a_kitchen_is_an_order(data):
     model, noise = semdec.build(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
-    stretches = (noise[first : first + 64000] for first in range(0, len(noise), 20000))
-    assert "ok" not in {model.decode(stretch, 16000).status for stretch in stretches}
+    stretches = [noise[first : first + 64000] for first in range(0, len(noise), 20000)]
+    fast = semdec.SearchOptions(fast=True)
+    assert "ok" not in {model.decode(stretch, 16000, options=fast).status for stretch in stretches}
+    assert "ok" not in {model.decode(stretch, 16000).status for stretch in stretches[::10]}
     assert {event.event for event in model.stream(16000).feed(noise)} <= {"partial"}
 
 

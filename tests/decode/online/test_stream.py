@@ -185,7 +185,11 @@ def test_misuse_is_named_and_spoils_nothing(home, dim, text_model, meaning):
 def test_talk_with_no_pause_is_cut_and_keeps_no_memory(home, dim):
     babble, stream, sizes, count = (
         dim[12000:44000][::-1],
-        home.stream(16000, stream_options=semdec.StreamOptions(patience=0.2)),
+        home.stream(
+            16000,
+            options=semdec.SearchOptions(fast=True),
+            stream_options=semdec.StreamOptions(patience=0.2),
+        ),
         [],
         0,
     )

@@ -133,10 +133,19 @@ def test_the_page_in_a_browser(comparison, tmp_path):
     assert "<td>&lt;img src=x&gt;/hmm</td>" in shown
 
 
+def test_whisper_searches_the_sslm_and_is_a_plain_first_stage(comparison, tmp_path):
+    own = replace(comparison, output=tmp_path, transcripts={})
+    results = replace(own, systems=["sslm-whisper", "whisper/sslm"]).run()
+    rows = [(row["name"], row["stages"], row["frame_accuracy"]) for row in results["systems"]]
+    assert rows == [("sslm-whisper", 1, 1.0), ("whisper/sslm", 2, 1.0)]
+    with pytest.raises(semdec.SemdecError, match="those systems need a --whisper"):
+        replace(own, systems=["whisper/crf"], whisper="none").run()
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("whisper/crf", "a first pass"),
+        ("moonshine/crf", "a first pass"),
         ("asr", "an analyser at the end"),
         ("asr/melm9/crf", "no rescoring model"),
         ("sslm/nbest", "no rescoring model"),

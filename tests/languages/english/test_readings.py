@@ -42,7 +42,7 @@ def test_as_written(words, written):
 
 @given(st.dictionaries(WORDS, st.lists(st.sampled_from(["X", "YY"]), min_size=1)), WORDS)
 def test_a_table_finds_its_words_and_guesses_the_rest(entries, other):
-    table = SoundTable(table_lines({w: [tuple(p)] for w, p in entries.items()}), ENGLISH)
+    table = SoundTable(table_lines({w: [tuple(p)] for w, p in entries.items()}), {}, ENGLISH)
     for word in [*entries, other]:
         assert table.phones([word]) == tuple(entries.get(word) or ENGLISH.rough_phones(word))
 
@@ -52,5 +52,5 @@ def test_with_plain_costs_the_distance_is_levenshteins(first, second):
     class Plain(English):
         phone_distance = Language.phone_distance
 
-    table = SoundTable(np.empty(0, np.uint8), Plain())
+    table = SoundTable(np.empty(0, np.uint8), {}, Plain())
     assert table.distance(tuple(first), tuple(second)) == Levenshtein.distance(first, second)
