@@ -106,6 +106,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tasks", nargs="*", help=f"default: those held out, of {', '.join(tasks)}")
     parser.add_argument("--fast", action="store_true", help="the Viterbi search alone")
+    parser.add_argument("--plain", action="store_true", help="leave out the degraded copies")
     parser.add_argument("--errors", action="store_true", help="list what went wrong")
     parser.add_argument("--jobs", type=int, default=2)
     arguments, report = parser.parse_args(), Report()
@@ -118,8 +119,8 @@ def main() -> None:
         report_rates(name, outcomes, report, _TARGETS.get(name, _GRAMMAR_TARGETS))
         for case, result in (o for o in outcomes if arguments.errors and not o.is_right):
             print(f"  {case.said!r}: {result.transcript!r}, {result.reason or frame_of(result)}")
-        if not name.startswith("noise"):
-            groups["as recorded"] += outcomes
+        groups["as recorded"] += (speech := [o for o in outcomes if o.case.kind != "no speech"])
+        if speech and not arguments.plain:
             groups["degraded"] += (harder := decoded(degraded(task), options, arguments.jobs))
             report_rates(f"{name}, degraded", harder, report)
 
@@ -131,7 +132,7 @@ def main() -> None:
     for name, outcomes in groups.items():
         if sure := [not o.is_right for o in outcomes if o.is_act and o.result.confidence >= 0.9]:
             report.figure(f"{name}: of {len(sure)} at 0.9 or more, wrong", share(sure), at_most=3)
-    if not (arguments.tasks or arguments.fast):
+    if not (arguments.tasks or arguments.fast or arguments.plain):
         plot(groups)
     report.exit()
 

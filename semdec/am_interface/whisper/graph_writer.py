@@ -62,7 +62,9 @@ class GraphWriter:
 
     def linear(self, x: Tensor, name: str, matrix: Floats, bias: Floats, rows: Rows) -> Tensor:
         """``x @ matrix + bias`` in 8 bits, with a scale for each of the matrix's columns."""
-        scale = np.maximum(np.abs(matrix).max(axis=0), 1e-12) / 127
+        # Processors without VNNI add neighbouring products in 16 bits, so each pair must fit too.
+        pairs = np.add.reduceat(matrix, np.arange(0, len(matrix), 2))
+        scale = np.maximum(np.abs(np.vstack([matrix, pairs])).max(axis=0), 1e-12) / 127
         weights = self.weight(name, np.round(matrix / scale).astype(np.int8))
         scales, biases = self.weight(f"{name}.scale", scale), self.weight(f"{name}.bias", bias)
         if rows is Rows.TOGETHER:

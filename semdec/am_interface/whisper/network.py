@@ -115,8 +115,6 @@ class _Session:
         options.log_severity_level = 4
         # Every call has other sizes, for which a plan of memory would only pile up.
         options.enable_mem_pattern = False
-        # Processors without VNNI would otherwise overflow when they add up 8-bit products.
-        options.add_session_config_entry("session.x64quantprecision", "1")
         try:
             weights = {
                 key.removeprefix(f"{name}/"): onnxruntime.OrtValue.ortvalue_from_numpy(array)
