@@ -32,6 +32,8 @@ from semdec.languages.registry import DEFAULT_LANGUAGE
 _RIDGE = 0.25
 # The aim is 3%, and a task that was never seen needs a margin.
 _MOST_WRONG_ACTS = 0.02
+# In hundredths. A frame that is likelier wrong than right is never acted on.
+_LOWEST_THRESHOLD = 50
 # An invented transcript is worse than a faint word that is missed.
 _WEIGHT_OF_NOISE = 3.0
 
@@ -145,7 +147,7 @@ def main() -> None:
     ]
     threshold = next(
         step / 100
-        for step in range(30, 100)
+        for step in range(_LOWEST_THRESHOLD, 100)
         if np.mean([rates(own, step / 100)[1] for own in plain]) <= _MOST_WRONG_ACTS
     )
 

@@ -22,6 +22,8 @@ from semdec.results import Seconds
 # The first word starts where its attention passes this share of its peak, in a quiet frame and in
 # a loud one.
 _GAINS_OF_SILENCE = 0.4, 0.05
+_QUIET = 0.3
+_LONGEST_TAIL: Seconds = 0.5
 _SHORTEST_WORD: Seconds = 0.02
 _LARGEST_DISAGREEMENT: Seconds = 0.5
 
@@ -34,7 +36,11 @@ def attended_times(
     loudness: NDArray[np.float64],
 ) -> list[Interval]:
     """`nodes` run from the root to the last token. `start` and `loudness` are the window's."""
-    edges, times = (start + FRAME_SHIFT * first_frames(nodes, loudness)).tolist(), []
+    frames, last = first_frames(nodes, loudness), spans[-1][1] - nodes[0].depth
+    # Attention moves on from the last word before its sound has died away.
+    tail = loudness[frames[last] :][: round(_LONGEST_TAIL / FRAME_SHIFT)]
+    frames[last] += np.append(tail < _QUIET, True).argmax()
+    edges, times = (start + FRAME_SHIFT * frames).tolist(), []
     for (first, stop), group in groupby(zip(spans, words, strict=True), key=lambda pair: pair[0]):
         interval = edges[first - nodes[0].depth], edges[stop - nodes[0].depth]
         times += _shared_out(interval, [word for _, word in group])

@@ -169,7 +169,8 @@ def test_times_follow_the_attention():
     for frames in ([10, 20], [20, 25], [25, 40], [40, 50]):
         nodes[-1].attention = np.isin(np.arange(60), range(*frames)).astype(np.float32)
         nodes.append(nodes[-1].after(0))
-    times = attended_times(nodes[:-1], ["go", "left"], [(0, 1), (1, 3)], 2.0, np.ones(50))
+    loudness = np.repeat([0.0, 1.0, 0.0], [10, 30, 10])
+    times = attended_times(nodes[:-1], ["go", "left"], [(0, 1), (1, 3)], 2.0, loudness)
     assert np.ravel(times) == pytest.approx([2.2, 2.4, 2.4, 2.8])
 
 
