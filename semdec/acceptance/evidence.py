@@ -52,6 +52,9 @@ class Presence(NamedTuple):
     """Its log-probability of starting to describe a sound, as with "[" or a note of music."""
     log_probabilities: tuple[float, ...]
     """Of each word of the open transcript."""
+    voice: float = 1.0
+    """How like speech the acoustic model finds the best stretch: 1 for a faint syllable."""
+    has_viterbi_result: bool = False
 
 
 class Findings(NamedTuple):
@@ -137,6 +140,8 @@ OF_SPEECH: dict[str, Evidence[Presence]] = {
     "no speech": Evidence(-1, lambda p: max(p.no_speech, -6.0)),
     "describes a sound": Evidence(-1, lambda p: max(p.description, -10.0)),
     "doubt": Evidence(-1, lambda p: _doubt(p.log_probabilities)),
+    "voice": Evidence(1, lambda p: math.log(min(max(p.voice, 0.2), 3.0))),
+    "Viterbi result": Evidence(1, lambda p: p.has_viterbi_result),
     # Whisper grows sure of an invention as it goes on, so the mean doubt of a long one is low.
     "length": Evidence(-1, lambda p: math.log1p(min(len(p.log_probabilities), 10))),
 }

@@ -17,8 +17,8 @@ def reason_for(
 ) -> Reason | None:
     """None to accept. `fault` is the frame's own, and `is_unsure` the fitted weights' verdict.
 
-    A word that reverses a command is too small for any weight to be trusted with, so it rejects
-    the command outright.
+    A word that reverses a command or changes its number is too small for any weight to be
+    trusted with, so it rejects the command outright.
     """
     reversal = _reversal(findings, language) if leniency < math.inf else None
     if not (is_unsure or reversal):
@@ -57,6 +57,9 @@ def _reversal(findings: Findings, language: Language) -> Reason | None:
     for difference in filter(_is_clear, findings.audible):
         if any(starmap(language.are_opposites, product(difference.heard, difference.chosen))):
             return "negated"
+        # A range would otherwise give the nearest number that it has.
+        if difference.has_number and difference.is_at_value and not difference.chosen:
+            return "unknown_value"
     return None
 
 

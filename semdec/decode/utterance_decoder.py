@@ -126,6 +126,7 @@ class UtteranceDecoder:
             times[: len(words)],
             (time_of(sounds[0].first), time_of(sounds[-1].stop)) if sounds else None,
             meanings,
+            self._background.voice if self._background else 1.0,
         )
 
     def _result(

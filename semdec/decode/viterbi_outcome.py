@@ -21,3 +21,5 @@ class ViterbiOutcome(NamedTuple):
     sounds: Interval | None = None
     """From the first word or garbage to the last."""
     posteriors: Mapping[Meaning, float] = {}
+    voice: float = 1.0
+    """As `Background.voice`."""

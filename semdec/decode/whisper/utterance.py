@@ -76,7 +76,11 @@ class _Utterance:
         }
         self._transcript = Transcript(self._last.since(root), task, window.loudness())
         self._presence = Presence(
-            tree.no_speech, tree.description, self._transcript.log_probabilities
+            tree.no_speech,
+            tree.description,
+            self._transcript.log_probabilities,
+            viterbi.voice,
+            viterbi.result.status == "ok",
         )
         self._appraiser = Appraiser(
             task, root, self._transcript, self._presence, start, viterbi, options
