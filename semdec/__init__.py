@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.errors import SemdecError
-from semdec.results import Alternative, Event, Perplexity, Result, Slot, Word
+from semdec.results import Alternative, Command, Event, Nearest, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:
     from semdec.builder import build
@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Alternative",
+    "Command",
     "Event",
     "Model",
+    "Nearest",
     "Perplexity",
     "Result",
     "SearchOptions",

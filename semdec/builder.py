@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from pathlib import Path
 
-from semdec.building.options import BuildOptions, EntityWeights, Kind
+from semdec.building.options import BuildOptions, EntityWeights, Kind, Tagger
+from semdec.decode.text.decoder import path_finder
 from semdec.errors import FilePath, UsageError
 from semdec.graphs.pynini_check import require_pynini
 from semdec.languages.registry import DEFAULT_LANGUAGE
@@ -32,6 +33,8 @@ def build(
     lexicon: FilePath | None = None,
     text_only: bool = False,
     whisper: FilePath | None = None,
+    sentence_encoder: FilePath | None = None,
+    tagger: Tagger = BuildOptions.tagger,
     progress: Callable[[str], object] = lambda step: None,
 ) -> Model:
     """Build a model. Each keyword but `progress` is the flag of ``semdec build`` of that name.
@@ -57,6 +60,10 @@ def build(
         text_only: Leave out all that is needed only for speech.
         whisper: ``tiny``, ``base``, ``small``, a folder with a fine-tune, or ``none``. The default
             is ``base`` if that can be fetched, but ``none`` with `am` or `text_only`.
+        sentence_encoder: For labelled text: a name on Hugging Face, a folder, or ``none``. The
+            default is MiniLM, if that can be fetched.
+        tagger: Whether a discriminative tagger labels an ``sslm``'s words: ``always``, ``none``,
+            or ``auto`` for where cross-validation shows that it helps.
         progress: Called with the name of each step as it starts.
     """
     given = locals()
@@ -67,4 +74,4 @@ def build(
     require_pynini("building")
     from semdec.building.steps import build_parts  # late, since it needs pynini
 
-    return Model(build_parts(paths, DEFAULT_LANGUAGE, options, progress))
+    return Model(build_parts(paths, DEFAULT_LANGUAGE, options, progress, path_finder))

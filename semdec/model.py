@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.utterances import Utterance
 from semdec.audio.reading import SAMPLE_RATES, samples_from_array
+from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.decode.batch import Batch, Decoding
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
@@ -178,6 +179,7 @@ class Model:
     def info(self) -> dict[str, Any]:
         """What ``semdec info --json`` prints."""
         network, speech = self._parts.network, self._parts.speech
+        neighbours = (wording := self._parts.interpreter.wording) and wording.neighbours
         return {
             "format_version": FORMAT_VERSION,
             **self._parts.description,
@@ -188,6 +190,8 @@ class Model:
             "network": _size(network.graph),
             "hclg": speech and _size(speech.hclg),
             "whisper": self._parts.whisper and self._parts.whisper.network.settings.name,
+            "sentence_encoder": neighbours and neighbours.encoder.name,
+            "tagger": self._parts.interpreter.tagger and "parser",
             "acoustic_model": speech
             and {
                 "kind": speech.scorer.kind,
@@ -210,7 +214,8 @@ class Model:
                 json.loads(mark.argument) for mark in marks if mark[:2] == (Action.ASSIGN, "")
             )
             named += map(str, values)
-        return sorted({*named, *(classifier.intents if classifier else ())})
+        counter_examples = {OUT_OF_SCOPE} if self._parts.interpreter.wording else set()
+        return sorted({*named, *(classifier.intents if classifier else ())} - counter_examples)
 
     @cached_property
     def _recogniser(self) -> Recogniser:

@@ -43,6 +43,28 @@ class Slot:
 
 
 @dataclass(frozen=True)
+class Command:
+    """One of the commands in an utterance."""
+
+    intent: str | None
+    slots: tuple[Slot, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"intent": self.intent, "slots": [asdict(slot) for slot in self.slots]}
+
+
+@dataclass(frozen=True)
+class Nearest(Command):
+    """What a refused utterance came closest to. Ask about it; do not act on it."""
+
+    missing: tuple[str, ...] = ()
+    """The slots that it needs and lacks, or whose values were not understood."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"missing": list(self.missing)}
+
+
+@dataclass(frozen=True)
 class Result:
     """One utterance. Unless `status` is ``ok``, it has no intent and no slots."""
 
@@ -60,11 +82,22 @@ class Result:
     """All that Whisper heard, stray words included. None without Whisper."""
     reason: Reason | None = None
     """Why it is ``no_match``."""
+    nearest: Nearest | None = None
+    """Of a ``no_match``, if it came close to a command."""
+    _later_commands: tuple[Command, ...] = ()
+
+    @property
+    def commands(self) -> tuple[Command, ...]:
+        """Each command that was given, in order. `intent` and `slots` are the first one's."""
+        first = Command(self.intent, self.slots)
+        return (first, *self._later_commands) if self.status == "ok" else ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         fields = asdict(replace(self, nbest=None))
-        del fields["nbest"]
+        del fields["nbest"], fields["_later_commands"]
+        fields["nearest"] = self.nearest and self.nearest.to_dict()
+        fields["commands"] = [command.to_dict() for command in self.commands]
         fields["slots"] = list(fields["slots"])
         fields["words"] = list(fields["words"])
         if self.error is None:

@@ -9,27 +9,25 @@ from __future__ import annotations
 import argparse
 import json
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
 
 import semdec
 from benchmarks.harness import ROOT
 from benchmarks.trust_tasks import FOLDER, FOR_FITTING, Case, Task, degraded, frame_of
-from semdec.acceptance.evidence import OF_A_FRAME, OF_SPEECH, Evidence
-from semdec.acceptance.fitted import BIAS, Acceptance
+from semdec.acceptance.evidence import OF_A_FRAME, OF_SPEECH
+from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.reasons import reason_for
 from semdec.audio.reading import read_audio
 from semdec.decode.whisper.utterance import Heard
 from semdec.decode.whisper.window import Audio
 from semdec.languages.registry import DEFAULT_LANGUAGE
+from training.regression import regression
 
-_RIDGE = 0.25
 # The aim is 3%, and a task that was never seen needs a margin.
 _MOST_WRONG_ACTS = 0.02
 # In hundredths. A frame that is likelier wrong than right is never acted on.
@@ -84,24 +82,6 @@ def all_trials(jobs: int) -> list[Trial]:
         for case, own in zip(task.cases, found, strict=True)
         if own
     ]
-
-
-def regression(
-    evidence: Mapping[str, Evidence], rows: Sequence[tuple[object, bool, float]]
-) -> dict[str, float]:
-    """Logistic, with each weight kept to its sign. A row has findings, the truth and a weight."""
-    X = np.array([[*(own.measure(found) for own in evidence.values()), 1] for found, *_ in rows])
-    y, weights = np.array([row[1:] for row in rows], float).T
-    ridge = np.append(np.full(len(evidence), _RIDGE), 0)
-
-    def loss(b: np.ndarray) -> tuple[float, np.ndarray]:
-        z = X @ b
-        value = weights @ (np.logaddexp(0, z) - y * z) + ridge @ b**2
-        return value, X.T @ (weights * (expit(z) - y)) + 2 * ridge * b
-
-    bounds = [(0, None) if own.sign > 0 else (None, 0) for own in evidence.values()]
-    found = minimize(loss, np.zeros(X.shape[1]), jac=True, bounds=[*bounds, (None, None)]).x
-    return dict(zip([*evidence, BIAS], found.round(3).tolist(), strict=True))
 
 
 def fitted(trials: Sequence[Trial], speech: dict[str, float], threshold: float = 0.5) -> Acceptance:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, TypeVar
@@ -31,36 +31,41 @@ class Acceptance:
     def restore(cls, stored: Any) -> Acceptance:
         """Raises ValueError, KeyError or TypeError if it is damaged."""
         own = checked_record(cls, stored)
-        for weights, known in ((own.frame, OF_A_FRAME), (own.speech, OF_SPEECH)):
-            if unknown := weights.keys() - {BIAS, *known}:
-                raise ValueError(f"it weighs {min(unknown)!r}, which this semdec does not know")
-        if not 0 < own.threshold < 1:
-            raise ValueError("its threshold is not a probability")
+        check_weights(own.frame, OF_A_FRAME, own.threshold)
+        check_weights(own.speech, OF_SPEECH, own.threshold)
         return own
 
     def is_speech(self, presence: Presence) -> bool:
-        return bool(presence.log_probabilities) and _log_odds(self.speech, OF_SPEECH, presence) > 0
+        return bool(presence.log_probabilities) and log_odds(self.speech, OF_SPEECH, presence) > 0
 
     def probability(self, findings: Findings) -> float:
-        return _probability(_log_odds(self.frame, OF_A_FRAME, findings))
+        return probability_of(log_odds(self.frame, OF_A_FRAME, findings))
 
-    def least_probability(self, min_confidence: float | None, leniency: float) -> float:
-        """The user's own, or else the threshold with its odds moved by the sensitivity's."""
-        if min_confidence is not None:
-            return min_confidence
-        return _probability(math.log(self.threshold / (1 - self.threshold)) - leniency)
+
+def least_probability(threshold: float, min_confidence: float | None, leniency: float) -> float:
+    """The user's own, or else the threshold with its odds moved by the sensitivity's."""
+    if min_confidence is not None:
+        return min_confidence
+    return probability_of(math.log(threshold / (1 - threshold)) - leniency)
+
+
+def check_weights(weights: Collection[str], known: Collection[str], threshold: float) -> None:
+    if unknown := {*weights} - {BIAS, *known}:
+        raise ValueError(f"it weighs {min(unknown)!r}, which this semdec does not know")
+    if not 0 < threshold < 1:
+        raise ValueError("its threshold is not a probability")
 
 
 def shipped_acceptance() -> Acceptance:
     return Acceptance.restore(json.loads(files(__package__).joinpath("weights.json").read_text()))
 
 
-def _log_odds(weights: Mapping[str, float], evidence: Mapping[str, Evidence[T]], found: T) -> float:
+def log_odds(weights: Mapping[str, float], evidence: Mapping[str, Evidence[T]], found: T) -> float:
     return sum(
         weight * (1.0 if name == BIAS else evidence[name].measure(found))
         for name, weight in weights.items()
     )
 
 
-def _probability(log_odds: float) -> float:
-    return 0.5 + 0.5 * math.tanh(log_odds / 2)
+def probability_of(logit: float) -> float:
+    return 0.5 + 0.5 * math.tanh(logit / 2)

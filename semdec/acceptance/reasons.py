@@ -9,7 +9,7 @@ from itertools import product, starmap
 from semdec.acceptance.evidence import Difference, Findings
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.languages.language import Language
-from semdec.results import Reason
+from semdec.results import Reason, Result
 
 
 def reason_for(
@@ -41,6 +41,17 @@ def reason_for(
     if astray >= max(unknown, wrong):
         return "stray_words"
     return "unknown_value" if unknown >= wrong else fault or "out_of_scope"
+
+
+def loses_a_value(from_transcript: Result, from_g: Result, findings: Findings) -> bool:
+    """Whether the transcript's frame lacks a slot only because Whisper misspelled its value."""
+    if from_transcript.intent != from_g.intent or len(from_transcript.commands) > 1:
+        return False
+    is_lost = {s.name for s in from_g.slots} - {s.name for s in from_transcript.slots}
+    return bool(is_lost) and any(
+        d.is_at_value and d.heard and d.distance < THRESHOLDS.misheard_share * d.chosen_phones
+        for d in findings.audible
+    )
 
 
 def _reversal(findings: Findings, language: Language) -> Reason | None:

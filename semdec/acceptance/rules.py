@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.outcomes import at_least
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.results import Reason, Result, Value
 from semdec.symbols import GARBAGE, REJECT, UNKNOWN_VOCABULARY, Symbol, intent_of
@@ -78,18 +79,25 @@ def loses_to_bag_of_words(
 
 def cuts_a_number(
     words: tuple[str, ...],
+    is_free: Sequence[bool],
     slot: tuple[int, int, Value | None],
     number_of: Callable[[tuple[str, ...]], Value | None],
+    usual_words: Callable[[str], tuple[str, ...]],
 ) -> bool:
     """Whether a number that is out of its slot's range was made to fit, by leaving out a word.
 
-    The slot has its first word, its stop and its value.
+    The slot has its first word, its stop and its value. A word that is not free, but in another
+    slot, counts only in a number's usual words: "two twelve ounce" is no loose way to say 212.
     """
     first, stop, value = slot
     if not isinstance(value, int | float) or isinstance(value, bool):
         return False
-    wider = [words[max(first - 1, 0) : stop], words[first : stop + 1], words[first : stop + 2]]
-    return any(number_of(span) not in (None, value) for span in wider if span != words[first:stop])
+    for low, high in ((max(first - 1, 0), stop), (first, stop + 1), (first, stop + 2)):
+        added, span = [*is_free[low:first], *is_free[stop:high]], words[low:high]
+        wider = number_of(span) if added else None
+        if wider not in (None, value) and (all(added) or usual_words(str(wider)) == span):
+            return True
+    return False
 
 
 def missing_slots(required: Iterable[str], filled: Collection[str]) -> list[str]:
@@ -109,9 +117,7 @@ def with_least_confidence(result: Result, least: float | None, leniency: float) 
     is unlikely to be right in every word."""
     if least is None:
         least = THRESHOLDS.least_posterior * math.exp(-leniency) if result.intent else 0.0
-    if result.confidence is None or result.confidence >= least:
-        return result
-    return Result(result.id, "no_match", result.text, reason="low_confidence")
+    return at_least(result, least)
 
 
 def sentences_to_require(corpus_size: int) -> float:

@@ -41,6 +41,8 @@ class Thresholds:
     stray_phones: int = 4
     stray_loudness: float = 0.8
     """So do stray words that are unclear, if they are this long and nearly as loud as the rest."""
+    misheard_share: float = 0.6
+    """Words that differ from a value in fewer of its phones may be that value, misheard."""
 
     # Otherwise fitted weights decide. These only choose the reason that is given, and are in phones
     # by which the transcript differs from the nearest command.
@@ -59,6 +61,8 @@ class Thresholds:
     nearest intent that is on."""
     switched_off_margin: float = 0.1
     """Where a classifier alone decides, an intent that is on wins only from this close behind."""
+    switched_off_lead: float = 2.0
+    """Likewise, in nats, where the examples have a say too."""
 
     # Each word's score against the background: the best phone state of each of its frames.
     # Scores are for one frame, unless they say otherwise.
@@ -96,7 +100,22 @@ class Thresholds:
     shortest_utterance: Seconds = 0.25
     """In a stream, a shorter sound that is no command is a click, and gets no result."""
 
-    # Typed text, in a learned model, competes with a bag of words.
+    # A learned model holds a sentence against its examples, by fitted weights.
+
+    examples_to_loosen: int = 8
+    """With this many examples an intent, the weights are loosened until they admit them..."""
+    oddest_examples: float = 0.5
+    """...each held out in turn, but for this many an intent."""
+    terse_words: float = 3.0
+    """If an intent's examples average no more words of meaning than this, each of them counts."""
+    objected_probability: float = 0.05
+    """The most that a sentence can have if a small word speaks against it."""
+    near_probability: float = 0.2
+    """A refused sentence that is at least this likely to mean an intent is not out of scope."""
+    growing_novelty: float = 0.2
+    """Speech may give a new value to a slot with no list, if this share of its values are new."""
+
+    # Without examples, as in a file of version 1, typed text competes with a bag of words.
 
     bag_of_words_handicap: float = 14.0
     """The bag of words wins only by this much..."""

@@ -10,6 +10,7 @@ from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 
 Kind = Literal["sslm", "annotated", "words"]
 EntityWeights = Literal["learned", "uniform"]
+Tagger = Literal["auto", "always", "none"]
 
 CHOICES: dict[str, Any] = {
     "kind": Kind,
@@ -18,6 +19,7 @@ CHOICES: dict[str, Any] = {
     "classes": Classes,
     "word_smoothing": WordSmoothing,
     "entity_weights": EntityWeights,
+    "tagger": Tagger,
 }
 OPTIONS_OF_KIND = {
     "sslm": ("smoothing", "task_check"),
@@ -43,6 +45,8 @@ class BuildOptions:
     lexicon: FilePath | None = None
     text_only: bool = False
     whisper: FilePath | None = None
+    sentence_encoder: FilePath | None = None
+    tagger: Tagger = "auto"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -61,5 +65,7 @@ class BuildOptions:
             raise UsageError(f"order must be {_HIGHEST_ORDER} at most, not {self.order}")
         if self.text_only and self.whisper not in (None, "none"):
             raise UsageError("a model for text only has no use for Whisper")
+        if self.tagger == "always" and self.kind != "sslm":
+            raise UsageError(f"tagger is an option of the kind 'sslm', not {self.kind!r}")
         if not self.half_life > 0:
             raise UsageError(f"half_life must be above 0, not {self.half_life}")

@@ -8,13 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from semdec.am_interface.loading import acoustic_model_for
-from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
+from semdec.building.learning import learned_parts
+from semdec.building.options import BuildOptions
 from semdec.building.speech import Progress, imported_parts, with_speech
+from semdec.building.tagger import PathFinder
 from semdec.building.whisper import whisper_parts
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.grammar.syntaxes import parse_grammar
-from semdec.data_prep.usage import read_usage
 from semdec.errors import InputError, Place, UsageError
 from semdec.expressions.tree import Grammar, Words, walk
 from semdec.files.text_files import read_wording
@@ -22,25 +23,15 @@ from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.formats.kaldi_import import read_kaldi_graph
 from semdec.graphs.formats.slf_import import read_slf
 from semdec.graphs.formats.slf_syntax import is_slf
-from semdec.graphs.g.annotated_network import annotated_network
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.grammar_network import grammar_network
-from semdec.graphs.g.sslm_network import sslm_network
-from semdec.graphs.g.word_network import word_network
 from semdec.graphs.network import Network
 from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
 from semdec.graphs.symbol_names import symbol_name, with_names_read
 from semdec.languages.language import Language
-from semdec.lm.entity_weights import make_uniform, personalise
 from semdec.lm.free_text import general_bigram
-from semdec.lm.ngram.annotated import estimate_annotated
 from semdec.lm.ngram.arpa import ArpaModel, is_arpa, read_arpa
-from semdec.lm.slot_values import slot_types, warn_of_unused_lookups
-from semdec.lm.sslm.schema import required_slots
-from semdec.lm.sslm.training import train_sslm
-from semdec.nlu.intent.max_margin import train_max_margin
-from semdec.nlu.intent.naive_bayes import train_naive_bayes
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import ModelParts
@@ -50,7 +41,11 @@ Source = Corpus | Grammar | ArpaModel | Network
 
 
 def build_parts(
-    paths: list[Path], language: Language, options: BuildOptions, progress: Progress
+    paths: list[Path],
+    language: Language,
+    options: BuildOptions,
+    progress: Progress,
+    path_finder: PathFinder,
 ) -> ModelParts:
     progress("reading")
     acoustic_model = None if options.text_only else acoustic_model_for(language, options.am)
@@ -63,7 +58,7 @@ def build_parts(
         [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )
     progress("estimating")
-    parts = _text_parts(sources, paths, language, options)
+    parts = _text_parts(sources, paths, language, options, path_finder)
     if not acoustic_model:
         return parts
     # Fetched after the sources have been checked, and before the slowest step.
@@ -100,7 +95,11 @@ def _initialisms(sources: list[Source]) -> set[str]:
 
 
 def _text_parts(
-    sources: list[Source], paths: list[Path], language: Language, options: BuildOptions
+    sources: list[Source],
+    paths: list[Path],
+    language: Language,
+    options: BuildOptions,
+    path_finder: PathFinder,
 ) -> ModelParts:
     corpora = [source for source in sources if isinstance(source, Corpus)]
     own_words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
@@ -112,11 +111,13 @@ def _text_parts(
         corpus = merge_corpora(corpora, language)
         if not corpus.sentences:
             raise InputError(Place(paths[0]), "the corpus has no sentences")
-        return _learned_parts(corpus, entities, options)
+        return learned_parts(corpus, entities, options, path_finder)
     if options.usage:
         raise UsageError(
             "usage weights the values of labelled text, not of grammars or ARPA models"
         )
+    if options.sentence_encoder not in (None, "none") or options.tagger == "always":
+        raise UsageError("a sentence encoder or a tagger needs labelled text to learn from")
     if len(grammars) == len(sources):
         return ModelParts(
             {"kind": "grammar"}, grammar_network(grammars, entities), Interpreter(language)
@@ -147,35 +148,3 @@ def _imported(network: Network, file: Path, language: Language) -> Network:
     if has_gaining_silent_cycle(network):
         raise InputError(Place(file), GAINING_CYCLE)
     return network
-
-
-def _learned_parts(corpus: Corpus, entities: EntityNetworks, options: BuildOptions) -> ModelParts:
-    names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
-    description = {name: getattr(options, name) for name in names}
-    description["sentences"] = len(corpus.sentences)
-    language, types = corpus.language, slot_types(corpus)
-    warn_of_unused_lookups(corpus, types)
-    if options.entity_weights == "uniform":
-        make_uniform(types)
-    if options.usage:
-        personalise(types, read_usage(Path(options.usage)), options.half_life)
-    if options.kind == "words":
-        network = word_network(
-            corpus, types, entities, options.order, options.classes, options.word_smoothing
-        )
-        return ModelParts(description, network, Interpreter(language))
-    if options.kind == "sslm":
-        network = sslm_network(
-            train_sslm(corpus, types, options.order, options.smoothing), entities
-        )
-        classifier = train_max_margin(corpus) if options.task_check else None
-    else:
-        model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
-        network = annotated_network(model, entities)
-        classifier = train_naive_bayes(corpus)
-    values = {
-        slot: {" ".join(phrase): value for phrase, value in slot_type.values.items()}
-        for slot, slot_type in types.items()
-    }
-    interpreter = Interpreter(language, values, required_slots(corpus), classifier, is_learned=True)
-    return ModelParts(description, network, interpreter)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.acceptance.fitted import shipped_acceptance
-from semdec.am_interface.whisper.fetching import FetchError, whisper_named
+from semdec.am_interface.whisper.fetching import whisper_named
 from semdec.building.options import BuildOptions
 from semdec.errors import UsageError
+from semdec.files.hub import FetchError
 from semdec.languages.language import Language
 from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.lexicon.sound_table import table_lines

@@ -62,9 +62,15 @@ def _build(command: ArgumentParser) -> None:
         ("classes", "annotated, words: which slots count as one word in the n-gram"),
         ("word_smoothing", "words: how the n-gram is estimated"),
         ("entity_weights", "weight listed values by the sentences, or equally"),
+        ("tagger", "SSLM: label words with a tagger; auto, if cross-validation favours it"),
         ("half_life", "days in which a record of --usage loses half its weight"),
     ]:
         _add_setting(group, name, getattr(BuildOptions, name), summary)
+    group.add_argument(
+        "--sentence-encoder",
+        metavar="NAME",
+        help="for paraphrases: a name on Hugging Face, a folder, or none (default: MiniLM)",
+    )
     group.add_argument(
         "--usage", type=Path, metavar="FILE", help="dated values to personalise weights with"
     )
@@ -276,13 +282,13 @@ def _takes_turns(command: ArgumentParser) -> None:
         metavar="A,B",
         help="switch all other intents off",
     )
+    summary = "below this a result is no match (default: the model's own, moved by --sensitivity)"
+    command.add_argument("--min-confidence", type=float, metavar="P", help=summary)
 
 
 def _searches_speech(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--fast", action="store_true", help="skip Whisper: faster, but far easier to fool")
-    summary = "below this a result is no match (default: the model's own, moved by --sensitivity)"
-    add("--min-confidence", type=float, metavar="P", help=summary)
     group = command.add_argument_group("search")
     for name, summary in [
         ("engine", "numba kernels, or the slower reference"),

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from semdec.results import Result, Slot, Value
+from semdec.results import Command, Result, Slot, Value
 
 T = TypeVar("T")
 
@@ -130,17 +130,21 @@ def _readable(result: Result) -> str:
         detail = result.error or result.transcript or result.text
         why = f", {result.reason}" if result.reason else ""
         heading = f"{result.status}{why}"
-        return f"{result.id}: {heading.replace('_', ' ')}" + (f" ({detail})" if detail else "")
-    rows = [("intent", result.intent)] if result.intent else []
-    rows += [(slot.name, _readable_slot(slot)) for slot in result.slots]
+        heading = heading.replace("_", " ") + (f" ({detail})" if detail else "")
+        rows = _rows(near, "nearest") if (near := result.nearest) else []
+        rows += [("missing", ", ".join(near.missing))] if near and near.missing else []
+    else:
+        sureness = "" if result.confidence is None else f"  (confidence {result.confidence:.2f})"
+        heading = result.text + sureness
+        rows = [row for command in result.commands for row in _rows(command, "intent")]
     width = max((len(name) for name, _ in rows), default=0)
-    sureness = "" if result.confidence is None else f"  (confidence {result.confidence:.2f})"
-    return "\n".join(
-        [
-            f"{result.id}: {result.text}{sureness}",
-            *(f"  {name:{width}}  {cell}" for name, cell in rows),
-        ]
-    )
+    lines = (f"  {name:{width}}  {cell}" for name, cell in rows)
+    return "\n".join([f"{result.id}: {heading}", *lines])
+
+
+def _rows(command: Command, title: str) -> list[tuple[str, str]]:
+    rows = [(title, command.intent)] if command.intent else []
+    return rows + [(slot.name, _readable_slot(slot)) for slot in command.slots]
 
 
 def _in_brief(result: Result) -> str:

@@ -12,6 +12,8 @@ from semdec.symbols import LabelledWord, Role
 
 log = logging.getLogger(__name__)
 
+OUT_OF_SCOPE = "out_of_scope"
+"""The intent whose sentences are counter-examples."""
 MOST_SLOTS = 1000
 _MOST_INTENTS = 2000
 _LONGEST_SENTENCE = 2000
@@ -94,12 +96,22 @@ class SchemaSlot:
 
 
 @dataclass(frozen=True)
+class Requirement:
+    """Says that an intent requires these slots, and no others."""
+
+    intent: str
+    slots: tuple[str, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
 class Corpus:
     sentences: tuple[Sentence, ...] = ()
     lookups: tuple[LookupEntry, ...] = ()
     synonyms: tuple[Synonym, ...] = ()
     declarations: tuple[TypeDeclaration, ...] = ()
     schema: tuple[SchemaSlot, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
     _language: Language | None = None
 
     def in_language(self, language: Language) -> Corpus:
@@ -147,4 +159,5 @@ def merge_corpora(corpora: Iterable[Corpus], language: Language) -> Corpus:
         tuple(synonym for part in parts for synonym in part.synonyms),
         tuple(declaration for part in parts for declaration in part.declarations),
         tuple(slot for part in parts for slot in part.schema),
+        tuple(requirement for part in parts for requirement in part.requirements),
     ).in_language(language)

@@ -24,7 +24,7 @@ from semdec.storage.parts import ModelParts
 class Recogniser:
     def __init__(self, parts: ModelParts, text: TextDecoder) -> None:
         assert parts.speech
-        self.speech, self._task_check = parts.speech, text.task_check
+        self.speech, self._text = parts.speech, text
         self._semantics = Semantics(self.speech.hclg, self.speech.symbols, parts.interpreter)
         self._weighted = lru_cache(maxsize=4)(self._with_options)
         self._whisper = parts.whisper and WhisperDecoder(parts, parts.whisper, text)
@@ -68,7 +68,7 @@ class Recogniser:
         posteriors = Posteriors(self._semantics, arcs, probabilities)
         keeps_lattice |= options.nbest > 0
         return UtteranceDecoder(
-            self.speech, self._semantics, self._task_check, arcs, posteriors, first, keeps_lattice
+            self.speech, self._semantics, self._text, arcs, posteriors, first, keeps_lattice
         )
 
     def _with_options(self, options: SearchOptions) -> tuple[Arcs, Layout]:

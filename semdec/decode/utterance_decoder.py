@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from semdec.acceptance.outcomes import with_confidence
 from semdec.acceptance.rules import is_whole_command, with_least_confidence
 from semdec.acceptance.sound import Background, Stretch
 from semdec.acceptance.thresholds import THRESHOLDS
@@ -20,10 +21,14 @@ from semdec.decode.lattice.trellis import Trellis
 from semdec.decode.lattice.word_lattice import Lattice
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, BestPath, Span
-from semdec.decode.text.task_check import TaskCheck
+from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.text.search import ungrouped
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.graphs.search_graph import Boundary
+from semdec.languages.entities import may_go_on
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
+from semdec.nlu.reading import read_path
+from semdec.nlu.semantic_frames import Times
 from semdec.results import Alternative, Result, Seconds, Slot
 from semdec.storage.parts import SpeechParts
 from semdec.symbols import GARBAGE, LabelledWord, Symbol, words_of
@@ -48,13 +53,13 @@ class UtteranceDecoder:
         self,
         speech: SpeechParts,
         semantics: Semantics,
-        task_check: TaskCheck,
+        text: TextDecoder,
         arcs: Arcs,
         posteriors: Posteriors,
         clock: Features,
         keeps_lattice: bool,
     ) -> None:
-        self._speech, self._semantics, self._task_check = speech, semantics, task_check
+        self._speech, self._semantics, self._text = speech, semantics, text
         self._options = arcs.options
         self._search = start_search(arcs)
         self._background = speech.background and Background(
@@ -106,6 +111,18 @@ class UtteranceDecoder:
     def is_command(self) -> bool:
         """Whether the result would be ``ok`` if the utterance ended at this frame."""
         return self._result_of("", self._search.best_path()).status == "ok"
+
+    def is_in_a_number(self) -> bool:
+        """Whether the words so far end in one that may well go on, such as "two hundred"."""
+        path, language = (
+            self._without_garbage(self._search.best_path()),
+            self._semantics.interpreter.language,
+        )
+        reading, words = read_path(path, lambda *_: "", language), words_of(path)
+        last = (
+            (name, words[own.first :]) for name, own in reading.entities if own.stop == len(words)
+        )
+        return any(may_go_on(name, said, language) for name, said in last)
 
     def lattice(self, sentences: int = 0) -> Lattice:
         assert self._trellis
@@ -163,11 +180,7 @@ class UtteranceDecoder:
         no_match = Result(id, "no_match", " ".join(words), reason="out_of_scope")
         if not is_whole_command(path, best.is_final, len(words), len(times)):
             return no_match
-        checked = self._task_check.checked(path, self._options)
-        result = self._semantics.interpreter.spoken_result(
-            id, checked, times, self._options.intents
-        )
-        if result.status != "ok":
+        if (result := self._understood(id, path, times)).status != "ok":
             return result
         slot_times = {(slot.start, slot.end) for slot in result.slots}
         key_words = {len(words) - 1, *(n for n, time in enumerate(times) if time in slot_times)}
@@ -177,6 +190,24 @@ class UtteranceDecoder:
             return replace(no_match, reason="low_confidence")
         return result
 
+    def _understood(self, id: str, path: list[Symbol], times: Times) -> Result:
+        """The confidence, if there is one, takes the words to be right."""
+        interpreter, options, check = (
+            self._semantics.interpreter,
+            self._options,
+            self._text.task_check,
+        )
+        if interpreter.wording:
+            return self._text.understand_speech(id, ungrouped(words_of(path)), times, options)
+        checked = check.checked(path, options)
+        result = interpreter.spoken_result(id, checked, times, options.intents)
+        is_overruled = checked is not path and result.status == "ok"
+        return (
+            replace(result, confidence=check.probability(checked, options))
+            if is_overruled
+            else result
+        )
+
     def _with_confidence(
         self, result: Result, path: BestPath, meanings: dict[Meaning, float]
     ) -> Result:
@@ -184,13 +215,8 @@ class UtteranceDecoder:
             return result
         whole = meanings.get(self._semantics.interpreter.meaning(self._without_garbage(path)), 0.0)
         claims = slot_claims((slot.name, slot.value) for slot in result.slots)
-        slots = []
-        for slot, claim in zip(result.slots, claims, strict=True):
-            # The task check may have renamed the slot, so that no path has this claim. The
-            # confidence of the whole meaning is then used.
-            own = max(sum(p for meaning, p in meanings.items() if claim in meaning.slots), whole)
-            slots.append(replace(slot, confidence=round(own, 6)))
-        return replace(result, confidence=round(whole, 6), slots=tuple(slots))
+        of_slots = [sum(p for own, p in meanings.items() if claim in own.slots) for claim in claims]
+        return with_confidence(result, whole, of_slots)
 
     def _without_garbage(self, best: BestPath) -> list[Symbol]:
         return [symbol for n in best.olabels if (symbol := self._speech.symbols[n]) != GARBAGE]

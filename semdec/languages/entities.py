@@ -15,14 +15,39 @@ FREE_TEXT = "text"
 """Not a grammar: any words, which are their own value."""
 
 _RANGE = re.compile(r"(-?\d{1,12})\s*\.\.\s*(-?\d{1,12})(?:\s*,\s*([1-9]\d{0,11}))?")
+_LENGTH = re.compile(r"(digits|letters)-([1-9]\d?)(?:\.\.([1-9]\d?))?")
+_CURRENCIES = re.compile(r"money((?:-[a-zA-Z]{3})+)")
 _MOST_STEPS = 10_000
 
 
+def kind_of(name: str) -> str:
+    """A type's name without its length or currency: ``digits`` for ``digits-4``."""
+    is_refined = _LENGTH.fullmatch(name) or _CURRENCIES.fullmatch(name)
+    return name.partition("-")[0] if is_refined else name
+
+
+def lengths_of(name: str) -> range:
+    """That a value of ``digits`` or ``letters`` may have."""
+    found = _LENGTH.fullmatch(name)
+    return range(int(found[2]), int(found[3] or found[2]) + 1) if found else range(1, 2**31)
+
+
+def _currencies_of(name: str) -> list[str]:
+    return name.upper().split("-")[1:] if _CURRENCIES.fullmatch(name) else []
+
+
 def is_entity(name: str, language: Language) -> bool:
-    return name in language.entity_types() or name == FREE_TEXT or bool(_RANGE.fullmatch(name))
+    if kind_of(name) in language.entity_types():
+        return bool(lengths_of(name)) and language.currencies().keys() >= {*_currencies_of(name)}
+    return name == FREE_TEXT or bool(_RANGE.fullmatch(name))
 
 
 def check_entity(name: str, language: Language, place: Place) -> None:
+    if unknown := sorted({*_currencies_of(name)} - language.currencies().keys()):
+        known = ", ".join(language.currencies())
+        raise InputError(place, f"the currency {unknown[0]} is not one of {known}")
+    if not lengths_of(name):
+        raise InputError(place, f"the lengths of {name} are the wrong way round")
     if not is_entity(name, language):
         known = ", ".join([*language.entity_types(), FREE_TEXT])
         raise InputError(place, f"{name!r} is not a range such as 1..10, or one of {known}")
@@ -36,6 +61,10 @@ def check_entity(name: str, language: Language, place: Place) -> None:
 
 @cache
 def entity_grammar(name: str, language: Language) -> Expression:
+    if _LENGTH.fullmatch(name):
+        return language.of_length(kind_of(name), lengths_of(name)[0], lengths_of(name)[-1])
+    if codes := _currencies_of(name):
+        return language.money(codes)
     if not (bounds := _RANGE.fullmatch(name)):
         return language.entity_types()[name]()
     low, high, step = int(bounds[1]), int(bounds[2]), int(bounds[3] or 1)
@@ -53,3 +82,12 @@ def entity_value(name: str, words: tuple[str, ...], language: Language) -> Value
 def number_value(words: tuple[str, ...], language: Language) -> Value | None:
     """None if the words are not a number, or the language has no ``decimal`` type to read them."""
     return entity_value("decimal", words, language) if is_entity("decimal", language) else None
+
+
+def may_go_on(name: str, words: tuple[str, ...], language: Language) -> bool:
+    """Whether a speaker who pauses after this value may well be in the middle of it."""
+    if kind_of(name) in ("digits", "letters"):
+        return len(str(entity_value(name, words, language))) < lengths_of(name)[-1]
+    if name == FREE_TEXT or language.scale_words().isdisjoint(words[-1:]):
+        return False
+    return entity_value(name, words + language.spoken_words("1"), language) is not None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from semdec.errors import UsageError
 from semdec.expressions.tree import Expression
+from semdec.languages.phrasing import Phrases, Phrasing
 
 Phones = tuple[str, ...]
 
@@ -40,9 +41,6 @@ class DictionaryFile(NamedTuple):
     phones: frozenset[str]
     model_phones: Mapping[str, Phones]
     """By the file's phone. Pronunciations with a phone that is missing here are dropped."""
-
-
-Phrases = frozenset[tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -105,6 +103,13 @@ class Language(ABC):
     def small_words(self) -> SmallWords:
         return SmallWords(anywhere=self.hesitations())
 
+    def phrasing(self) -> Phrasing:
+        return Phrasing()
+
+    def stem(self, word: str) -> str:
+        """The same for all forms of a word. It need not be a word itself."""
+        return word
+
     def are_opposites(self, first: str, second: str) -> bool:
         """As "lock" and "unlock" are: easy to mistake, and harmful if mistaken."""
         return False
@@ -129,6 +134,22 @@ class Language(ABC):
         Ranges and free text are not listed: `semdec.languages.entities` adds them.
         """
         return {}
+
+    def of_length(self, kind: str, least: int, most: int) -> Expression:
+        """The type ``digits`` or ``letters``, with so many of them. Needed if it has that type."""
+        raise UsageError(f"in the language {self.code!r}, {kind} cannot have a length")
+
+    def currencies(self) -> Mapping[str, Collection[str]]:
+        """By code, the words for each and for its coins. The first is the usual one."""
+        return {}
+
+    def money(self, codes: Sequence[str]) -> Expression:
+        """In those currencies. An amount that names none is in the first."""
+        raise UsageError(f"the language {self.code!r} has no type for money")
+
+    def scale_words(self) -> frozenset[str]:
+        """Words such as "hundred", after which a speaker may pause and then go on."""
+        return frozenset()
 
     def number_word_groups(self) -> Sequence[tuple[str, ...]]:
         """Groups such as cardinals and ordinals. A slot that has seen one word expects the rest."""

@@ -20,6 +20,7 @@ from semdec.languages.entities import (
     check_entity,
     entity_value,
     is_entity,
+    kind_of,
 )
 from semdec.languages.language import Language
 from semdec.results import Value
@@ -57,6 +58,12 @@ class SlotType:
         return not self.has_lookup and self.grammar is None
 
     @property
+    def entity(self) -> str | None:
+        """Its type in the library, if it has one."""
+        expression = self.grammar.expression if self.grammar else None
+        return expression.name if isinstance(expression, Entity) else None
+
+    @property
     def novelty(self) -> float:
         """The chance of a new value. By Good-Turing, they are as common as those seen once."""
         once = sum(count <= 1 for count in self.counts.values())
@@ -72,18 +79,25 @@ class SlotType:
 
     def typed(self, value: str) -> Value:
         """Convert a value if the type is a built-in entity: for ``cardinal``, "12" becomes 12."""
-        if (
-            self.grammar
-            and isinstance(entity := self.grammar.expression, Entity)
-            and entity.name != FREE_TEXT
-        ):
-            is_literal = entity.name not in ("digits", "letters") and _JSON_LITERAL.fullmatch(value)
-            if is_literal:
+        if (entity := self.entity) and entity != FREE_TEXT:
+            if kind_of(entity) not in ("digits", "letters") and _JSON_LITERAL.fullmatch(value):
                 found = json.loads(value)
             else:
-                found = entity_value(entity.name, self.language.spoken_words(value), self.language)
+                found = entity_value(entity, self.language.spoken_words(value), self.language)
             return value if found is None else found
         return value
+
+    def canonical_values(self) -> dict[str, Value | None]:
+        """By spoken words. None for an example that is not of its type, and states no value."""
+
+        def has_value(phrase: Phrase) -> bool:
+            if self.entity in (None, FREE_TEXT) or phrase in self.stated:
+                return True
+            return entity_value(self.entity or "", phrase, self.language) is not None
+
+        return {
+            " ".join(own): value if has_value(own) else None for own, value in self.values.items()
+        }
 
     def probabilities(self) -> dict[Phrase, float]:
         weights = self.weights or {phrase: count + 1.0 for phrase, count in self.counts.items()}

@@ -13,6 +13,8 @@ from semdec.languages.entities import (
     FREE_TEXT,
     entity_value,
     is_entity,
+    kind_of,
+    lengths_of,
     number_value,
 )
 from semdec.languages.language import Language
@@ -47,7 +49,17 @@ class Reading:
     slots: list[tuple[str, Filling]] = field(default_factory=list)
     intent: str | None = None
     is_rejected: bool = False
-    has_free_text: bool = False
+    entities: list[tuple[str, Filling]] = field(default_factory=list)
+    """The words that types of the library have read, by type. Free text is one."""
+    unreadable: list[Filling] = field(default_factory=list)
+    """Those of them that have no value, like the thirtieth of February."""
+
+    def phrase(self, filling: Filling) -> str:
+        return " ".join(symbol.word for symbol in self.words[filling.first : filling.stop])
+
+    @property
+    def has_free_text(self) -> bool:
+        return any(name == FREE_TEXT for name, _ in self.entities)
 
 
 @dataclass
@@ -178,14 +190,18 @@ class _Reader:
         return Filling(scope.first, len(self.reading.words), value)
 
     def _evaluate(self, entity: str, span: Filling) -> Value | None:
+        self.reading.entities.append((entity, span))
+        typed, value = self._text_of(span.first, span.stop), None
         if entity == FREE_TEXT:
-            self.reading.has_free_text = True
-            return self._text_of(span.first, span.stop)
-        if entity == "digits" and _NUMERAL.fullmatch(typed := self._text_of(span.first, span.stop)):
-            return re.sub(r"\D", "", typed)
-        words = tuple(symbol.word for symbol in self.reading.words[span.first :])
-        value = entity_value(entity, words, self._language)
-        self.reading.is_rejected |= value is None
+            return typed
+        if not (kind_of(entity) == "digits" and _NUMERAL.fullmatch(typed)):
+            words = tuple(symbol.word for symbol in self.reading.words[span.first :])
+            value = entity_value(entity, words, self._language)
+        elif len(digits := re.sub(r"\D", "", typed)) in lengths_of(entity):
+            value = digits
+        if value is None:
+            self.reading.is_rejected = True
+            self.reading.unreadable.append(span)
         return value
 
     def _convert(self, converter: str, span: Filling) -> Value | None:

@@ -8,6 +8,7 @@ from functools import partial
 
 from semdec.acceptance.rules import Intents, cuts_a_number, frame_fault, is_off, missing_slots
 from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.languages.entities import (
     number_value,
 )
@@ -15,8 +16,10 @@ from semdec.languages.language import Language, WrittenWord
 from semdec.nlu.intent.classifier import IntentClassifier
 from semdec.nlu.meanings import NO_MEANING, Meaning, slot_claims
 from semdec.nlu.reading import Filling, Reading, read_path
-from semdec.results import Result, Seconds, Slot, Value, Word
-from semdec.symbols import LabelledWord, Symbol, words_of
+from semdec.nlu.taggers.slot_tagger import SlotTagger
+from semdec.nlu.wording import Wording
+from semdec.results import Nearest, Result, Seconds, Slot, Value, Word
+from semdec.symbols import LabelledWord, Role, Symbol, words_of
 
 Times = Sequence[tuple[Seconds, Seconds]]
 """The start and end of each word."""
@@ -28,13 +31,16 @@ class Interpreter:
     """Turns paths into results, with what G does not hold: canonical values and a classifier."""
 
     language: Language
-    values: dict[str, dict[str, Value]] = field(default_factory=dict)
-    """The canonical value of each phrase: by slot name, then by spoken words."""
+    values: dict[str, dict[str, Value | None]] = field(default_factory=dict)
+    """The canonical value of each phrase: by slot name, then by spoken words. None refuses it."""
     required_slots: dict[str, list[str]] = field(default_factory=dict)
     """By intent."""
     classifier: IntentClassifier | None = None
     is_learned: bool = False
     """Whether the network comes from labelled text, and so has a path for almost any words."""
+    wording: Wording | None = None
+    """How the corpus puts each intent. Grammars, and files of version 1, have none."""
+    tagger: SlotTagger | None = None
 
     def intent_scores(
         self,
@@ -68,6 +74,8 @@ class Interpreter:
             if not (may_grow and filling.stop == len(reading.words))
         )
         intent = reading.intent or self.sole_intent
+        if self.wording and intent == OUT_OF_SCOPE:
+            return NO_MEANING
         if intent or not has_ended:
             return Meaning(intent, slot_claims(values))
         if self.classifier:
@@ -134,11 +142,25 @@ class Interpreter:
         first, stop, value = filling
         if value is not None:
             return value
-        phrase = " ".join(symbol.word for symbol in reading.words[first:stop])
+        if (value := self.values.get(slot, {}).get(phrase := reading.phrase(filling))) is not None:
+            return value
         # Unless marks say otherwise, a grammar spells its words as they are spoken.
-        return self.values.get(slot, {}).get(
-            phrase, text_of(first, stop) if self.is_learned else phrase
-        )
+        return text_of(first, stop) if self.is_learned else phrase
+
+    def _bad_slots(self, reading: Reading) -> list[str]:
+        """Those of a learned model whose words are not a whole value of their type."""
+        spoken, number_of = words_of(reading.words), partial(number_value, language=self.language)
+        is_free = [word.role is not Role.VALUE for word in reading.words]
+        return [
+            name
+            for name, found in reading.slots
+            if any(found[:2] == own[:2] for own in reading.unreadable)
+            or (
+                found.value is None
+                and self.values.get(name, {}).get(reading.phrase(found), 0) is None
+            )
+            or cuts_a_number(spoken, is_free, found, number_of, self.language.spoken_words)
+        ]
 
     def _result(
         self,
@@ -153,13 +175,14 @@ class Interpreter:
         if intent is None and self.classifier:
             intent = self._likeliest_intent(reading, intents)
         missing = missing_slots(self.required_slots.get(intent or "", ()), {s.name for s in slots})
-        spoken = tuple(word.word for word in reading.words)
-        number_of = partial(number_value, language=self.language)
-        is_cut = self.is_learned and any(
-            cuts_a_number(spoken, found, number_of) for _, found in reading.slots
-        )
-        if reason := frame_fault(reading.is_rejected or is_cut, missing, is_off(intent, intents)):
-            return Result(id, "no_match", text, reason=reason)
+        bad = self._bad_slots(reading) if self.is_learned else []
+        if reason := frame_fault(
+            reading.is_rejected or bool(bad), missing, is_off(intent, intents)
+        ):
+            good, wanted = (s for s in slots if s.name not in bad), dict.fromkeys([*bad, *missing])
+            is_near = wanted and reason != "intent_off"
+            nearest = Nearest(intent, tuple(good), tuple(wanted)) if is_near else None
+            return Result(id, "no_match", text, reason=reason, nearest=nearest)
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
 
 

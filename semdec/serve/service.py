@@ -71,7 +71,8 @@ class Service:
         """The replies have no ``text``: Home Assistant would speak it, as a template."""
         if len(text) <= _LONGEST_SENTENCE:
             result = self.model.parse(text, options=self.options)
-            if result.intent is not None:
+            # A reply holds one intent, and half of a request is worse than none.
+            if result.intent is not None and len(result.commands) == 1:
                 entities = [Entity(slot.name, slot.value) for slot in result.slots]
                 return Intent(result.intent, entities, context=context)
         return NotRecognized(context=context)

@@ -16,6 +16,7 @@ from semdec.am_interface.loading import restore_scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, UsageError
 from semdec.files.archive import Arrays, read_archive, write_archive
+from semdec.files.nested_arrays import with_arrays, without_arrays
 from semdec.files.stored_values import checked, checked_array, checked_indices
 from semdec.files.versions import Contents, Versions
 from semdec.graphs.network import Network
@@ -25,12 +26,14 @@ from semdec.languages.registry import is_registered, language_named
 from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
+from semdec.nlu.taggers.slot_tagger import SlotTagger
 from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon, WhisperParts
-from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol
+from semdec.storage.stored_wording import restored_wording, stored_wording
+from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol, intent_of
 
 
 def _to_version_2(contents: Contents) -> Contents:
-    """Version 2 names its language, and may hold Whisper."""
+    """Version 2 names its language, and may hold Whisper, examples and a tagger."""
     return contents[0] | {"language": "en"}, contents[1]
 
 
@@ -64,6 +67,10 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     groups = {"network": _graph_arrays(parts.network.graph)}
     if classifier := parts.interpreter.classifier:
         metadata["classifier"], groups["classifier"] = classifier.names(), classifier.arrays()
+    if wording := parts.interpreter.wording:
+        metadata["wording"], groups["encoder"] = stored_wording(wording)
+    if tagger := parts.interpreter.tagger:
+        metadata["tagger"] = without_arrays(tagger.stored(), groups.setdefault("tagger", {}))
     if parts.speech:
         hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
         metadata |= {"leniency": leniency, "min_active": min_active}
@@ -116,7 +123,21 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
     lexicon = _lexicon(**metadata["lexicon"]) if "lexicon" in metadata else None
     values = field("values", dict[str, dict[str, Any]])
     required = field("required_slots", dict[str, list[str]])
-    interpreter = Interpreter(language, values, required, classifier, field("is_learned", bool))
+    wording = tagger = None
+    if "wording" in metadata:
+        wording = restored_wording(metadata["wording"], _group(arrays, "encoder"), language)
+        intents = {
+            *filter(None, map(intent_of, symbols)),
+            *(classifier.intents if classifier else ()),
+        }
+        if not intents >= wording.examples.keys():
+            raise ValueError("its examples are not of its intents")
+    if "tagger" in metadata:
+        tagger = SlotTagger.restore(
+            with_arrays(metadata["tagger"], _group(arrays, "tagger")), language
+        )
+    is_learned = field("is_learned", bool)
+    interpreter = Interpreter(language, values, required, classifier, is_learned, wording, tagger)
     whisper = _whisper(metadata, arrays, language) if "whisper" in metadata else None
     return ModelParts(field("description", dict), network, interpreter, speech, lexicon, whisper)
 

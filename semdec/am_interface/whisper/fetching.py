@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import os
-import re
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, SemdecError
 from semdec.files.archive import read_archive, write_archive
-from semdec.results import Seconds
+from semdec.files.hub import fetched
 
 log = logging.getLogger(__name__)
 
@@ -24,12 +21,7 @@ MEGABYTES = {"tiny": 150, "base": 290, "small": 970}
 _FILES = ("config.json", "generation_config.json", "tokenizer.json", "model.safetensors")
 # Raise this when the conversion changes, so that caches are made again.
 _CONVERSION = 1
-_PATIENCE: Seconds = 15
 _DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
-
-
-class FetchError(SemdecError):
-    """The weights are not on this machine, and could not be downloaded."""
 
 
 def whisper_named(name: str | os.PathLike[str]) -> StoredWhisper:
@@ -61,45 +53,13 @@ def _cached(size: str, file: Path) -> StoredWhisper:
         return StoredWhisper.restore(*read_archive(file))
     repository = f"openai/whisper-{size}"
     log.info("fetching %s (%d MB) from Hugging Face, once", repository, MEGABYTES[size])
-    try:
-        whisper = _converted(_downloaded(repository, afresh=False), size)
-    except InputError:
-        try:
-            whisper = _converted(_downloaded(repository, afresh=True), size)
-        except InputError as error:
-            raise FetchError(f"{repository} arrived damaged twice ({error.cause})") from error
+    whisper = fetched(repository, _FILES, lambda folder: _converted(folder, size))
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         write_archive(file, whisper.metadata, whisper.arrays)
     except (OSError, InputError):
         log.warning("cannot write to %s, so each build will convert Whisper again", file.parent)
     return whisper
-
-
-def _downloaded(repository: str, afresh: bool) -> Path:
-    """The hub's client keeps a file only once it is whole, and shows a progress bar."""
-    from huggingface_hub import get_hf_file_metadata, hf_hub_download, hf_hub_url
-
-    # The client passes on the errors of whichever HTTP library it uses, hence `Exception`.
-    unreachable = None
-    try:  # one quick question first, since a download that cannot start retries for a long time
-        get_hf_file_metadata(hf_hub_url(repository, _FILES[0]), timeout=_PATIENCE)
-    except Exception as error:
-        unreachable = error
-    options: dict[str, Any] = (
-        {"local_files_only": True} if unreachable else {"force_download": afresh}
-    )
-    try:
-        files = [Path(hf_hub_download(repository, name, **options)) for name in _FILES]
-    except Exception as error:
-        cause = str(unreachable or error).strip().partition("\n")[0][:200]
-        raise FetchError(f"cannot fetch {repository} from Hugging Face ({cause})") from error
-    # The client stores a large file under its SHA-256, but does not check that itself.
-    if re.fullmatch("[0-9a-f]{64}", expected := files[-1].resolve().name):
-        with files[-1].open("rb") as weights:
-            if hashlib.file_digest(weights, "sha256").hexdigest() != expected:
-                raise InputError(Place(files[-1]), "its checksum is wrong")
-    return files[-1].parent
 
 
 def _converted(folder: Path, name: str) -> StoredWhisper:

@@ -10,7 +10,15 @@ from pathlib import Path
 import yaml
 
 from semdec.data_prep.corpora.brackets import split_at_values
-from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, Synonym, TypeDeclaration
+from semdec.data_prep.corpus import (
+    Corpus,
+    LookupEntry,
+    Requirement,
+    Segment,
+    Sentence,
+    Synonym,
+    TypeDeclaration,
+)
 from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, fields_of, optional_text, parse_json
 from semdec.files.yaml_text import node_fields, node_place, parse_yaml
@@ -45,7 +53,25 @@ def read_rasa(text: str, file: Path) -> Corpus:
                 "%s: regex %r is left out: it cannot be spoken", node_place(item, file), name
             )
     declarations = _declarations(documents, file)
-    return Corpus(tuple(sentences), tuple(lookups), tuple(synonyms), tuple(declarations))
+    return Corpus(
+        tuple(sentences),
+        tuple(lookups),
+        tuple(synonyms),
+        tuple(declarations),
+        requirements=tuple(_requirements(documents, file)),
+    )
+
+
+def _requirements(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[Requirement]:
+    """``required_slots`` is semdec's own section."""
+    for section in (own["required_slots"] for own in documents if "required_slots" in own):
+        for intent, node in node_fields(section, file).items():
+            entries = node.value if isinstance(node, yaml.SequenceNode) else [node]
+            if not all(isinstance(entry.value, str) for entry in entries):
+                cause = f"the slots that {intent!r} requires must be a list, such as [day, time]"
+                raise InputError(node_place(node, file), cause)
+            names = (name.strip() for entry in entries for name in entry.value.split(","))
+            yield Requirement(intent, tuple(filter(None, names)), node_place(node, file))
 
 
 def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[TypeDeclaration]:

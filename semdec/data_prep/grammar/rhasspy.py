@@ -117,7 +117,7 @@ class _Reader:
             return reference
         if numbers := scanner.take(_RANGE):
             return Entity("".join(numbers[0].split()), scanner.place)
-        if listed := scanner.take(r"\$([^\W\d][\w/-]*)((?:,[\w-]+)*)"):
+        if listed := scanner.take(r"\$([^\W\d][\w/-]*(?:(?<=\d)\.\.\d+)?)((?:,[\w-]+)*)"):
             return self._slot_list(listed[1], listed[2].split(",")[1:], scanner.place)
         if not (word := scanner.take(_WORD)):
             return None

@@ -21,8 +21,11 @@ def has_ended(
     frame_shift: Seconds,
     is_command: Callable[[], bool],
     whisper_accepts: Callable[[], bool] = lambda: False,
+    is_in_a_number: Callable[[], bool] = lambda: False,
 ) -> bool:
     """Whether the utterance is over. A shorter pause is enough after a complete command.
+
+    People pause inside long numbers, so a command that ends in one may not be complete.
 
     `spans` are those of the leading path. `is_command` tells whether stopping here would give an
     ``ok`` result from the Viterbi search. `whisper_accepts` takes far longer, so it is asked only
@@ -42,7 +45,7 @@ def has_ended(
     elif Boundary.WORD not in kinds:
         return silence >= _PAUSE
     elif since(Boundary.WORD) >= _NOISE_AFTER_COMMAND and is_command():
-        return True
+        return since(Boundary.WORD) >= _PAUSE_IN_MID_COMMAND or not is_in_a_number()
     if silence >= _PAUSE_IN_MID_COMMAND:
         return True
-    return silence >= _PAUSE and (is_command() or whisper_accepts())
+    return silence >= _PAUSE and not is_in_a_number() and (is_command() or whisper_accepts())

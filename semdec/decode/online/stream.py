@@ -100,7 +100,7 @@ class Stream:
         decoder, lead = self._decoder, self._decoder.lead()
         events, quiet = self._report(decoder, lead), self._features.quiet_frames
         patient_shift = features.frame_shift / self._stream_options.patience
-        judges = decoder.is_command, partial(self._whisper_accepts, decoder)
+        judges = decoder.is_command, partial(self._whisper_accepts, decoder), decoder.is_in_a_number
         if has_ended(lead.spans, decoder.frame, quiet, patient_shift, *judges):
             events += self._conclude(decoder)
         return events

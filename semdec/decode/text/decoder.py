@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import accumulate
 
-from semdec.acceptance.rules import loses_to_bag_of_words
+from semdec.acceptance.outcomes import refused, with_confidence
+from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.decode.options import SearchOptions
-from semdec.decode.text.search import TextSearch, ungrouped
-from semdec.decode.text.task_check import TaskCheck
+from semdec.decode.text.search import TextSearch, WordGroups, ungrouped
+from semdec.decode.text.understanding import Places, Understander
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.language import WrittenWord
-from semdec.nlu.semantic_frames import Interpreter
+from semdec.nlu.semantic_frames import Interpreter, Times
 from semdec.results import Result
 from semdec.symbols import (
     CLOSING_ACTIONS,
@@ -37,25 +37,39 @@ class TextDecoder:
         self._network = network
         self._interpreter = interpreter
         self.search = TextSearch(network)
-        self.task_check = TaskCheck(self.search, interpreter)
+        self.understander = Understander(network, interpreter, self.search)
+        self.task_check = self.understander.task_check
 
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
         if len(text) > _LONGEST_SENTENCE:
             return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} characters")
-        written = self._written_words(text)
+        written = self.written_words(text)
         if not written:
             return Result(id, "no_speech", text)
+
+        def frame(places: Places, path: list[Symbol]) -> Result:
+            own = [written[n] for n in places]
+            return self._interpreter.typed_result(id, text, own, path, options.intents)
+
         groups = [word.spoken for word in written]
-        path, cost = self.search.best_path(groups, options)
-        # Only a learned model is held against a bag of words: any sentence of a grammar is
-        # accepted, however unlikely.
-        if cost == math.inf or (
-            self._interpreter.is_learned
-            and loses_to_bag_of_words(cost, groups, self._network.vocabulary, options.leniency)
-        ):
-            return Result(id, "no_match", text, reason="out_of_scope")
-        path = self.task_check.checked(path, options, groups)
-        return self._interpreter.typed_result(id, text, written, path, options.intents)
+        return with_confidence(self.understander.understand(groups, options, frame), 1.0)
+
+    def understand_speech(
+        self,
+        id: str,
+        groups: WordGroups,
+        times: Times,
+        options: SearchOptions,
+        is_guess: bool = False,
+    ) -> Result:
+        """As `parse`, for words that were heard. The confidence takes them to be right."""
+        firsts = [0, *accumulate(map(len, groups))]
+
+        def frame(places: Places, path: list[Symbol]) -> Result:
+            own = [time for n in places for time in times[firsts[n] : firsts[n + 1]]]
+            return self._interpreter.spoken_result(id, path, own, options.intents)
+
+        return self.understander.understand(groups, options, frame, is_guess)
 
     def interpret(self, id: str, words: Sequence[str], path: list[Symbol]) -> Result:
         """The meaning of a given path."""
@@ -64,7 +78,9 @@ class TextDecoder:
             WrittenWord(at, at + len(word), (word,))
             for at, word in zip(starts, words, strict=False)
         ]
-        return self._interpreter.typed_result(id, " ".join(words), written, path, None)
+        result = self._interpreter.typed_result(id, " ".join(words), written, path, None)
+        is_counter_example = self._interpreter.wording and result.intent == OUT_OF_SCOPE
+        return refused(result, "out_of_scope") if is_counter_example else result
 
     def read_annotated(self, id: str, names: Sequence[str]) -> Result:
         symbols = [
@@ -94,7 +110,7 @@ class TextDecoder:
     def _known(self) -> set[Symbol]:
         return {*self._network.symbols, Mark(Action.REJECT)}
 
-    def _written_words(self, text: str) -> list[WrittenWord]:
+    def written_words(self, text: str) -> list[WrittenWord]:
         """Split as the network's words are, and without the hesitations that it has no arcs for."""
         language, vocabulary = self._interpreter.language, self._network.vocabulary
         ignored = language.hesitations() - vocabulary
@@ -104,6 +120,12 @@ class TextDecoder:
             if not ignored.issuperset(word.spoken)
             for part in language.split_clitics(word, vocabulary)
         ]
+
+
+def path_finder(network: Network) -> Callable[[Sequence[str], str], list[Symbol]]:
+    """Gives the best path that has some words and an intent."""
+    search = TextSearch(network)
+    return lambda words, intent: search.best_path(ungrouped(words), SearchOptions(), intent)[0]
 
 
 def _is_balanced(path: Sequence[Symbol]) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.search import TextSearch, WordGroups, ungrouped
 from semdec.nlu.reading import read_path
@@ -9,7 +11,7 @@ from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import Role, Symbol, words_of
 
 # How much the network's own costs count beside the classifier's scores.
-_NETWORK_VOTE = 0.1
+NETWORK_VOTE = 0.1
 
 
 class TaskCheck:
@@ -37,4 +39,14 @@ class TaskCheck:
         _, cost = self._search.best_path(groups, options, only=reading.intent)
         rival_path, rival_cost = self._search.best_path(groups, options, only=rival)
         margin = scores[rival] - scores[reading.intent]
-        return rival_path if margin > _NETWORK_VOTE * (rival_cost - cost) else path
+        return rival_path if margin > NETWORK_VOTE * (rival_cost - cost) else path
+
+    def probability(self, path: list[Symbol], options: SearchOptions) -> float:
+        """The classifier's, for the intent of this path."""
+        reading = read_path(path, lambda *_: "", self._interpreter.language)
+        scores = self._interpreter.intent_scores(reading.words, options.intents)
+        if not scores:
+            return 1.0
+        best = max(scores.values())
+        own = scores.get(reading.intent or "", best)
+        return math.exp(own - best) / sum(math.exp(score - best) for score in scores.values())

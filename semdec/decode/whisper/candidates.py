@@ -9,19 +9,22 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from semdec.acceptance.evidence import Findings, Presence
+from semdec.acceptance.outcomes import refused
 from semdec.acceptance.rules import loses_to_bag_of_words
 from semdec.am_interface.whisper.token_tree import Node
 from semdec.decode.options import SearchOptions
-from semdec.decode.text.search import ungrouped
+from semdec.decode.text.search import WordGroups, ungrouped
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.differences import Transcript
+from semdec.decode.whisper.openings import chunks_of
 from semdec.decode.whisper.search import Sentence
 from semdec.decode.whisper.spelling import Span
 from semdec.decode.whisper.task import Task
 from semdec.decode.whisper.timing import attended_times, merged_times
 from semdec.decode.whisper.word_graph import WordGraph
-from semdec.nlu.meanings import Meaning
+from semdec.nlu.meanings import NO_MEANING, Meaning
 from semdec.nlu.reading import read_path
+from semdec.nlu.semantic_frames import Times
 from semdec.results import Result, Seconds
 from semdec.symbols import Role
 
@@ -42,6 +45,8 @@ class Candidate(NamedTuple):
     cost: float
     graph_cost: float
     findings: Findings
+    groups: WordGroups
+    times: Times
 
 
 @dataclass(frozen=True)
@@ -69,12 +74,18 @@ class Appraiser:
         times = merged_times(words, attended, viterbi.words, viterbi.times)
         checked = task.text.task_check.checked(path, options)
         result = interpreter.spoken_result(viterbi.result.id, checked, times, options.intents)
+        meaning, reading = interpreter.meaning(path), read_path(path, lambda *_: "", task.language)
         if interpreter.is_learned and loses_to_bag_of_words(
             path_cost, groups, task.network.vocabulary, options.leniency
         ):
-            result = Result(result.id, "no_match", result.text, reason="out_of_scope")
-
-        meaning, reading = interpreter.meaning(path), read_path(path, lambda *_: "", task.language)
+            result = refused(result, "out_of_scope")
+        # Free text that stands alone would match any transcript, and crowd out the commands.
+        if (
+            interpreter.wording
+            and reading.has_free_text
+            and interpreter.wording.lacks_carrier(reading)
+        ):
+            return None
         is_value = [word.role is Role.VALUE for word in reading.words]
         # The search took such a word for free text, and would have refused it anywhere else.
         if interpreter.is_learned and not all(
@@ -108,7 +119,27 @@ class Appraiser:
             # An intent that is off must still win, or the nearest that is on would be accepted.
             + (_NO_FRAME_COST + findings.distance) * (result.reason not in (None, "intent_off"))
         )
-        return Candidate(result, meaning, cost, sentence.progress.end_cost, findings)
+        return Candidate(result, meaning, cost, sentence.progress.end_cost, findings, groups, times)
+
+    def open_transcript(self, nodes: Sequence[Node], first: int) -> Candidate | None:
+        """The transcript's own words from the chunk `first`, which may be no sentence of G.
+
+        It has no frame yet. Nothing but Whisper vouches for its words, as in free text.
+        """
+        task, viterbi, groups, spans = self.task, self.viterbi, [], []
+        for text, own in chunks_of(nodes[1:], task.vocabulary)[first:]:
+            for written in task.text.written_words(text):
+                groups.append(written.spoken)
+                spans += [(own[0].depth - 1, own[-1].depth)] * len(written.spoken)
+        if not (words := [word for group in groups for word in group]):
+            return None
+        attended = attended_times(nodes, words, spans, self.start, self.transcript.loudness)
+        times = merged_times(words, attended, viterbi.words, viterbi.times)
+        findings = Findings(
+            self.presence, (), len(task.sounds.phones(words)), 0.0, 0.0, False, 0.0, True
+        )
+        result = Result(viterbi.result.id, "no_match", " ".join(words), reason="out_of_scope")
+        return Candidate(result, NO_MEANING, 0.0, 0.0, findings, groups, times)
 
 
 def _cost_of_spans(nodes: Sequence[Node], spans: Sequence[Span]) -> float:

@@ -24,6 +24,8 @@ class Opening(NamedTuple):
     """In chunks."""
     ends_in_bare_name: bool = False
     """Whether its last word is taken for a name with no greeting or comma to show it."""
+    ends_in_marked_name: bool = False
+    """Whether it is a name with both, as in "Hey Susan, ..."."""
 
 
 def chunks_of(nodes: Sequence[Node], vocabulary: Vocabulary) -> list[Chunk]:
@@ -60,7 +62,8 @@ def openings(
             is_marked = is_greeted or not chunks[n].isalpha() or words[n] in small.wake_words
             # Whisper has a token for each common word in small letters, and for few names.
             if is_marked or f" {words[n]}".encode() not in vocabulary.numbers:
-                steps.append((Opening(n + 1, not is_marked), True, False))
+                is_plain = is_greeted and chunks[n][0].isupper() and chunks[n][-1] == ","
+                steps.append((Opening(n + 1, not is_marked, is_plain), True, False))
             # It may also write one unusual name as two words.
             if n + 1 < len(words) and may_be_name(n + 1) and chunks[n + 1][0].isupper():
                 steps += [(Opening(n + 2), True, False)] * (is_marked or chunks[n + 1][-1] == ",")

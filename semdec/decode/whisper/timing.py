@@ -24,6 +24,8 @@ from semdec.results import Seconds
 _GAINS_OF_SILENCE = 0.4, 0.05
 _QUIET = 0.3
 _LONGEST_TAIL: Seconds = 0.5
+_TAIL_PER_WORD: Seconds = 0.3
+_LONGEST_CLOSURE: Seconds = 0.1
 _SHORTEST_WORD: Seconds = 0.02
 _LARGEST_DISAGREEMENT: Seconds = 0.5
 
@@ -37,14 +39,21 @@ def attended_times(
 ) -> list[Interval]:
     """`nodes` run from the root to the last token. `start` and `loudness` are the window's."""
     frames, last = first_frames(nodes, loudness), spans[-1][1] - nodes[0].depth
-    # Attention moves on from the last word before its sound has died away.
-    tail = loudness[frames[last] :][: round(_LONGEST_TAIL / FRAME_SHIFT)]
-    frames[last] += np.append(tail < _QUIET, True).argmax()
+    # Attention moves on from the last token before its words have died away. "135" has several.
+    reach = max(_LONGEST_TAIL, _TAIL_PER_WORD * spans.count(spans[-1]))
+    frames[last] += _length_of_sound(loudness[frames[last] :][: round(reach / FRAME_SHIFT)])
     edges, times = (start + FRAME_SHIFT * frames).tolist(), []
     for (first, stop), group in groupby(zip(spans, words, strict=True), key=lambda pair: pair[0]):
         interval = edges[first - nodes[0].depth], edges[stop - nodes[0].depth]
         times += _shared_out(interval, [word for _, word in group])
     return times
+
+
+def _length_of_sound(loudness: NDArray[np.float64]) -> int:
+    """In frames, up to the first gap that is too long to be part of a consonant."""
+    loud = np.append(-1, np.flatnonzero(loudness >= _QUIET))
+    is_last = np.append(np.diff(loud) > round(_LONGEST_CLOSURE / FRAME_SHIFT), True)
+    return int(loud[is_last.argmax()]) + 1
 
 
 def merged_times(

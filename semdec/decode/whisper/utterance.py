@@ -43,6 +43,8 @@ class Heard(NamedTuple):
     presence: Presence
     candidates: list[Candidate]
     """Best first."""
+    open: Candidate | None = None
+    """The transcript itself, after any greeting or name."""
 
 
 def hear(task: Task, window: Window, viterbi: ViterbiOutcome, options: SearchOptions) -> Heard:
@@ -93,8 +95,12 @@ class _Utterance:
             self._add(self._scored([self._viterbi.words]))
         if not self._is_settled(is_viterbi_scored=True):
             self._add(self._searched(_WIDTH, _BEAM)[:_MOST_RANKED])
+        names = [own.length for own in self._openings.values() if own.ends_in_marked_name]
+        as_heard = self._appraiser.open_transcript(
+            self._last.since(self._tree.root), max(names, default=0)
+        )
         if not (ranked := self._ranked()):
-            return Heard(" ".join(self._chunks), self._presence, [])
+            return Heard(" ".join(self._chunks), self._presence, [], as_heard)
         best = self._as_it_was_said(ranked)
         if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
             listed = self._viterbi.result.nbest or ()
@@ -108,7 +114,7 @@ class _Utterance:
         ]
         lead = next((c.cost - best.cost for c in ranked if c.meaning != best.meaning), math.inf)
         best = best._replace(findings=best.findings._replace(lead=lead))
-        return Heard(" ".join(self._chunks), self._presence, [best, *others])
+        return Heard(" ".join(self._chunks), self._presence, [best, *others], as_heard)
 
     def _is_own(self, word: str) -> bool:
         """Whether it is one of G's, if only misspelled, and so no name before the command."""
@@ -116,14 +122,21 @@ class _Utterance:
         return word in self._task.graph.own_words or distance < _MISSPELLING
 
     def _as_it_was_said(self, ranked: Sequence[Candidate]) -> Candidate:
-        """The first. But "1200" does not show how it was read, which the Viterbi search heard."""
-        first = ranked[0]
+        """The first, but in the Viterbi search's words where Whisper cannot tell the difference.
+
+        "1200" does not show how it was read, and "dim" is all but "in".
+        """
+        first, words = ranked[0], self._viterbi.words
+        distance, *_ = self._task.sounds.nearest(first.result.text.split(), words)
+        if first.findings.is_viterbi_result and 0 < distance < _MISSPELLING:
+            self._add(self._scored([words]))
+            if (own := self._found.get(words)) and own.meaning == first.meaning:
+                return own._replace(cost=first.cost, findings=first.findings)
         alike = (
             c
             for c in ranked
             if (c.meaning, c.findings.distance) == (first.meaning, first.findings.distance)
         )
-        words = self._viterbi.words
         said = max(alike, key=lambda c: SequenceMatcher(None, c.result.text.split(), words).ratio())
         return said._replace(cost=first.cost)
 

@@ -61,7 +61,8 @@ def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window |
     start += skipped / SAMPLE_RATE
     if len(samples) < _SHORTEST * SAMPLE_RATE:
         return None
-    energies = mel_energies(samples, bands)
+    if not np.isfinite(energies := mel_energies(samples, bands)).all():
+        return None
     first, stop = 0, len(energies)
     if speech := find_speech(energies * INT16_SCALE**2, _SHIFT):
         first, stop = speech.span.start, speech.span.stop

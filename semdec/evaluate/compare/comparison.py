@@ -16,10 +16,12 @@ from semdec.am_interface.loading import acoustic_model_for
 from semdec.am_interface.utterances import Utterance
 from semdec.am_interface.whisper.fetching import is_at_hand
 from semdec.building.options import BuildOptions
+from semdec.building.sentence_encoder import default_is_at_hand
 from semdec.building.steps import build_parts
 from semdec.building.whisper import DEFAULT_WHISPER
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.decode.options import SearchOptions
+from semdec.decode.text.decoder import path_finder
 from semdec.errors import InputError, Place, UsageError
 from semdec.evaluate.compare import pipeline
 from semdec.evaluate.compare.first_passes import FirstPass, Lists, decode
@@ -30,6 +32,7 @@ from semdec.evaluate.compare.reports import write_reports
 from semdec.evaluate.compare.second_stages import SecondStages
 from semdec.evaluate.compare.summary import differences, summarise
 from semdec.evaluate.compare.systems import (
+    DEFAULT_BUILD,
     ONE_STAGE,
     PLAIN_WHISPER,
     WHISPER_SEARCH,
@@ -54,7 +57,7 @@ Settings = dict[str, Any]
 """Build options."""
 
 _TEXT_ONLY = {"text_only": True}
-_NO_WHISPER: Settings = {"whisper": "none"}
+_AS_IN_THE_PAPERS: Settings = {"whisper": "none", "sentence_encoder": "none", "tagger": "none"}
 _ONE_SET_ASIDE_IN = 4
 
 
@@ -107,8 +110,11 @@ class Comparison:
             for name, file in self.transcripts.items()
         }
 
+        # Only `build` downloads, so the encoder is used only if that has fetched it.
+        encoder = None if default_is_at_hand() else "none"
+        default_build = ONE_STAGE[DEFAULT_BUILD] | {"sentence_encoder": encoder}
         if whisper_passes:
-            settings = {"whisper": whisper}
+            settings = {"whisper": whisper} | default_build
             self._build([settings], Workers(), bar)
             own = WhisperPass(*self._built(settings), options, journal)
             heard = decode_with_whisper(utterances, own, journal, workers)
@@ -123,9 +129,13 @@ class Comparison:
                     {id: speller.candidates(spoken(text)) for id, text in transcripts.items()}
                 )
         names = dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists)
-        networks = {name: (ONE_STAGE | WORDS_ONLY)[name] for name in names}
+        known = ONE_STAGE | WORDS_ONLY | {DEFAULT_BUILD: default_build}
+        networks = {name: known[name] for name in names}
         self._build(list(networks.values()), workers, bar)
-        passes = {name: FirstPass(*self._built(own), options) for name, own in networks.items()}
+        passes = {
+            name: FirstPass(*self._built(own), options, name == DEFAULT_BUILD)
+            for name, own in networks.items()
+        }
         if passes:
             model = acoustic_model_for(self.language, self.am)
             steps = decode(utterances, passes, model, journal, workers)
@@ -162,8 +172,8 @@ class Comparison:
                     write_model(self._model_file(settings), required(parts, self.corpus))
 
     def _parts(self, settings: Settings) -> ModelParts:
-        options = BuildOptions(am=self.am, lexicon=self.lexicon, **_NO_WHISPER | settings)
-        return build_parts([self.corpus], self.language, options, lambda step: None)
+        options = BuildOptions(am=self.am, lexicon=self.lexicon, **_AS_IN_THE_PAPERS | settings)
+        return build_parts([self.corpus], self.language, options, lambda step: None, path_finder)
 
     def _built(self, settings: Settings) -> tuple[ModelParts, str]:
         """The model, and its digest."""

@@ -50,13 +50,17 @@ class Lists:
 
 
 class FirstPass:
-    def __init__(self, parts: ModelParts, key: str, options: SearchOptions) -> None:
+    def __init__(
+        self, parts: ModelParts, key: str, options: SearchOptions, uses_examples: bool
+    ) -> None:
+        """Unless it `uses_examples`, a frame comes from the path and the task check alone."""
         assert parts.speech
+        self._uses_examples = uses_examples
         self.speech, self.key = parts.speech, digest(key, options)
         self._arcs, self._options = speech_arcs(parts.speech, options), options
         self._text_decoder = TextDecoder(parts.network, parts.interpreter)
         self._gives_frames = parts.description["kind"] != "words"
-        self._made_from = parts, key, options
+        self._made_from = parts, key, options, uses_examples
 
     def __reduce__(self) -> tuple[object, ...]:
         return FirstPass, self._made_from
@@ -72,7 +76,9 @@ class FirstPass:
         ).hypotheses:
             path = [symbol for n in found.olabels if (symbol := self.speech.symbols[n]) != GARBAGE]
             words, frame = words_of(path), None
-            if self._gives_frames and words and found.is_final:
+            if self._uses_examples and words and found.is_final:
+                frame = self._text_decoder.parse("", " ".join(words), self._options).to_dict()
+            elif self._gives_frames and words and found.is_final:
                 path = self._text_decoder.task_check.checked(path, self._options)
                 frame = self._text_decoder.interpret("", words, path).to_dict()
             sound = found.cost - found.graph_cost

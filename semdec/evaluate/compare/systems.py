@@ -9,9 +9,13 @@ from semdec.errors import UsageError
 from semdec.evaluate.rescoring.names import NAMES, simple_names
 from semdec.nlu.taggers.registry import ANALYSERS
 
+DEFAULT_BUILD = "sslm-full"
+"""The SSLM with its sentence encoder and any tagger, as ``semdec decode --fast`` uses it."""
+
 # The build options of each first pass.
 ONE_STAGE: dict[str, dict[str, Any]] = {
     "sslm": {"kind": "sslm"},
+    DEFAULT_BUILD: {"kind": "sslm", "tagger": "auto"},
     "annotated": {"kind": "annotated"},
     "annotated-co": {"kind": "annotated", "variant": "context"},
     "annotated-n": {"kind": "annotated", "variant": "numbered"},
@@ -30,7 +34,7 @@ ANALYSER_CHOOSES = "nbest"
 SSLM_ON_TEXT = "sslm"
 
 _DEFAULT = (
-    *("sslm", "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
+    *("sslm", DEFAULT_BUILD, "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
     *("asr-cc/nbest/sslm", "asr-cc/melm2+class-trigram/crf"),
 )
 _COMBINED = ("melm2+class-trigram", "melm3*class-trigram", "tmlm*trigram")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,12 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.evaluate.rescoring.kinds import restore_model, store_model
 from semdec.evaluate.rescoring.sentence_model import SentenceModel
 from semdec.files.archive import Arrays, read_archive, write_archive
+from semdec.files.nested_arrays import with_arrays, without_arrays
 from semdec.files.versions import Versions
 
 FORMAT = "semdec rescorer"
 _VERSIONS = Versions()
 
-_ARRAY = "<stored array>"
-"""The key of an object that stands for an array. No word has a space in it."""
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
@@ -31,7 +29,7 @@ _DAMAGE = (
 
 def save_rescorer(model: SentenceModel, path: Path) -> None:
     arrays: Arrays = {}
-    stored = _without_arrays(store_model(model), arrays)
+    stored = without_arrays(store_model(model), arrays)
     write_archive(path, {"format": FORMAT, "version": _VERSIONS.latest, "model": stored}, arrays)
 
 
@@ -43,7 +41,7 @@ def load_rescorer(path: Path) -> SentenceModel:
     try:
         if any(np.isnan(array).any() for array in arrays.values()):
             raise ValueError("an array holds what is not a number")
-        model = restore_model(_with_arrays(metadata["model"], arrays))
+        model = restore_model(with_arrays(metadata["model"], arrays))
         # Parts that do not fit each other should fail here, not in the middle of a run.
         if not np.isfinite(model.log_probabilities(("the", "<unk>"))).all():
             raise ValueError("its scores are not finite")
@@ -51,22 +49,3 @@ def load_rescorer(path: Path) -> SentenceModel:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(Place(path), f"a damaged rescoring model ({cause})") from error
     return model
-
-
-def _without_arrays(value: Any, arrays: Arrays) -> Any:
-    if isinstance(value, np.ndarray):
-        arrays[name := str(len(arrays))] = value
-        return {_ARRAY: name}
-    if isinstance(value, dict):
-        return {key: _without_arrays(part, arrays) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [_without_arrays(part, arrays) for part in value]
-    return value
-
-
-def _with_arrays(value: Any, arrays: Arrays) -> Any:
-    if isinstance(value, dict):
-        if _ARRAY in value:
-            return arrays[value[_ARRAY]]
-        return {key: _with_arrays(part, arrays) for key, part in value.items()}
-    return [_with_arrays(part, arrays) for part in value] if isinstance(value, list) else value

@@ -11,8 +11,9 @@ from semdec.errors import SemdecError
 from semdec.expressions.tree import Expression
 from semdec.languages.english import normalise, numbers, pronunciation, readings, sounds
 from semdec.languages.english.number_words import cardinal, ordinal
+from semdec.languages.english.phrasing import PHRASING, stem
 from semdec.languages.english.small_words import HESITATIONS, SMALL_WORDS, are_opposites
-from semdec.languages.english.types import TYPES
+from semdec.languages.english.types import CURRENCIES, TYPES, money
 from semdec.languages.language import (
     DictionaryFile,
     Inflection,
@@ -21,6 +22,7 @@ from semdec.languages.language import (
     SmallWords,
     WrittenWord,
 )
+from semdec.languages.phrasing import Phrasing
 
 _NUMBERS_WITH_OWN_WORD = (*range(1, 20), *range(20, 101, 10), 1000)
 
@@ -44,6 +46,12 @@ class English(Language):
     def small_words(self) -> SmallWords:
         return SMALL_WORDS
 
+    def phrasing(self) -> Phrasing:
+        return PHRASING
+
+    def stem(self, word: str) -> str:
+        return stem(word)
+
     def are_opposites(self, first: str, second: str) -> bool:
         return are_opposites(first, second)
 
@@ -59,10 +67,22 @@ class English(Language):
         return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
 
     def integers(self, low: int, high: int) -> Expression:
-        return numbers.between(low, high)
+        return numbers.integers(low, high)
 
     def entity_types(self) -> Mapping[str, Callable[[], Expression]]:
         return TYPES
+
+    def of_length(self, kind: str, least: int, most: int) -> Expression:
+        return numbers.of_length(kind, least, most)
+
+    def currencies(self) -> Mapping[str, Collection[str]]:
+        return {code: (*units, *coins) for code, (units, coins) in CURRENCIES.items()}
+
+    def money(self, codes: Sequence[str]) -> Expression:
+        return money(codes)
+
+    def scale_words(self) -> frozenset[str]:
+        return frozenset(cardinal(10**n)[-1] for n in (2, 3, 6, 9))
 
     def number_word_groups(self) -> Sequence[tuple[str, ...]]:
         return [

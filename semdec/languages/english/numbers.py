@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import string
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from operator import mul, neg
 
@@ -18,6 +18,9 @@ LARGEST = 10**12 - 1
 _SCALES = {100: range(100, 1000), **{10**n: range(10**n, 10 ** (n + 3)) for n in (3, 6, 9)}}
 _SAID_IN_HUNDREDS = range(1100, 10_000)
 _SAID_AS_YEARS = range(1900, 2100)
+_SAID_IN_PAIRS = range(100, 1900), range(2100, 10_000)
+# With fewer, "to five" and "for one" would be heard as numbers.
+_SAID_DIGIT_BY_DIGIT = range(3, 7)
 _MINUS = choice("minus", "negative")
 _RARELY = 0.02
 
@@ -35,8 +38,47 @@ def between(low: int, high: int, ordinal: bool = False) -> Expression:
     return weighted(*options)
 
 
+@cache
+def integers(low: int, high: int) -> Expression:
+    """Also in the loose forms, which would be ambiguous inside a date or a time."""
+    pairs = [form for own in _SAID_IN_PAIRS for form in in_pairs(*_clipped(low, high, own))]
+    singly = [
+        _digit_by_digit(least, most)
+        for length in _SAID_DIGIT_BY_DIGIT
+        for least, most in [_clipped(low, high, range(10 ** (length - 1), 10**length))]
+        if least <= most
+    ]
+    loose = [(0.05, pairs), (_RARELY, singly), (_RARELY, [*_with_a_half(low, high)])]
+    return weighted((1.0, between(low, high)), *((w, choice(*own)) for w, own in loose if own))
+
+
+@cache
+def _digit_by_digit(low: int, high: int) -> Expression:
+    """Both have the same number of digits."""
+    if high < 10:
+        return between(low, high)
+    return choice(
+        *(
+            computed(lambda head, last: 10 * head + last, _digit_by_digit(*heads), digit(*lasts))
+            for heads, lasts in _blocks(10, low, high)
+        )
+    )
+
+
+def _with_a_half(low: int, high: int) -> Iterator[Expression]:
+    """Two and a half thousand, and half a million."""
+    for scale in (10**3, 10**6, 10**9):
+        half, name = scale // 2, cardinal_words(scale)[-1]
+        first, last = _clipped(-((half - low) // scale), (high - half) // scale, range(1, 100))
+        if first <= last:
+            wholes = computed(mul, between(first, last), constant(scale, ""))
+            yield total(wholes, constant(half, f"and a half {name}"))
+        if low <= half <= high:
+            yield constant(half, f"half a {name}")
+
+
 def in_pairs(low: int, high: int) -> Iterator[Expression]:
-    """Four digits as a year is said: nineteen oh five, twenty twenty."""
+    """As a year or a room is said: nineteen oh five, twenty twenty, one thirty five."""
     for (first, last), (least, most) in _blocks(100, low, high):
         rests = (
             [sequence("oh", between(max(least, 1), min(most, 9)))] if least < 10 and most else []
@@ -98,26 +140,45 @@ def _clipped(low: int, high: int, numbers: range) -> tuple[int, int]:
     return max(low, numbers[0]), min(high, numbers[-1])
 
 
-def digit() -> Expression:
-    return weighted((10, between(0, 9)), (1, constant(0, "oh")))
+def digit(low: int = 0, high: int = 9) -> Expression:
+    return between(low, high) if low else weighted((10, between(0, high)), (1, constant(0, "oh")))
 
 
-def decimal_up_to(high: int) -> Expression:
+def decimal_up_to(high: int, whole: Callable[[int, int], Expression] = between) -> Expression:
     """Not negative. Whole numbers stay integers."""
     point = computed(
         lambda *digits: "".join(map(str, digits)), "point", Repeat(digit(), 1, None, 0.3)
     )
     fraction = table({"a half": "5", "a quarter": "25", "three quarters": "75"})
 
-    def joined(whole: int, decimals: str) -> float:
-        return float(f"{whole}.{decimals}")
+    def joined(units: int, decimals: str) -> float:
+        return float(f"{units}.{decimals}")
 
     return weighted(
-        (1.0, between(0, high)),
+        (1.0, whole(0, high)),
         (0.5, computed(joined, between(0, high), choice(point, sequence("and", fraction)))),
         (0.1, computed(joined, constant(0, "", "oh"), point)),
         (_RARELY, computed(joined, constant(0, ""), fraction)),
     )
+
+
+def quantity(high: int, whole: Callable[[int, int], Expression] = integers) -> Expression:
+    """A decimal that stands alone. `whole` gives the ways to say an integer."""
+    forms = [(1.0, decimal_up_to(high, whole))]
+    if scales := {cardinal_words(n)[-1]: n for n in (10**3, 10**6, 10**9) if 100 * n <= high}:
+        point = sequence(between(0, 99), "point", Repeat(digit(), 1, 2, 0.2), table(scales))
+        forms.append((_RARELY / 4, computed(_scaled_decimal, point)))
+    return weighted(*forms)
+
+
+def _scaled_decimal(whole: int, *rest: int) -> int:
+    *decimals, scale = rest
+    return whole * scale + sum(own * scale // 10**n for n, own in enumerate(decimals, 1))
+
+
+def unmistakable_integers(low: int, high: int) -> Expression:
+    """Without "one fifty", which as a price may have cents."""
+    return weighted((1.0, between(low, high)), *((_RARELY, n) for n in _with_a_half(low, high)))
 
 
 def signed(number: Expression) -> Expression:
@@ -134,6 +195,15 @@ def digits() -> Expression:
         (1.0, _repeatable(digit())), (0.05, between(10, 99)), (_RARELY, between(100, 999_999))
     )
     return computed(_digit_string, Repeat(groups, 1, None, 0.8))
+
+
+def of_length(kind: str, least: int, most: int) -> Expression:
+    """Digits or letters. Said one at a time they are counted by G, and in groups afterwards."""
+    symbol, grouped = (digit(), digits()) if kind == "digits" else (_letter(), letters())
+    return weighted(
+        (1.0, computed(_concatenated, Repeat(symbol, least, most, 0.8))),
+        (0.05, computed(lambda text: text if least <= len(text) <= most else None, grouped)),
+    )
 
 
 def _digit_string(*groups: int | str) -> str:
@@ -155,8 +225,11 @@ def _digit_string(*groups: int | str) -> str:
 
 
 def letters() -> Expression:
-    letter = table({name: name.upper() for name in string.ascii_lowercase} | {"zed": "Z"})
-    return computed(_concatenated, Repeat(_repeatable(letter), 1, None, 0.8))
+    return computed(_concatenated, Repeat(_repeatable(_letter()), 1, None, 0.8))
+
+
+def _letter() -> Expression:
+    return table({name: name.upper() for name in string.ascii_lowercase} | {"zed": "Z"})
 
 
 def _repeatable(symbol: Expression) -> Expression:

@@ -5,30 +5,30 @@ from __future__ import annotations
 from semdec.languages.language import SmallWords
 
 
-def _words(text: str) -> frozenset[str]:
+def words_in(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-def _phrases(text: str) -> frozenset[tuple[str, ...]]:
+def phrases_in(text: str) -> frozenset[tuple[str, ...]]:
     return frozenset(tuple(phrase.split()) for phrase in text.split(","))
 
 
-HESITATIONS = _words("ah eh er erm hm hmm uh uhm um umm")
+HESITATIONS = words_in("ah eh er erm hm hmm uh uhm um umm")
 
-_NEGATIONS = _words(
+_NEGATIONS = words_in(
     """no not never nor neither without cannot don't dont doesn't didn't won't wouldn't can't
     couldn't shouldn't mustn't needn't isn't aren't wasn't haven't"""
 )
-_QUESTIONS = _words(
+_QUESTIONS = words_in(
     """did do does should shall is are was were have has had am how why when who what what's which
     where whether"""
 )
-_CONDITIONS = _words(
+_CONDITIONS = words_in(
     """if unless when whenever once until till after before while except but later tomorrow tonight
     yesterday"""
 )
 # Any of these, first in a sentence, says something about the command that follows.
-_OTHER_WORDS = _words(
+_OTHER_WORDS = words_in(
     """i you he she it we they i'll i've i'd i'm you'll he'll she'll we'll they'll someone somebody
     nobody a an the my your this that can could will would may might must maybe perhaps possibly
     stop cancel undo wait forget remember remind avoid skip delete remove ignore quit nope nah
@@ -38,31 +38,33 @@ _OTHER_WORDS = _words(
 )
 
 SMALL_WORDS = SmallWords(
-    anywhere=HESITATIONS | _words("please kindly"),
-    greetings=_phrases(
+    anywhere=HESITATIONS | words_in("please kindly"),
+    greetings=phrases_in(
         "hey, hi, hello, ok, okay, yo, hey there, hi there, hello there, good morning,"
         "good afternoon, good evening, excuse me"
     ),
-    openings=_phrases(
+    openings=phrases_in(
         "so, well, oh, now, and, just, yes, yeah, right, alright, all right, sorry, thanks,"
         "thank you, can you, could you, would you, will you, let's, go ahead and, i'd like to,"
         "i would like to, i want to, i need to, i want you to, i need you to, i'd like you to,"
         "i would like you to"
     ),
-    closings=_phrases(
+    closings=phrases_in(
         "thanks, thank you, thanks a lot, thank you very much, thank you so much, cheers, now,"
         "right now, for me, ok, okay"
     ),
-    wake_words=_words("alexa computer jarvis siri google cortana mycroft nabu assistant robot"),
+    wake_words=words_in("alexa computer jarvis siri google cortana mycroft nabu assistant robot"),
     negations=_NEGATIONS,
     questions=_QUESTIONS,
     conditions=_CONDITIONS,
     never_names=_NEGATIONS | _QUESTIONS | _CONDITIONS | _OTHER_WORDS,
 )
 
-_OPPOSITES = _phrases(
+_OPPOSITES = phrases_in(
     "on off, up down, in out, open close, start stop, left right, more less, yes no, higher lower,"
-    "enable disable, increase decrease, include exclude, import export, forward backward, max min"
+    "enable disable, increase decrease, include exclude, import export, forward backward, max min,"
+    "next previous, raise lower, louder quieter, faster slower, brighter darker, warmer cooler,"
+    "add remove, show hide, buy sell, accept decline, accept reject, lost found, deposit withdraw"
 )
 _REVERSING_PREFIXES = ("un", "dis", "de", "non")
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from semdec.expressions.tree import Expression, choice, optional, sequence
-from semdec.expressions.values import computed, constant, weighted
+from semdec.expressions.values import computed, constant, table, weighted
 from semdec.languages.english import calendar, numbers
 from semdec.results import Value
 
-_CURRENCIES = {
+CURRENCIES = {
     "USD": (("dollar", "dollars", "buck", "bucks"), ("cent", "cents")),
     "EUR": (("euro", "euros"), ("cent", "cents")),
     "GBP": (("pound", "pounds", "quid"), ("penny", "pence")),
@@ -18,38 +18,37 @@ _YES = "yes, yeah, yep, yup, sure, okay, ok, correct, right, that's right, of co
 _NO = "no, nope, nah, no thanks, no thank you, no way, wrong, that's wrong, incorrect"
 
 
-def _money() -> Expression:
+def money(codes: Sequence[str] = tuple(CURRENCIES)) -> Expression:
+    """An amount that names no currency is in the first."""
+
     def amount(units: float, currency: str, coins: int = 0) -> Value:
         return {"amount": round(units + coins / 100, 6) if coins else units, "currency": currency}
 
-    units = weighted((1.0, numbers.decimal_up_to(10**9)), (0.05, constant(1, "a")))
-    names = choice(*(constant(code, *names) for code, (names, _) in _CURRENCIES.items()))
-    coin = choice(*dict.fromkeys(name for _, coins in _CURRENCIES.values() for name in coins))
-    change = optional(optional("and"), numbers.between(1, 99), optional(coin), probability=0.3)
-    coins_alone = choice(*(constant(code, *_CURRENCIES[code][1]) for code in ("USD", "GBP")))
+    units = weighted((1.0, numbers.quantity(10**9)), (0.05, constant(1, "a")))
+    names = choice(*(constant(code, *CURRENCIES[code][0]) for code in codes))
+    owners = {coin: code for code in reversed(codes) for coin in CURRENCIES[code][1]}
+    coins = numbers.between(1, 99)
+    change = optional(optional("and"), coins, optional(choice(*owners)), probability=0.3)
+    bare = numbers.quantity(10**9, numbers.unmistakable_integers)
     return weighted(
         (1.0, computed(amount, units, names, change)),
-        (
-            0.1,
-            computed(
-                lambda coins, code: amount(0, code, coins), numbers.between(1, 99), coins_alone
-            ),
-        ),
+        (0.1, computed(lambda count, code: amount(0, code, count), coins, table(owners))),
+        (0.1, computed(amount, bare, constant(codes[0], ""))),
     )
 
 
 TYPES: dict[str, Callable[[], Expression]] = {
-    "cardinal": lambda: numbers.signed(numbers.between(0, numbers.LARGEST)),
+    "cardinal": lambda: numbers.signed(numbers.integers(0, numbers.LARGEST)),
     "ordinal": lambda: numbers.between(1, 10**6, ordinal=True),
-    "decimal": lambda: numbers.signed(numbers.decimal_up_to(numbers.LARGEST)),
+    "decimal": lambda: numbers.signed(numbers.quantity(numbers.LARGEST)),
     "digits": numbers.digits,
     "letters": numbers.letters,
     "date": calendar.date,
     "time": calendar.time,
     "duration": calendar.duration,
-    "money": _money,
+    "money": money,
     "percentage": lambda: sequence(
-        numbers.signed(numbers.decimal_up_to(999)), choice("percent", "per cent")
+        numbers.signed(numbers.quantity(999)), choice("percent", "per cent")
     ),
     "yes_no": lambda: choice(constant(True, *_YES.split(", ")), constant(False, *_NO.split(", "))),
 }

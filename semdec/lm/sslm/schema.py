@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from semdec.acceptance.rules import sentences_to_require
 from semdec.data_prep.corpus import Corpus, Sentence
-from semdec.errors import InputError
+from semdec.errors import InputError, Place
 from semdec.lm.slot_values import SlotType
 from semdec.symbols import Role
 
@@ -36,7 +36,7 @@ def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[
 
 
 def required_slots(corpus: Corpus) -> dict[str, list[str]]:
-    """By intent: the slots that the schema requires, or that all its (many) sentences have."""
+    """By intent: the slots that the corpus says so of, or that all its (many) sentences have."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
     enough = sentences_to_require(sentences.total())
@@ -51,7 +51,19 @@ def required_slots(corpus: Corpus) -> dict[str, list[str]]:
     for (intent, name), verdict in is_required.items():
         if intent and verdict:
             required.setdefault(intent, []).append(name)
-    return required
+    for own in corpus.requirements:
+        intent = _named(own.intent, filter(None, sentences), "no intent is named", own.place)
+        slots = [name for other, name in is_required if other == intent]
+        cause = f"no sentence of {intent!r} has the slot"
+        required[intent] = [_named(name, slots, cause, own.place) for name in own.slots]
+    return {intent: [*dict.fromkeys(slots)] for intent, slots in required.items() if slots}
+
+
+def _named(name: str, names: Iterable[str], cause: str, place: Place) -> str:
+    """As the corpus spells it, since keys may be in any case."""
+    if not (found := [other for other in names if other.lower() == name.lower()]):
+        raise InputError(place, f"{cause} {name!r}")
+    return name if name in found else found[0]
 
 
 def _slot_names(sentence: Sentence) -> list[str]:

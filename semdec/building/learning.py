@@ -1,0 +1,86 @@
+"""From labelled text to G, and to what reads G's paths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
+from semdec.building.sentence_encoder import sentence_encoder_for
+from semdec.building.tagger import PathFinder, tagger_helps, train_tagger
+from semdec.building.wording import learn_wording
+from semdec.data_prep.corpus import Corpus
+from semdec.data_prep.usage import read_usage
+from semdec.errors import UsageError
+from semdec.graphs.g.annotated_network import annotated_network
+from semdec.graphs.g.entity_networks import EntityNetworks
+from semdec.graphs.g.sslm_network import sslm_network
+from semdec.graphs.g.word_network import word_network
+from semdec.graphs.network import Network
+from semdec.lm.entity_weights import make_uniform, personalise
+from semdec.lm.ngram.annotated import estimate_annotated
+from semdec.lm.slot_values import SlotType, slot_types, warn_of_unused_lookups
+from semdec.lm.sslm.schema import required_slots
+from semdec.lm.sslm.training import train_sslm
+from semdec.lm.typed_examples import with_examples_typed
+from semdec.nlu.intent.max_margin import train_max_margin
+from semdec.nlu.intent.naive_bayes import train_naive_bayes
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.storage.parts import ModelParts
+
+
+def learned_parts(
+    corpus: Corpus, entities: EntityNetworks, options: BuildOptions, path_finder: PathFinder
+) -> ModelParts:
+    names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
+    description = {name: getattr(options, name) for name in names}
+    description["sentences"] = len(corpus.sentences)
+    corpus = with_examples_typed(corpus)
+    language, types = corpus.language, slot_types(corpus)
+    warn_of_unused_lookups(corpus, types)
+    if options.entity_weights == "uniform":
+        make_uniform(types)
+    if options.usage:
+        personalise(types, read_usage(Path(options.usage)), options.half_life)
+    has_intents = options.kind != "words" and all(own.intent for own in corpus.sentences)
+    if not has_intents and (
+        options.sentence_encoder not in (None, "none") or options.tagger == "always"
+    ):
+        raise UsageError(
+            "a sentence encoder or a tagger needs a model with an intent for every sentence"
+        )
+    network = _network(corpus, types, entities, options)
+    if options.kind == "words":
+        return ModelParts(description, network, Interpreter(language))
+    if options.kind == "sslm":
+        classifier = train_max_margin(corpus) if options.task_check else None
+    else:
+        classifier = train_naive_bayes(corpus)
+    values = {slot: own.canonical_values() for slot, own in types.items()}
+    interpreter = Interpreter(language, values, required_slots(corpus), classifier, is_learned=True)
+    if not has_intents:
+        return ModelParts(description, network, interpreter)
+
+    def network_of(part: Corpus) -> Network:
+        return _network(part, slot_types(part), entities, options)
+
+    wording = learn_wording(corpus, types, sentence_encoder_for(options))
+    may_tag = options.kind == "sslm" and options.tagger != "none" and types
+    is_tagged = may_tag and (
+        options.tagger == "always" or tagger_helps(corpus, network_of, path_finder)
+    )
+    tagger = train_tagger(corpus, types) if is_tagged else None
+    return ModelParts(description, network, replace(interpreter, wording=wording, tagger=tagger))
+
+
+def _network(
+    corpus: Corpus, types: dict[str, SlotType], entities: EntityNetworks, options: BuildOptions
+) -> Network:
+    if options.kind == "words":
+        return word_network(
+            corpus, types, entities, options.order, options.classes, options.word_smoothing
+        )
+    if options.kind == "sslm":
+        return sslm_network(train_sslm(corpus, types, options.order, options.smoothing), entities)
+    model = estimate_annotated(corpus, types, options.order, options.variant, options.classes)
+    return annotated_network(model, entities)

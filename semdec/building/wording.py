@@ -1,0 +1,103 @@
+"""Learning how a corpus puts its intents, and how far its own examples stray from each other."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.acceptance.wording.evidence import Closeness, Likeness
+from semdec.acceptance.wording.fitted import shipped_scope
+from semdec.acceptance.wording.outline import Units
+from semdec.acceptance.wording.profile import Profile
+from semdec.data_prep.corpus import Corpus
+from semdec.languages.entities import FREE_TEXT
+from semdec.lm.slot_values import SlotType
+from semdec.nlu.intent.neighbours import train_neighbours
+from semdec.nlu.intent.sentence_encoder import SentenceEncoder
+from semdec.nlu.wording import SlotKind, Wording, spaced, units_of
+from semdec.symbols import LabelledWord
+
+_FOLDS = 10
+_MOST_HELD_OUT = 600
+
+_Example = tuple[str, tuple[LabelledWord, ...]]
+
+
+def learn_wording(
+    corpus: Corpus, types: Mapping[str, SlotType], encoder: SentenceEncoder | None
+) -> Wording:
+    """Every sentence must have an intent."""
+    language = corpus.language
+    labelled = ((s.intent or "", tuple(s.labelled_words(language))) for s in corpus.sentences)
+    examples = list(dict.fromkeys(labelled))
+    by_intent: defaultdict[str, dict[Units, None]] = defaultdict(dict)
+    for intent, words in examples:
+        by_intent[intent][units_of(words)] = None
+    wording = Wording(
+        language,
+        {intent: list(units) for intent, units in by_intent.items()},
+        {slot: _kind(own) for slot, own in types.items()},
+        shipped_scope(has_encoder=encoder is not None),
+    )
+    closeness: Mapping[_Example, Closeness | None] = dict.fromkeys(examples)
+    if encoder:
+        wording, closeness = _with_neighbours(wording, examples, encoder)
+    # A new sentence is as likely as any example to be the oddest of them all.
+    size = len(examples) / len(by_intent)
+    if size < THRESHOLDS.examples_to_loosen:
+        return wording
+    scope = wording.scope.admitting(
+        list(_held_out(wording, closeness)), THRESHOLDS.oddest_examples / size
+    )
+    return replace(wording, scope=scope)
+
+
+def _kind(own: SlotType) -> SlotKind:
+    if own.is_open:
+        return "growing" if own.novelty >= THRESHOLDS.growing_novelty else "settled"
+    return "free text" if own.entity == FREE_TEXT else "closed"
+
+
+def _with_neighbours(
+    wording: Wording, examples: list[_Example], encoder: SentenceEncoder
+) -> tuple[Wording, dict[_Example, Closeness]]:
+    """Also gives the closeness of some of the examples to all the others."""
+    numbers = {intent: n for n, intent in enumerate(wording.examples)}
+    texts = {own: (wording.text(own[1]), numbers[own[0]]) for own in examples}
+    # An intent's name is one more way to put it.
+    names = [(spaced(intent), n) for intent, n in numbers.items()]
+    neighbours, kept = train_neighbours(encoder, [*texts.values(), *names], len(numbers))
+    wording, rows = replace(wording, neighbours=neighbours), {own: n for n, own in enumerate(kept)}
+    placed, found = [own for own in examples if texts[own] in rows], {}
+    for example in Random(0).sample(placed, min(len(placed), _MOST_HELD_OUT)):
+        similarities = neighbours.rows @ neighbours.rows[row := rows[texts[example]]]
+        similarities[row] = -1
+        found[example] = wording.closeness(similarities, example[0])
+    usual = round(float(np.median([own.near for own in found.values()] or [0])), 4)
+    found = {example: own._replace(usual=usual) for example, own in found.items()}
+    return replace(wording, usual_closeness=usual), found
+
+
+def _held_out(
+    wording: Wording, closeness: Mapping[_Example, Closeness | None]
+) -> Iterator[Likeness]:
+    """Of examples to the rest of their intent's."""
+    chosen, language = list(closeness), wording.language
+    chosen = Random(0).sample(chosen, min(len(chosen), _MOST_HELD_OUT))
+    for intent in wording.examples:
+        own, whole = (
+            [example for example in chosen if example[0] == intent],
+            wording.profile(intent),
+        )
+        for fold in (own[n::_FOLDS] for n in range(min(len(own), _FOLDS))):
+            outlines = [wording.outline(words) for _, words in fold]
+            left_out = set(outlines)
+            if rest := [other for other in whole.examples if other not in left_out]:
+                profile = Profile(spaced(intent), rest, language)
+                for example, outline in zip(fold, outlines, strict=True):
+                    yield Likeness.of(outline, profile, closeness[example])

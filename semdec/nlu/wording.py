@@ -1,0 +1,107 @@
+"""How a corpus puts each of its intents, to hold new sentences against."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.acceptance.wording.evidence import Closeness
+from semdec.acceptance.wording.fitted import Scope
+from semdec.acceptance.wording.objections import SlotKinds, lacks_carrier
+from semdec.acceptance.wording.outline import Outline, Units, is_slot, slot_unit, without_padding
+from semdec.acceptance.wording.profile import Profile
+from semdec.languages.language import Language
+from semdec.nlu.intent.neighbours import Neighbours
+from semdec.nlu.reading import Reading
+from semdec.nlu.taggers.trees import chunks_of
+from semdec.symbols import LabelledWord, Role
+
+SlotKind = Literal["closed", "free text", "growing", "settled"]
+"""With no list or type, a slot is growing if its examples keep bringing new values."""
+
+_FEW = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Wording:
+    language: Language
+    examples: dict[str, list[Units]]
+    """By intent. The order is that of the columns of `neighbours`."""
+    slots: dict[str, SlotKind]
+    scope: Scope
+    neighbours: Neighbours | None = None
+    usual_closeness: float = 0.0
+
+    def profile(self, intent: str) -> Profile:
+        if intent not in self._profiles:
+            outlines = (Outline.of(units, self.language) for units in self.examples[intent])
+            self._profiles[intent] = Profile(spaced(intent), outlines, self.language)
+        return self._profiles[intent]
+
+    def intents_with(self, outline: Outline) -> list[str]:
+        """Those that have it as an example."""
+        return [own for own in self.examples if outline.units in self.profile(own).templates]
+
+    @cached_property
+    def _profiles(self) -> dict[str, Profile]:
+        return {}
+
+    @cached_property
+    def slot_kinds(self) -> SlotKinds:
+        counts = (Counter(filter(is_slot, own)) for all in self.examples.values() for own in all)
+        repeating = {unit for own in counts for unit, count in own.items() if count > 1}
+        closed, free_text = (
+            {slot_unit(name) for name, own in self.slots.items() if own == kind}
+            for kind in ("closed", "free text")
+        )
+        return SlotKinds(closed, free_text, repeating)
+
+    def outline(self, labelled: Sequence[LabelledWord]) -> Outline:
+        return Outline.of(units_of(labelled), self.language)
+
+    def lacks_carrier(self, reading: Reading) -> bool:
+        if reading.intent is None or reading.intent not in self.examples:
+            return False
+        outline, profile = self.outline(reading.words), self.profile(reading.intent)
+        return lacks_carrier(outline, profile, self.slot_kinds)
+
+    def text(self, labelled: Sequence[LabelledWord]) -> str:
+        return encoder_text(labelled, self.slot_kinds.free_text, self.language)
+
+    def closeness(self, similarities: NDArray[np.float32], intent: str) -> Closeness:
+        """`similarities` are with each of the neighbours. Those of -1 are left out."""
+        assert self.neighbours
+        is_own = self.neighbours.intent_of == list(self.examples).index(intent)
+        own = np.sort(similarities[is_own & (similarities > -1)])[-_FEW:].tolist() or [0.0]
+        rival = float(similarities[~is_own].max(initial=0))
+        return Closeness(own[-1], sum(own) / len(own), rival, self.usual_closeness)
+
+
+def units_of(labelled: Sequence[LabelledWord]) -> Units:
+    firsts = (chunk[0] for chunk in chunks_of(labelled))
+    return tuple(slot_unit(own.name) if own.role is Role.VALUE else own.word for own in firsts)
+
+
+def encoder_text(
+    labelled: Sequence[LabelledWord], free_text: Collection[str], language: Language
+) -> str:
+    """Free text may be about anything, so the encoder does not see it."""
+    chunks, units = chunks_of(labelled), units_of(labelled)
+    texts = [
+        spaced(chunk[0].name) if unit in free_text else " ".join(own.word for own in chunk)
+        for chunk, unit in zip(chunks, units, strict=True)
+    ]
+    return " ".join(texts[n] for n in without_padding(units, language))
+
+
+def spaced(name: str) -> str:
+    """The words of a name such as ``block_card`` or ``BlockCard``."""
+    pairs = zip(f" {name}", name, strict=False)
+    text = "".join(f" {own}" if own.isupper() and last.islower() else own for last, own in pairs)
+    return " ".join("".join(c if c.isalnum() else " " for c in text).lower().split())
