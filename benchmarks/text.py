@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import random
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,13 @@ def lines(folder: Path, name: str) -> list[str]:
     return (folder / name).read_text().splitlines()
 
 
+def as_in_the_papers(corpus: Path, options: dict[str, Any]) -> semdec.Model:
+    """The network and its classifier alone. `benchmarks.meaning` measures the default build."""
+    plain = {"text_only": True, "sentence_encoder": "none", "tagger": "none"}
+    parts = semdec.build(corpus, **plain | options)._parts
+    return semdec.Model(replace(parts, interpreter=replace(parts.interpreter, wording=None)))
+
+
 def evaluate(model: semdec.Model, held_out: Path) -> tuple[float, float]:
     """Slot F1 and task error."""
     results = (model.parse(text, id=str(n)) for n, text in enumerate(lines(held_out, "seq.in"), 1))
@@ -64,7 +72,7 @@ def compare_systems(corpus: str, split: str, report: Report) -> None:
         )
     for system, (options, *targets) in SYSTEMS.items():
         least_f1, most_error = targets if corpus == "atis" else (None, None)
-        model = semdec.build(train, text_only=True, **options)
+        model = as_in_the_papers(train, options)
         f1, error = evaluate(model, held_out)
         report.figure(f"{corpus} {system}: slot F1", f1, at_least=least_f1)
         report.figure(f"{corpus} {system}: task error, %", error, at_most=most_error)
@@ -86,9 +94,7 @@ def learning_curves(split: str, report: Report) -> None:
             for file, column in zip(names, zip(*rows[:size], strict=True), strict=True):
                 (part / file).write_text("\n".join(column))
             for system in CURVE_SYSTEMS:
-                f1, error = evaluate(
-                    semdec.build(part, text_only=True, **SYSTEMS[system][0]), held_out
-                )
+                f1, error = evaluate(as_in_the_papers(part, SYSTEMS[system][0]), held_out)
                 f1s.setdefault(system, []).append(f1)
                 errors.setdefault(system, []).append(error)
                 report.figure(f"{size} sentences, {system}: slot F1", f1)

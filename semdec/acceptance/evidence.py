@@ -37,6 +37,8 @@ class Difference(NamedTuple):
     adds_negation: bool
     loudness: float
     """Of the words heard: from 0 for the background, to 1 for the utterance's loudest sounds."""
+    splits_number: bool = False
+    """Whether it takes a part of one written number for other words, as "to" in "200"."""
 
     @property
     def is_stray(self) -> bool:

@@ -9,7 +9,7 @@ from itertools import product, starmap
 from semdec.acceptance.evidence import Difference, Findings
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.languages.language import Language
-from semdec.results import Reason, Result
+from semdec.results import Reason
 
 
 def reason_for(
@@ -43,28 +43,22 @@ def reason_for(
     return "unknown_value" if unknown >= wrong else fault or "out_of_scope"
 
 
-def loses_a_value(from_transcript: Result, from_g: Result, findings: Findings) -> bool:
-    """Whether the transcript's frame lacks a slot only because Whisper misspelled its value."""
-    if from_transcript.intent != from_g.intent or len(from_transcript.commands) > 1:
-        return False
-    is_lost = {s.name for s in from_g.slots} - {s.name for s in from_transcript.slots}
-    return bool(is_lost) and any(
-        d.is_at_value and d.heard and d.distance < THRESHOLDS.misheard_share * d.chosen_phones
-        for d in findings.audible
-    )
-
-
 def _reversal(findings: Findings, language: Language) -> Reason | None:
     small = language.small_words()
     if any(difference.adds_negation for difference in findings.audible):
         return "negated"
     for difference in findings.audible:
+        heard, chosen = (any(map(language.is_undone, words)) for words in difference[:2])
+        if difference.is_first and heard and not chosen:
+            return "negated"
         is_added = difference.heard_phones > difference.chosen_phones or _is_clear(difference)
         is_asked = difference.is_first and _adds(difference, small.questions)
         is_put_off = difference.is_last and _adds(difference, small.conditions)
         is_said = difference.is_stray and (_is_clear(difference) or _is_loud(difference))
         if is_said or (is_added and (is_asked or is_put_off)):
             return "stray_words"
+    if any(own.splits_number and _is_clear(own) for own in findings.differences):
+        return "unknown_value"
     for difference in filter(_is_clear, findings.audible):
         if any(starmap(language.are_opposites, product(difference.heard, difference.chosen))):
             return "negated"

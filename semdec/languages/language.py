@@ -114,6 +114,14 @@ class Language(ABC):
         """As "lock" and "unlock" are: easy to mistake, and harmful if mistaken."""
         return False
 
+    def is_undone(self, verb: str) -> bool:
+        """Whether it reverses some other verb, as "unlock" does."""
+        return False
+
+    def misheard_reversal(self, words: Sequence[str]) -> str | None:
+        """The undoing verb that the first words sound like. It may be no real word."""
+        return None
+
     def hesitations(self) -> frozenset[str]:
         """Words such as "um", which typed text may hold anywhere."""
         return frozenset()

@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semdec.acceptance.wording.evidence import Closeness
 from semdec.acceptance.wording.fitted import Scope
-from semdec.acceptance.wording.objections import SlotKinds, lacks_carrier
+from semdec.acceptance.wording.objections import CorpusFacts, lacks_carrier, repeats_a_slot
 from semdec.acceptance.wording.outline import Outline, Units, is_slot, slot_unit, without_padding
 from semdec.acceptance.wording.profile import Profile
 from semdec.languages.language import Language
@@ -26,6 +26,16 @@ SlotKind = Literal["closed", "free text", "growing", "settled"]
 """With no list or type, a slot is growing if its examples keep bringing new values."""
 
 _FEW = 3
+
+
+class Oddities(NamedTuple):
+    """Signs that a path was bent to fit some sounds. They need no encoder, so are quick to find."""
+
+    lacks_carrier: bool = False
+    repeats_a_slot: bool = False
+    starts_strangely: bool = False
+    fillers: frozenset[str] = frozenset()
+    """Small words that no example has beside either of their neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,26 +63,47 @@ class Wording:
         return {}
 
     @cached_property
-    def slot_kinds(self) -> SlotKinds:
+    def facts(self) -> CorpusFacts:
         counts = (Counter(filter(is_slot, own)) for all in self.examples.values() for own in all)
         repeating = {unit for own in counts for unit, count in own.items() if count > 1}
         closed, free_text = (
             {slot_unit(name) for name, own in self.slots.items() if own == kind}
             for kind in ("closed", "free text")
         )
-        return SlotKinds(closed, free_text, repeating)
+        verbs = {verb for intent in self.examples for verb in self.profile(intent).verbs}
+        return CorpusFacts(closed, free_text, repeating, verbs)
 
     def outline(self, labelled: Sequence[LabelledWord]) -> Outline:
         return Outline.of(units_of(labelled), self.language)
 
-    def lacks_carrier(self, reading: Reading) -> bool:
-        if reading.intent is None or reading.intent not in self.examples:
-            return False
-        outline, profile = self.outline(reading.words), self.profile(reading.intent)
-        return lacks_carrier(outline, profile, self.slot_kinds)
+    def oddities(self, reading: Reading) -> Oddities:
+        intent = reading.intent or (next(iter(self.examples)) if len(self.examples) == 1 else None)
+        if intent is None or intent not in self.examples:
+            return Oddities()
+        outline, profile = self.outline(reading.words), self.profile(intent)
+        is_new = [pair not in profile.bigrams for pair in outline.bigrams]
+        loose = (unit for n, unit in enumerate(outline.units) if is_new[n] and is_new[n + 1])
+        phrasing = self.language.phrasing()
+        # One that undoes the command must be kept, to be refused.
+        small = (phrasing.function_words | phrasing.particles) - phrasing.undoing
+        return Oddities(
+            lacks_carrier(outline, profile, self.facts),
+            repeats_a_slot(outline, self.facts),
+            is_new[0],
+            frozenset(loose) & small,
+        )
+
+    def carried_by(self, outline: Outline) -> list[str]:
+        """The intents with free text whose verb it has."""
+        profiles = {intent: self.profile(intent) for intent in self.examples}
+        return [
+            intent
+            for intent, own in profiles.items()
+            if not own.slots.isdisjoint(self.facts.free_text) and own.verbs & outline.key_set
+        ]
 
     def text(self, labelled: Sequence[LabelledWord]) -> str:
-        return encoder_text(labelled, self.slot_kinds.free_text, self.language)
+        return encoder_text(labelled, self.facts.free_text, self.language)
 
     def closeness(self, similarities: NDArray[np.float32], intent: str) -> Closeness:
         """`similarities` are with each of the neighbours. Those of -1 are left out."""

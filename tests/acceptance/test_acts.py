@@ -32,7 +32,6 @@ def outcome(meaning):
         ("door.ini", "dont-unlock", "negated"),
         ("door.ini", "did-you-lock", "stray_words"),
         ("two.ini", "later", "stray_words"),
-        ("two.ini", "two-commands", "stray_words"),
         ("dose.ini", "point-five", "unknown_value"),
         ("number.ini", "one-three-five", ("Num", [("n", 135)])),
         ("number.ini", "one-thirty-five", ("Num", [("n", 135)])),

@@ -143,7 +143,7 @@ def test_slot_f1_on_atis_equals_seqevals(data):
     parsed = [model.parse(line) for line in (dev / "seq.in").read_text().splitlines()]
     tags = []
     for found in parsed:
-        words, row = iter(found.words), []
+        words, row = iter(found.words), [] if found.words else ["O"] * len(found.text.split())
         for slot in found.slots:
             while next(words).label is None:
                 row.append("O")

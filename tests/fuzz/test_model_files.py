@@ -18,6 +18,7 @@ from semdec.languages.english.language import English
 from tests.am_interface import tiny_models as tiny
 from tests.am_interface.whisper import miniature
 from tests.fuzz.damage import damaged, result_or_our_error
+from tests.nlu.intent import miniature as encoder
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -30,7 +31,7 @@ CORPUS = """nlu:
   examples: |
     - stay in [rome](city)
 """
-ACOUSTIC_MODELS = {"default": "sphinx", "whisper": "sphinx"}
+ACOUSTIC_MODELS = {"default": "sphinx", "whisper": "sphinx", "meaning": "sphinx"}
 SENTENCES = ["ab ab", "ba", "fly from rome to new york", "stay in oslo", "zebra", ""]
 RESCORERS = [
     "trigram+class-trigram", "concept:hmm", "two-level:wfst", "melm2", "melm3", "tmlm",
@@ -110,8 +111,16 @@ def corpus(tmp_path_factory):
 @pytest.fixture(scope="module")
 def models(corpus):
     built = tiny.build_each(corpus.parent) | {
-        "default": semdec.build(corpus, whisper="none"),
-        "whisper": semdec.build(corpus, whisper=miniature.write(corpus.with_name("whisper"))),
+        "default": semdec.build(corpus, whisper="none", sentence_encoder="none"),
+        "meaning": semdec.build(
+            corpus,
+            whisper="none",
+            sentence_encoder=encoder.write(corpus.with_name("encoder")),
+            tagger="always",
+        ),
+        "whisper": semdec.build(
+            corpus, whisper=miniature.write(corpus.with_name("whisper")), sentence_encoder="none"
+        ),
     }
     for kind, model in built.items():
         model.save(corpus.with_name(f"{kind}.semdec"))
@@ -128,7 +137,9 @@ def rescorers(corpus):
 
 
 @pytest.mark.parametrize(
-    "kinds", [["default", "sphinx"], ["kaldi", "htk", "ctc"], ["whisper"]], ids="-".join
+    "kinds",
+    [["default", "sphinx"], ["kaldi", "htk", "ctc"], ["whisper"], ["meaning"]],
+    ids="-".join,
 )
 @given(data=st.data())
 def test_a_spoiled_model(models, write, kinds, data):

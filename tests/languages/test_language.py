@@ -9,6 +9,7 @@ import pytest
 from semdec import Model, SemdecError
 from semdec.building.options import BuildOptions
 from semdec.building.steps import build_parts
+from semdec.decode.text.decoder import path_finder
 from semdec.expressions.values import table
 from semdec.languages.language import Language, WrittenWord
 from semdec.languages.registry import DEFAULT_LANGUAGE, language_named
@@ -58,7 +59,9 @@ class Toy(Language):
 def parts(write):
     def parts(source, text_only=True, **settings):
         options = BuildOptions(text_only=text_only, **settings)
-        return build_parts([write("source", source)], Toy(), options, lambda step: None)
+        return build_parts(
+            [write("source", source)], Toy(), options, lambda step: None, path_finder
+        )
 
     return parts
 

@@ -22,26 +22,32 @@ class Objection(NamedTuple):
     """The units of those whose values were not understood."""
 
 
-class SlotKinds(NamedTuple):
-    """Each holds units."""
+class CorpusFacts(NamedTuple):
+    """What holds for all intents. Slots are given as units."""
 
     closed: Collection[str]
-    """With a list or a type."""
+    """The slots with a list or a type."""
     free_text: Collection[str]
     repeating: Collection[str]
     """Some example has them twice."""
+    verbs: Collection[str]
+    """The keys that any intent's orders start with."""
 
 
-def objection_to(outline: Outline, profile: Profile, slots: SlotKinds) -> Objection | None:
+def objection_to(outline: Outline, profile: Profile, facts: CorpusFacts) -> Objection | None:
     if outline.units in profile.templates:
         return None
-    return next(_Case(outline, profile, slots).objections(), None)
+    return next(_Case(outline, profile, facts).objections(), None)
 
 
-def lacks_carrier(outline: Outline, profile: Profile, slots: SlotKinds) -> bool:
+def repeats_a_slot(outline: Outline, facts: CorpusFacts) -> bool:
+    return any(n > 1 and slot not in facts.repeating for slot, n in Counter(outline.slots).items())
+
+
+def lacks_carrier(outline: Outline, profile: Profile, facts: CorpusFacts) -> bool:
     """Whether it has free text without the words that lead into it in the examples."""
     for place, unit in enumerate(outline.units):
-        if unit in slots.free_text:
+        if unit in facts.free_text:
             carriers = [own.key_set for own in profile.examples if unit in own.slots]
             has_words = any(not keys or profile.has_any(outline, keys) for keys in carriers)
             before, after = outline.bigrams[place : place + 2]
@@ -55,13 +61,13 @@ def lacks_carrier(outline: Outline, profile: Profile, slots: SlotKinds) -> bool:
 class _Case:
     outline: Outline
     profile: Profile
-    slots: SlotKinds
+    facts: CorpusFacts
 
     def objections(self) -> Iterator[Objection]:
         is_empty = not (
             self.outline.keys or self.outline.slots or self.outline.negation is not None
         )
-        if is_empty or lacks_carrier(self.outline, self.profile, self.slots):
+        if is_empty or lacks_carrier(self.outline, self.profile, self.facts):
             yield Objection("out_of_scope")
         if self._is_corrected():
             yield Objection("stray_words")
@@ -69,7 +75,12 @@ class _Case:
             yield Objection("negated")
         if self._is_remark():
             yield Objection("out_of_scope")
-        if self._is_question() or self._is_put_off() or self._repeats_a_slot() or self._goes_on():
+        if (
+            self._is_question()
+            or self._is_put_off()
+            or repeats_a_slot(self.outline, self.facts)
+            or self._goes_on()
+        ):
             yield Objection("stray_words")
         if unlisted := tuple(dict.fromkeys(self._unlisted())):
             yield Objection("unknown_value", unlisted[:1])
@@ -130,6 +141,9 @@ class _Case:
         own, new = profile.words.union(profile.named), self._new_words
         if not profile.is_terse:  # then only a leading verb is telling
             new = [word for word in self.outline.units[:1] if word in new]
+        is_undone = self.outline.language.is_undone
+        if self.outline.verb and self.outline.units[0] in new and is_undone(self.outline.units[0]):
+            return not any(map(is_undone, own))
         if phrasing.undoing.isdisjoint(own):
             return not phrasing.undoing.isdisjoint(new)
         starts = not phrasing.starting.isdisjoint(new) and phrasing.starting.isdisjoint(own)
@@ -162,8 +176,14 @@ class _Case:
         return is_order and not self.profile.gives_information and not novel.isdisjoint(found)
 
     def _goes_on(self) -> bool:
-        """To another order, which no intent has."""
+        """To another order, which would be dropped."""
         outline, novel = self.outline, self.profile.novel(self.outline)
+        # With no conjunction to show it, there must be a whole example and another verb's object.
+        has_verb = any(
+            outline.keys[n] in self.facts.verbs for n in novel if n + 1 < len(outline.units)
+        )
+        if has_verb and self.profile.is_terse and not self.profile.nearest(outline)[1]:
+            return True
         joins = places_of(outline.language.phrasing().conjunctions, outline.units)
         is_order = outline.mood is Mood.ORDER and not self.profile.gives_information
         return is_order and any(
@@ -171,15 +191,11 @@ class _Case:
             for first, stop in joins
         )
 
-    def _repeats_a_slot(self) -> bool:
-        counts = Counter(self.outline.slots)
-        return any(n > 1 and slot not in self.slots.repeating for slot, n in counts.items())
-
     def _unlisted(self) -> Iterator[str]:
         """The slots in whose place, or before whose value, new words stand."""
         outline, profile = self.outline, self.profile
         padded, novel = (START, *outline.units, END), set(profile.novel(outline))
-        unfilled = sorted(s for s in profile.slots - {*outline.slots} if s in self.slots.closed)
+        unfilled = sorted(s for s in profile.slots - {*outline.slots} if s in self.facts.closed)
         determiners = outline.language.phrasing().determiners
         for is_novel, run in groupby(range(len(outline.units)), key=novel.__contains__):
             places = list(run)
@@ -187,7 +203,7 @@ class _Case:
             if not is_novel:
                 continue
             yield from (s for s in unfilled if {(before, s), (s, after)} <= profile.bigrams)
-            if after in self.slots.closed and (before in determiners or is_slot(before)):
+            if after in self.facts.closed and (before in determiners or is_slot(before)):
                 yield after
 
     def _has_stray_number(self) -> bool:
@@ -195,5 +211,5 @@ class _Case:
         numbers = {word for group in language.number_word_groups()[:1] for word in group}
         numbers -= language.phrasing().function_words
         is_said = not numbers.isdisjoint(self.outline.units) and numbers.isdisjoint(profile.words)
-        is_typed = any(slot in self.slots.closed for slot in profile.slots)
+        is_typed = any(slot in self.facts.closed for slot in profile.slots)
         return is_said and (is_typed or profile.is_all_orders)

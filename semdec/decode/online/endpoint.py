@@ -39,6 +39,9 @@ def has_ended(
 
     if since() >= _LONGEST_UTTERANCE:
         return True
+    # The exact zeros of a muted microphone fit garbage better than they fit silence.
+    if min(since(Boundary.WORD), quiet_frames * frame_shift) >= _PAUSE_IN_MID_COMMAND:
+        return True
     kinds, silence = {span.kind for span in spans}, since(Boundary.WORD, Boundary.GARBAGE)
     if Boundary.FILLER not in kinds:
         silence = quiet_frames * frame_shift

@@ -13,13 +13,14 @@ from semdec.acceptance.rules import is_off
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.acceptance.wording.evidence import Closeness, Likeness
 from semdec.acceptance.wording.objections import Objection, objection_to
-from semdec.acceptance.wording.outline import Outline, places_of
+from semdec.acceptance.wording.outline import Outline, places_of, slot_unit
 from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.free_text import with_free_text_whole
 from semdec.decode.text.search import TextSearch, WordGroups
 from semdec.decode.text.task_check import NETWORK_VOTE
 from semdec.decode.text.verdict import OUT_OF_SCOPE_VERDICT, Verdict
+from semdec.languages.entities import kind_of
 from semdec.nlu.reading import Reading, read_path
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.wording import Wording
@@ -30,6 +31,7 @@ from semdec.symbols import Action, LabelledWord, Mark, Symbol
 _ENCODER_VOTE, _CLASSIFIER_VOTE, _NETWORK_VOTE = 12.0, 0.3, 0.04
 _USUAL_EXAMPLES, _GROWTH = 10, 0.18
 _RIVALS = 2
+_NEGATED = Objection("negated")
 
 
 class _Parse(NamedTuple):
@@ -76,7 +78,7 @@ class _Sentence:
 
     def verdict(self) -> Verdict:
         path, cost = self._choice.search.best_path(self._groups, self._options)
-        as_said = self._wording.intents_with(self._wording.outline(self._plain))
+        as_said = self._wording.intents_with(outline := self._wording.outline(self._plain))
         if cost == math.inf or OUT_OF_SCOPE in as_said:
             return OUT_OF_SCOPE_VERDICT
         own = self._read(path).intent
@@ -85,7 +87,9 @@ class _Sentence:
         if first and self._needs_no_weighing(first):
             return Verdict(first.path, 1.0, first.cost)
         labelled = first.reading.words if first else self._tagged or self._read(path).words
-        others = dict.fromkeys([*as_said, *self._likeliest(labelled), OUT_OF_SCOPE])
+        # The votes are of little use for finding those, since free text may sound like any intent.
+        carried = self._wording.carried_by(outline)[:_RIVALS]
+        others = dict.fromkeys([*as_said, *self._likeliest(labelled), *carried, OUT_OF_SCOPE])
         parses = [first, *(self._parse(other) for other in others if other != own)]
         rivals = sorted(map(self._rival, filter(None, parses)), key=lambda rival: -rival.score)
         return self._decided(rivals) if rivals else OUT_OF_SCOPE_VERDICT
@@ -112,8 +116,9 @@ class _Sentence:
             in_scope = min(in_scope, THRESHOLDS.objected_probability)
         if objection is None and in_scope < min(least, THRESHOLDS.near_probability):
             objection = Objection("out_of_scope")
-        if objection and rivals[0].objection == Objection("negated"):
-            objection = rivals[0].objection
+        telling = rivals if self._wording.outline(self._plain).forbids else rivals[:1]
+        if objection and any(own.objection == _NEGATED for own in telling):
+            objection = _NEGATED
         return Verdict(
             parse.path,
             in_scope * share,
@@ -132,7 +137,7 @@ class _Sentence:
         if len(wording.examples) > 1:
             return wording.intents_with(parse.outline) == [parse.intent]
         is_pieced = profile.bigrams.issuperset(parse.outline.bigrams)
-        return is_pieced and not objection_to(parse.outline, profile, wording.slot_kinds)
+        return is_pieced and not objection_to(parse.outline, profile, wording.facts)
 
     def _likeliest(self, labelled: Sequence[LabelledWord]) -> list[str]:
         if not self._interpreter.classifier:
@@ -161,9 +166,11 @@ class _Sentence:
                 self._choice.similarities(wording.text(labelled)), parse.intent
             )
         profile = wording.profile(parse.intent)
-        objection = objection_to(parse.outline, profile, wording.slot_kinds)
+        objection = objection_to(parse.outline, profile, wording.facts)
         if objection is None and self._hides_negation(parse):
-            objection = Objection("negated")
+            objection = _NEGATED
+        if objection is None and (amounts := self._in_other_units(parse)):
+            objection = Objection("unknown_value", amounts)
         score = (
             self._votes(labelled, labelled)[parse.intent] - self._choice.network_vote * parse.cost
         )
@@ -176,7 +183,7 @@ class _Sentence:
         if cost == math.inf:
             return None
         interpreter = self._interpreter
-        if self._wording.slot_kinds.free_text:
+        if self._wording.facts.free_text:
             path = with_free_text_whole(path, partial(self._is_carrier, intent))
         if interpreter.tagger and (labelled := self._tagged):
             tagged = interpreter.tagger.path(
@@ -225,6 +232,21 @@ class _Sentence:
         as_said = self._wording.outline(self._plain)
         is_lost = as_said.forbids and as_said.negation in (0, 1) and not parse.outline.forbids
         return is_lost and not self._knows_values(parse)
+
+    def _in_other_units(self, parse: _Parse) -> tuple[str, ...]:
+        """The slots of amounts that name no currency, but have a new word after them."""
+        language, reading, outline = self._interpreter.language, parse.reading, parse.outline
+        names = {word for words in language.currencies().values() for word in words}
+        bare = {
+            own[:2]
+            for entity, own in reading.entities
+            if kind_of(entity) == "money" and names.isdisjoint(reading.phrase(own).split())
+        }
+        before_new = {
+            outline.bigrams[n][0] for n in self._wording.profile(parse.intent).novel(outline)
+        }
+        units = (slot_unit(name) for name, own in reading.slots if own[:2] in bare)
+        return tuple(unit for unit in units if unit in before_new)
 
     def _is_seamless(self, parse: _Parse) -> bool:
         outline, known = parse.outline, self._wording.profile(parse.intent).bigrams

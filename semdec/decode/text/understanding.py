@@ -47,7 +47,10 @@ class Understander:
     def understand(
         self, groups: WordGroups, options: SearchOptions, frame: Framer, is_guess: bool = False
     ) -> Result:
-        """The confidence is of the frames, given the words. Words that are a guess add no value."""
+        """The confidence is that of the frames, given the words.
+
+        `is_guess` is for an open transcript, in which a new value may be a mishearing.
+        """
         utterance = _Utterance(self, tuple(map(tuple, groups)), options, frame, is_guess)
         everything = range(len(groups))
         return (
@@ -98,7 +101,9 @@ class _Utterance:
                 rest = self.commands(places[stop:], places[first:stop])
                 # One intent that takes it all is one command, only wordy.
                 if rest.intent and not (head.intent == rest.intent == whole.intent):
-                    return self._judged(_joined(head, rest))
+                    both = _joined(head, rest)
+                    if (both.confidence or 0.0) >= (whole.confidence or 0.0):
+                        return self._judged(both)
         return whole if whole.status == "ok" else self._corrected(places, join) or whole
 
     def command(self, places: Places, join: Places = ()) -> Result:
@@ -124,12 +129,16 @@ class _Utterance:
         return at_least(result, self.understander.least_probability(self.options))
 
     def _verdict(self, places: Places) -> tuple[Places, Verdict]:
-        """If a grammar lacks the words, it may have them without their padding."""
+        """Also gives the places that it is of, which may leave out greetings and politeness."""
         verdict = self.understander.verdict(tuple(self.groups[n] for n in places), self.options)
-        if not verdict.path and not self.understander.interpreter.is_learned:
+        interpreter = self.understander.interpreter
+        # Typed text must be exactly a grammar's sentence, as the standards say.
+        if verdict.objection and (
+            interpreter.wording or (self.is_guess and not interpreter.is_learned)
+        ):
             for kept in self._unpadded(places):
                 groups = tuple(self.groups[n] for n in kept)
-                if (own := self.understander.verdict(groups, self.options)).path:
+                if not (own := self.understander.verdict(groups, self.options)).objection:
                     return kept, own
         return places, verdict
 
@@ -137,7 +146,7 @@ class _Utterance:
         return self._verdict(places)[1].cost
 
     def _unpadded(self, places: Places) -> Iterator[Places]:
-        """With less and less padding, since the grammar may have some of it."""
+        """With less and less of the padding, since the network may have some of it."""
         core = without_padding(self._texts(places), self._language)
         for first in range(core[0] + 1)[-_MOST_CORRECTED:]:
             yield from dict.fromkeys(

@@ -25,6 +25,7 @@ from semdec.decode.whisper.word_graph import WordGraph
 from semdec.nlu.meanings import NO_MEANING, Meaning
 from semdec.nlu.reading import read_path
 from semdec.nlu.semantic_frames import Times
+from semdec.nlu.wording import Oddities
 from semdec.results import Result, Seconds
 from semdec.symbols import Role
 
@@ -62,7 +63,7 @@ class Appraiser:
     viterbi: ViterbiOutcome
     options: SearchOptions
 
-    def candidate(self, sentence: Sentence) -> Candidate | None:
+    def candidate(self, sentence: Sentence, follows_name: bool) -> Candidate | None:
         """The frame is found as it is for typed words, since the search kept no labels."""
         task, options, viterbi = self.task, self.options, self.viterbi
         words, spans = sentence.progress.words, sentence.progress.spans
@@ -79,12 +80,10 @@ class Appraiser:
             path_cost, groups, task.network.vocabulary, options.leniency
         ):
             result = refused(result, "out_of_scope")
-        # Free text that stands alone would match any transcript, and crowd out the commands.
-        if (
-            interpreter.wording
-            and reading.has_free_text
-            and interpreter.wording.lacks_carrier(reading)
-        ):
+        odd = interpreter.wording.oddities(reading) if interpreter.wording else Oddities()
+        # Free text that stands alone would match any transcript, and crowd out the commands. And
+        # the word before a fragment is its verb, not a name.
+        if odd.lacks_carrier or (odd.starts_strangely and follows_name):
             return None
         is_value = [word.role is Role.VALUE for word in reading.words]
         # The search took such a word for free text, and would have refused it anywhere else.
@@ -95,6 +94,11 @@ class Appraiser:
             return None
         values = [span for span, is_own in zip(spans, is_value, strict=True) if is_own]
         differences, worst_regret, respelling = self.transcript.departure(nodes, values)
+        # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
+        if any(
+            d.heard and d.distance and not odd.fillers.isdisjoint(d.chosen) for d in differences
+        ):
+            return None
         findings = Findings(
             self.presence,
             differences,
@@ -116,6 +120,7 @@ class Appraiser:
             # Free text is at no distance from any transcript, so it pays for Whisper's doubt.
             + reading.has_free_text * _cost_of_spans(nodes, values)
             - _POSTERIOR_WEIGHT * math.log(_LEAST_POSTERIOR + posterior)
+            + _NO_FRAME_COST * odd.repeats_a_slot
             # An intent that is off must still win, or the nearest that is on would be accepted.
             + (_NO_FRAME_COST + findings.distance) * (result.reason not in (None, "intent_off"))
         )

@@ -77,6 +77,7 @@ class Transcript:
                 has_number=not self._numbers.isdisjoint(heard),
                 adds_negation=self._negations(heard) > self._negations(instead),
                 loudness=self._loudness_of([*chunks]),
+                splits_number=self._numbers.isdisjoint(instead) and self._is_in_number(first, stop),
             )
             found.append(difference)
         return Departure(tuple(found), float(regrets.max()), respelling)
@@ -113,6 +114,12 @@ class Transcript:
         if first < stop:  # they may share a chunk with their neighbours
             low, high = min(low, said[first].span[0]), max(high, said[stop - 1].span[1] - 1)
         return slice(min(low, high) - self._root, max(low, high) - self._root + 1)
+
+    def _is_in_number(self, first: int, stop: int) -> bool:
+        """Whether these words of the transcript have only a part of a number in digits."""
+        inside = {said.span for said in self._heard[first:stop] if said.word in self._numbers}
+        beside = (*self._heard[max(first - 1, 0) : first], *self._heard[stop : stop + 1])
+        return any(said.span in inside and said.word in self._numbers for said in beside)
 
     def _negations(self, words: Sequence[str]) -> int:
         return sum(word in self._task.language.small_words().negations for word in words)

@@ -29,7 +29,7 @@ from semdec.decode.whisper.window import Window
 
 _WIDTH, _BEAM = 8, 12.0
 _MOST_RANKED = 10
-_LEAST_LEAD = 0.01
+LEAST_LEAD = 0.01
 _MISSPELLING = 1.0
 """In phones."""
 _TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
@@ -45,6 +45,8 @@ class Heard(NamedTuple):
     """Best first."""
     open: Candidate | None = None
     """The transcript itself, after any greeting or name."""
+    reversal: str | None = None
+    """A word that its first two may be a mishearing of, as "and lock" is of "unlock"."""
 
 
 def hear(task: Task, window: Window, viterbi: ViterbiOutcome, options: SearchOptions) -> Heard:
@@ -99,8 +101,11 @@ class _Utterance:
         as_heard = self._appraiser.open_transcript(
             self._last.since(self._tree.root), max(names, default=0)
         )
+        reversal = self._task.language.misheard_reversal(self._transcript.words)
+        reversal = reversal if reversal and reversal in self._task.sounds else None
+        heard = Heard(" ".join(self._chunks), self._presence, [], as_heard, reversal)
         if not (ranked := self._ranked()):
-            return Heard(" ".join(self._chunks), self._presence, [], as_heard)
+            return heard
         best = self._as_it_was_said(ranked)
         if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
             listed = self._viterbi.result.nbest or ()
@@ -108,13 +113,13 @@ class _Utterance:
             wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
             self._add(wider[: 4 * count])
         others = [
-            other._replace(cost=max(other.cost, best.cost + _LEAST_LEAD))
+            other._replace(cost=max(other.cost, best.cost + LEAST_LEAD))
             for other in self._ranked()
             if other.result.text != best.result.text
         ]
         lead = next((c.cost - best.cost for c in ranked if c.meaning != best.meaning), math.inf)
         best = best._replace(findings=best.findings._replace(lead=lead))
-        return Heard(" ".join(self._chunks), self._presence, [best, *others], as_heard)
+        return heard._replace(candidates=[best, *others])
 
     def _is_own(self, word: str) -> bool:
         """Whether it is one of G's, if only misspelled, and so no name before the command."""
@@ -188,11 +193,13 @@ class _Utterance:
     def _add(self, sentences: Iterable[Sentence]) -> None:
         after_names = [node.depth for node, own in self._openings.items() if own.ends_in_bare_name]
         for sentence in sentences:
-            if sentence.cost == math.inf or not (new := self._appraiser.candidate(sentence)):
+            if sentence.cost == math.inf:
+                continue
+            follows_name = any(first in after_names for first, _ in sentence.progress.spans[:1])
+            if not (new := self._appraiser.candidate(sentence, follows_name)):
                 continue
             # In "decaf latte", the word before the value is no name.
-            starts_with_value = any(word.label for word in new.result.words[:1])
-            if starts_with_value and sentence.progress.spans[0][0] in after_names:
+            if follows_name and any(word.label for word in new.result.words[:1]):
                 continue
             if new.cost <= self._found.setdefault(sentence.progress.words, new).cost:
                 self._found[sentence.progress.words] = new

@@ -15,7 +15,7 @@ from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, json_lines, optional_text
 from semdec.files.text_files import numbered_lines, read_text, visible_files
 from semdec.languages.language import Language
-from semdec.results import Alternative, Result, Slot, Status, Word
+from semdec.results import Alternative, Command, Nearest, Reason, Result, Slot, Status, Word
 from semdec.symbols import GARBAGE, words_of
 
 log = logging.getLogger(__name__)
@@ -134,23 +134,37 @@ def _result(id: str, record: dict[str, Any], place: Place) -> Result:
         return Result(id, "ok", text)
     if record["status"] not in get_args(Status):
         raise InputError(place, f'"status" must be one of {", ".join(get_args(Status))}')
-    slots, words = (
-        [
-            expect(part, dict, f'each of "{key}"', place)
-            for part in expect(record.get(key, []), list, f'"{key}"', place)
-        ]
-        for key in ("slots", "words")
-    )
+    if (reason := record.get("reason")) not in (None, *get_args(Reason)):
+        raise InputError(place, f'"reason" must be one of {", ".join(get_args(Reason))}')
+    nearest = None
+    if record.get("nearest") is not None:
+        near = _command(own := expect(record["nearest"], dict, '"nearest"', place), place)
+        missing = expect(own.get("missing", []), list, '"missing"', place)
+        nearest = Nearest(near.intent, near.slots, tuple(map(str, missing)))
     return Result(
         id,
         record["status"],
         text,
         optional_text(record, "intent", place),
         _number(record, "confidence", place),
-        tuple(_slot(slot, place) for slot in slots),
-        tuple(_word(word, place) for word in words),
+        _command(record, place).slots,
+        tuple(_word(word, place) for word in _objects(record, "words", place)),
         optional_text(record, "error", place),
+        transcript=None if record.get("transcript") is None else str(record["transcript"]),
+        reason=reason,
+        nearest=nearest,
+        _later_commands=tuple(_command(c, place) for c in _objects(record, "commands", place)[1:]),
     )
+
+
+def _objects(record: dict[str, Any], key: str, place: Place) -> list[dict[str, Any]]:
+    parts = expect(record.get(key, []), list, f'"{key}"', place)
+    return [expect(part, dict, f'each of "{key}"', place) for part in parts]
+
+
+def _command(record: dict[str, Any], place: Place) -> Command:
+    slots = tuple(_slot(slot, place) for slot in _objects(record, "slots", place))
+    return Command(optional_text(record, "intent", place), slots)
 
 
 def _slot(record: dict[str, Any], place: Place) -> Slot:

@@ -55,6 +55,12 @@ class English(Language):
     def are_opposites(self, first: str, second: str) -> bool:
         return are_opposites(first, second)
 
+    def is_undone(self, verb: str) -> bool:
+        return verb.startswith("un") and not verb.startswith(("under", "unt", "unless", "unable"))
+
+    def misheard_reversal(self, words: Sequence[str]) -> str | None:
+        return f"un{words[1]}" if len(words) > 1 and words[0] in ("and", "on", "in", "an") else None
+
     def hesitations(self) -> frozenset[str]:
         return HESITATIONS
 

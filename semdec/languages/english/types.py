@@ -21,7 +21,9 @@ _NO = "no, nope, nah, no thanks, no thank you, no way, wrong, that's wrong, inco
 def money(codes: Sequence[str] = tuple(CURRENCIES)) -> Expression:
     """An amount that names no currency is in the first."""
 
-    def amount(units: float, currency: str, coins: int = 0) -> Value:
+    def amount(units: float, currency: str, coins: int = 0) -> Value | None:
+        if round(units, 2) != units:
+            return None
         return {"amount": round(units + coins / 100, 6) if coins else units, "currency": currency}
 
     units = weighted((1.0, numbers.quantity(10**9)), (0.05, constant(1, "a")))

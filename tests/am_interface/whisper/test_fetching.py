@@ -1,13 +1,7 @@
 """Downloads from a stand-in for Hugging Face on loopback, and folders that are not Whispers."""
 
-import hashlib
 import json
-import os
 import socket
-import subprocess
-import sys
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
@@ -17,63 +11,19 @@ import semdec
 from semdec import SemdecError
 from semdec.am_interface.whisper.fetching import whisper_named
 from tests.am_interface.whisper import miniature
-
-
-class Hub(BaseHTTPRequestHandler):
-    def do_HEAD(self):
-        self.server.requests.append(self.path)
-        if not (file := self.server.folder / self.path.rpartition("/")[2]).is_file():
-            self.send_error(404)
-            return b""
-        data = file.read_bytes()
-        self.send_response(200)
-        self.send_header("X-Repo-Commit", "1" * 40)
-        self.send_header("ETag", f'"{hashlib.sha256(data).hexdigest()}"')
-        self.send_header("Content-Length", len(data))
-        self.end_headers()
-        return data
-
-    def do_GET(self):
-        data = self.do_HEAD()
-        if self.path.endswith("safetensors") and self.server.faults:
-            data = self.server.faults.pop()(data)
-        self.wfile.write(data)
-
-    def log_message(self, *_):
-        pass
-
-
-def with_a_weight_changed(data):
-    return data[:-3] + bytes([data[-3] ^ 1]) + data[-2:]
+from tests.hub import serving, start_building, with_a_weight_changed
 
 
 @pytest.fixture
 def hub(tmp_path):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
-        server.folder, server.requests, server.faults = miniature.write(tmp_path / "hub"), [], []
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    with serving(miniature.write(tmp_path / "hub")) as server:
         yield server
-        server.shutdown()
 
 
 @pytest.fixture
 def start_build(hub, write, tmp_path):
-    def start_build(*flags, port=hub.server_port):
-        environment = {name: v for name, v in os.environ.items() if not name.startswith("HF_")} | {
-            "HF_ENDPOINT": f"http://127.0.0.1:{port}",
-            "HF_HOME": str(tmp_path / "downloads"),
-            "HF_HUB_DISABLE_XET": "1",
-            "SEMDEC_CACHE": str(tmp_path / "cache"),
-        }
-        command = ["build", write("g.ini", "[stop]\nstop"), "-o", tmp_path / "m", *flags]
-        return subprocess.Popen(
-            [sys.executable, "-m", "semdec", *command],
-            env=environment,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
-
-    return start_build
+    source = write("g.ini", "[stop]\nstop")
+    return lambda *flags, port=hub.server_port: start_building(source, tmp_path, port, *flags)
 
 
 @pytest.fixture

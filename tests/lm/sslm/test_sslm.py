@@ -224,7 +224,8 @@ def test_the_task_check_helps_on_atis(data):
     )
     errors = []
     for task_check in (False, True):
-        model = semdec.build(data / "atis" / "train", task_check=task_check, text_only=True)
+        alone = {"text_only": True, "sentence_encoder": "none", "tagger": "none"}
+        model = semdec.build(data / "atis" / "train", task_check=task_check, **alone)
         errors.append(
             sum(model.parse(text).intent != intent for text, intent in pairs) / len(pairs)
         )
