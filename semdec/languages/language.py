@@ -118,8 +118,8 @@ class Language(ABC):
         """Whether it reverses some other verb, as "unlock" does."""
         return False
 
-    def misheard_reversal(self, words: Sequence[str]) -> str | None:
-        """The undoing verb that the first words sound like. It may be no real word."""
+    def doubtful_verb(self, words: Sequence[str]) -> str | None:
+        """The second word, if the first sounds like a prefix that would undo it."""
         return None
 
     def hesitations(self) -> frozenset[str]:

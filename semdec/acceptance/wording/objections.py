@@ -155,7 +155,9 @@ class _Case:
         if outline.mood is not Mood.STATEMENT or not (profile.is_terse and profile.is_all_orders):
             return False
         has_subject = outline.units[0] in phrasing.subjects - phrasing.determiners
-        return has_subject or not phrasing.copulas.isdisjoint(outline.units)
+        return bool(has_subject and profile.novel(outline)) or not phrasing.copulas.isdisjoint(
+            outline.units
+        )
 
     def _is_question(self) -> bool:
         outline, profile = self.outline, self.profile
@@ -203,7 +205,10 @@ class _Case:
             if not is_novel:
                 continue
             yield from (s for s in unfilled if {(before, s), (s, after)} <= profile.bigrams)
-            if after in self.facts.closed and (before in determiners or is_slot(before)):
+            leads_in = before != START and (before, after) in profile.bigrams
+            if after in self.facts.closed and (
+                leads_in or before in determiners or is_slot(before)
+            ):
                 yield after
 
     def _has_stray_number(self) -> bool:

@@ -63,8 +63,9 @@ class Decision:
         return reason_for(findings, self._language, fault, is_unsure, self._options.leniency)
 
     def _may_be_reversed(self, result: Result) -> bool:
-        word, rejects = self._heard.reversal, self._options.leniency < math.inf
-        return rejects and word is not None and word not in result.text.split()
+        words, conjunctions = result.text.split(), self._language.phrasing().conjunctions
+        first = next((word for word in words if (word,) not in conjunctions), "")
+        return self._options.leniency < math.inf and first == self._heard.doubtful_verb
 
     def _understood(self, own: Candidate) -> Result:
         if not self._has_examples:
@@ -78,7 +79,7 @@ class Decision:
         """
         own, best = self._heard.open, self._best
         is_settled = self._is_settled(from_g)
-        if own is None or self._may_be_reversed(own.result):
+        if own is None or self._heard.doubtful_verb:
             return None
         if best and is_settled and not drops_a_conjunction(best.findings, self._language):
             return None

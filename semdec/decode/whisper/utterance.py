@@ -45,8 +45,8 @@ class Heard(NamedTuple):
     """Best first."""
     open: Candidate | None = None
     """The transcript itself, after any greeting or name."""
-    reversal: str | None = None
-    """A word that its first two may be a mishearing of, as "and lock" is of "unlock"."""
+    doubtful_verb: str | None = None
+    """One that it may have the opposite of, as "and lock" may have been "unlock"."""
 
 
 def hear(task: Task, window: Window, viterbi: ViterbiOutcome, options: SearchOptions) -> Heard:
@@ -101,9 +101,8 @@ class _Utterance:
         as_heard = self._appraiser.open_transcript(
             self._last.since(self._tree.root), max(names, default=0)
         )
-        reversal = self._task.language.misheard_reversal(self._transcript.words)
-        reversal = reversal if reversal and reversal in self._task.sounds else None
-        heard = Heard(" ".join(self._chunks), self._presence, [], as_heard, reversal)
+        verb = self._task.language.doubtful_verb(self._transcript.words)
+        heard = Heard(" ".join(self._chunks), self._presence, [], as_heard, verb)
         if not (ranked := self._ranked()):
             return heard
         best = self._as_it_was_said(ranked)

@@ -58,8 +58,9 @@ class English(Language):
     def is_undone(self, verb: str) -> bool:
         return verb.startswith("un") and not verb.startswith(("under", "unt", "unless", "unable"))
 
-    def misheard_reversal(self, words: Sequence[str]) -> str | None:
-        return f"un{words[1]}" if len(words) > 1 and words[0] in ("and", "on", "in", "an") else None
+    def doubtful_verb(self, words: Sequence[str]) -> str | None:
+        is_like_un = len(words) > 1 and words[0] in ("and", "on", "in")
+        return words[1] if is_like_un and words[1] not in PHRASING.function_words else None
 
     def hesitations(self) -> frozenset[str]:
         return HESITATIONS
