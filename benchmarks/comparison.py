@@ -33,15 +33,13 @@ def compare(corpus: Path, audio: Path, labels: Path, output: Path, *flags: objec
         labels,
         "-o",
         output,
-        "--systems",
-        "papers",
         *flags,
     ]
     table = subprocess.check_output([sys.executable, "-m", "semdec", *map(str, command)], text=True)
     return f"{output.name}\n{table}"
 
 
-def barista(folder: Path) -> Iterator[str]:
+def barista(folder: Path, systems: str) -> Iterator[str]:
     data, noisy = data_folder("barista"), folder / "12dB"
     noisy.mkdir(exist_ok=True)
     audio = {"12dB": noisy_recordings(clean_recordings(), 12, noisy), "clean": clean_recordings()}
@@ -53,7 +51,7 @@ def barista(folder: Path) -> Iterator[str]:
 
     def table(name: str, size: int) -> str:
         corpus, labels = data / "text" / f"train-{size}.yml", data / "data" / "label" / "label.json"
-        flags = "--transcripts", f"moonshine={folder}/moonshine-{name}.jsonl"
+        flags = "--systems", systems, "--transcripts", f"moonshine={folder}/moonshine-{name}.jsonl"
         return compare(corpus, audio[name][0].parent, labels, folder / f"{name}-{size}", *flags)
 
     with ThreadPoolExecutor(2) as pool:
@@ -89,14 +87,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=["barista", "atis"])
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--systems", default="papers", help="as for `semdec compare`")
     arguments, report, started = parser.parse_args(), Report(), time.perf_counter()
     (folder := arguments.folder.absolute()).mkdir(parents=True, exist_ok=True)
     if arguments.task == "barista":
-        print(*barista(folder), sep="\n")
+        print(*barista(folder, arguments.systems), sep="\n")
     else:
         records = spoken_atis("dev", folder) + spoken_atis("test", folder)
         (labels := folder / "labels.jsonl").write_text("\n".join(map(json.dumps, records)))
-        corpus, flags = data_folder("atis") / "train", ["--dev-audio", folder / "dev"]
+        corpus, flags = (
+            data_folder("atis") / "train",
+            ["--dev-audio", folder / "dev", "--systems", arguments.systems],
+        )
         print(compare(corpus, folder / "test", labels, folder / "synthetic-atis", *flags))
     minutes = (time.perf_counter() - started) / 60
     report.figure("minutes", minutes, at_most=15 if arguments.task == "barista" else None)

@@ -22,7 +22,7 @@ PathFinder = Callable[[Network], Callable[[Sequence[str], str], list[Symbol]]]
 
 _FOLDS = 5
 _FEWEST_SENTENCES = 100
-_ENOUGH_HELD_OUT = 800
+_USUAL_FOLD, _ENOUGH_HELD_OUT = 800, 600
 # A network that labels this share of sentences right leaves the tagger nothing to win.
 _GOOD_ENOUGH = 0.98
 _LEAST_GAIN = 0.01
@@ -44,7 +44,7 @@ def tagger_helps(
     language, count, by_network, by_tagger = corpus.language, 0, 0, 0
     spare = _all_but_the_first_of_each_kind(sentences)
     slots = {(own.intent, part.name) for own in sentences for part in own.segments}
-    folds = max(_FOLDS, len(spare) // _ENOUGH_HELD_OUT)
+    folds = max(_FOLDS, len(spare) // _USUAL_FOLD)
     for fold in filter(None, (spare[n::folds] for n in range(folds))):
         left_out = set(fold)
         rest = replace(corpus, sentences=tuple(s for s in corpus.sentences if s not in left_out))

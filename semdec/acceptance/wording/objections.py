@@ -184,7 +184,8 @@ class _Case:
         has_verb = any(
             outline.keys[n] in self.facts.verbs for n in novel if n + 1 < len(outline.units)
         )
-        if has_verb and self.profile.is_terse and not self.profile.nearest(outline)[1]:
+        is_short_order = outline.mood is Mood.ORDER and self.profile.is_terse
+        if has_verb and is_short_order and not self.profile.nearest(outline)[1]:
             return True
         joins = places_of(outline.language.phrasing().conjunctions, outline.units)
         is_order = outline.mood is Mood.ORDER and not self.profile.gives_information
