@@ -1,14 +1,20 @@
-"""Version 1 of the API and the command line. Later versions may only add to it."""
+"""Each release's API and command line. Later versions may only add to it."""
 
 import argparse
 import inspect
 from dataclasses import is_dataclass
 from pathlib import Path
 
+import pytest
+
 import semdec
 from semdec.cli.arguments import argument_parser
 
-PROMISED = Path(__file__).parent / "stored" / "1" / "interface.txt"
+each_release = pytest.mark.parametrize(
+    "promises",
+    sorted(Path(__file__).parent.glob("stored/*/interface.txt")),
+    ids=lambda f: f.parent.name,
+)
 
 
 def parameters(name, function):
@@ -39,12 +45,14 @@ def interface():
                 yield from (f"semdec {command} {flag} {choice}" for choice in action.choices or ())
 
 
-def test_all_that_was_promised_is_there():
-    assert not set(PROMISED.read_text().splitlines()).difference(interface())
+@each_release
+def test_all_that_was_promised_is_there(promises):
+    assert not set(promises.read_text().splitlines()).difference(interface())
 
 
-def test_nothing_new_is_required_of_an_old_caller():
-    promised = PROMISED.read_text()
+@each_release
+def test_nothing_new_is_required_of_an_old_caller(promises):
+    promised = promises.read_text()
     for line in set(interface()).difference(promised.splitlines()):
         owner = " ".join(line.split()[: 1 + line.startswith("semdec ")])
         assert not (line.endswith("required") and f"\n{owner} " in promised), line

@@ -94,12 +94,12 @@ class Wording:
         )
 
     def carried_by(self, outline: Outline) -> list[str]:
-        """The intents with free text whose verb it has."""
+        """The intents with free text that it shares a word with."""
         profiles = {intent: self.profile(intent) for intent in self.examples}
         return [
             intent
             for intent, own in profiles.items()
-            if not own.slots.isdisjoint(self.facts.free_text) and own.verbs & outline.key_set
+            if not own.slots.isdisjoint(self.facts.free_text) and own.uses.keys() & outline.key_set
         ]
 
     def text(self, labelled: Sequence[LabelledWord]) -> str:

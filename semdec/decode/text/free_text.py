@@ -1,9 +1,13 @@
-"""Where free text ends, which the network alone cannot tell from an unknown word after it."""
+"""Where free text starts and ends.
+
+The network alone likes to leave out of it any word that is unknown, or that other commands have.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
+from semdec.acceptance.wording.profile import Profile
 from semdec.languages.entities import FREE_TEXT
 from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Symbol
 
@@ -23,3 +27,17 @@ def with_free_text_whole(path: list[Symbol], is_carrier: Callable[[str], bool]) 
         else:
             done, held = [*done, *held, symbol], []
     return done + held
+
+
+def carried_spans(words: Sequence[str], slot: str, profile: Profile) -> Iterator[tuple[int, int]]:
+    """Each first and stop that has the words on both sides which the examples give this slot."""
+    for first in range(1, len(words)):
+        if (words[first - 1], slot) in profile.bigrams:
+            stops = (n for n in range(first + 1, len(words)) if (slot, words[n]) in profile.bigrams)
+            yield from ((first, stop) for stop in (*stops, len(words)))
+
+
+def with_words(path: list[Symbol], first: int, stop: int, words: Sequence[str]) -> list[Symbol]:
+    """With these in place of its words from `first` to `stop`, which no mark may part."""
+    places = [n for n, symbol in enumerate(path) if isinstance(symbol, LabelledWord)]
+    return [*path[: places[first]], *map(LabelledWord, words), *path[places[stop - 1] + 1 :]]

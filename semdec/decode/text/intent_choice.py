@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -13,18 +13,17 @@ from semdec.acceptance.rules import is_off
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.acceptance.wording.evidence import Closeness, Likeness
 from semdec.acceptance.wording.objections import Objection, objection_to
-from semdec.acceptance.wording.outline import Outline, places_of, slot_unit
+from semdec.acceptance.wording.outline import places_of, slot_unit
 from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.decode.options import SearchOptions
-from semdec.decode.text.free_text import with_free_text_whole
+from semdec.decode.text.parses import Parse, Parses
 from semdec.decode.text.search import TextSearch, WordGroups
 from semdec.decode.text.task_check import NETWORK_VOTE
 from semdec.decode.text.verdict import OUT_OF_SCOPE_VERDICT, Verdict
 from semdec.languages.entities import kind_of
-from semdec.nlu.reading import Reading, read_path
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.wording import Wording
-from semdec.symbols import Action, LabelledWord, Mark, Symbol
+from semdec.symbols import LabelledWord
 
 # With these weights, the sum of the votes is about a log probability. They hold for ten examples
 # an intent. What is learned from the corpus alone counts for more as that grows.
@@ -34,16 +33,8 @@ _RIVALS = 2
 _NEGATED = Objection("negated")
 
 
-class _Parse(NamedTuple):
-    intent: str
-    path: list[Symbol]
-    cost: float
-    reading: Reading
-    outline: Outline
-
-
 class _Rival(NamedTuple):
-    parse: _Parse
+    parse: Parse
     score: float
     closeness: Closeness | None
     objection: Objection | None
@@ -73,24 +64,26 @@ class _Sentence:
     def __init__(self, choice: IntentChoice, groups: WordGroups, options: SearchOptions) -> None:
         self._choice, self._interpreter, self._wording = choice, choice.interpreter, choice.wording
         self._groups, self._options = groups, options
-        self._words = tuple(word for group in groups for word in group)
-        self._plain = [LabelledWord(word) for word in self._words]
+        self._parses = Parses(choice.search, choice.interpreter, choice.wording, groups, options)
+        self._plain = [LabelledWord(word) for word in self._parses.words]
 
     def verdict(self) -> Verdict:
         path, cost = self._choice.search.best_path(self._groups, self._options)
         as_said = self._wording.intents_with(outline := self._wording.outline(self._plain))
         if cost == math.inf or OUT_OF_SCOPE in as_said:
             return OUT_OF_SCOPE_VERDICT
-        own = self._read(path).intent
+        own = self._parses.read(path).intent
         is_plain = own in self._wording.examples and self._options.intents is None
-        first = self._parse(own, (path, cost) if is_plain else None) if own else None
+        first = self._parses.under(own, (path, cost) if is_plain else None) if own else None
         if first and self._needs_no_weighing(first):
             return Verdict(first.path, 1.0, first.cost)
-        labelled = first.reading.words if first else self._tagged or self._read(path).words
+        labelled = (
+            first.reading.words if first else self._parses.tagged or self._parses.read(path).words
+        )
         # The votes are of little use for finding those, since free text may sound like any intent.
         carried = self._wording.carried_by(outline)[:_RIVALS]
         others = dict.fromkeys([*as_said, *self._likeliest(labelled), *carried, OUT_OF_SCOPE])
-        parses = [first, *(self._parse(other) for other in others if other != own)]
+        parses = [first, *(self._parses.under(other) for other in others if other != own)]
         rivals = sorted(map(self._rival, filter(None, parses)), key=lambda rival: -rival.score)
         return self._decided(rivals) if rivals else OUT_OF_SCOPE_VERDICT
 
@@ -98,6 +91,8 @@ class _Sentence:
         options, rejects = self._options, self._options.leniency < math.inf
         # "Start the timer" is nearest to "stop the timer", but may mean some other intent.
         viable = [own for own in rivals if not (rejects and _rules_out(own))] or rivals
+        # An example's whole carrier phrase outweighs whatever its free text sounds like.
+        viable = [own for own in viable if self._is_carried(own.parse)] or viable
         chosen, counter = viable[0], [own for own in viable if own.parse.intent == OUT_OF_SCOPE]
         if counter and _is_as_near(counter[0], chosen):
             return OUT_OF_SCOPE_VERDICT
@@ -129,7 +124,11 @@ class _Sentence:
             None if is_example else likeness,
         )
 
-    def _needs_no_weighing(self, parse: _Parse) -> bool:
+    def _is_carried(self, parse: Parse) -> bool:
+        is_example = parse.outline.units in self._wording.profile(parse.intent).templates
+        return is_example and parse.reading.has_free_text and bool(parse.outline.keys)
+
+    def _needs_no_weighing(self, parse: Parse) -> bool:
         """Whether it is one intent's example or, if there is no other intent, pieces of them."""
         profile, wording = self._wording.profile(parse.intent), self._wording
         if parse.intent == OUT_OF_SCOPE or not self._knows_values(parse):
@@ -159,7 +158,7 @@ class _Sentence:
         lead, intents = THRESHOLDS.switched_off_lead, self._options.intents
         return {name: own - lead * is_off(name, intents) for name, own in votes.items()}
 
-    def _rival(self, parse: _Parse) -> _Rival:
+    def _rival(self, parse: Parse) -> _Rival:
         wording, labelled, closeness = self._wording, parse.reading.words, None
         if wording.neighbours:
             closeness = wording.closeness(
@@ -176,43 +175,7 @@ class _Sentence:
         )
         return _Rival(parse, score, closeness, objection)
 
-    def _parse(self, intent: str, found: tuple[list[Symbol], float] | None = None) -> _Parse | None:
-        if intent not in self._wording.examples:
-            return None
-        path, cost = found or self._choice.search.best_path(self._groups, self._options, intent)
-        if cost == math.inf:
-            return None
-        interpreter = self._interpreter
-        if self._wording.facts.free_text:
-            path = with_free_text_whole(path, partial(self._is_carrier, intent))
-        if interpreter.tagger and (labelled := self._tagged):
-            tagged = interpreter.tagger.path(
-                labelled, path, interpreter.values, interpreter.language
-            )
-            if tagged and self._wording.profile(intent).slots >= {
-                *self._wording.outline(labelled).slots
-            }:
-                path = tagged
-        if (reading := self._read(path)).intent is None:  # this network leaves it to the classifier
-            path = [Mark(Action.INTENT, intent), *path]
-        return _Parse(intent, path, cost, reading, self._wording.outline(reading.words))
-
-    def _is_carrier(self, intent: str, word: str) -> bool:
-        language = self._interpreter.language
-        small, phrasing = language.small_words(), language.phrasing()
-        is_small = word in small.anywhere or word in phrasing.prepositions | phrasing.conditions
-        is_closing = any(word == phrase[0] for phrase in small.closings)
-        return is_small or is_closing or word in self._wording.profile(intent).words
-
-    @cached_property
-    def _tagged(self) -> Sequence[LabelledWord]:
-        tagger = self._interpreter.tagger
-        return tagger.parser.analyse(self._words).labelled if tagger else ()
-
-    def _read(self, path: list[Symbol]) -> Reading:
-        return read_path(path, lambda *_: "", self._interpreter.language)
-
-    def _unknown_values(self, parse: _Parse) -> list[str]:
+    def _unknown_values(self, parse: Parse) -> list[str]:
         """The slots with no list or type that have one."""
         return [
             name
@@ -221,19 +184,19 @@ class _Sentence:
             and parse.reading.phrase(filling) not in self._interpreter.values.get(name, ())
         ]
 
-    def _knows_values(self, parse: _Parse) -> bool:
+    def _knows_values(self, parse: Parse) -> bool:
         return not self._unknown_values(parse)
 
-    def _has_new_value(self, parse: _Parse) -> bool:
+    def _has_new_value(self, parse: Parse) -> bool:
         return any(self._wording.slots[name] == "settled" for name in self._unknown_values(parse))
 
-    def _hides_negation(self, parse: _Parse) -> bool:
+    def _hides_negation(self, parse: Parse) -> bool:
         """A slot that takes new values could take the "don't" before a command."""
         as_said = self._wording.outline(self._plain)
         is_lost = as_said.forbids and as_said.negation in (0, 1) and not parse.outline.forbids
         return is_lost and not self._knows_values(parse)
 
-    def _in_other_units(self, parse: _Parse) -> tuple[str, ...]:
+    def _in_other_units(self, parse: Parse) -> tuple[str, ...]:
         """The slots of amounts that name no currency, but have a new word after them."""
         language, reading, outline = self._interpreter.language, parse.reading, parse.outline
         names = {word for words in language.currencies().values() for word in words}
@@ -248,7 +211,7 @@ class _Sentence:
         units = (slot_unit(name) for name, own in reading.slots if own[:2] in bare)
         return tuple(unit for unit in units if unit in before_new)
 
-    def _is_seamless(self, parse: _Parse) -> bool:
+    def _is_seamless(self, parse: Parse) -> bool:
         outline, known = parse.outline, self._wording.profile(parse.intent).bigrams
         joins = places_of(outline.language.phrasing().conjunctions, outline.units)
         return all(known.issuperset(outline.bigrams[first : stop + 1]) for first, stop in joins)

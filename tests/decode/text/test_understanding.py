@@ -254,3 +254,12 @@ def test_a_large_corpus_admits_sentences_as_odd_as_its_own(data, write):
 
     assert accepted(wording, "valid") > max(accepted(shipped, "valid"), 0.92)
     assert accepted(wording, "unrelated") < 0.05
+
+
+@with_and_without
+@given(
+    inside=st.sampled_from([c.text for c in cases_of("kitchen") if "list" not in c.text]),
+    carrier=st.sampled_from(["put {} on the list", "add {} to my shopping list"]),
+)
+def test_free_text_is_whole_even_if_it_is_another_command(encoder, inside, carrier):
+    assert commands(app("kitchen", encoder).parse(carrier.format(inside))) == [("shop", inside)]
