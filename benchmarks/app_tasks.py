@@ -14,9 +14,10 @@ import semdec
 FOLDER = Path(__file__).parent / "apps"
 
 FOR_FITTING = ("kitchen", "television", "office", "shop", "helpdesk", "airline", "garden")
-FOR_DEVELOPMENT = ("bank", "home")
-"""Left out of the fit, but looked at while the rules were written."""
-HELD_OUT = ("car", "pharmacy", "hotel")
+FOR_DEVELOPMENT = ("bank", "home", "car", "pharmacy", "hotel")
+"""Left out of the fit, but their errors have shaped the rules."""
+HELD_OUT = ("library", "factory", "gym")
+"""Once its errors have led to a change, move one to the others, and write a new one."""
 
 Frame = tuple[str | None, frozenset[tuple[str, str]]]
 

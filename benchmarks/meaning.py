@@ -129,6 +129,9 @@ def corpora(arguments: argparse.Namespace, report: Report) -> None:
         report.figure(f"{name}: slot F1", f1, least_f1)
         report.figure(f"{name}: intents right", 100 - error, least_intents)
         report.figure(f"{name}: ms a sentence", each, at_most=20)
+        f1, error = evaluate(model, held_out, semdec.SearchOptions(sensitivity=1))
+        report.figure(f"{name}, rejection off: slot F1", f1)
+        report.figure(f"{name}, rejection off: intents right", 100 - error)
 
 
 def building(arguments: argparse.Namespace, report: Report) -> None:

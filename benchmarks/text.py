@@ -45,9 +45,14 @@ def as_in_the_papers(corpus: Path, options: dict[str, Any]) -> semdec.Model:
     return semdec.Model(replace(parts, interpreter=replace(parts.interpreter, wording=None)))
 
 
-def evaluate(model: semdec.Model, held_out: Path) -> tuple[float, float]:
+def evaluate(
+    model: semdec.Model, held_out: Path, options: semdec.SearchOptions | None = None
+) -> tuple[float, float]:
     """Slot F1 and task error."""
-    results = (model.parse(text, id=str(n)) for n, text in enumerate(lines(held_out, "seq.in"), 1))
+    results = (
+        model.parse(text, id=str(n), options=options)
+        for n, text in enumerate(lines(held_out, "seq.in"), 1)
+    )
     measures = measured(results, read_annotations(held_out, English()))
     return percent(measures.slot_f1), 100 - percent(measures.intent_accuracy)
 

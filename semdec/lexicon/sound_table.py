@@ -23,6 +23,9 @@ class SoundTable:
         self._text, self._own, self._language = lines.tobytes(), own, language
         self._phones = language.own_phones()
 
+    def __contains__(self, word: str) -> bool:
+        return word in self._own or bool(self._listed(word))
+
     def phones(self, words: Iterable[str]) -> Phones:
         return tuple(
             phone

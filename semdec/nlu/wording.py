@@ -35,7 +35,7 @@ class Oddities(NamedTuple):
     repeats_a_slot: bool = False
     starts_strangely: bool = False
     fillers: frozenset[str] = frozenset()
-    """Small words that no example has beside either of their neighbours."""
+    """Small words, or another intent's, that no example has beside either neighbour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +84,15 @@ class Wording:
         is_new = [pair not in profile.bigrams for pair in outline.bigrams]
         loose = (unit for n, unit in enumerate(outline.units) if is_new[n] and is_new[n + 1])
         phrasing = self.language.phrasing()
+        small = phrasing.function_words | phrasing.particles
+        fillers = {unit for unit in loose if unit in small or unit not in profile.words}
         # One that undoes the command must be kept, to be refused.
-        small = (phrasing.function_words | phrasing.particles) - phrasing.undoing
+        fillers -= phrasing.undoing | self.language.small_words().negations
         return Oddities(
             lacks_carrier(outline, profile, self.facts),
             repeats_a_slot(outline, self.facts),
             is_new[0],
-            frozenset(loose) & small,
+            frozenset(fillers),
         )
 
     def carried_by(self, outline: Outline) -> list[str]:

@@ -121,3 +121,10 @@ def test_a_muted_microphone_ends_an_utterance(write, speak):
 @pytest.mark.parametrize("voice", ["rms", "awb"])
 def test_a_learned_network_does_not_mimic_a_near_miss(speak, voice, source, said):
     assert model(source).decode(speak(said, voice)).status == "no_match"
+
+
+def test_an_unlisted_value_is_not_taken_for_another_intents_word(speak):
+    for voice in ("rms", "awb"):
+        assert (
+            model("pharmacy.yml").decode(speak("I need a refill of morphine", voice)).intent is None
+        )

@@ -127,10 +127,15 @@ class _Case:
             if word in profile.words or language.stem(word) in profile.named:
                 continue
             opposites = {other for other in own if language.are_opposites(word, other)} - {*units}
-            # In longer sentences "in" and "on" turn up by chance, so they need the same verb.
-            if word in particles and not profile.is_terse:
+            # Longer sentences have opposites by chance, so there they must be in the same role.
+            if not profile.is_terse:
                 before = self.outline.bigrams[place][0]
-                opposites = {other for other in opposites if (before, other) in profile.bigrams}
+                verbs = set() if word in particles else profile.verbs | profile.named
+                opposites = {
+                    other
+                    for other in opposites
+                    if (before, other) in profile.bigrams or language.stem(other) in verbs
+                }
             if opposites:
                 return True
         return False

@@ -48,6 +48,8 @@ class Candidate(NamedTuple):
     findings: Findings
     groups: WordGroups
     times: Times
+    non_words: frozenset[str] = frozenset()
+    """Those of its words that no dictionary has."""
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,8 @@ class Appraiser:
             self.presence, (), len(task.sounds.phones(words)), 0.0, 0.0, False, 0.0, True
         )
         result = Result(viterbi.result.id, "no_match", " ".join(words), reason="out_of_scope")
-        return Candidate(result, NO_MEANING, 0.0, 0.0, findings, groups, times)
+        non_words = frozenset(word for word in words if word not in task.sounds)
+        return Candidate(result, NO_MEANING, 0.0, 0.0, findings, groups, times, non_words)
 
 
 def _cost_of_spans(nodes: Sequence[Node], spans: Sequence[Span]) -> float:

@@ -86,6 +86,9 @@ class Decision:
         result = self._text.understand_speech(
             own.result.id, own.groups, own.times, self._options, True
         )
+        # Outside a value, a word such as "pancel" shows that Whisper did not catch what was said.
+        if any(word.word in own.non_words and not word.label for word in result.words):
+            return None
         if len(result.commands) == 1 and best:
             # The Whisper search has already weighed any sentence that a grammar has.
             is_weighed = not self._has_examples and result.text == best.result.text

@@ -38,7 +38,7 @@ def _synonyms() -> dict[str, frozenset[str]]:
 
 _DETERMINERS = words_in("a an the my our your his her their this that these those some any")
 _PREPOSITIONS = words_in("to of for from in into on onto at by with about around as")
-_COPULAS = words_in("is are was were am isn't aren't wasn't has had looks look seems")
+_COPULAS = words_in("is are was were am isn't aren't wasn't it's there's has had looks seems")
 
 PHRASING = Phrasing(
     requests=phrases_in(
