@@ -175,7 +175,9 @@ class _Utterance:
             return None
         before, after = places[: marks[0][0]], places[marks[0][1] :]
         earlier = self.command(before)
-        if not (meant := earlier.nearest if earlier.status != "ok" else earlier.commands[0]):
+        meant = earlier.commands[0] if earlier.status == "ok" else earlier.nearest
+        # A correction of a value does not take back a question or a condition.
+        if meant is None or earlier.reason == "stray_words":
             return None
         cuts = range(len(before))[-_MOST_CORRECTED:]
         repairs = [

@@ -200,6 +200,7 @@ def test_a_grammar_takes_clauses_and_corrections(text_model):
         ("call mom no wait call dad", [("call", "dad")]),
         ("set the volume in the office to ten no the kitchen", None),
         ("call mom no don't", None),
+        ("call mom if it rains no dad", None),
     ],
 )
 def test_a_correction_is_followed_or_refused(encoder, text, expected):
