@@ -86,17 +86,15 @@ class Decision:
         result = self._text.understand_speech(
             own.result.id, own.groups, own.times, self._options, True
         )
+        if is_settled and len(result.commands) < 2:
+            return None
         # Outside a value, a word such as "pancel" shows that Whisper did not catch what was said.
         if any(word.word in own.non_words and not word.label for word in result.words):
             return None
         if len(result.commands) == 1 and best:
             # The Whisper search has already weighed any sentence that a grammar has.
             is_weighed = not self._has_examples and result.text == best.result.text
-            if (
-                is_settled
-                or is_weighed
-                or is_misheard(result, best.result, best.findings, self._language)
-            ):
+            if is_weighed or is_misheard(result, best.result, best.findings, self._language):
                 return None
         meaning = Meaning(result.intent, slot_claims((s.name, s.value) for s in result.slots))
         result = at_least(with_confidence(result, self._trust(own, meaning, result)), self._least)

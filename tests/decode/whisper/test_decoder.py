@@ -9,6 +9,7 @@ import soundfile
 
 import semdec
 from semdec import SearchOptions
+from semdec.acceptance.evidence import Difference
 from semdec.am_interface.whisper.network import Whisper
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.window import Audio
@@ -152,3 +153,24 @@ def test_decoding_needs_no_network_or_converter(home_file, examples):
     command = [sys.executable, "-c", script, home_file, examples / "dim.wav"]
     transcript, loaded = subprocess.check_output(command, text=True).splitlines()
     assert ("lounge" in transcript, loaded) == (True, "")
+
+
+def test_a_misheard_value_that_sounds_like_a_conjunction_is_still_the_value(home, examples):
+    """The transcript is asked whether it has two commands. Its refusal must not count."""
+    recogniser, options = home._recogniser, SearchOptions()
+    samples, whisper = (
+        soundfile.read(examples / "dim.wav", dtype="f4")[0],
+        recogniser.whisper(options),
+    )
+    viterbi = recogniser.viterbi("", recogniser.speech.scorer.features(samples), options)
+    heard = whisper.hear(Audio(samples), viterbi, options)
+    best, words = heard.candidates[0], "dim the lawn and not to fifty percent".split()  # noqa: SIM905
+    slip = Difference(
+        ("lawn", "and", "not"), ("lounge", "lights"), 1.0, 6, 4, -3.0, 1.0, *[False] * 5, 1.0
+    )
+    heard = heard._replace(
+        candidates=[best._replace(findings=best.findings._replace(differences=(slip,)))],
+        open=heard.open._replace(groups=[(word,) for word in words], times=[(0, 1)] * len(words)),
+    )
+    assert home.parse(" ".join(words)).reason == "negated"
+    assert whisper.judged(heard, viterbi.result, options).intent == "dim"
