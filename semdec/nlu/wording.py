@@ -35,7 +35,7 @@ class Oddities(NamedTuple):
     repeats_a_slot: bool = False
     starts_strangely: bool = False
     fillers: frozenset[str] = frozenset()
-    """Small words, or another intent's, that no example has beside either neighbour."""
+    """Small, foreign or last words that no example has beside either neighbour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +86,7 @@ class Wording:
         phrasing = self.language.phrasing()
         small = phrasing.function_words | phrasing.particles
         fillers = {unit for unit in loose if unit in small or unit not in profile.words}
+        fillers.update(outline.units[-1:] if all(is_new[-2:]) else ())
         # One that undoes the command must be kept, to be refused.
         fillers -= phrasing.undoing | self.language.small_words().negations
         return Oddities(

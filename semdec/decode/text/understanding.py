@@ -134,7 +134,7 @@ class _Utterance:
         interpreter = self.understander.interpreter
         # Typed text must be exactly a grammar's sentence, as the standards say.
         if verdict.objection and (
-            interpreter.wording or (self.is_guess and not interpreter.is_learned)
+            (interpreter.wording and verdict.path) or (self.is_guess and not interpreter.is_learned)
         ):
             for kept in self._unpadded(places):
                 groups = tuple(self.groups[n] for n in kept)

@@ -97,9 +97,8 @@ class Appraiser:
         values = [span for span, is_own in zip(spans, is_value, strict=True) if is_own]
         differences, worst_regret, respelling = self.transcript.departure(nodes, values)
         # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
-        if any(
-            d.heard and d.distance and not odd.fillers.isdisjoint(d.chosen) for d in differences
-        ):
+        is_respelled = any(d.heard and d.chosen and d.distance for d in differences)
+        if is_respelled and odd.fillers.intersection(words).difference(self.transcript.words):
             return None
         findings = Findings(
             self.presence,

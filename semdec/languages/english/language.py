@@ -60,7 +60,9 @@ class English(Language):
 
     def doubtful_verb(self, words: Sequence[str]) -> str | None:
         is_like_un = len(words) > 1 and words[0] in ("and", "on", "in")
-        return words[1] if is_like_un and words[1] not in PHRASING.function_words else None
+        if not is_like_un or words[1] in PHRASING.function_words or self.is_undone(words[1]):
+            return None
+        return words[1]
 
     def hesitations(self) -> frozenset[str]:
         return HESITATIONS
