@@ -35,7 +35,7 @@ class Oddities(NamedTuple):
     repeats_a_slot: bool = False
     starts_strangely: bool = False
     fillers: frozenset[str] = frozenset()
-    """Small, foreign or last words that no example has beside either neighbour."""
+    """Words that no example has beside either neighbour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +83,10 @@ class Wording:
         outline, profile = self.outline(reading.words), self.profile(intent)
         is_new = [pair not in profile.bigrams for pair in outline.bigrams]
         loose = (unit for n, unit in enumerate(outline.units) if is_new[n] and is_new[n + 1])
-        phrasing = self.language.phrasing()
-        small = phrasing.function_words | phrasing.particles
-        fillers = {unit for unit in loose if unit in small or unit not in profile.words}
-        fillers.update(outline.units[-1:] if all(is_new[-2:]) else ())
         # One that undoes the command must be kept, to be refused.
-        fillers -= phrasing.undoing | self.language.small_words().negations
+        fillers = (
+            {*loose} - self.language.phrasing().undoing - self.language.small_words().negations
+        )
         return Oddities(
             lacks_carrier(outline, profile, self.facts),
             repeats_a_slot(outline, self.facts),
