@@ -163,6 +163,10 @@ class Language(ABC):
         """Groups such as cardinals and ordinals. A slot that has seen one word expects the rest."""
         return ()
 
+    def number_words(self) -> set[str]:
+        """Those of all the groups."""
+        return {word for group in self.number_word_groups() for word in group}
+
     def large_number_words(self) -> set[str]:
         """Words such as "hundred" which, straight after a number, make it part of a larger one."""
         return set()

@@ -46,7 +46,7 @@ def _fitted(segment: Segment, types: dict[str, SlotType], place: Place) -> list[
     first = 0
     while first < len(chunks) and language.fold(chunks[first]) in language.phrasing().prepositions:
         first += 1
-    numbers = {word for group in language.number_word_groups() for word in group}
+    numbers = language.number_words()
     for stop in (len(chunks), len(chunks) - 1):
         before, inside, unit = (
             " ".join(c) for c in (chunks[:first], chunks[first:stop], chunks[stop:])

@@ -66,10 +66,11 @@ class _Sentence:
         self._groups, self._options = groups, options
         self._parses = Parses(choice.search, choice.interpreter, choice.wording, groups, options)
         self._plain = [LabelledWord(word) for word in self._parses.words]
+        self._as_said = self._wording.outline(self._plain)
 
     def verdict(self) -> Verdict:
         path, cost = self._choice.search.best_path(self._groups, self._options)
-        as_said = self._wording.intents_with(outline := self._wording.outline(self._plain))
+        as_said = self._wording.intents_with(self._as_said)
         if cost == math.inf or OUT_OF_SCOPE in as_said:
             return OUT_OF_SCOPE_VERDICT
         own = self._parses.read(path).intent
@@ -81,7 +82,7 @@ class _Sentence:
             first.reading.words if first else self._parses.tagged or self._parses.read(path).words
         )
         # The votes are of little use for finding those, since free text may sound like any intent.
-        carried = self._wording.carried_by(outline)[:_RIVALS]
+        carried = self._wording.carried_by(self._as_said)[:_RIVALS]
         others = dict.fromkeys([*as_said, *self._likeliest(labelled), *carried, OUT_OF_SCOPE])
         parses = [first, *(self._parses.under(other) for other in others if other != own)]
         rivals = sorted(map(self._rival, filter(None, parses)), key=lambda rival: -rival.score)
@@ -111,7 +112,7 @@ class _Sentence:
             in_scope = min(in_scope, THRESHOLDS.objected_probability)
         if objection is None and in_scope < min(least, THRESHOLDS.near_probability):
             objection = Objection("out_of_scope")
-        telling = rivals if self._wording.outline(self._plain).forbids else rivals[:1]
+        telling = rivals if self._as_said.forbids else rivals[:1]
         if objection and any(own.objection == _NEGATED for own in telling):
             objection = _NEGATED
         return Verdict(
@@ -192,7 +193,7 @@ class _Sentence:
 
     def _hides_negation(self, parse: Parse) -> bool:
         """A slot that takes new values could take the "don't" before a command."""
-        as_said = self._wording.outline(self._plain)
+        as_said = self._as_said
         is_lost = as_said.forbids and as_said.negation in (0, 1) and not parse.outline.forbids
         return is_lost and not self._knows_values(parse)
 

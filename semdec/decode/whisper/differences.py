@@ -39,7 +39,7 @@ class Transcript:
 
     def __init__(self, nodes: Sequence[Node], task: Task, loudness: NDArray[np.float64]) -> None:
         self._task, self._root, self.loudness = task, nodes[0].depth, loudness
-        self._numbers = {word for group in task.language.number_word_groups() for word in group}
+        self._numbers = task.language.number_words()
         self._heard, self._first_frames = self._said(nodes), first_frames(nodes, loudness)
         self.words = [said.word for said in self._heard]
         self.log_probabilities = tuple(said.log_probability for said in self._heard)

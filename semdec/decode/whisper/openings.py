@@ -43,7 +43,7 @@ def openings(
     """The harmless beginnings of a transcript, from none at all. `is_own` knows G's words."""
     small = language.small_words()
     words = [" ".join(language.spoken_words(chunk)) for chunk in chunks[:_LONGEST_OPENING]]
-    numbers = {word for group in language.number_word_groups() for word in group}
+    numbers = language.number_words()
 
     def may_be_name(n: int) -> bool:
         is_word = chunks[n].rstrip(",.!").isalpha() and words[n] not in numbers
