@@ -55,10 +55,10 @@ def tagger_helps(
         by_network += sum(own == _values(t) for own, (t, _) in zip(found, truths, strict=True))
         if by_network >= _GOOD_ENOUGH * count:
             return False
-        analyse = train_parser(rest).analyse
+        label = train_parser(rest).label
         for own, (truth, intent) in zip(found, truths, strict=True):
-            tagged = _values(analyse(words_of(truth)).labelled)
-            # As in decoding, the network stands in if the tagger gives the intent a foreign slot.
+            tagged = _values(label(words_of(truth), intent)[0])
+            # The network stands in if the tagger gives the intent a foreign slot.
             fits = all((intent, word.name) in slots for _, word in tagged)
             by_tagger += (tagged if fits else own) == _values(truth)
         if count >= _ENOUGH_HELD_OUT:

@@ -58,6 +58,11 @@ class Wording:
         """Those that have it as an example."""
         return [own for own in self.examples if outline.units in self.profile(own).templates]
 
+    def may_have(self, intent: str, slots: Collection[str]) -> bool:
+        """A slot that several intents share may come with any. Slots are given as units."""
+        lacked = set(slots) - self.profile(intent).slots
+        return all(sum(s in self.profile(own).slots for own in self.examples) > 1 for s in lacked)
+
     @cached_property
     def _profiles(self) -> dict[str, Profile]:
         return {}

@@ -26,9 +26,9 @@ from semdec.nlu.wording import Wording
 from semdec.symbols import LabelledWord
 
 # With these weights, the sum of the votes is about a log probability. They hold for ten examples
-# an intent. What is learned from the corpus alone counts for more as that grows.
+# an intent. As the corpus grows, the network counts for more and the encoder for less.
 _ENCODER_VOTE, _CLASSIFIER_VOTE, _NETWORK_VOTE = 12.0, 0.3, 0.04
-_USUAL_EXAMPLES, _GROWTH = 10, 0.18
+_USUAL_EXAMPLES, _GROWTH, _MOST_TRUST = 10, 0.18, 1.8
 _RIVALS = 2
 _NEGATED = Objection("negated")
 
@@ -43,18 +43,16 @@ class _Rival(NamedTuple):
 class IntentChoice:
     def __init__(self, search: TextSearch, interpreter: Interpreter, wording: Wording) -> None:
         self.search, self.interpreter, self.wording = search, interpreter, wording
-        self.classifier_vote, self.network_vote = (
-            1.0,
-            NETWORK_VOTE if interpreter.classifier else 1.0,
-        )
+        self.classifier_vote, self.encoder_vote = 1.0, 0.0
+        self.network_vote = NETWORK_VOTE if interpreter.classifier else 1.0
         if wording.neighbours:
             self.similarities = lru_cache(maxsize=64)(wording.neighbours.similarities)
         if wording.neighbours and interpreter.classifier:
-            trust = max(fmean(map(len, wording.examples.values())) / _USUAL_EXAMPLES, 1) ** _GROWTH
-            self.classifier_vote, self.network_vote = (
-                trust * _CLASSIFIER_VOTE,
-                trust * _NETWORK_VOTE,
-            )
+            size = fmean(map(len, wording.examples.values())) / _USUAL_EXAMPLES
+            trust = min(max(size, 1) ** _GROWTH, _MOST_TRUST)
+            self.classifier_vote = _CLASSIFIER_VOTE * trust**0.5
+            self.network_vote = _NETWORK_VOTE * trust**2
+            self.encoder_vote = _ENCODER_VOTE / trust**2
 
     def verdict(self, groups: WordGroups, options: SearchOptions) -> Verdict:
         return _Sentence(self, groups, options).verdict()
@@ -78,9 +76,7 @@ class _Sentence:
         first = self._parses.under(own, (path, cost) if is_plain else None) if own else None
         if first and self._needs_no_weighing(first):
             return Verdict(first.path, 1.0, first.cost)
-        labelled = (
-            first.reading.words if first else self._parses.tagged or self._parses.read(path).words
-        )
+        labelled = (first.reading if first else self._parses.read(path)).words
         # The votes are of little use for finding those, since free text may sound like any intent.
         carried = self._wording.carried_by(self._as_said)[:_RIVALS]
         others = dict.fromkeys([*as_said, *self._likeliest(labelled), *carried, OUT_OF_SCOPE])
@@ -149,13 +145,16 @@ class _Sentence:
         self, embedded: Sequence[LabelledWord], labelled: Sequence[LabelledWord]
     ) -> dict[str, float]:
         classifier, neighbours = self._interpreter.classifier, self._wording.neighbours
+        # A tagger bends its labels to the intent that it is told, so they are no evidence of that.
+        if tagger := self._interpreter.tagger:
+            classifier, labelled = tagger.plain_classifier, self._plain
         scores = classifier.scores(labelled) if classifier else {}
         weight = self._choice.classifier_vote
         votes = {intent: weight * scores.get(intent, 0.0) for intent in self._wording.examples}
         if neighbours and classifier:
             near = neighbours.scores(self._choice.similarities(self._wording.text(embedded)))
             pairs = zip(votes.items(), near.tolist(), strict=True)
-            votes = {name: own + _ENCODER_VOTE * n for (name, own), n in pairs}
+            votes = {name: own + self._choice.encoder_vote * n for (name, own), n in pairs}
         lead, intents = THRESHOLDS.switched_off_lead, self._options.intents
         return {name: own - lead * is_off(name, intents) for name, own in votes.items()}
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from semdec.decode.text.search import TextSearch, WordGroups, ungrouped
 from semdec.nlu.reading import Reading, read_path
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.wording import Wording
-from semdec.symbols import Action, LabelledWord, Mark, Symbol
+from semdec.symbols import Action, Mark, Symbol
 
 _MOST_SPANS = 6
 
@@ -53,11 +53,12 @@ class Parses:
         interpreter, profile = self._interpreter, self._wording.profile(intent)
         if has_free_text := not profile.slots.isdisjoint(self._wording.facts.free_text):
             path = with_free_text_whole(path, partial(self._is_carrier, intent))
-        if interpreter.tagger and (labelled := self.tagged):
+        if interpreter.tagger:
+            labelled, _ = interpreter.tagger.parser.label(self.words, intent)
             tagged = interpreter.tagger.path(
                 labelled, path, interpreter.values, interpreter.language
             )
-            if tagged and profile.slots.issuperset(self._wording.outline(labelled).slots):
+            if tagged and self._wording.may_have(intent, self._wording.outline(labelled).slots):
                 path = tagged
         parse = self._parse(intent, path, cost)
         if has_free_text and parse.outline.units not in profile.templates:
@@ -65,11 +66,6 @@ class Parses:
                 self._as_examples(intent), key=lambda own: len(own.outline.units), default=parse
             )
         return parse
-
-    @cached_property
-    def tagged(self) -> Sequence[LabelledWord]:
-        tagger = self._interpreter.tagger
-        return tagger.parser.analyse(self.words).labelled if tagger else ()
 
     def read(self, path: list[Symbol]) -> Reading:
         return read_path(path, lambda *_: "", self._interpreter.language)

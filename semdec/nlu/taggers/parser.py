@@ -22,12 +22,17 @@ class Parser:
     attachments: Attachments
 
     def analyse(self, words: Words) -> Analysis:
-        tags, log_classes = self.classer.chain.best(self.classer.features.of(words))
-        labelled, log_parents = self.attachments.attach(tagged(words, tags))
+        labelled, log_probability = self.label(words)
         intent = self.classer.intents.choose(labelled)
-        return Analysis(
-            labelled, intent, log_classes + log_parents, tree_of(labelled, intent, True)
-        )
+        return Analysis(labelled, intent, log_probability, tree_of(labelled, intent, True))
+
+    def label(
+        self, words: Words, intent: str | None = None
+    ) -> tuple[tuple[LabelledWord, ...], float]:
+        """Under that intent, or else the likeliest. Also gives the labels' log probability."""
+        tags, log_classes = self.classer.chain.best(self.classer.features.of(words, intent))
+        labelled, log_parents = self.attachments.attach(tagged(words, tags))
+        return labelled, log_classes + log_parents
 
     def stored(self) -> Stored:
         return {"classer": self.classer.stored(), "attachments": self.attachments.stored()}

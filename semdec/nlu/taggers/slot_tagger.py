@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from semdec.files.stored_values import checked
 from semdec.languages.entities import FREE_TEXT, entity_value, is_entity
 from semdec.languages.language import Language
+from semdec.nlu.intent.classifier import IntentClassifier
 from semdec.nlu.taggers.analysis import Stored
 from semdec.nlu.taggers.parser import Parser
 from semdec.nlu.taggers.trees import chunks_of
@@ -21,6 +22,11 @@ class SlotTagger:
     parser: Parser
     closed: dict[str, str]
     """The slots that take only some values. Each has its type in the library, or ""."""
+
+    @property
+    def plain_classifier(self) -> IntentClassifier:
+        """Of words that have no labels."""
+        return self.parser.classer.features.first_guess.classifier
 
     def path(
         self,

@@ -22,8 +22,9 @@ class WordFeatures:
     gazetteer: Gazetteer
     first_guess: IntentChooser
 
-    def of(self, words: Words) -> list[list[str]]:
-        return self._features(words, self.first_guess.choose_from_words(words), {})
+    def of(self, words: Words, intent: str | None = None) -> list[list[str]]:
+        """An intent that is not given is guessed."""
+        return self._features(words, intent or self.first_guess.choose_from_words(words), {})
 
     def of_example(self, example: Example) -> list[list[str]]:
         """Features for training, with the sentence's own values taken out of the gazetteer.
