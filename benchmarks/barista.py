@@ -25,7 +25,7 @@ SYSTEMS = {
 _STRICT_TARGET = 98
 # How many times as fast as each peer we mean to be. Alone, that depends on the noise.
 _SPEED_TARGETS = {"PocketSphinx": 2, "faster-whisper": 6}
-_FAST_TARGETS = {None: {"PocketSphinx": 10}, 12: {"PocketSphinx": 6}}
+_FAST_TARGETS = {None: {"PocketSphinx": 18}, 12: {"PocketSphinx": 10}}
 
 
 def clean_recordings() -> list[Path]:
@@ -78,6 +78,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--snr", type=float, help="add kitchen noise at this level, in dB")
     parser.add_argument("--peers", nargs="*", choices=_SPEED_TARGETS, default=[*_SPEED_TARGETS])
+    parser.add_argument("--fast", action="store_true", help="leave out the runs with Whisper")
     arguments, barista, report = parser.parse_args(), data_folder("barista"), Report()
     snr, labels = arguments.snr, barista / "data" / "label" / "label.json"
     with tempfile.TemporaryDirectory() as name:
@@ -98,7 +99,7 @@ def main() -> None:
             for flags, least_strict, megabytes, speeds in (
                 ([], _STRICT_TARGET, 700, _SPEED_TARGETS if snr is None else {}),
                 (["--fast"], fast_target, 400, _FAST_TARGETS.get(snr, {})),
-            ):
+            )[arguments.fast :]:
                 run = " ".join([system, *flags])
                 ours = run_module(
                     "semdec", "decode", model, *files, *flags, "--json", output=results

@@ -69,7 +69,7 @@ def degraded_at_random(file: Path, output: Path, random: np.random.Generator) ->
     if choice < 0.4:
         noise, snr = reading_babble(), random.uniform(6, 18)
     else:
-        files = noise_files()
+        files = noise_files()[1::2]  # the denoiser was trained on the rest
         long = [file for file in files if file.parent.name != "esc10"]
         pair = (read_audio(group[random.integers(len(group))], RATE) for group in (files, long))
         noise = sum(np.resize(x, 40 * RATE) / x.std() * random.random() for x in pair)

@@ -45,21 +45,24 @@ def hama_folder(folder: Path) -> Path:
     return folder
 
 
+def acoustic_models(folder: Path) -> dict[str, dict[str, Path]]:
+    """The options that build with each. `sphinx` is the default without its denoiser."""
+    stressed = INTEROP / "kaldi-minilibrispeech" / "cmudict.dict.gz"
+    kaldi = INTEROP / "kaldi-minilibrispeech" / "exp" / "tri1"
+    return {
+        "default": {},
+        "sphinx": {"am": English().acoustic_model_path()},
+        "kaldi-minilibrispeech": {"am": kaldi, "lexicon": stressed},
+        "htk-voxforge": {"am": INTEROP / "htk-voxforge", "lexicon": stressed},
+        "htk-p2fa": {"am": INTEROP / "htk-p2fa", "lexicon": stressed},
+        "hama": {"am": hama_folder(folder)},
+    }
+
+
 def models(folder: Path, report: Report) -> None:
     files, an4 = clean_recordings(), data_folder("an4") / "wav"
     seconds = sum(soundfile.info(file).duration for file in files)
-    stressed = INTEROP / "kaldi-minilibrispeech" / "cmudict.dict.gz"
-    systems = {
-        "default": {},
-        "kaldi-minilibrispeech": {
-            "am": INTEROP / "kaldi-minilibrispeech" / "exp" / "tri1",
-            "lexicon": stressed,
-        },
-        "htk-voxforge": {"am": INTEROP / "htk-voxforge", "lexicon": stressed},
-        "htk-p2fa": {"am": INTEROP / "htk-p2fa", "lexicon": stressed},
-        "hama (ONNX, CTC)": {"am": hama_folder(folder)},
-    }
-    for name, options in systems.items():
+    for name, options in acoustic_models(folder).items():
         model = semdec.build(CORPUS, whisper="none", **options)
         started = time.process_time()
         results = list(model.decode_all(files))

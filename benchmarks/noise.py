@@ -20,8 +20,11 @@ from semdec.languages.english.language import English
 SNRS = (6, 9, 12, 15, 18, 21, 24)
 # Mean acceptance over those levels, on all 619 recordings, as Picovoice published it.
 PUBLISHED = {"Rhino": 98.1, "LUIS": 90.6, "Watson": 89.1, "Lex": 85.4, "Dialogflow": 78.9}
-_KITCHEN_TARGETS = {"semdec": 97, "--fast": 92}
-_STRICT_TARGETS = {"babble, 9 dB": 75, "telephone": 96, "raised pitch": 95}
+_KITCHEN_TARGETS = {"semdec": 97, "--fast": 95}
+_STRICT_TARGETS = {
+    "semdec": {"babble, 9 dB": 75, "telephone": 96, "raised pitch": 95},
+    "--fast": {"telephone": 93, "raised pitch": 87},
+}
 _SECONDS = 60
 
 Models = dict[str, semdec.Model]
@@ -45,7 +48,7 @@ def made_noises() -> dict[str, np.ndarray]:
 def without_denoiser(model: semdec.Model) -> semdec.Model:
     """Sphinx's own noise removal then takes its place."""
     speech = model._parts.speech
-    plain = speech._replace(scorer=replace(speech.scorer, phone_states=None))
+    plain = speech._replace(scorer=replace(speech.scorer, network=None))
     return semdec.Model(replace(model._parts, speech=plain))
 
 
@@ -59,7 +62,7 @@ def accuracies(
         results = list(model.decode_all(files, jobs=2))
         measures = measured(results, labels)
         strict, accepted = percent(measures.frame_accuracy), percent(measures.frame_acceptance)
-        target = _STRICT_TARGETS.get(what) if name == "semdec" else None
+        target = _STRICT_TARGETS.get(name, {}).get(what)
         report.figure(f"{what}, {name}: strict, %", strict, target)
         report.figure(f"{what}, {name}: accepted, %", accepted)
         report.figure(f"{what}, {name}: wrong acts, %", share_ok(results) - strict)
@@ -86,6 +89,11 @@ def kitchen(models: Models, folder: Path, report: Report) -> None:
     for name, model in models.items():
         accepted = share_ok(list(model.decode_all(other_speech, jobs=2)))
         report.figure(f"kitchen, 12 dB, {name}: AN4 accepted, %", accepted)
+    if "semdec" in models:
+        plot(models, figures)
+
+
+def plot(models: Models, figures: np.ndarray) -> None:
     with panels("noise", 2) as (by_level, means):
         for name, accepted in zip(models, figures[..., 1].T, strict=True):
             by_level.plot(SNRS, accepted, "o-", label=name)
@@ -118,12 +126,17 @@ def main() -> None:
     parts = {part.__name__: part for part in (kitchen, others)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="default: both")
-    chosen, report = parser.parse_args().part, Report()
+    parser.add_argument(
+        "--fast", action="store_true", help="only the Viterbi search, as it is by default"
+    )
+    arguments, report = parser.parse_args(), Report()
     source = data_folder("barista") / "text" / "train-432.yml"
-    models = {"semdec": semdec.build(source), "--fast": semdec.build(source, whisper="none")}
-    models["--fast, no denoiser"] = without_denoiser(models["--fast"])
+    models = {} if arguments.fast else {"semdec": semdec.build(source)}
+    models["--fast"] = semdec.build(source, whisper="none")
+    if not arguments.fast:
+        models["--fast, no denoiser"] = without_denoiser(models["--fast"])
     with tempfile.TemporaryDirectory() as folder:
-        for name in [chosen] if chosen else parts:
+        for name in [arguments.part] if arguments.part else parts:
             parts[name](models, Path(folder), report)
     report.exit()
 

@@ -16,7 +16,8 @@ import numpy as np
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import ROOT, Report, data_folder, run_module
-from semdec.am_interface.denoiser import network as denoiser
+from semdec.am_interface.denoiser.inputs import STEP
+from semdec.am_interface.denoiser.network import PATCHES
 from semdec.audio.reading import read_audio
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.speech_arcs import speech_arcs
@@ -38,7 +39,9 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
     means, size = scorer.mixtures.arrays["means"], front_end.fft_size
     spectrum = 2.5 * size * math.log2(size) + 4 * size
     gaussians = 4 * means.size + 2 * LANES * means.shape[1] * scorer.column_count
-    network = 2 * sum(matrix.size for matrix in denoiser._weights()) / denoiser.STEP
+    weights = scorer.network.weights
+    products = sum(own.size for own in vars(weights).values()) + (PATCHES - 1) * weights.patch.size
+    network, senones = 2 * products / STEP, 2 * scorer.network.rows.size
     seconds, flops = Counter(), Counter()
 
     def timed(stage: str, work: Callable[..., object], *arguments: object) -> object:
@@ -56,8 +59,10 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
         timed("forward pass", list, map(posteriors.advance, blocks))
         timed("whole", model.decode, file)
         frames = len(samples) / scorer.sample_rate / features.frame_shift
-        flops["front end and denoiser"] += frames * (spectrum + network * features.is_denoised)
-        flops["scoring"] += len(features.frames) / 2 * gaussians
+        is_blend = features.score_kind == "blend"
+        read = frames if is_blend else len(features.frames)
+        flops["front end and denoiser"] += frames * spectrum + read * network
+        flops["scoring"] += len(features.frames) / 2 * (senones + gaussians * is_blend)
     seconds["checks and results"] = 2 * seconds["whole"] - seconds.total()
     return seconds, flops
 

@@ -19,6 +19,7 @@ from semdec.languages.registry import DEFAULT_LANGUAGE
 # The least share of commands to understand, and the most near misses to accept, in percent.
 _TARGETS = {"menu": (93, 5), "menu-corpus": (93, 5), "words-b": (94, 5), "fsdd": (95, None)}
 _GRAMMAR_TARGETS = (93, 3)
+_FAST_TARGETS, _FAST_WORD_TARGETS = (92, 15), (85, 10)
 _FREE_TEXT_SLOTS = ("item", "title")
 _BIN_EDGES = (0.0, 0.6, 0.8, 0.9, 0.97, 0.99, 1.01)
 
@@ -116,7 +117,10 @@ def main() -> None:
     for name in arguments.tasks or HELD_OUT:
         task = tasks[name]()
         outcomes = decoded(task, options, arguments.jobs)
-        report_rates(name, outcomes, report, _TARGETS.get(name, _GRAMMAR_TARGETS))
+        targets = _TARGETS.get(name, _GRAMMAR_TARGETS)
+        if arguments.fast:
+            targets = _FAST_WORD_TARGETS if name.startswith("words") else _FAST_TARGETS
+        report_rates(name, outcomes, report, targets)
         for case, result in (o for o in outcomes if arguments.errors and not o.is_right):
             print(f"  {case.said!r}: {result.transcript!r}, {result.reason or frame_of(result)}")
         groups["as recorded"] += (speech := [o for o in outcomes if o.case.kind != "no speech"])

@@ -94,13 +94,18 @@ def barista(source: str, is_cut: bool) -> Task:
     return Task(name, _written("cut-" * is_cut + source, text), cases, True)
 
 
+def speaker_number(file: Path) -> int:
+    """Of a recording in Speech Commands."""
+    return int(re.search(r"([0-9a-f]{8})_", file.name)[1], 16)
+
+
 def speech_commands(half: int) -> Task:
-    """Each speaker is in one half."""
+    """Each speaker is in one half. Those whom the denoiser was trained on are left out."""
     files = sorted(data_folder("speech-commands").glob("*/*.flac"))
     source, frame = _listing("words", sorted({f.parent.name for f in files} - {"_unknown_"}))
     cases = []
     for file in files:
-        if int(re.search(r"([0-9a-f]{8})_", file.name)[1], 16) % 2 == half:
+        if speaker_number(file) % 2 == half and speaker_number(file) % 4:
             word = file.name.partition("_")[0] if "_" in file.parent.name else file.parent.name
             cases.append(_case(file, frame(word), word))
     return Task(f"Speech Commands {'AB'[half]}", source, cases, True)

@@ -85,6 +85,8 @@ class Result:
     nearest: Nearest | None = None
     """Of a ``no_match``, if it came close to a command."""
     _later_commands: tuple[Command, ...] = ()
+    warning: str | None = None
+    """If the input suits another command better."""
 
     @property
     def commands(self) -> tuple[Command, ...]:
@@ -100,8 +102,9 @@ class Result:
         fields["commands"] = [command.to_dict() for command in self.commands]
         fields["slots"] = list(fields["slots"])
         fields["words"] = list(fields["words"])
-        if self.error is None:
-            del fields["error"]
+        for name in ("error", "warning"):
+            if fields[name] is None:
+                del fields[name]
         if self.nbest is not None:
             fields["nbest"] = [entry.to_dict() for entry in self.nbest]
         return fields

@@ -81,6 +81,10 @@ Symbol = LabelledWord | Mark
 
 GARBAGE = LabelledWord(GARBAGE_WORD)
 REJECT = Mark(Action.REJECT)
+NEGATED, STRAY, UNLISTED = REFUSALS = [
+    Mark(Action.REJECT, reason) for reason in ("negated", "stray_words", "unknown_value")
+]
+"""These reject a path too, and are named for the result's reason."""
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
 
 
@@ -89,6 +93,24 @@ def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:
     return tuple(
         symbol.word for symbol in path if isinstance(symbol, LabelledWord) and symbol != GARBAGE
     )
+
+
+def rejects(symbol: Symbol) -> bool:
+    return isinstance(symbol, Mark) and symbol.action is Action.REJECT
+
+
+def aside(words: Iterable[str], leads_in: bool = False) -> LabelledWord:
+    """A phrase beside a command. HCLG reads its own phones, but writes it as garbage.
+
+    No pause may follow one that `leads_in`, so that a noise long before is not taken for it.
+    """
+    return LabelledWord(" ".join([GARBAGE_WORD, *words]), continues=leads_in)
+
+
+def words_in_aside(symbol: Symbol) -> list[str]:
+    """None of any other symbol."""
+    is_aside = isinstance(symbol, LabelledWord) and symbol.word.startswith(f"{GARBAGE_WORD} ")
+    return symbol[0].split()[1:] if is_aside else []
 
 
 def intent_of(symbol: Symbol) -> str | None:

@@ -1,131 +1,130 @@
-"""Mixing speech and noise band by band, which is far quicker than mixing their samples."""
+"""Batches of speech, each stretch in a new voice, room, noise and channel."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import torch
-from torch import Tensor
-from torch.nn import functional
+import soxr
+from numpy.random import Generator
+from scipy import fft
 
-from semdec.am_interface.denoiser.network import (
-    CHANNELS,
-    STEP,
-    STEPS_AHEAD,
-    STEPS_BACK,
-    band_filters,
-    network_inputs,
-)
-from semdec.am_interface.sphinx.model import default_acoustic_model
-from semdec.languages.english.language import English
+from semdec.am_interface.denoiser.inputs import BANDS, STEP, empty_history, network_inputs
+from semdec.am_interface.sphinx.denoising import band_filters
+from semdec.am_interface.sphinx.front_end import FrontEnd
+from training import channels
+from training.alignment import PAUSE, Aligned
+from training.channels import RATE
+from training.noises import Noises
 
-_STRETCHES, _FRAMES = 20, 400
-_KEPT = slice(STEP * STEPS_BACK, -STEP * STEPS_AHEAD)
+SILENCE = -1
+"""In place of a senone."""
+
+_BATCH_FRAMES = 6000
+_LENGTHS = {60: 0.1, 120: 0.25, 300: 0.65}
+_LOUDEST_SAMPLES = 2048
 
 
 class Batch(NamedTuple):
-    inputs: Tensor
-    noisy: Tensor
-    clean: Tensor
-    floor: Tensor
-    """Energy below this does not matter."""
-    is_speech: Tensor
-    posteriors: Tensor
+    inputs: np.ndarray
+    noisy: np.ndarray
+    """The energies of the Gaussians' mel channels."""
+    clean: np.ndarray
+    senones: np.ndarray
 
 
 class Mixer:
-    def __init__(self, tracks: Path) -> None:
-        self._tracks = {name: torch.from_numpy(track) for name, track in np.load(tracks).items()}
-        self.prior = self._tracks["posteriors"][::50].float().mean(dim=0).numpy()
-        front_end = default_acoustic_model(English()).scorer([0]).front_end
-        mel = front_end.mel_filters
-        filters = band_filters(mel)
-        centres = np.arange(len(mel)) @ filters / filters.sum(axis=0)
-        bin_counts = filters.sum(axis=0) ** 2 / (filters**2).sum(axis=0)
-        emphasis = abs(1 - front_end.pre_emphasis * np.exp(-1j * np.pi * centres / (len(mel) - 1)))
-        to_power = filters.max(axis=0) ** -1 / emphasis**2 * (np.arange(len(centres)) < CHANNELS)
-        octaves = np.log2(centres + 3)
-        knots = np.linspace(octaves.min(), octaves.max(), 9)
-        curves = [np.interp(octaves, knots, row) for row in np.eye(len(knots))]
-        self._to_power = torch.tensor(to_power, dtype=torch.float32)
-        self._curves = torch.tensor(np.array([*curves, 0.4 * (octaves - 5)]), dtype=torch.float32)
-        channel = np.interp(centres, centres[:CHANNELS], np.arange(CHANNELS))
-        ripples = [np.cos(np.pi * n * channel / CHANNELS) for n in range(10)]
-        self._ripples = 0.35 * torch.tensor(np.array(ripples), dtype=torch.float32)
-        # The cosine of the angle between speech and noise varies less in a band of many bins.
-        self._spread = torch.tensor(
-            np.sqrt(0.5 / np.maximum(bin_counts / 2, 1)), dtype=torch.float32
-        )
-        self._cosines = torch.rand(2**16, len(centres)).mul(np.pi).cos() * 2**0.5
-        self._usual = float(self._tracks["speech"][::50].matmul(self._to_power).mean())
+    def __init__(self, speech: list[Aligned], front_end: FrontEnd, random: Generator) -> None:
+        self._speech, self._front_end, self._random = speech, front_end, random
+        self._noises = Noises(np.concatenate([own.samples for own in speech[::5]]), random)
+        # Short recordings come from most of the speakers, so they count for more than their length.
+        weights = np.array([(own.words != PAUSE).sum() ** 0.7 for own in speech])
+        self._cumulative = np.cumsum(weights / weights.sum())
+        self._filters = [_bent(band_filters(front_end), random) for _ in range(200)]
 
     def batch(self) -> Batch:
-        frames = _stretches(len(self._tracks["speech"]), least_rate=0.8, most_rate=1.3)
-        posteriors = self._tracks["posteriors"][frames].float()
-        speech = self._coloured(self._accented(self._tracks["speech"][frames], posteriors), 4)
-        background, events = (
-            self._coloured(track[_stretches(len(track))], 4)
-            for track in map(self._tracks.get, ("background", "events"))
-        )
-        noise = background + events * (_decibels(-4, 20) * _chance(0.8))
-        # A stretch with little speech must not have it raised to full level.
-        loudest = self._loudest(speech).clamp(min=2 * self._usual)
-        noise *= loudest / self._loudest(noise)
-        noise *= torch.where(_chance(0.88), _decibels(-20, 1), _decibels(-55, -20))
-        cosines = (self._cosines[_stretches(len(self._cosines))] * self._spread).clamp(-0.97, 0.97)
-        mixture = speech + noise + 2 * cosines * (speech * noise).sqrt()
-        logs = (mixture + 1e-20).log().numpy()
-        inputs = [network_inputs(own, np.zeros(len(own.T), np.float32), 0) for own in logs]
-        clean, noisy = speech[:, _KEPT, :CHANNELS], mixture[:, _KEPT, :CHANNELS]
-        floor = clean.mean(dim=1, keepdim=True) * _decibels(-30, -22)
-        floor += noisy.mean(dim=1, keepdim=True) * 3e-4
-        is_loud = (speech.matmul(self._to_power)[:, None] > 1e-3 * loudest).float()
-        is_speech = -functional.max_pool1d(-functional.max_pool1d(is_loud, 15, 1, 7), 15, 1, 7)
-        posteriors = posteriors[:, _KEPT]
+        frames = self._random.choice(list(_LENGTHS), p=list(_LENGTHS.values()))
+        stretches = [self._stretch(frames) for _ in range(_BATCH_FRAMES // frames)]
+        return Batch(*map(np.stack, zip(*stretches, strict=True)))
+
+    def _stretch(self, frames: int) -> Batch:
+        """Resampling moves the pitch and formants. The hop between frames then sets the tempo."""
+        random, front_end = self._random, self._front_end
+        is_high = random.random() < 0.25
+        warp = np.exp(random.uniform(0.12, 0.34) if is_high else random.uniform(-0.16, 0.12))
+        hop = round(front_end.hop * np.exp(random.uniform(-0.3, 0.15)) / warp)
+        length, tempo = hop * (frames - 1) + front_end.window, hop * warp / front_end.hop
+        said, senones, level = self._said(int(length * warp) // front_end.hop + 2)
+        speech = soxr.resample(said, RATE * warp, RATE, "LQ")[:length]
+        clean, noisy = self._recorded(speech, level)
+        front_end, filters = replace(front_end, hop=hop), self._filters[random.integers(200)]
+        bands = front_end.filtered(noisy, filters)
         return Batch(
-            torch.from_numpy(np.stack(inputs)),
-            noisy,
-            clean,
-            floor,
-            is_speech[:, 0, _KEPT][:, ::STEP],
-            (posteriors[:, 0::STEP] + posteriors[:, 1::STEP]) / STEP,
+            network_inputs(np.ascontiguousarray(bands[:, -BANDS:]), empty_history(), 0),
+            bands[:, :-BANDS],
+            front_end.filtered(clean, filters[:, :-BANDS]),
+            senones[(tempo * (np.arange(0, frames, STEP) + random.random())).round().astype(int)],
         )
 
-    def _accented(self, bands: Tensor, posteriors: Tensor) -> Tensor:
-        """Few voices stand for many: each stretch has its own contrast, and its own phones."""
-        phones = posteriors.unflatten(2, (-1, 3)).sum(dim=3).mT
-        shapes = torch.randn(_STRETCHES, phones.shape[1], len(self._ripples)) @ self._ripples
-        mean = bands.mean(dim=1, keepdim=True) + 1e-20
-        contrast = torch.empty(_STRETCHES, 1, 1).uniform_(0.8, 1.1)
-        logs = (bands / mean + 1e-12).log() * contrast + functional.avg_pool1d(
-            phones, 7, 1, 3
-        ).mT @ shapes
-        return mean * logs.exp()
+    def _said(self, frames: int) -> tuple[np.ndarray, np.ndarray, float]:
+        """Samples, their senones, and the speaker's level. Some are a few words, cut out."""
+        random, hop = self._random, self._front_end.hop
+        own = self._speech[np.searchsorted(self._cumulative, random.random())]
+        spoken = np.flatnonzero(own.words != PAUSE)
+        first = max(random.integers(spoken[0] - 40, max(spoken[-1] - frames // 2, spoken[0])), 0)
+        stop, lead = min(first + frames, len(own.words)), 0
+        if random.random() < (0.6 if frames < 150 else 0.3):
+            starts = np.flatnonzero(np.diff(own.words, prepend=PAUSE - 1, append=PAUSE - 1))
+            first = starts[starts <= max(first, spoken[0])][-1]
+            stop = starts[starts >= min(first + random.uniform(0.3, 1) * frames, starts[-1])][0]
+            stop = min(stop, first + frames)
+            lead = random.integers(frames - (stop - first) + 1) * (random.random() < 0.75)
+        edges = np.array([lead, frames - lead - (stop - first)])
+        senones = np.where(own.words == PAUSE, SILENCE, own.senones)[first:stop]
+        samples = own.samples[first * hop : stop * hop].copy()
+        fade = np.linspace(0, 1, hop, dtype=np.float32)
+        samples[:hop] *= fade
+        samples[-hop:] *= fade[::-1]
+        level = max(_loudest(samples), 0.2 * _loudest(own.samples))
+        return np.pad(samples, edges * hop), np.pad(senones, edges, constant_values=SILENCE), level
 
-    def _coloured(self, bands: Tensor, spread_db: float) -> Tensor:
-        """Each stretch through a microphone of its own, at the level that it had."""
-        decibels = spread_db * torch.randn(_STRETCHES, 1, len(self._curves)) @ self._curves
-        gains, mean = 10 ** (decibels / 10), bands.mean(dim=1, keepdim=True) + 1e-20
-        return bands * (
-            gains * (mean @ self._to_power / ((mean * gains) @ self._to_power))[..., None]
-        )
+    def _recorded(self, speech: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
+        """Without noise and with it. The ratio is that of their loudest moments."""
+        random, length = self._random, len(speech)
+        size = fft.next_fast_len(length + RATE // 4, real=True)
+        # People trail off, and turn their heads.
+        speech = speech * np.exp(np.linspace(0, random.normal(-0.2, 0.4), length, dtype=np.float32))
+        spectrum = fft.rfft(speech, size) * channels.microphone(size, random, 3.5)
+        if random.random() < 0.5:
+            spectrum *= channels.room(size, random)
+        noise = fft.rfft(self._noises.stretch(length), size) * channels.microphone(size, random, 4)
+        if is_narrow := random.random() < 0.22:
+            limit = channels.band_limit(size, random)
+            spectrum, noise = spectrum * limit, noise * limit
+        clean, noise = fft.irfft(np.stack([spectrum, noise]), size)[:, :length]
+        level *= (_loudest(clean) + 1e-12) / (_loudest(speech) + 1e-12)
+        is_noisy = random.random() < (0.35 if is_narrow else 0.65)
+        decibels = random.uniform(0, 24) if is_noisy else random.uniform(24, 70)
+        gain = np.float32(np.sqrt(level / (_loudest(noise) + 1e-12) / 10 ** (decibels / 10)))
+        noisy = clean + gain * noise
+        if random.random() < 0.05:
+            most = abs(noisy).max() * random.uniform(0.15, 0.7)
+            noisy = noisy.clip(-most, most)
+        if is_narrow and random.random() < 0.5:  # as from mu-law coding
+            coding = fft.rfft(0.015 * noisy * random.standard_normal(length, np.float32), size)
+            noisy += fft.irfft(coding[: size // 4], size)[:length]
+        return clean, noisy.astype(np.float32)
 
-    def _loudest(self, bands: Tensor) -> Tensor:
-        power = bands.matmul(self._to_power)[:, None]
-        return functional.avg_pool1d(power, 13, 4).amax(dim=2, keepdim=True)
+
+def _loudest(samples: np.ndarray) -> float:
+    count = max(len(samples) // _LOUDEST_SAMPLES, 1)
+    blocks = samples[: len(samples) // count * count].reshape(count, -1)
+    return float(np.einsum("ij,ij->i", blocks, blocks).max() / blocks.shape[1])
 
 
-def _stretches(track_length: int, least_rate: float = 1.0, most_rate: float = 1.0) -> Tensor:
-    rates = torch.empty(_STRETCHES, 1).uniform_(least_rate, most_rate)
-    firsts = torch.randint(track_length - 2 * _FRAMES, (_STRETCHES, 1))
-    return firsts + (rates * torch.arange(_FRAMES)).long()
-
-
-def _decibels(low: float, high: float) -> Tensor:
-    return 10 ** (torch.empty(_STRETCHES, 1, 1).uniform_(low, high) / 10)
-
-
-def _chance(probability: float) -> Tensor:
-    return torch.rand(_STRETCHES, 1, 1) < probability
+def _bent(filters: np.ndarray, random: Generator) -> np.ndarray:
+    """With their frequencies moved a little, as by another throat."""
+    bins, knots = np.arange(len(filters)), np.log([4, 12, 32, 70, 130, 260])
+    bent = bins * np.exp(np.interp(np.log(bins + 1), knots, random.normal(0, 0.04, len(knots))))
+    return np.column_stack([np.interp(bent, bins, own) for own in filters.T]).astype(np.float32)

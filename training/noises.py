@@ -1,27 +1,57 @@
-"""Noise to train on. None is recorded: each kind is drawn from a simple physical model."""
+"""Noise to train on: recordings, and more kinds that are drawn from simple physical models."""
 
 from __future__ import annotations
 
 import numpy as np
+import soxr
 from numpy.random import Generator
+from scipy.signal import oaconvolve
 
-from training.voices import RATE, with_room
+from semdec.audio.reading import read_audio
+from training import recordings
+from training.channels import RATE, room_response
 
-_SCENE = 2**17
+_SCENE, _SCENES = 2**17, 300
+_SPEEDS = 0.7, 0.85, 1.0, 1.2, 1.45
 
 
-def background(speech: np.ndarray, random: Generator) -> np.ndarray:
-    """Fans, water, traffic, motors and crowds."""
+class Noises:
+    def __init__(self, speech: np.ndarray, random: Generator) -> None:
+        self._speech, self._random = speech, random
+        recorded: dict[str, list[np.ndarray]] = {}
+        for file in recordings.noise():
+            sound = np.trim_zeros(read_audio(file, RATE).round(4))
+            ways = (soxr.resample(sound / sound.std(), RATE * speed, RATE) for speed in _SPEEDS)
+            recorded.setdefault(file.parent.name, []).extend(ways)
+        self._tracks = [
+            *map(np.concatenate, recorded.values()),
+            np.concatenate([background(random) for _ in range(_SCENES)], dtype=np.float32),
+            np.concatenate([events(random) for _ in range(_SCENES)], dtype=np.float32),
+        ]
+
+    def stretch(self, length: int) -> np.ndarray:
+        """Up to three kinds together. Some have a crowd."""
+        random = self._random
+        kinds = random.integers(len(self._tracks), size=random.integers(1, 4))
+        sounds = [self._part(self._tracks[kind], length) for kind in kinds]
+        sound = sum(np.float32(_between(0.15, 1, random)) * own for own in sounds)
+        if random.random() < 0.17:
+            crowd = sum(self._part(self._speech, length) for _ in range(random.integers(4, 14)))
+            sound = crowd / (crowd.std() + 1e-6) + np.float32(_between(0.02, 1, random)) * sound
+        return sound
+
+    def _part(self, track: np.ndarray, length: int) -> np.ndarray:
+        return track[self._random.integers(len(track) - length) :][:length]
+
+
+def background(random: Generator) -> np.ndarray:
+    """Fans, water, traffic and motors."""
     sound = _coloured(_SCENE, random) * _wandering(_SCENE, 1, random.uniform(0, 3), random)
     if random.random() < 0.5:
         rate, depth = _between(1, 60, random), random.uniform(2, 7)
         sound += _coloured(_SCENE, random) * _wandering(_SCENE, rate, depth, random) / 2
     if random.random() < 0.15:
         sound += _tones(_SCENE, _between(45, 400, random), 0.01, random) * random.random()
-    if random.random() < 0.25:
-        starts = random.integers(len(speech) - _SCENE, size=random.integers(5, 16))
-        crowd = sum(speech[start : start + _SCENE] for start in starts)
-        sound = sound * _between(0.03, 1, random) + crowd / (crowd.std() + 1e-3)
     return sound / sound.std()
 
 
@@ -32,7 +62,7 @@ def events(random: Generator) -> np.ndarray:
         event = random.choice([_impacts, _scrape, _squeak], p=[0.62, 0.3, 0.08])(random)
         level = 10 ** (-random.uniform(0, 22) / 20) / (np.sqrt((event**2).sum()) + 1e-9)
         sound[start : start + len(event)] += event * level
-    sound = with_room(sound, random, -8)[:_SCENE]
+    sound = oaconvolve(sound, room_response(random, -8))[:_SCENE]
     return sound / sound.std()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,14 @@ from numpy.typing import NDArray
 from semdec.acceptance.outcomes import at_least
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.results import Reason, Result, Value
-from semdec.symbols import GARBAGE, REJECT, UNKNOWN_VOCABULARY, Symbol, intent_of
+from semdec.symbols import (
+    GARBAGE,
+    REFUSALS,
+    REJECT,
+    UNKNOWN_VOCABULARY,
+    Symbol,
+    intent_of,
+)
 
 Intents = Collection[str] | None
 """The intents that are switched on, or None for all."""
@@ -29,13 +37,17 @@ def switched_off_costs(symbols: Sequence[Symbol], intents: Intents) -> NDArray[n
     return np.where(names_one_off, THRESHOLDS.switched_off_cost, 0.0)
 
 
-def leniency_costs(symbols: Sequence[Symbol], leniency: float) -> NDArray[np.float64]:
-    """Likewise. The more lenient, the dearer are the garbage paths."""
-    bounded = min(leniency, THRESHOLDS.most_garbage_leniency)
+def leniency_costs(symbols: Sequence[Symbol], leniency: float, own: float) -> NDArray[np.float64]:
+    """Likewise. The more lenient, the dearer are the garbage paths and the rivals.
+
+    The model's `own` leniency spares the rivals, which fit any model as well as G's words do.
+    """
+    bounded = min(leniency + own, THRESHOLDS.most_garbage_leniency)
     costs: dict[Symbol, float] = {
         GARBAGE: THRESHOLDS.garbage_cost_per_leniency * bounded,
-        REJECT: THRESHOLDS.giving_up_cost_per_leniency * leniency,
+        REJECT: THRESHOLDS.giving_up_cost_per_leniency * (leniency + own),
     }
+    costs |= dict.fromkeys(REFUSALS, THRESHOLDS.giving_up_cost_per_leniency * leniency)
     return np.array([costs.get(symbol, 0.0) for symbol in symbols])
 
 
@@ -48,14 +60,11 @@ def model_leniency(is_calibrated: bool, transcribes: bool) -> float:
     return THRESHOLDS.other_models_leniency
 
 
-def checks_sound(gives_likelihoods: bool, is_calibrated: bool, transcribes: bool) -> bool:
-    """Whether words are held against the background, whose thresholds are for likelihoods."""
-    return gives_likelihoods and (is_calibrated or not transcribes)
-
-
-def is_whole_command(path: Sequence[Symbol], is_final: bool, words: int, timed: int) -> bool:
+def fault_of(path: Sequence[Symbol], is_final: bool, words: int, timed: int) -> Reason | None:
     """Of a Viterbi path that writes so many `words`, of which so many are `timed`."""
-    return is_final and REJECT not in path and 0 < words == timed
+    if REJECT in path or not (is_final and 0 < words == timed):
+        return "out_of_scope"
+    return next((cast(Reason, mark.name) for mark in REFUSALS if mark in path), None)
 
 
 def loses_to_bag_of_words(
@@ -113,8 +122,8 @@ def frame_fault(has_bad_value: bool, missing: Collection[str], is_off: bool) -> 
 
 
 def with_least_confidence(result: Result, least: float | None, leniency: float) -> Result:
-    """For the Viterbi search alone. By default a plain transcript is spared, since any long one
-    is unlikely to be right in every word."""
+    """For a Viterbi path whose confidence is its posterior. By default a plain transcript is
+    spared, since any long one is unlikely to be right in every word."""
     if least is None:
         least = THRESHOLDS.least_posterior * math.exp(-leniency) if result.intent else 0.0
     return at_least(result, least)

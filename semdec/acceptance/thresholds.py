@@ -6,7 +6,8 @@ log-likelihoods. "Leniency" is the sensitivity as log odds: 0 by default, and in
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from semdec.results import Seconds
 
@@ -15,12 +16,18 @@ from semdec.results import Seconds
 class Thresholds:
     # The garbage paths, which compete with G in the Viterbi search.
 
-    garbage_cost: float = 3.0
+    garbage_cost: float = 3.5
     """Of each phone of speech that is no part of a command."""
     garbage_cost_in_transcription: float = 8.0
     """Where only words are wanted, garbage must not swallow a short one at either end."""
-    giving_up_cost: float = 8.0
+    giving_up_cost: float = 10.0
     """Of leaving a command unfinished, which rejects it."""
+    aside_cost: float = 6.0
+    """Of a harmless phrase beside a command, such as "thank you"."""
+    rival_cost: float = 4.0
+    """Of a phrase before a command that rejects it, such as "don't"."""
+    substitute_cost: float = 3.0
+    """Of an opposite or another number, beyond that of the grammar's own word."""
     garbage_cost_per_leniency: float = 0.5
     giving_up_cost_per_leniency: float = 1.0
     most_garbage_leniency: float = 100.0
@@ -28,13 +35,13 @@ class Thresholds:
 
     # Leniency that a model adds to the user's.
 
-    other_models_leniency: float = 3.0
+    other_models_leniency: float = 2.0
     """These thresholds were set on the default acoustic model. Most others fit less closely."""
     own_transcription_leniency: float = 40.0
     """Plain transcription with one's own model should come out as its toolkit would give it."""
 
     least_posterior: float = 0.02
-    """The Viterbi search's result is no match if its meaning is less likely than this."""
+    """Where no weights are fitted, a Viterbi path is no match if its meaning is less likely."""
 
     clear_word: float = 0.5
     """With Whisper, a stray word or an opposite rejects a command outright if it is this likely."""
@@ -64,39 +71,22 @@ class Thresholds:
     switched_off_lead: float = 2.0
     """Likewise, in nats, where the examples have a say too."""
 
-    # Each word's score against the background: the best phone state of each of its frames.
-    # Scores are for one frame, unless they say otherwise.
-
-    usual_shortfall: float = 2.5
-    """How far a word that was really said falls below the background. Less counts as evidence."""
-    worst_shortfall: float = 5.5
-    """One word that falls further below it rejects the command."""
-    frames_of_grace: int = 5
-    """A word is judged as if it had this many perfect frames more: "a" is often barely said."""
-    squeezed_frames: int = 15
-    """The search hides a word that nobody said by making it about this short."""
-    worst_shortfall_if_squeezed: float = 4.0
-    """For a value or a last word that short, in place of `worst_shortfall` and the grace."""
-    least_evidence: float = 22.0
-    """What all the words' evidence must add up to, after stray speech is paid for."""
-    stray_cost: float = 1.0
-    """The evidence that a frame of garbage takes away."""
-    shortfall_per_leniency: float = 0.2
-    """The share by which each step of leniency widens the shortfalls."""
-
     # "Voice" is how much better a frame fits some phone than it fits silence or noise.
 
-    voice_of_stray_speech: float = 8.0
-    """Garbage with less voice than this is partly clatter, and costs less in proportion."""
-    least_voice: float = 2.0
-    """In noise alone every phone fits about equally, so the words must average this much."""
-    voice_of_a_syllable: float = 4.5
-    """A stream reports a sound only if some `syllable_frames` in a row average this much."""
+    voice_of_a_syllable: Mapping[str, float] = field(
+        default_factory=lambda: {"gaussians": 4.5, "network": 3.0, "blend": 7.5}
+    )
+    """By kind of scores. A stream reports a sound only if some frames in a row average this."""
+    voice_of_words: Mapping[str, float] = field(
+        default_factory=lambda: {"gaussians": 1.2, "network": 1.8, "blend": 2.8}
+    )
+    """In noise alone every phone fits about equally, so a path's words must average this."""
+    voice_per_leniency: float = 0.2
     syllable_frames: int = 30
-    more_voice_if_denoised: float = 1.6
-    """A denoiser makes even a hum a little like speech, so it multiplies the two above."""
-    voice_to_ask_whisper: float = 0.5
+    voice_to_ask_whisper: float = 0.35
     """A stream asks Whisper about a sound only if it has this share of a syllable's voice."""
+    parting_pause: Seconds = 0.4
+    """A sound beyond a pause this long is less likely to be part of the same sentence."""
     shortest_utterance: Seconds = 0.25
     """In a stream, a shorter sound that is no command is a click, and gets no result."""
 

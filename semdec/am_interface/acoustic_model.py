@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,9 @@ Frames = NDArray[np.float32]
 """A row for each frame."""
 Moments = NDArray[np.float64]
 """A speaker's CMVN statistics. Those of several utterances can be added up."""
+
+ScoreKind = Literal["gaussians", "network", "blend", "tokens"]
+"""What will score some frames: the denoiser, Gaussians, a blend of the two, or a CTC network."""
 
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""
@@ -77,9 +80,7 @@ class Features:
     frames: Frames
     start: Seconds
     frame_shift: Seconds
-    is_denoised: bool = False
-    score_weight: float = 1.0
-    """What the scorer multiplies these frames' scores by, for the noise in them."""
+    score_kind: ScoreKind = "gaussians"
 
     def time_of(self, frame: int) -> Seconds:
         """In the original audio, to the millisecond."""
@@ -109,9 +110,9 @@ class LiveSteps(NamedTuple):
     """A typical speaker's mean, with NaN where nothing is typical."""
     stride: int = 1
     """The fewest frames worth expanding at once."""
-    is_denoised: bool = False
-    score_weight: float = 1.0
-    """As in `Features`."""
+    score_kind: ScoreKind = "gaussians"
+    drain: Callable[[], tuple[Frames, Frames]] | None = None
+    """If `analyse` stays behind its samples, this gives the rest when they have ended."""
     suited_to: Callable[[Samples], LiveSteps] | None = None
     """If the front end depends on the audio (clean or noisy), chooses steps from its start."""
 
@@ -182,6 +183,8 @@ class AcousticModel(ABC):
     graph_costs = GraphCosts()
     min_active = 0
     """The default for `SearchOptions.min_active`."""
+    parts_words_by_silence = False
+    """Whether silence's HMM must come between words, even in fluent speech."""
     is_calibrated = False
     """Whether the thresholds of acceptance were set on this model."""
 

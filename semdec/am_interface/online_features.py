@@ -71,9 +71,7 @@ class LiveFeatures:
     def extend(self, samples: Samples, is_last: bool) -> Features | None:
         """The frames that follow those given before, if any are ready."""
         self._samples = np.concatenate([self._samples, (samples - self._offset) * self._gain])
-        statics, energies = self._analysed(len(self._statics))
-        self._statics = np.concatenate([self._statics, statics])
-        self._energies = np.concatenate([self._energies, energies])
+        self._append(*self._analysed(len(self._statics)))
         self._forget()
         earliest = self._earliest
         self._speech = speech = find_speech(self._energies[earliest:], self._shift)
@@ -84,8 +82,11 @@ class LiveFeatures:
             if not (speech := self._suit_steps()):
                 return None
             self._next, self._loudest = earliest + speech.span.start, self._peak()
+        if is_last and self._steps.drain:
+            statics, energies = self._steps.drain()
+            self._append(statics, energies.sum(axis=1, keepdims=True))
         if speech:
-            self._cmn = self._cmn_of(self._statics[earliest:][speech.is_speech])
+            self._cmn = self._cmn_of(self._statics[earliest + np.flatnonzero(speech.is_speech)])
         before, after = self._steps.context
         first, stop = self._next, len(self._statics) - (0 if is_last else after)
         if stop - first < (1 if is_last else self._steps.stride):
@@ -93,13 +94,12 @@ class LiveFeatures:
         self._next, lead = stop, min(before, first)
         frames = self._steps.expand(self._statics[first - lead :], self._cmn)
         start = self._origin + first * self._shift
-        return Features(
-            frames[lead : lead + stop - first],
-            start,
-            self._shift,
-            self._steps.is_denoised,
-            self._steps.score_weight,
-        )
+        own = frames[lead : lead + stop - first]
+        return Features(own, start, self._shift, self._steps.score_kind)
+
+    def _append(self, statics: Frames, energies: Frames) -> None:
+        self._statics = np.concatenate([self._statics, statics])
+        self._energies = np.concatenate([self._energies, energies])
 
     def _suit_steps(self) -> Speech | None:
         """Choose the clean or noisy front end, now that the signal-to-noise ratio is known."""

@@ -10,10 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.rules import checks_sound, model_leniency
-from semdec.acceptance.sound import BackgroundColumns
+from semdec.acceptance.background import BackgroundColumns
+from semdec.acceptance.rules import model_leniency
+from semdec.acceptance.sound import shipped_sound_acceptance
 from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.building.options import BuildOptions
+from semdec.building.rivals import NO_RIVALS, rivals_of, with_asides_as_garbage
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.g.garbage import with_rejection, words_to_reject
 from semdec.graphs.g.output_symbols import with_output_symbols
@@ -45,12 +47,17 @@ def with_speech(
     language = parts.interpreter.language
     transcribes = parts.description["kind"] in ("arpa", "network")
     vocabulary = parts.network.vocabulary | words_to_reject(parts.network, language)
-    words = _pronunciations(vocabulary, initialisms, language, model, options)
+    words, known = _pronunciations(vocabulary, initialisms, language, model, options)
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
     parts = replace(parts, network=network)
-    guarded = with_rejection(network, language, transcribes, parts.description["kind"] == "grammar")
+    is_grammar = parts.description["kind"] == "grammar"
+    rivals = NO_RIVALS if transcribes else rivals_of(network, is_grammar, language, model, known)
+    guarded = with_rejection(
+        network, language, transcribes, is_grammar, rivals.asides, rivals.substitutes
+    )
     progress("composing")
-    hclg, pdfs = compose_hclg(guarded, words, model)
+    hclg, pdfs = compose_hclg(guarded, rivals.pronunciations | words, model)
+    hclg, symbols = with_asides_as_garbage(hclg, guarded.symbols)
     scorer = model.scorer(pdfs)
 
     def ilabels_of(*phones: str) -> NDArray[np.int32]:
@@ -61,16 +68,17 @@ def with_speech(
     background = BackgroundColumns(
         ilabels_of(*model.phones), ilabels_of(model.silence, *model.noises)
     )
+    # A chain model's scores are neither likelihoods nor posteriors, so no weights were fitted.
+    is_fitted = scorer.gives_likelihoods or scorer.kind == "ctc"
     speech = SpeechParts(
         hclg,
-        guarded.symbols,
+        symbols,
         scorer,
         np.array(pdfs, np.int32),
-        background
-        if checks_sound(scorer.gives_likelihoods, model.is_calibrated, transcribes)
-        else None,
+        background if is_fitted and (model.is_calibrated or not transcribes) else None,
         model_leniency(model.is_calibrated, transcribes),
         model.min_active,
+        shipped_sound_acceptance(),
     )
     return replace(
         parts,
@@ -105,11 +113,11 @@ def _pronunciations(
     language: Language,
     model: AcousticModel,
     options: BuildOptions,
-) -> Dictionary:
+) -> tuple[Dictionary, Dictionary]:
     """Look words up in the user's lexicon, then the acoustic model's own.
 
     The rest are spelled with the model's letters if it has them, and otherwise come from the
-    language's dictionary or from G2P.
+    language's dictionary or from G2P. Also gives all that was looked in.
     """
     own = read_dictionary(Path(options.lexicon), model.phones, language) if options.lexicon else {}
     _warn_of_split_entries(own.keys() - words, words, language)
@@ -127,7 +135,7 @@ def _pronunciations(
         spelled = tuple(phone for ways in letters if ways for phone in ways[0])
         if all(letters) and spelled not in found[word]:
             found[word] = [*found[word], spelled]
-    return found
+    return found, own
 
 
 def _warn_of_split_entries(unused: set[str], words: Collection[str], language: Language) -> None:

@@ -137,6 +137,7 @@ def _readable(result: Result) -> str:
         sureness = "" if result.confidence is None else f"  (confidence {result.confidence:.2f})"
         heading = result.text + sureness
         rows = [row for command in result.commands for row in _rows(command, "intent")]
+    rows += [("warning", result.warning)] if result.warning else []
     width = max((len(name) for name, _ in rows), default=0)
     lines = (f"  {name:{width}}  {cell}" for name, cell in rows)
     return "\n".join([f"{result.id}: {heading}", *lines])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 from semdec.am_interface.acoustic_model import Features
@@ -17,14 +18,17 @@ from semdec.decode.utterance_decoder import UtteranceDecoder
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.decoder import WhisperDecoder
 from semdec.decode.whisper.window import Audio
-from semdec.results import Result
+from semdec.results import Result, Seconds
 from semdec.storage.parts import ModelParts
+
+_LONGEST_COMMAND: Seconds = 60.0
 
 
 class Recogniser:
     def __init__(self, parts: ModelParts, text: TextDecoder) -> None:
         assert parts.speech
         self.speech, self._text = parts.speech, text
+        self._transcribes = parts.description.get("kind") in ("arpa", "network", "hclg", "words")
         self._semantics = Semantics(self.speech.hclg, self.speech.symbols, parts.interpreter)
         self._weighted = lru_cache(maxsize=4)(self._with_options)
         self._whisper = parts.whisper and WhisperDecoder(parts, parts.whisper, text)
@@ -42,7 +46,12 @@ class Recogniser:
     ) -> Result:
         """With no `audio`, the Viterbi search stands alone."""
         outcome, whisper = self.viterbi(id, features, options, files), self.whisper(options)
-        return whisper.decode(audio, outcome, options) if whisper and audio else outcome.result
+        result = whisper.decode(audio, outcome, options) if whisper and audio else outcome.result
+        length = len(features.frames) * features.frame_shift
+        if length < _LONGEST_COMMAND or self._transcribes:
+            return result
+        warning = f"{length:.0f} s were searched as one command; `semdec listen` finds each of many"
+        return replace(result, warning=warning)
 
     def viterbi(
         self, id: str, features: Features, options: SearchOptions, files: LatticeFiles | None = None

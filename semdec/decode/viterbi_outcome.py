@@ -23,3 +23,5 @@ class ViterbiOutcome(NamedTuple):
     posteriors: Mapping[Meaning, float] = {}
     voice: float = 1.0
     """As `Background.voice`."""
+    accepted: Result | None = None
+    """The result, if it is ``ok`` where the user sets no least confidence."""

@@ -21,6 +21,8 @@ class Boundary(IntEnum):
     WORD = 1
     FILLER = 2
     GARBAGE = 3
+    ASIDE = 4
+    """A known phrase beside a command, which is written as garbage."""
 
 
 @dataclass(frozen=True, eq=False)

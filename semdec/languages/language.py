@@ -63,6 +63,10 @@ class SmallWords:
     conditions: frozenset[str] = frozenset()
     """After a command, they put it off."""
     never_names: frozenset[str] = frozenset()
+    prohibitions: Phrases = frozenset()
+    """The usual ways to forbid the command that follows, for a search that knows few words."""
+    askings: Phrases = frozenset()
+    """Likewise, to ask about it."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,10 @@ class Language(ABC):
     def are_opposites(self, first: str, second: str) -> bool:
         """As "lock" and "unlock" are: easy to mistake, and harmful if mistaken."""
         return False
+
+    def opposites(self, word: str) -> set[str]:
+        """Some may be no words at all."""
+        return set()
 
     def is_undone(self, verb: str) -> bool:
         """Whether it reverses some other verb, as "unlock" does."""

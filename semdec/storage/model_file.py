@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from semdec.acceptance.background import BackgroundColumns
 from semdec.acceptance.fitted import Acceptance
-from semdec.acceptance.sound import BackgroundColumns
+from semdec.acceptance.sound import SoundAcceptance, shipped_sound_acceptance
+from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.loading import restore_scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, UsageError
@@ -33,8 +35,15 @@ from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol, intent_of
 
 
 def _to_version_2(contents: Contents) -> Contents:
-    """Version 2 names its language, and may hold Whisper, examples and a tagger."""
-    return contents[0] | {"language": "en"}, contents[1]
+    """Version 2 names its language, and carries the weights that version 1 took from the package.
+
+    It may also hold Whisper, examples and a tagger.
+    """
+    metadata, arrays = contents
+    if "scorer/phone_states" in arrays:
+        network = SenoneNetwork.shipped(arrays["columns/pdfs"]).arrays()
+        arrays = arrays | {f"scorer/{name}": array for name, array in network.items()}
+    return metadata | {"language": "en", "sound": asdict(shipped_sound_acceptance())}, arrays
 
 
 _VERSIONS = Versions([_to_version_2])
@@ -72,7 +81,9 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     if tagger := parts.interpreter.tagger:
         metadata["tagger"] = without_arrays(tagger.stored(), groups.setdefault("tagger", {}))
     if parts.speech:
-        hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
+        hclg, _, scorer, pdfs, background, leniency, min_active, sound = parts.speech
+        if sound:
+            metadata["sound"] = asdict(sound)
         metadata |= {"leniency": leniency, "min_active": min_active}
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": _graph_arrays(hclg), "scorer": scorer.arrays()}
@@ -185,7 +196,8 @@ def _speech(metadata: dict[str, Any], arrays: Arrays, symbols: tuple[Symbol, ...
     min_active = checked(metadata["min_active"], int, "min_active")
     if not 0 <= min_active < 2**31:
         raise ValueError("min_active is out of range")
-    return SpeechParts(hclg, symbols, scorer, pdfs, background, leniency, min_active)
+    sound = SoundAcceptance.restore(metadata["sound"]) if "sound" in metadata else None
+    return SpeechParts(hclg, symbols, scorer, pdfs, background, leniency, min_active, sound)
 
 
 def _lexicon(

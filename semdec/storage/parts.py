@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.background import BackgroundColumns
 from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.rules import Intents, leniency_costs, switched_off_costs
-from semdec.acceptance.sound import BackgroundColumns
+from semdec.acceptance.sound import SoundAcceptance
 from semdec.am_interface.acoustic_model import Scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.graphs.network import Network
@@ -32,13 +33,15 @@ class SpeechParts(NamedTuple):
     background: BackgroundColumns | None
     """The ilabels of the background model that verifies words, or None to skip verification."""
     leniency: float = 0.0
-    """Added to `SearchOptions.leniency`, for models that the thresholds were not tuned on."""
+    """Makes the garbage paths dearer, for models that their costs were not tuned on."""
     min_active: int = 0
+    acceptance: SoundAcceptance | None = None
+    """It has a say only if there is a background."""
 
     def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:
         """For each olabel, the extra cost that this leniency and these active intents give it."""
-        leniency += self.leniency
-        return switched_off_costs(self.symbols, intents) + leniency_costs(self.symbols, leniency)
+        costs = leniency_costs(self.symbols, leniency, self.leniency)
+        return costs + switched_off_costs(self.symbols, intents)
 
 
 class WhisperParts(NamedTuple):

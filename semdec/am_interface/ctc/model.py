@@ -36,6 +36,8 @@ _SPECIAL = re.compile(r"<.+>|\[.+\]")
 
 
 class CtcModel(AcousticModel):
+    parts_words_by_silence = True
+
     def __init__(self, tokens_file: Path, onnx_file: Path | None) -> None:
         tokens = read_tokens(tokens_file)
         self._onnx = BinaryReader(onnx_file).data if onnx_file else b""

@@ -91,7 +91,7 @@ class CtcScorer:
         )
         start, shift = skipped / self.sample_rate, self._settings.frame_shift
         if len(logits) == 0:
-            return Features(logits, start, shift)
+            return Features(logits, start, shift, "tokens")
         if logits.shape[1] != self._settings.token_count:
             expected, found = self._settings.token_count, logits.shape[1]
             raise SemdecError(f"expected scores for {expected} tokens a frame, found {found}")
@@ -99,7 +99,8 @@ class CtcScorer:
             raise SemdecError("the scores hold NaN or infinite values")
         if logits.min() >= 0 and np.allclose(logits.sum(axis=1), 1, atol=1e-2):
             raise SemdecError("expected log probabilities or logits, found probabilities")
-        return Features(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True), start, shift)
+        logs = logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
+        return Features(logs, start, shift, "tokens")
 
     def live(self) -> LiveSteps:
         """A frame's static features are its samples."""
@@ -119,7 +120,7 @@ class CtcScorer:
             return heard.frames.take(wanted, axis=0, mode="clip")
 
         before, after, stride = (round(time / shift) for time in (*_LIVE_CONTEXT, _LIVE_STRIDE))
-        return LiveSteps(hop, analyse, expand, (before, after), True, stride=stride)
+        return LiveSteps(hop, analyse, expand, (before, after), True, None, stride, "tokens")
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         for first in range(0, len(frames), _BLOCK_FRAMES):

@@ -1,115 +1,179 @@
-"""A small time-delay network that hears speech through noise.
+"""A small network that hears speech through noise, rooms and telephone lines.
 
-It estimates how much of each mel channel is speech, and which state of which phone is being said.
-`training/` makes its weights, and docs/noise.md credits the voices behind them.
+It estimates how much of each mel channel is speech, and gives a vector from which each senone's
+score is one product. `training/` makes its weights, and docs/licences.md credits their sources.
 """
 
 from __future__ import annotations
 
-from functools import cache
-from importlib.resources import files
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
-from semdec.jit.kernels import kernel
+from semdec.am_interface.denoiser.inputs import (
+    BANDS,
+    MEMORY_STEPS,
+    STEP,
+    VIEWS,
+    empty_history,
+    network_inputs,
+)
+from semdec.files.stored_values import checked_numbers
+from semdec.jit.kernels import kernel, lean_kernel
 
-CHANNELS, FFT_SIZE, PHONE_STATES = 25, 512, 126
-STEP = 2
-"""How many frames the network takes at a time."""
-TAPS = ((-1, 0, 1), (-1, 0, 1), (-1, 0, 1), (-2, 0, 2), (-6, -3, 0), (-12, -6, 0))
-"""The steps that each layer reads."""
-STEPS_BACK, STEPS_AHEAD = -sum(taps[0] for taps in TAPS), sum(taps[-1] for taps in TAPS)
+CHANNELS, FFT_SIZE = 25, 512
+PATCH_BANDS = 8
+"""The first layer reads this many bands at a time, and moves on by half as many."""
+PATCHES = 2 * BANDS // PATCH_BANDS - 1
+TAPS_BACK, TAPS_AHEAD = 3, 1
+"""The steps that each block reads."""
+ADAPTED_BLOCK = 2
+"""This block also reads a running mean, which tells it of the speaker and the noise."""
 MOST_CUT = 9.0
 """In nats."""
 
-# Unlike mel channels, these bins of the spectrum show the harmonics of a voice.
-_LOW_BINS = slice(2, 41)
-_BLOCK_STEPS = 512
-_MEMORY_FRAMES = 200
 _F = np.float32
 
 
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A matrix has its bias as a last row. Those of the blocks are stacked."""
+
+    patch: Frames
+    first: Frames
+    taps: Frames
+    up: Frames
+    down: Frames
+    adaptation: Frames
+    last: Frames
+
+    @classmethod
+    def restore(cls, arrays: Mapping[str, NDArray[Any]]) -> Weights:
+        """Raises ValueError or KeyError if they do not fit together."""
+
+        def array(name: str, *shape: int | None) -> Frames:
+            return checked_numbers(arrays[name], _F, f"the denoiser's {name}", *shape)
+
+        patch = array("patch", PATCH_BANDS * VIEWS + 1, None)
+        first = array("first", PATCHES * patch.shape[1] + 1, None)
+        taps = array("taps", None, TAPS_BACK + 1 + TAPS_AHEAD, width := first.shape[1])
+        up = array("up", len(taps), width + 1, None)
+        down = array("down", len(taps), up.shape[2] + 1, width)
+        adaptation, last = array("adaptation", width + 1, width), array("last", width + 1, None)
+        if last.shape[1] <= STEP * CHANNELS:
+            raise ValueError("the denoiser has too few outputs")
+        return cls(patch, first, taps, up, down, adaptation, last)
+
+    @property
+    def vector_size(self) -> int:
+        return int(self.last.shape[1]) - STEP * CHANNELS
+
+
 class Estimate(NamedTuple):
-    energies: Frames
-    """Of the speech alone."""
-    is_voiced: NDArray[np.bool_]
-    phone_states: Frames
-    """Log-likelihoods, less the best of their frame."""
-
-
-def band_filters(mel_filters: Frames) -> Frames:
-    """From a power spectrum to the bands that the network reads."""
-    return np.hstack([mel_filters, np.eye(len(mel_filters), dtype=_F)[:, _LOW_BINS]])
+    gains: Frames
+    """The share of each mel channel's energy that is speech."""
+    vectors: Frames
+    """The frames of one step share theirs."""
 
 
 class Denoiser:
     """For one recording, which may come in pieces."""
 
-    def __init__(self) -> None:
-        *self._layers, self._last = _weights()
-        bands = len(self._layers[0]) // len(TAPS[0]) // (STEP + 1)
-        self._mean, self._seen = np.zeros(bands, _F), 0
-        self._waiting = np.empty((0, bands), _F)
-        self._tails = [
-            np.empty((0, len(layer) // len(taps)), _F)
-            for layer, taps in zip(self._layers, TAPS, strict=True)
-        ]
+    def __init__(self, weights: Weights) -> None:
+        self._weights, width = weights, weights.first.shape[1]
+        self._history, self._steps_read = empty_history(), 0
+        self._mean, self._steps_adapted = np.zeros(width, _F), 0
+        self._unread = np.empty((0, BANDS), _F)
+        self._tails = [np.zeros((TAPS_BACK, width), _F) for _ in weights.taps]
 
     def estimate(self, bands: Frames, is_last: bool = False) -> Estimate:
-        """Until the last piece, the estimate stays `STEPS_AHEAD` behind."""
-        unread = len(self._waiting) % STEP
-        waiting = np.concatenate([self._waiting, bands])
-        logs = np.log(waiting[len(self._waiting) - unread :] + _F(1e-4))
-        inputs = network_inputs(logs, self._mean, self._seen)
-        first, last = inputs[: not self._seen], inputs[-1:] if is_last else inputs[:0]
-        self._seen += STEP * len(inputs)
-        steps = np.concatenate([*[first] * STEPS_BACK, inputs, *[last] * STEPS_AHEAD])
-        blocks = np.array_split(steps, 1 + len(steps) // _BLOCK_STEPS)
-        outputs = np.concatenate([self._outputs(block) for block in blocks])
-        cuts, speech, states = np.split(outputs, np.cumsum([STEP * CHANNELS, 1]), axis=1)
-        gains = np.exp(-MOST_CUT / 2 * (1 + np.tanh(cuts / 2))).reshape(-1, CHANNELS)
-        self._waiting = waiting[len(gains) :]
-        return Estimate(
-            waiting[: len(gains), :CHANNELS] * gains,
-            np.repeat(speech > 0, STEP),
-            np.repeat(states - states.max(axis=1, keepdims=True), STEP, axis=0),
-        )
+        """Until the last piece, the estimate stays `TAPS_AHEAD` steps behind for each block."""
+        bands = np.concatenate([self._unread, bands])
+        self._unread = bands[len(bands) // STEP * STEP :]
+        outputs = self._outputs(bands, is_last)
+        cuts, vectors = outputs[:, : STEP * CHANNELS], outputs[:, STEP * CHANNELS :]
+        gains = np.exp(_F(-MOST_CUT / 2) * (1 + np.tanh(cuts / 2))).reshape(-1, CHANNELS)
+        return Estimate(gains, vectors.repeat(STEP, axis=0))
 
-    def _outputs(self, steps: Frames) -> Frames:
-        """The forward pass. Every layer but the first has a residual connection."""
-        for n, (layer, taps) in enumerate(zip(self._layers, TAPS, strict=True)):
-            steps = np.concatenate([self._tails[n], steps])
-            count = max(len(steps) - taps[-1] + taps[0], 0)
-            self._tails[n] = steps[count:]
-            spliced = np.hstack([steps[tap - taps[0] :][:count] for tap in taps])
-            added = np.maximum(spliced @ layer[:-1] + layer[-1], 0)
-            steps = steps[-taps[0] :][:count] + added if n else added
-        return np.asarray(steps @ self._last[:-1] + self._last[-1])
+    def _outputs(self, bands: Frames, is_last: bool) -> Frames:
+        own, inputs = self._weights, network_inputs(bands, self._history, self._steps_read)
+        self._steps_read += len(inputs)
+        patches = _rectified(_patches(inputs), own.patch).reshape(len(inputs), len(own.first) - 1)
+        steps = _affine(patches, own.first)
+        for n, (taps, up, down) in enumerate(zip(own.taps, own.up, own.down, strict=True)):
+            if n == ADAPTED_BLOCK:
+                means = _running_means(steps, self._mean, self._steps_adapted)
+                self._steps_adapted += len(steps)
+                steps += _affine(means, own.adaptation)
+            end = np.zeros((TAPS_AHEAD * is_last, steps.shape[1]), _F)
+            steps = np.concatenate([self._tails[n], steps, end])
+            filtered = _filtered(steps, taps)
+            self._tails[n], steps = steps[len(filtered) :], steps[TAPS_BACK:][: len(filtered)]
+            _add(added := _rectified(filtered, up) @ down[:-1], down[-1], steps)
+            steps = added
+        return _affine(steps, own.last)
 
 
-@cache
-def _weights() -> list[Frames]:
-    """Each layer's matrix, with its bias as a last row."""
-    with files(__package__).joinpath("weights.npz").open("rb") as file:
-        return [matrix.astype(_F) for matrix in np.load(file).values()]
+def _affine(rows: Frames, matrix: Frames) -> Frames:
+    product: Frames = rows @ matrix[:-1]
+    product += matrix[-1]
+    return product
+
+
+def _rectified(rows: Frames, matrix: Frames) -> Frames:
+    _rectify(product := rows @ matrix[:-1], matrix[-1])
+    return np.asarray(product)
+
+
+@lean_kernel
+def _rectify(rows: Frames, bias: Frames) -> None:
+    for n in range(len(rows)):
+        for c in range(len(bias)):
+            value = rows[n, c] + bias[c]
+            rows[n, c] = value if value > 0 else _F(0)
+
+
+@lean_kernel
+def _add(rows: Frames, bias: Frames, residual: Frames) -> None:
+    for n in range(len(rows)):
+        for c in range(len(bias)):
+            rows[n, c] += bias[c] + residual[n, c]
 
 
 @kernel
-def network_inputs(logs: Frames, mean: Frames, seen: int) -> Frames:
-    """Each band less its running mean, then that mean's shape. Neither depends on the level."""
-    bands = logs.shape[1]
-    inputs = np.empty((len(logs) // STEP, STEP + 1, bands), _F)
-    for t in range(STEP * len(inputs)):
-        share, level = _F(1 / min(seen + t + 1, _MEMORY_FRAMES)), _F(0)
-        own, shape = inputs[t // STEP, t % STEP], inputs[t // STEP, STEP]
-        for b in range(bands):
-            mean[b] += share * (logs[t, b] - mean[b])
-            level += mean[b]
-        level /= _F(bands)
-        for b in range(bands):
-            own[b] = min(max((logs[t, b] - mean[b]) * _F(0.5), _F(-5)), _F(5))
-            shape[b] = (mean[b] - level) * _F(0.25)
-    return inputs.reshape(len(inputs), (STEP + 1) * bands)
+def _patches(inputs: Frames) -> Frames:
+    size, flat = PATCH_BANDS * VIEWS, inputs.reshape(len(inputs), BANDS * VIEWS)
+    patches = np.empty((len(inputs) * PATCHES, size), _F)
+    for n in range(len(patches)):
+        source, patch = flat[n // PATCHES, n % PATCHES * (size // 2) :], patches[n]
+        for c in range(size):
+            patch[c] = source[c]
+    return patches
+
+
+@kernel
+def _filtered(steps: Frames, taps: Frames) -> Frames:
+    """Each channel by itself, in time."""
+    filtered = np.zeros((max(len(steps) - len(taps) + 1, 0), steps.shape[1]), _F)
+    for n in range(len(filtered)):
+        for tap in range(len(taps)):
+            row, source, factors = filtered[n], steps[n + tap], taps[tap]
+            for c in range(len(row)):
+                row[c] += factors[c] * source[c]
+    return filtered
+
+
+@kernel
+def _running_means(steps: Frames, mean: Frames, steps_seen: int) -> Frames:
+    """Of the steps' positive parts. It brings `mean` up to date."""
+    means = np.empty_like(steps)
+    for n in range(len(steps)):
+        share = _F(1 / min(steps_seen + n + 1, 2 * MEMORY_STEPS))
+        for c in range(len(mean)):
+            value = steps[n, c] if steps[n, c] > 0 else _F(0)
+            means[n, c] = mean[c] = mean[c] + share * (value - mean[c])
+    return means

@@ -29,6 +29,8 @@ _TRANSFORMS = ("dct", "htk", "legacy")
 _DELTAS = ("1s_c_d_dd", "s2_4x")
 # Spectra are made a block at a time, to stay in the processor's cache.
 _BLOCK_FRAMES = 64
+# Pre-emphasis copies its samples, so a long recording goes a piece at a time.
+_PIECE_FRAMES = 64 * _BLOCK_FRAMES
 # The mean spectrum of pre-emphasised speech, by frequency: that of CMU's AN4 speakers.
 _TYPICAL_DB = {150: 2.4, 500: 3.2, 1000: -2.0, 2000: 0.6, 3000: 2.5, 4000: 1.2, 7000: -7.0}
 
@@ -113,12 +115,20 @@ class FrontEnd:
         """Each frame's power spectrum times `filters`. `before` is the sample before these."""
         if len(samples) < self.window:
             return np.empty((0, filters.shape[1]), np.float32)
-        emphasised = np.empty_like(samples)  # with no other copy of a long recording
+        count = (len(samples) - self.window) // self.hop + 1
+        energies = np.empty((count, filters.shape[1]), np.float32)
+        for first in range(0, count, _PIECE_FRAMES):
+            start, length = first * self.hop, (_PIECE_FRAMES - 1) * self.hop + self.window
+            piece, last = samples[start : start + length], samples[start - 1] if first else before
+            self._filter(piece, filters, last, energies[first : first + _PIECE_FRAMES])
+        return energies
+
+    def _filter(self, samples: Samples, filters: Frames, before: float, energies: Frames) -> None:
+        emphasised = np.empty_like(samples)
         emphasised[0] = -self.pre_emphasis * before
         np.multiply(samples[:-1], -self.pre_emphasis, out=emphasised[1:])
         emphasised += samples
         windows = sliding_window_view(emphasised, self.window)[:: self.hop]
-        energies = np.empty((len(windows), filters.shape[1]), np.float32)
         padded = np.zeros((min(len(windows), _BLOCK_FRAMES), self.fft_size), np.float32)
         for first in range(0, len(windows), _BLOCK_FRAMES):
             block = windows[first : first + _BLOCK_FRAMES]
@@ -131,7 +141,6 @@ class FrontEnd:
             parts *= parts
             power = parts[:, 0::2] + parts[:, 1::2]
             energies[first : first + _BLOCK_FRAMES] = power @ filters
-        return energies
 
     def cepstra(self, energies: Frames, remover: NoiseRemover | None = None) -> Frames:
         if self.removes_noise:

@@ -19,6 +19,7 @@ from semdec.am_interface.acoustic_model import (
     Transition,
     check_pdfs,
 )
+from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.sphinx import parameters
 from semdec.am_interface.sphinx.definition import read_model_definition
@@ -76,14 +77,9 @@ class SphinxModel(AcousticModel):
     def scorer(self, pdfs: Sequence[int]) -> SphinxScorer:
         senones = np.array(pdfs)
         check_pdfs(pdfs, len(self._weights))
-        states = self._definition.base_state_of_senones()[senones].astype(np.int32)
+        network = SenoneNetwork.shipped(pdfs) if self._denoises else None
         try:
-            return SphinxScorer(
-                self._front_end,
-                self._projection,
-                self._mixtures(senones),
-                states if self._denoises else None,
-            )
+            return SphinxScorer(self._front_end, self._projection, self._mixtures(senones), network)
         except ValueError as error:
             raise InputError(Place(self._folder), str(error)) from error
 

@@ -18,13 +18,18 @@ from semdec.am_interface.acoustic_model import (
     Moments,
     Signal,
 )
-from semdec.am_interface.denoiser.network import CHANNELS, FFT_SIZE, PHONE_STATES
+from semdec.am_interface.denoiser.network import CHANNELS, FFT_SIZE
+from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.gmm import DiagonalGmms
-from semdec.am_interface.sphinx.denoising import PHONE_WEIGHT, SCORE_WEIGHT, DenoisingFrontEnd
+from semdec.am_interface.sphinx.denoising import DenoisingFrontEnd
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
 from semdec.files.stored_values import checked_numbers, checked_record
-from semdec.jit.kernels import lean_kernel
+
+# The weights of the network's scores alone, and of the two kinds in a blend.
+_ALONE = 1.2
+_GAUSSIANS, _NETWORK = 0.65, 0.7
+_BLOCK_FRAMES = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +38,8 @@ class SphinxScorer:
     projection: Frames
     """From features to the streams, side by side and padded to one length."""
     mixtures: TiedMixtures | DiagonalGmms
-    phone_states: NDArray[np.int32] | None = None
-    """The denoiser's output for each column. It knows only the default model's."""
+    network: SenoneNetwork | None = None
+    """Only the default model has one."""
 
     kind = "sphinx"
     acoustic_scale = 0.1
@@ -43,19 +48,19 @@ class SphinxScorer:
     def __post_init__(self) -> None:
         shape = self.front_end.feature_count, self.mixtures.dimension
         checked_numbers(self.projection, np.float32, "the projection", *shape)
-        if (states := self.phone_states) is not None and not (
-            states.shape == (self.column_count,)
-            and states.dtype == np.int32
-            and np.isin(states, range(PHONE_STATES)).all()
+        if self.network and not (
+            len(self.network.rows) == self.column_count
+            and self.network.weights.vector_size > len(self.projection)
             and (self.front_end.filter_count, self.front_end.fft_size) == (CHANNELS, FFT_SIZE)
+            and self.sample_rate == 16000
         ):
             raise ValueError("the acoustic model does not fit the denoiser")
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> SphinxScorer:
         kind = TiedMixtures if "codebooks" in arrays else DiagonalGmms
-        projection, states = arrays["projection"], arrays.get("phone_states")
-        return cls(checked_record(FrontEnd, settings), projection, kind.restore(arrays), states)
+        front_end, network = checked_record(FrontEnd, settings), SenoneNetwork.restore(arrays)
+        return cls(front_end, arrays["projection"], kind.restore(arrays), network)
 
     @property
     def sample_rate(self) -> int:
@@ -77,31 +82,29 @@ class SphinxScorer:
         return (self._denoising or self.front_end).live()
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
-        features, heard = np.split(frames, [len(self.projection)], axis=1)
-        for block in self.mixtures.scores(features @ self.projection):
-            if heard.size and self.phone_states is not None:
-                _blend(block, np.ascontiguousarray(heard[: len(block)]), self.phone_states)
-                heard = heard[len(block) :]
-            yield block
+        """A frame's length tells whether it has features, the network's vector, or both."""
+        count, network = len(self.projection), self.network
+        if network is None or frames.shape[1] == count:
+            yield from self.mixtures.scores(frames @ self.projection)
+        elif frames.shape[1] == network.weights.vector_size:
+            for first in range(0, len(frames), _BLOCK_FRAMES):
+                yield network.scores(frames[first : first + _BLOCK_FRAMES], _ALONE)
+        else:
+            vectors = frames[:, count:]
+            for block in self.mixtures.scores(frames[:, :count] @ self.projection):
+                block *= _GAUSSIANS
+                block += network.scores(vectors[: len(block)], _NETWORK)
+                vectors = vectors[len(block) :]
+                yield block
 
     def settings(self) -> dict[str, Any]:
         return asdict(self.front_end)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        states = {} if self.phone_states is None else {"phone_states": self.phone_states}
-        return self.mixtures.arrays | {"projection": self.projection} | states
+        network = self.network.arrays() if self.network else {}
+        return self.mixtures.arrays | {"projection": self.projection} | network
 
     @cached_property
     def _denoising(self) -> DenoisingFrontEnd | None:
-        return None if self.phone_states is None else DenoisingFrontEnd(self.front_end)
-
-
-@lean_kernel
-def _blend(scores: Frames, heard: Frames, phone_states: NDArray[np.int32]) -> None:
-    for frame in range(len(scores)):
-        row, own = scores[frame], heard[frame]
-        for column in range(len(row)):
-            state = np.uint32(phone_states[column])
-            row[column] = (
-                np.float32(SCORE_WEIGHT) * row[column] + np.float32(PHONE_WEIGHT) * own[state]
-            )
+        own = self.network
+        return DenoisingFrontEnd(self.front_end, own.weights, own.silence) if own else None

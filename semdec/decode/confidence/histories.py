@@ -14,14 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.jit.kernels import lean_kernel
-from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role, Symbol
+from semdec.symbols import CLOSING_ACTIONS, GARBAGE, Action, LabelledWord, Role, Symbol, rejects
 
 SIZE = 2**15
-EMPTY, OVERFLOWED = SIZE, SIZE + 1
-"""The empty history, and the one that every new history gets once the table is full."""
+EMPTY, LOST = SIZE, SIZE + 1
+"""The empty history, and the one with no meaning: of a rejected path, or once the table is full."""
 FREE = -1
 
-_IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES = range(7)
+_IGNORED, _PLAIN, _KEPT, _VALUE, _MARK, _OPENS, _CLOSES, _REJECTS = range(8)
 _SYMBOL_BITS = 32
 _SOME_WORD = 2**_SYMBOL_BITS - 1
 """In place of an olabel: one or more plain words stood here, no matter which."""
@@ -57,6 +57,8 @@ class Histories(NamedTuple):
 
 def symbol_kinds(symbols: Sequence[Symbol], keeps_all_words: bool) -> NDArray[np.uint8]:
     def kind(symbol: Symbol) -> int:
+        if rejects(symbol):
+            return _REJECTS
         if not isinstance(symbol, LabelledWord):
             closes = symbol.action in CLOSING_ACTIONS
             return _OPENS if symbol.action is Action.OPEN else _CLOSES if closes else _MARK
@@ -87,8 +89,8 @@ def _place_of(keys: NDArray[np.int64], key: int) -> int:
 @lean_kernel
 def extended(histories: Histories, history: int, olabel: int) -> int:
     kind = histories.kind_of_symbol[olabel]
-    if history == OVERFLOWED:
-        return history
+    if history == LOST or kind == _REJECTS:
+        return LOST
     if kind == _PLAIN and not histories.depth[history]:
         if not histories.keeps_next_word[history]:
             return history
@@ -97,7 +99,7 @@ def extended(histories: Histories, history: int, olabel: int) -> int:
     longer = _place_of(histories.key, key)
     if histories.key[longer] == FREE:
         if not histories.room[0]:
-            return OVERFLOWED
+            return LOST
         histories.room[0] -= 1
         histories.key[longer] = key
         histories.depth[longer] = max(

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from semdec.graphs.search_graph import SearchGraph
 from semdec.jit.kernels import kernel
-from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Symbol
+from semdec.symbols import GARBAGE, Action, LabelledWord, Symbol, rejects
 
 # A state's outlook is the olabel of the only mark that can come next, or else one of these.
 MAY_GROW, UNDECIDED = -2, -1
@@ -46,7 +46,7 @@ class LabelLookAhead:
 def _outlook_of(symbol: Symbol, number: int) -> int:
     if symbol == GARBAGE:
         return _PASSED_OVER
-    if symbol == REJECT:
+    if rejects(symbol):
         return _NOT_FOLLOWED
     if isinstance(symbol, LabelledWord):
         return MAY_GROW if symbol.continues else UNDECIDED

@@ -19,7 +19,7 @@ _Sound = tuple[int, Boundary, float, float]
 """A stretch's first frame, kind, graph cost and acoustic score."""
 _Node = tuple[int, tuple[int, ...], tuple[_Sound, ...]]
 """A junction, and the olabels and sounds that wait there."""
-_SPOKEN = (Boundary.WORD, Boundary.GARBAGE)
+_SPOKEN = (Boundary.WORD, Boundary.GARBAGE, Boundary.ASIDE)
 _MOST_NODES_FOR_A_STRETCH = 100
 
 

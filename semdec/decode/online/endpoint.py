@@ -42,7 +42,8 @@ def has_ended(
     # The exact zeros of a muted microphone fit garbage better than they fit silence.
     if min(since(Boundary.WORD), quiet_frames * frame_shift) >= _PAUSE_IN_MID_COMMAND:
         return True
-    kinds, silence = {span.kind for span in spans}, since(Boundary.WORD, Boundary.GARBAGE)
+    kinds = {span.kind for span in spans}
+    silence = since(Boundary.WORD, Boundary.GARBAGE, Boundary.ASIDE)
     if Boundary.FILLER not in kinds:
         silence = quiet_frames * frame_shift
     elif Boundary.WORD not in kinds:

@@ -115,7 +115,7 @@ class Stream:
             self._text = lead.text
             events.append(Event("partial", time, text=lead.text))
         # A denoised hum can pass for the start of a command.
-        if decoder.clock.is_denoised and not decoder.has_voice:
+        if decoder.clock.score_kind == "blend" and decoder.voice < 1:
             return events
         posteriors = decoder.posteriors.so_far()
         ended = decoder.ended_slots(lead) if self._spotter.passing(posteriors) else {}
@@ -130,7 +130,9 @@ class Stream:
     def _result(self, decoder: UtteranceDecoder) -> Result:
         """If the utterance ends here. Whisper is asked once in each pause."""
         id, sounds = str(self._final_count + 1), _sounds(decoder)
-        if self._whisper is None or not (sounds and decoder.may_have_voice):
+        if self._whisper is None or not (
+            sounds and decoder.voice >= THRESHOLDS.voice_to_ask_whisper
+        ):
             return decoder.outcome(id).result
         if self._verdict is None or sounds[-1].stop > self._verdict[0]:
             since = max(self._free_since, decoder.clock.start - _LEAD_IN)
@@ -148,7 +150,7 @@ class Stream:
         events = []
         if result.status == "ok" and self._features:
             self._prior = self._features.next_prior
-        is_speech = length >= THRESHOLDS.shortest_utterance and decoder.has_voice
+        is_speech = length >= THRESHOLDS.shortest_utterance and decoder.voice >= 1
         is_speech &= result.transcript != ""  # unless Whisper heard none
         if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1

@@ -20,9 +20,12 @@ from semdec.results import Result
 from semdec.symbols import (
     CLOSING_ACTIONS,
     GARBAGE,
+    REFUSALS,
+    REJECT,
     Action,
     Mark,
     Symbol,
+    rejects,
     words_of,
 )
 
@@ -102,13 +105,13 @@ class TextDecoder:
         if foreign := [s for s in path if isinstance(s, Mark) and s not in self._known]:
             return Result(id, "error", error=f"the model has no mark {symbol_name(foreign[:1])}")
         # An n-gram cannot pair marks up, so the other decoder may have left a slot half open.
-        if not _is_balanced(path) and Mark(Action.REJECT) not in path:
+        if not _is_balanced(path) and not any(map(rejects, path)):
             path = self.search.best_path(ungrouped(words), SearchOptions())[0] or path
         return self.interpret(id, words, self.task_check.checked(path, SearchOptions()))
 
     @cached_property
     def _known(self) -> set[Symbol]:
-        return {*self._network.symbols, Mark(Action.REJECT)}
+        return {*self._network.symbols, REJECT, *REFUSALS}
 
     def written_words(self, text: str) -> list[WrittenWord]:
         """Split as the network's words are, and without the hesitations that it has no arcs for."""

@@ -106,8 +106,8 @@ class Appraiser:
             phones=len(task.sounds.phones(words)),
             worst_regret=worst_regret,
             posterior=viterbi.posteriors.get(meaning, 0.0),
-            is_viterbi_result=viterbi.result.status == "ok"
-            and _frame(viterbi.result) == _frame(result),
+            is_viterbi_result=viterbi.accepted is not None
+            and _frame(viterbi.accepted) == _frame(result),
             surprise=_surprise(task.graph, words, is_value) if interpreter.is_learned else 0.0,
             has_free_text=reading.has_free_text,
         )

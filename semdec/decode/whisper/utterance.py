@@ -84,7 +84,7 @@ class _Utterance:
             tree.description,
             self._transcript.log_probabilities,
             viterbi.voice,
-            viterbi.result.status == "ok",
+            viterbi.accepted is not None,
         )
         self._appraiser = Appraiser(
             task, root, self._transcript, self._presence, start, viterbi, options

@@ -5,16 +5,23 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 
 from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.graphs.g.rivals import Aside, Substitutes
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
 
 
 def with_rejection(
-    network: Network, language: Language, transcribes: bool, is_grammar: bool
+    network: Network,
+    language: Language,
+    transcribes: bool,
+    is_grammar: bool,
+    asides: Sequence[Aside] = (),
+    substitutes: Sequence[Substitutes] = (),
 ) -> Network:
     """G with garbage paths: before a command, after it, instead of it, or instead of its end.
 
@@ -51,6 +58,19 @@ def with_rejection(
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
             builder.add_arc(states[state], too_large, giving_up_cost, LabelledWord(word))
+    for own in asides:
+        if own.mark:
+            builder.add_chain(START, states[START], THRESHOLDS.rival_cost, [*own.symbols, own.mark])
+        else:
+            state = after if own.is_last else START
+            builder.add_chain(state, state, THRESHOLDS.aside_cost, own.symbols)
+    for target, sources, others, mark in substitutes:
+        entry, said = builder.add_state(), builder.add_state()
+        for source, cost in sources.items():
+            builder.add_arc(states[source], entry, cost + THRESHOLDS.substitute_cost)
+        for word in others:
+            builder.add_arc(entry, said, 0.0, LabelledWord(word))
+        builder.add_arc(said, states[target], 0.0, mark)
     return builder.finish()
 
 

@@ -18,7 +18,7 @@ from semdec.graphs.network import Network
 from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
-from semdec.symbols import LabelledWord
+from semdec.symbols import LabelledWord, words_in_aside
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,8 @@ def compose_hclg(
     L = lexicon_fst(network, dictionary, model, grammar_disambiguators)
     written = (network.symbols[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
     if not any(
-        isinstance(symbol, LabelledWord) and symbol.word in dictionary for symbol in written
+        isinstance(own, LabelledWord) and own.word in dictionary and not words_in_aside(own)
+        for own in written
     ):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
     C = context_fst(L, model)

@@ -63,7 +63,7 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
         else:
             targets = [(phone.right, _INSIDE_WORD)]
         for (left, source), (right, target) in product(sources, targets):
-            if phone.kind is Boundary.WORD:
+            if phone.kind in (Boundary.WORD, Boundary.ASIDE):
                 hmm = model.hmm(left, phone.phone, right, phone.position)
             else:
                 hmm = model.hmm_alone(phone.phone)

@@ -16,7 +16,7 @@ from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
-from semdec.symbols import GARBAGE, LabelledWord
+from semdec.symbols import GARBAGE, LabelledWord, words_in_aside
 
 FIRST_DISAMBIGUATOR = 1 << 23
 """On the input side of G, L, C and H alike, labels from here up are disambiguation symbols."""
@@ -99,13 +99,13 @@ def lexicon_fst(
 ) -> LexiconFst:
     """Each symbol takes its plain word's pronunciations, so a word's labels are homophones."""
     entries = [
-        (label, phones)
+        (label, symbol, phones)
         for label, symbol in enumerate(network.symbols, start=1)
         if isinstance(symbol, LabelledWord)
         for phones in dictionary.get(symbol.word, ())
     ]
     costs = model.graph_costs
-    sharers = Counter(phones for _, phones in entries)
+    sharers = Counter(phones for *_, phones in entries)
     marks: Counter[Pronunciation] = Counter()
     phone_labels: dict[WordPhone, int] = {}
     rows: list[ArcRow] = []
@@ -114,15 +114,17 @@ def lexicon_fst(
     def label_of(phone: WordPhone) -> int:
         return phone_labels.setdefault(phone, len(phone_labels) + 1)
 
-    for olabel, phones in entries:
+    for olabel, symbol, phones in entries:
         names = model.phones_in_word(phones)
         neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
-        labels = [label_of(WordPhone(*triple)) for triple in neighbours]
+        kind = Boundary.ASIDE if words_in_aside(symbol) else Boundary.WORD
+        end = _AFTER_SILENT_ARC if kind is Boundary.ASIDE and symbol.continues else _AFTER_WORD
+        labels = [label_of(WordPhone(*triple, kind)) for triple in neighbours]
         # A word's last phone is marked as such, so being a prefix needs no disambiguator.
         if sharers[phones] > 1:
             labels.append(_FIRST_HOMOPHONE_MARK + marks[phones])
             marks[phones] += 1
-        states = [*range(state_count, state_count + len(labels) - 1), _AFTER_WORD]
+        states = [*range(state_count, state_count + len(labels) - 1), end]
         state_count += len(labels) - 1
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
             rows.append(

@@ -12,7 +12,7 @@ from semdec.expressions.tree import Expression
 from semdec.languages.english import normalise, numbers, pronunciation, readings, sounds
 from semdec.languages.english.number_words import cardinal, ordinal
 from semdec.languages.english.phrasing import PHRASING, stem
-from semdec.languages.english.small_words import HESITATIONS, SMALL_WORDS, are_opposites
+from semdec.languages.english.small_words import HESITATIONS, SMALL_WORDS, are_opposites, opposites
 from semdec.languages.english.types import CURRENCIES, TYPES, money
 from semdec.languages.language import (
     DictionaryFile,
@@ -54,6 +54,9 @@ class English(Language):
 
     def are_opposites(self, first: str, second: str) -> bool:
         return are_opposites(first, second)
+
+    def opposites(self, word: str) -> set[str]:
+        return opposites(word)
 
     def is_undone(self, verb: str) -> bool:
         return verb.startswith("un") and not verb.startswith(("under", "unt", "unless", "unable"))

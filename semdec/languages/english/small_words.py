@@ -58,6 +58,14 @@ SMALL_WORDS = SmallWords(
     questions=_QUESTIONS,
     conditions=_CONDITIONS,
     never_names=_NEGATIONS | _QUESTIONS | _CONDITIONS | _OTHER_WORDS,
+    prohibitions=phrases_in(
+        "don't, do not, never, not, no need to, don't ever, you shouldn't, you mustn't, you can't,"
+        "i didn't, i won't, i don't want to, i don't want you to"
+    ),
+    askings=phrases_in(
+        "did you, did i, did he, did she, have you, do you, do i, should i, should we, shall i,"
+        "how do i, how do you, how to, why did you, why would you, when did you, if you, if i"
+    ),
 )
 
 _OPPOSITES = phrases_in(
@@ -67,6 +75,12 @@ _OPPOSITES = phrases_in(
     "add remove, show hide, buy sell, accept decline, accept reject, lost found, deposit withdraw"
 )
 _REVERSING_PREFIXES = ("un", "dis", "de", "non")
+
+
+def opposites(word: str) -> set[str]:
+    paired = {other for pair in _OPPOSITES if word in pair for other in pair}
+    changed = {own for p in _REVERSING_PREFIXES for own in (p + word, word.removeprefix(p))}
+    return {other for other in paired | changed if are_opposites(word, other)}
 
 
 def are_opposites(first: str, second: str) -> bool:

@@ -123,7 +123,7 @@ def test_more_histories_than_there_is_room_for(max_active):
     posteriors = posteriors_of(loop_of(words), words, max_active=max_active)
     posteriors.advance(np.zeros((400, 1), np.float32))
     assert not posteriors.forward_pass.histories.room[0]
-    assert set(posteriors.forward_pass.alphas.history) == {histories.OVERFLOWED}
+    assert set(posteriors.forward_pass.alphas.history) == {histories.LOST}
     assert posteriors.at_end() == {NO_MEANING: pytest.approx(1)}
 
 

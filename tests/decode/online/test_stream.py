@@ -210,11 +210,13 @@ def test_a_live_front_end_equals_the_whole_one(request, name, dim):
     model = acoustic_model_for(English(), path)
     scorer = model.scorer(sorted(set(model.hmm_alone(model.silence).pdfs)))
     steps, (samples, skipped) = scorer.live(), levelled(dim)
+    steps = steps.suited_to(samples) if steps.suited_to else steps
     whole, blocks, waiting = scorer.features(samples), [], samples[:0]
     for piece in np.array_split(samples, 97):
         waiting = np.concatenate([waiting, piece])
         blocks.append(steps.analyse(waiting))
         waiting = waiting[len(blocks[-1][0]) * steps.hop :]
+    blocks += [steps.drain()] if steps.drain else []
     statics, energies = map(np.concatenate, zip(*blocks, strict=True))
     speech = statics[find_speech(energies, whole.frame_shift).is_speech]
     frames = steps.expand(statics, CmnState(speech.mean(axis=0), speech))

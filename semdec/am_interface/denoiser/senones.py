@@ -1,0 +1,65 @@
+"""The denoiser as an acoustic model: from its vectors to the scores of one graph's senones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semdec.am_interface.acoustic_model import Frames
+from semdec.am_interface.denoiser.network import Weights
+from semdec.files.stored_values import checked_numbers
+
+PHONE_STATES = 126
+"""The default model's first senones have no context. Each stands for a whole phone state."""
+
+_SILENCE = 96
+_PREFIX = "denoiser/"
+
+
+@dataclass(frozen=True, eq=False)
+class SenoneNetwork:
+    weights: Weights
+    rows: Frames
+    """For each column of the scores. Times a vector and a 1, a row gives a log-likelihood ratio."""
+    silence: Frames
+
+    @classmethod
+    def shipped(cls, senones: Sequence[int] | NDArray[np.int32]) -> SenoneNetwork:
+        """For these senones of the default model."""
+        weights, rows = _shipped()
+        return cls(weights, rows[np.asarray(senones)], rows[_SILENCE])
+
+    @classmethod
+    def restore(cls, stored: Mapping[str, NDArray[Any]]) -> SenoneNetwork | None:
+        """From among a scorer's arrays. Raises ValueError or KeyError if it is damaged."""
+        names = [name for name in stored if name.startswith(_PREFIX)]
+        if not (own := {n.removeprefix(_PREFIX): stored[n].astype(np.float32) for n in names}):
+            return None
+        size = (weights := Weights.restore(own)).vector_size + 1
+        rows = checked_numbers(own["rows"], np.float32, "the denoiser's rows", None, size)
+        return cls(weights, rows, checked_numbers(own["silence"], np.float32, "silence", size))
+
+    def arrays(self) -> dict[str, NDArray[np.float16]]:
+        own = vars(self.weights) | {"rows": self.rows, "silence": self.silence}
+        return {_PREFIX + name: array.astype(np.float16) for name, array in own.items()}
+
+    def scores(self, vectors: Frames, weight: float) -> Frames:
+        """A vector that is the same as the last is not scored again."""
+        is_new = np.append(True, (vectors[1:] != vectors[:-1]).any(axis=1))
+        extended = np.full((is_new.sum(), self.rows.shape[1]), weight, np.float32)
+        extended[:, :-1] *= vectors[is_new]
+        scores = extended @ self.rows.T
+        return np.asarray(scores.take(is_new.cumsum() - 1, axis=0))
+
+
+@cache
+def _shipped() -> tuple[Weights, Frames]:
+    with files(__package__).joinpath("weights.npz").open("rb") as file:
+        arrays = {name: array.astype(np.float32) for name, array in np.load(file).items()}
+    return Weights.restore(arrays), arrays["senones"]
