@@ -18,6 +18,7 @@ from benchmarks.barista import clean_recordings, noisy_recordings
 from benchmarks.harness import Report, data_folder, measured, percent
 from benchmarks.plots import panels
 from semdec.decode.online.spotting import Spotter
+from semdec.decode.online.viterbi_stream import ViterbiStream
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 from semdec.nlu.meanings import slot_claims
@@ -59,7 +60,7 @@ def played_live(stream: semdec.Stream, file: Path) -> tuple[list[semdec.Event], 
     return events, delays
 
 
-class ManyRules(semdec.Stream):
+class ManyRules(ViterbiStream):
     """Puts one search's posteriors to a test at each rate, and to the naive rule."""
 
     def __init__(self, model: semdec.Model) -> None:

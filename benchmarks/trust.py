@@ -37,8 +37,12 @@ class Outcome(NamedTuple):
         return frame_of(self.result) == self.case.frame
 
 
-def decoded(task: Task, options: semdec.SearchOptions, jobs: int) -> list[Outcome]:
-    model = semdec.build(task.source, whisper="none" if options.fast else "base")
+def decoded(
+    task: Task, options: semdec.SearchOptions, jobs: int, whisper: str = "base"
+) -> list[Outcome]:
+    model = semdec.build(
+        task.source, language=task.language, whisper="none" if options.fast else whisper
+    )
     results = list(model.decode_all([c.audio for c in task.cases], options=options, jobs=jobs))
     assert not [result.error for result in results if result.error]
     return list(map(Outcome, task.cases, results))

@@ -18,7 +18,7 @@ import numpy as np
 import soundfile
 
 import semdec
-from benchmarks import piper
+from benchmarks import espeak, piper
 from benchmarks.barista import clean_recordings
 from benchmarks.degrading import RATE, degraded_at_random, noise_files
 from benchmarks.entities import expected_value
@@ -47,6 +47,7 @@ class Task:
     source: Path
     cases: list[Case]
     is_human: bool
+    language: str = "en"
 
 
 def frame_of(result: semdec.Result) -> Frame | None:
@@ -54,16 +55,18 @@ def frame_of(result: semdec.Result) -> Frame | None:
     return (result.intent, tuple(slots)) if result.status == "ok" else None
 
 
-def _written(name: str, text: str) -> Path:
+def written(name: str, text: str) -> Path:
     FOLDER.mkdir(parents=True, exist_ok=True)
     (file := FOLDER / name).write_text(text)
     return file
 
 
-def _listing(name: str, sentences: list[str]) -> tuple[Path, Callable[[str], Frame | None]]:
+def listing(
+    name: str, sentences: list[str], language: str = "en"
+) -> tuple[Path, Callable[[str], Frame | None]]:
     """A grammar with an intent for each sentence, and what it makes of a typed one."""
-    source = _written(f"{name}.ini", "".join(f"[s{n}]\n{s}\n" for n, s in enumerate(sentences)))
-    parse = semdec.build(source, text_only=True).parse
+    source = written(f"{name}.ini", "".join(f"[s{n}]\n{s}\n" for n, s in enumerate(sentences)))
+    parse = semdec.build(source, language=language, text_only=True).parse
     return source, lambda text: frame_of(parse(text))
 
 
@@ -91,7 +94,7 @@ def barista(source: str, is_cut: bool) -> Task:
         is_off = is_cut and re.search(_OFF_THE_MENU, said)
         cases.append(_case(file, None if is_off else (label["intent"], slots), said))
     name = f"barista {'grammar' if source.endswith('.jsgf') else 'corpus'}{', cut' * is_cut}"
-    return Task(name, _written("cut-" * is_cut + source, text), cases, True)
+    return Task(name, written("cut-" * is_cut + source, text), cases, True)
 
 
 def speaker_number(file: Path) -> int:
@@ -102,7 +105,7 @@ def speaker_number(file: Path) -> int:
 def speech_commands(half: int) -> Task:
     """Each speaker is in one half. Those whom the denoiser was trained on are left out."""
     files = sorted(data_folder("speech-commands").glob("*/*.flac"))
-    source, frame = _listing("words", sorted({f.parent.name for f in files} - {"_unknown_"}))
+    source, frame = listing("words", sorted({f.parent.name for f in files} - {"_unknown_"}))
     cases = []
     for file in files:
         if speaker_number(file) % 2 == half and speaker_number(file) % 4:
@@ -112,7 +115,7 @@ def speech_commands(half: int) -> Task:
 
 
 def fsdd(digits: int) -> Task:
-    source, frame = _listing(f"digits{digits}", [*map(str, range(digits))])
+    source, frame = listing(f"digits{digits}", [*map(str, range(digits))])
     files = sorted(data_folder("fsdd").glob("*.flac"))
     cases = [_case(file, frame(file.name[0]), file.name[0]) for file in files]
     return Task(f"FSDD, 0 to {digits - 1}", source, cases, True)
@@ -120,7 +123,7 @@ def fsdd(digits: int) -> Task:
 
 def an4() -> Task:
     """Codes and dates are commands. Spelled names, and the like, are not."""
-    source = _written(
+    source = written(
         "an4.ini", "[Code]\n[area code] ($semdec/digits){value}\n[Date]\n($semdec/date){value}\n"
     )
     folder, cases = data_folder("an4"), []
@@ -146,7 +149,7 @@ def _read_aloud(name: str, readings: list[tuple[Path, str]]) -> Task:
             place = max(range(len(parts)), key=lambda n: len(parts[n]) + 3 * rng.random())
             parts[place] = rng.choice(words)
         listed += [" ".join(parts)] * (n % 4 < 3)
-    source, frame = _listing(name, list(dict.fromkeys(listed)))
+    source, frame = listing(name, list(dict.fromkeys(listed)))
     cases = [
         _case(file, frame(said), said, "unlisted" if n % 4 == 2 else "other speech")
         for n, (file, said) in enumerate(readings)
@@ -189,9 +192,7 @@ _SENTENCES = 60
 
 
 def synthetic(name: str, as_corpus: bool = False) -> Task:
-    text, rng = (Path(__file__).parent / "tasks" / f"{name}.ini").read_text(), random.Random(name)
-    source = _written(f"{name}.ini", re.sub(r" \| ~[^|)]*[^|) ]|~\d+", "", text))
-    wide = _written(f"{name}-wide.ini", re.sub(r"\d+~|~", "", text))
+    (source, wide), rng = _narrow_and_wide(name), random.Random(name)
     model = semdec.build(source, text_only=True)
 
     def sentences(grammar: Path, count: int) -> Iterator[str]:
@@ -234,6 +235,27 @@ def synthetic(name: str, as_corpus: bool = False) -> Task:
     return Task(name, source, cases, False)
 
 
+def foreign(code: str) -> Task:
+    """The grammar's first line has the ways to reverse a command."""
+    (source, wide), rng = _narrow_and_wide(code), random.Random(code)
+    model, wider = (semdec.build(own, language=code, text_only=True) for own in (source, wide))
+    commands = [own.text for own in model.samples(32)]
+    unlisted = [own.text for own in wider.samples(200) if model.parse(own.text).status != "ok"]
+    forms = source.read_text().partition("\n")[0].removeprefix("# ").split("|")
+    reversed_ = [form.format(rng.choice(commands)) for form in forms * 2]
+    cases = [
+        _case(espeak.speak(said, code, FOLDER), frame_of(model.parse(said)), said)
+        for said in (*commands, *rng.sample(unlisted, 18), *reversed_)
+    ]
+    return Task(code, source, cases, False, code)
+
+
+def _narrow_and_wide(name: str) -> tuple[Path, Path]:
+    text = (Path(__file__).parent / "tasks" / f"{name}.ini").read_text()
+    narrow = written(f"{name}.ini", re.sub(r" \| ~[^|)]*[^|) ]|~\d+", "", text))
+    return narrow, written(f"{name}-wide.ini", re.sub(r"\d+~|~", "", text))
+
+
 def _spoken(text: str) -> tuple[str, ...]:
     return language_named("en").spoken_words(text)
 
@@ -248,7 +270,7 @@ def _as_corpus(name: str, grammar: semdec.Model) -> Path:
         lines += [f"- intent: {result.intent}", "  examples: |", f"    - {text}"]
     for slot, value in sorted({(s.name, s.text) for result in results for s in result.slots}):
         lines += [f"- lookup: {slot}", "  examples: |", f"    - {value}"]
-    return _written(f"{name}.yml", "\n".join(lines))
+    return written(f"{name}.yml", "\n".join(lines))
 
 
 # No speech
@@ -256,7 +278,7 @@ def _as_corpus(name: str, grammar: semdec.Model) -> Path:
 
 def noises(half: int) -> Task:
     """Heard by a grammar that has Whisper's favourite inventions in it."""
-    source, _ = _listing("inventions", ["thank you", "bye", "you", "okay", "yes", "stop", "oh"])
+    source, _ = listing("inventions", ["thank you", "bye", "you", "okay", "yes", "stop", "oh"])
     cases = []
     for file in noise_files()[half::2]:
         samples = read_audio(file, RATE)
@@ -292,6 +314,10 @@ FOR_FITTING: dict[str, Callable[[], Task]] = {
     "notes": partial(synthetic, "notes"),
     "noise-a": partial(noises, 0),
 }
+FOREIGN: dict[str, Callable[[], Task]] = {
+    code: partial(foreign, code) for code in ("de", "fr", "es", "it", "nl", "pt")
+}
+"""For fitting Whisper alone."""
 HELD_OUT: dict[str, Callable[[], Task]] = {
     "menu": partial(barista, "barista.jsgf", is_cut=True),
     "menu-corpus": partial(barista, "train-432.yml", is_cut=True),

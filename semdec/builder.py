@@ -10,8 +10,6 @@ from pathlib import Path
 from semdec.building.options import BuildOptions, EntityWeights, Kind, Tagger
 from semdec.decode.text.decoder import path_finder
 from semdec.errors import FilePath, UsageError
-from semdec.graphs.pynini_check import require_pynini
-from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 from semdec.model import Model
 
@@ -19,6 +17,7 @@ from semdec.model import Model
 def build(
     sources: FilePath | Iterable[FilePath],
     *,
+    language: str | None = None,
     kind: Kind = BuildOptions.kind,
     order: int = BuildOptions.order,
     smoothing: Smoothing = BuildOptions.smoothing,
@@ -41,6 +40,7 @@ def build(
 
     Args:
         sources: Corpora of labelled text, or grammars, or one ARPA model or network.
+        language: A code such as ``de``. The default is what a source declares, or else ``en``.
         kind: How labelled text is modelled: ``sslm``, the semantically structured model;
             ``annotated``, an n-gram of words with their labels; or ``words``, a plain n-gram.
         order: Of the n-grams. For ``sslm``, 1 or 2.
@@ -61,7 +61,7 @@ def build(
         whisper: ``tiny``, ``base``, ``small``, a folder with a fine-tune, or ``none``. The default
             is ``base`` if that can be fetched, but ``none`` with `am` or `text_only`.
         sentence_encoder: For labelled text: a name on Hugging Face, a folder, or ``none``. The
-            default is MiniLM, if that can be fetched.
+            default is MiniLM or its multilingual kin, if that can be fetched.
         tagger: Whether a discriminative tagger labels an ``sslm``'s words: ``always``, ``none``,
             or ``auto`` for where cross-validation shows that it helps.
         progress: Called with the name of each step as it starts.
@@ -71,7 +71,8 @@ def build(
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
     if not paths:
         raise UsageError("there are no sources to build from")
-    require_pynini("building")
-    from semdec.building.steps import build_parts  # late, since it needs pynini
+    # Late, since a program that only decodes should not wait for them.
+    from semdec.building.language_choice import language_for
+    from semdec.building.steps import build_parts
 
-    return Model(build_parts(paths, DEFAULT_LANGUAGE, options, progress, path_finder))
+    return Model(build_parts(paths, language_for(paths, options), options, progress, path_finder))

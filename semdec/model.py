@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,16 +16,21 @@ from numpy.typing import ArrayLike
 from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.utterances import Utterance
 from semdec.audio.reading import SAMPLE_RATES, samples_from_array
+from semdec.building.lists import with_lists
 from semdec.data_prep.corpus import OUT_OF_SCOPE
+from semdec.data_prep.lists import Values
 from semdec.decode.batch import Batch, Decoding
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.online.stream import Stream
+from semdec.decode.online.viterbi_stream import ViterbiStream
+from semdec.decode.online.whisper_stream import WhisperStream
 from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.text.perplexity import forward_cost
+from semdec.decode.whisper.alone import WhisperAlone
 from semdec.errors import FilePath, Place, SemdecError, UsageError
 from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
@@ -34,7 +39,7 @@ from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
 from semdec.storage.model_file import FORMAT_VERSION, read_model, write_model
 from semdec.storage.parts import ModelParts
-from semdec.symbols import Action, LabelledWord, Role, Symbol, intent_of, words_of
+from semdec.symbols import Action, LabelledWord, intent_of, slot_of, words_of
 
 _SENTENCES_TO_TRY = 20
 
@@ -93,7 +98,9 @@ class Model:
         if lattices is not None:
             if lattice_format not in LATTICE_FORMATS:
                 raise UsageError(f"the lattice format must be slf or kaldi, not {lattice_format!r}")
-            symbols = self._recogniser.speech.symbols
+            if isinstance(recogniser := self._recogniser, WhisperAlone):
+                raise UsageError(f"lattices need the Viterbi search, {self._why_no_viterbi}")
+            symbols = recogniser.speech.symbols
             folder = partial(LatticeFolder, Path(lattices), lattice_format, symbols)
         decoding = self._decoding(options, lattice_format if folder else None)
         return Batch(find_utterances(map(Path, paths), run_commands), decoding, workers, folder)
@@ -108,9 +115,20 @@ class Model:
         """Open a stream: feed it audio, and get events while the speaker is still talking."""
         if sample_rate not in SAMPLE_RATES:
             raise UsageError(f"a sample rate of {sample_rate} Hz is out of range")
-        return Stream(
-            self._recogniser, sample_rate, self._checked(options), stream_options or StreamOptions()
-        )
+        settings = self._checked_for_speech(options), stream_options or StreamOptions()
+        if isinstance(recogniser := self._recogniser, WhisperAlone):
+            return WhisperStream(recogniser, sample_rate, *settings)
+        return ViterbiStream(recogniser, sample_rate, *settings)
+
+    def with_lists(self, lists: Mapping[str, Values]) -> Model:
+        """A model in which these slots have other values. This one is left as it is.
+
+        Args:
+            lists: For each slot, its values. They may be strings; a mapping from what is said to
+                the value that results give, or from a value to a list of its synonyms; or the path
+                of a file with one value a line.
+        """
+        return Model(with_lists(self._parts, lists)) if lists else self
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
@@ -183,8 +201,9 @@ class Model:
         return {
             "format_version": FORMAT_VERSION,
             **self._parts.description,
+            "language": self._parts.interpreter.language.code,
             "intents": self._intents,
-            "slots": sorted(filter(None, set(map(_slot_of, network.symbols)))),
+            "slots": sorted(filter(None, set(map(slot_of, network.symbols)))),
             "required_slots": self._parts.interpreter.required_slots,
             "words": len(network.vocabulary),
             "network": _size(network.graph),
@@ -218,17 +237,36 @@ class Model:
         return sorted({*named, *(classifier.intents if classifier else ())} - counter_examples)
 
     @cached_property
-    def _recogniser(self) -> Recogniser:
-        if not self._parts.speech:
-            raise UsageError("this model was built for text only, so it cannot decode speech")
-        return Recogniser(self._parts, self._text_decoder)
+    def _recogniser(self) -> Recogniser | WhisperAlone:
+        parts = self._parts
+        if parts.speech:
+            return Recogniser(parts, self._text_decoder)
+        if parts.whisper:
+            return WhisperAlone(parts, parts.whisper, self._text_decoder)
+        if "lists" in parts.description:
+            raise UsageError(
+                "only Whisper can hear a list that is given at run time, and this model has none: "
+                "build it with Whisper, or with the list in its sources"
+            )
+        raise UsageError("this model was built for text only, so it cannot decode speech")
+
+    @property
+    def _why_no_viterbi(self) -> str:
+        if "lists" in self._parts.description:
+            return "which cannot take a list at run time: build the model with the list in it"
+        return "and this model has only Whisper"
 
     def _decoding(
         self, options: SearchOptions | None, lattice_format: str | None = None
     ) -> Decoding:
         recogniser = partial(getattr, self, "_recogniser")
-        recogniser()  # a model for text only is refused now, not at the first utterance
-        return Decoding(recogniser, self._checked(options), lattice_format)
+        return Decoding(recogniser, self._checked_for_speech(options), lattice_format)
+
+    def _checked_for_speech(self, options: SearchOptions | None) -> SearchOptions:
+        """A model for text only is refused now, not at the first utterance."""
+        if isinstance(self._recogniser, WhisperAlone) and options and options.fast:
+            raise UsageError(f"--fast needs the Viterbi search, {self._why_no_viterbi}")
+        return self._checked(options)
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:
         options = options or SearchOptions()
@@ -241,13 +279,6 @@ class Model:
 def load(path: FilePath) -> Model:
     """Open a file that `Model.save` or ``semdec build`` wrote."""
     return Model(read_model(Path(path)))
-
-
-def _slot_of(symbol: Symbol) -> str | None:
-    if isinstance(symbol, LabelledWord):
-        return symbol.name if symbol.role is Role.VALUE else None
-    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and symbol.name != "intent"
-    return symbol.name if fills else None
 
 
 def _size(graph: SearchGraph) -> dict[str, int]:

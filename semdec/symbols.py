@@ -113,6 +113,13 @@ def words_in_aside(symbol: Symbol) -> list[str]:
     return symbol[0].split()[1:] if is_aside else []
 
 
+def slot_of(symbol: Symbol) -> str | None:
+    if isinstance(symbol, LabelledWord):
+        return symbol.name if symbol.role is Role.VALUE else None
+    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and symbol.name != "intent"
+    return symbol.name if fills else None
+
+
 def intent_of(symbol: Symbol) -> str | None:
     if isinstance(symbol, LabelledWord):
         return symbol.name if symbol.role is Role.CONCEPT else None

@@ -1,4 +1,4 @@
-"""Fits the weights of acceptance for one of the two searches, and writes them into the package.
+"""Fits the weights of acceptance for one way of searching, and writes them into the package.
 
 It uses only the tasks that are set aside for fitting, each as it is and degraded. The threshold
 comes from predictions for each group of tasks by weights that were fitted without it. Whisper's
@@ -12,18 +12,23 @@ import json
 from dataclasses import asdict
 
 from benchmarks.harness import ROOT
+from benchmarks.trust_tasks import FOR_FITTING, FOREIGN
 from training import viterbi_acceptance, whisper_acceptance
 from training.trials import trials_of
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("search", choices=["viterbi", "whisper"])
+    parser.add_argument("search", choices=["viterbi", "whisper", "whisper-alone"])
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--refit", action="store_true", help="use the last run's decoding")
     arguments = parser.parse_args()
     if arguments.search == "viterbi":
         name, weights = "sound_weights", viterbi_acceptance.fit(arguments.jobs, arguments.refit)
+    elif arguments.search == "whisper-alone":
+        settings = arguments.jobs, arguments.refit, 2, FOR_FITTING | FOREIGN
+        trials = trials_of("whisper-alone", whisper_acceptance.heard_alone, *settings)
+        name, weights = "lone_weights", whisper_acceptance.fit(trials)
     else:
         trials = trials_of("whisper", whisper_acceptance.heard, arguments.jobs, arguments.refit)
         name, weights = "weights", whisper_acceptance.fit(trials)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
@@ -31,12 +31,17 @@ class Scored(NamedTuple):
 
 
 def trials_of(
-    name: str, decode: Callable[[Task], list[T | None]], jobs: int, reuses: bool, every: int = 1
+    name: str,
+    decode: Callable[[Task], list[T | None]],
+    jobs: int,
+    reuses: bool,
+    every: int = 1,
+    makers: Mapping[str, Callable[[], Task]] = FOR_FITTING,
 ) -> list[Trial[T]]:
     """Each task as it is, and degraded. With `reuses`, they are those kept from the last run."""
     kept = FOLDER / f"{name}.pickle"
     if not reuses:
-        tasks = [(own.partition("-")[0], False, make()) for own, make in FOR_FITTING.items()]
+        tasks = [(own.partition("-")[0], False, make()) for own, make in makers.items()]
         tasks += [(group, True, degraded(task)) for group, _, task in tasks if group != "noise"]
         tasks = [(*own, replace(task, cases=task.cases[::every])) for *own, task in tasks]
         with ProcessPoolExecutor(jobs) as pool:

@@ -11,9 +11,10 @@ from semdec.acceptance.evidence import OF_A_FRAME, OF_SPEECH
 from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.reasons import reason_for
 from semdec.audio.reading import read_audio
+from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.utterance import Heard
 from semdec.decode.whisper.window import Audio
-from semdec.languages.registry import DEFAULT_LANGUAGE
+from semdec.languages.registry import DEFAULT_LANGUAGE, find_language
 from training.regression import regression
 from training.trials import Trial, held_out, threshold_for
 
@@ -42,6 +43,13 @@ def heard(task: Task) -> list[Heard | None]:
     return found
 
 
+def heard_alone(task: Task) -> list[Heard | None]:
+    parts = semdec.build(task.source, language=task.language)._parts
+    whisper = semdec.Model(replace(parts, speech=None))._recogniser.whisper
+    nothing, options = ViterbiOutcome(semdec.Result("", "no_speech")), semdec.SearchOptions()
+    return [whisper.hear(Audio(read_audio(c.audio, 16_000)), nothing, options) for c in task.cases]
+
+
 def fit(trials: Sequence[Trial[Heard]]) -> Acceptance:
     presence = [(t.found.presence, t.group != "noise") for t in trials]
     speech = regression(OF_SPEECH, [(p, y, 1 if y else _WEIGHT_OF_NOISE) for p, y in presence])
@@ -62,5 +70,7 @@ def probability(acceptance: Acceptance, trial: Trial[Heard]) -> float:
     if not (has_frame(trial) and acceptance.is_speech(trial.found.presence)):
         return 0.0
     findings = trial.found.candidates[0].findings
-    is_refused_outright = reason_for(findings, DEFAULT_LANGUAGE, None, False, 0)
+    is_refused_outright = reason_for(
+        findings, find_language(trial.group) or DEFAULT_LANGUAGE, None, False, 0
+    )
     return 0.0 if is_refused_outright else acceptance.probability(findings)

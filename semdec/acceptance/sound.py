@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, get_args
 
 from semdec.acceptance.evidence import Evidence
 from semdec.acceptance.fitted import check_weights, log_odds, probability_of
-from semdec.am_interface.acoustic_model import ScoreKind
+from semdec.acceptance.score_kinds import ScoreKind
 from semdec.files.stored_values import checked_record
 from semdec.results import Seconds
 

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.acceptance.score_kinds import ScoreKind
 from semdec.audio.samples import Samples
 from semdec.errors import SemdecError
 from semdec.files.stored_values import LARGEST_NUMBER
@@ -23,8 +24,6 @@ Frames = NDArray[np.float32]
 Moments = NDArray[np.float64]
 """A speaker's CMVN statistics. Those of several utterances can be added up."""
 
-ScoreKind = Literal["gaussians", "network", "blend", "tokens"]
-"""What will score some frames: the denoiser, Gaussians, a blend of the two, or a CTC network."""
 
 ENTRY, EXIT = -1, -2
 """The two states of an HMM that emit nothing."""

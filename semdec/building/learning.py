@@ -64,7 +64,7 @@ def learned_parts(
     def network_of(part: Corpus) -> Network:
         return _network(part, slot_types(part), entities, options)
 
-    wording = learn_wording(corpus, types, sentence_encoder_for(options))
+    wording = learn_wording(corpus, types, sentence_encoder_for(options, language))
     may_tag = options.kind == "sslm" and options.tagger != "none" and types
     is_tagged = may_tag and (
         options.tagger == "always" or tagger_helps(corpus, network_of, path_finder)

@@ -31,6 +31,7 @@ _HIGHEST_ORDER = 10
 
 @dataclass(frozen=True, kw_only=True)
 class BuildOptions:
+    language: str | None = None
     kind: Kind = "sslm"
     order: int = 2
     smoothing: Smoothing = "shared"

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.background import BackgroundColumns
 from semdec.acceptance.rules import model_leniency
 from semdec.acceptance.sound import shipped_sound_acceptance
 from semdec.am_interface.acoustic_model import AcousticModel
@@ -27,7 +26,7 @@ from semdec.lexicon.dictionary import Dictionary, read_dictionary
 from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.lexicon.pronounce import pronounce
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon
+from semdec.storage.parts import BackgroundColumns, ModelParts, SpeechParts, StoredLexicon
 
 log = logging.getLogger(__name__)
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from semdec.am_interface.loading import acoustic_model_for
+from semdec.building.language_choice import check_language
 from semdec.building.learning import learned_parts
 from semdec.building.options import BuildOptions
-from semdec.building.speech import Progress, imported_parts, with_speech
+from semdec.building.searches import viterbi_model
 from semdec.building.tagger import PathFinder
 from semdec.building.whisper import whisper_parts
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
@@ -44,25 +45,30 @@ def build_parts(
     paths: list[Path],
     language: Language,
     options: BuildOptions,
-    progress: Progress,
+    progress: Callable[[str], object],
     path_finder: PathFinder,
 ) -> ModelParts:
     progress("reading")
-    acoustic_model = None if options.text_only else acoustic_model_for(language, options.am)
+    acoustic_model = viterbi_model(options, language)
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
+        from semdec.building.speech import imported_parts
+
         if options.whisper not in (None, "none"):
             raise UsageError("Whisper searches G, which an HCLG does not show: build from G.fst")
         return imported_parts(graph, acoustic_model, language)
     sources: list[Source] = (
         [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )
+    check_language(sources, language, options)
     progress("estimating")
     parts = _text_parts(sources, paths, language, options, path_finder)
+    # Fetched after the sources have been checked, and before the slowest step.
+    parts = replace(parts, whisper=whisper_parts(options, language, is_alone=not acoustic_model))
     if not acoustic_model:
         return parts
-    # Fetched after the sources have been checked, and before the slowest step.
-    parts = replace(parts, whisper=whisper_parts(options, language))
+    from semdec.building.speech import with_speech  # late, since it needs pynini
+
     return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
 
 

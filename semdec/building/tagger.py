@@ -51,7 +51,7 @@ def tagger_helps(
         truths = [(own.labelled_words(language), own.intent or "") for own in fold]
         best_path, count = path_finder(network_of(rest)), count + len(fold)
         paths = (best_path(words_of(truth), intent) for truth, intent in truths)
-        found = [_values(read_path(path, lambda *_: "", language).words) for path in paths]
+        found = [_values(read_path(path, language).words) for path in paths]
         by_network += sum(own == _values(t) for own, (t, _) in zip(found, truths, strict=True))
         if by_network >= _GOOD_ENOUGH * count:
             return False

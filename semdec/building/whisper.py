@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 DEFAULT_WHISPER = "base"
 
 
-def whisper_parts(options: BuildOptions, language: Language) -> WhisperParts | None:
-    """None if the options want none, or if the default cannot be fetched."""
+def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> WhisperParts | None:
+    """None if the options want none, or if the default cannot be fetched and can be spared."""
     if options.whisper == "none" or (not options.whisper and (options.am or options.text_only)):
         return None
     try:
@@ -32,6 +32,8 @@ def whisper_parts(options: BuildOptions, language: Language) -> WhisperParts | N
     except FetchError as error:
         if options.whisper:
             raise
+        if is_alone:
+            raise FetchError(f"{error}, and this model would have no other way to hear") from error
         log.warning(
             "%s. Building without Whisper: the model will hear less well, give no transcript, and "
             "often take a negation or an unlisted value for a command. Build it again when "
@@ -41,7 +43,8 @@ def whisper_parts(options: BuildOptions, language: Language) -> WhisperParts | N
         return None
     if not whisper.settings.knows(language.code):
         raise UsageError(f"that Whisper does not know the language {language.code!r}")
-    return WhisperParts(whisper, _sound_table(language), shipped_acceptance())
+    weights = shipped_acceptance(), shipped_acceptance(is_alone=True)
+    return WhisperParts(whisper, _sound_table(language), *weights)
 
 
 @lru_cache(maxsize=1)

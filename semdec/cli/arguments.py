@@ -50,6 +50,7 @@ def _build(command: ArgumentParser) -> None:
         help="a corpus file or folder, a schema, a grammar, an ARPA file, or a network",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
+    add("--language", metavar="CODE", help="such as de (default: what a source declares, or en)")
     _chooses_acoustic_model(command)
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
 
@@ -69,7 +70,7 @@ def _build(command: ArgumentParser) -> None:
     group.add_argument(
         "--sentence-encoder",
         metavar="NAME",
-        help="for paraphrases: a name on Hugging Face, a folder, or none (default: MiniLM)",
+        help="for paraphrases: a name on Hugging Face, a folder, or none (default: a MiniLM)",
     )
     group.add_argument(
         "--usage", type=Path, metavar="FILE", help="dated values to personalise weights with"
@@ -149,7 +150,7 @@ def _serve(command: ArgumentParser) -> None:
     _reads_model(command, prints_results=False)
     add = command.add_argument
     add("--uri", default=DEFAULT_URI, help="tcp://HOST:PORT or unix://PATH (default: %(default)s)")
-    add("--language", default="en", metavar="CODE", help="to tell clients (default: %(default)s)")
+    add("--language", metavar="CODE", help="to tell clients (default: the model's)")
     summary = "scales the silence that ends an utterance; at inf, the client ends it"
     _add_setting(command, "patience", math.inf, summary)
     _add_setting(command, "workers", 2, "processes that decode; 0 saves memory, for a few clients")
@@ -226,6 +227,7 @@ def _score(command: ArgumentParser) -> None:
         metavar="LABELS",
         help="JSON labels, 'text (id)' lines, an MLF, or a corpus",
     )
+    add("--language", default="en", metavar="CODE", help="of the text (default: %(default)s)")
     add("--json", action="store_true", help="print JSON")
 
 
@@ -284,6 +286,14 @@ def _takes_turns(command: ArgumentParser) -> None:
     )
     summary = "below this a result is no match (default: the model's own, moved by --sensitivity)"
     command.add_argument("--min-confidence", type=float, metavar="P", help=summary)
+    command.add_argument(
+        "--list",
+        action=_AddList,
+        dest="lists",
+        default={},
+        metavar="SLOT=FILE",
+        help="replace a slot's values with the file's, one a line; may be repeated",
+    )
 
 
 def _searches_speech(command: ArgumentParser) -> None:
@@ -322,6 +332,22 @@ def _add_setting(
         metavar=None if choices else "N",
         help=f"{summary} (default: {default})",
     )
+
+
+class _AddList(argparse.Action):
+    def __call__(
+        self,
+        parser: ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
+        slot, _, file = str(values).partition("=")
+        if not (slot and file):
+            parser.error(f"a list must be given as SLOT=FILE, not {values!r}")
+        if slot in namespace.lists:
+            parser.error(f"the slot {slot!r} is given two lists")
+        namespace.lists = namespace.lists | {slot: Path(file)}
 
 
 class _PrintVersion(argparse.Action):

@@ -43,7 +43,7 @@ def decode(arguments: Namespace) -> int:
     if arguments.json and arguments.format:
         raise UsageError("choose --json or --format, not both")
     options = _filled(semdec.SearchOptions, arguments)
-    model = semdec.load(arguments.model)
+    model = semdec.load(arguments.model).with_lists(arguments.lists)
     batch = model.decode_all(
         arguments.inputs,
         options=options,
@@ -69,7 +69,7 @@ def listen(arguments: Namespace) -> int:
 
     options = _filled(semdec.SearchOptions, arguments)
     stream_options = _filled(semdec.StreamOptions, arguments)
-    model = semdec.load(arguments.model)
+    model = semdec.load(arguments.model).with_lists(arguments.lists)
     with open_source(
         arguments.file, arguments.sample_rate, arguments.device, arguments.realtime
     ) as source:
@@ -87,14 +87,14 @@ def serve(arguments: Namespace) -> int:
     with needing_extra("serve", "serving"):
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
-    service = Service(arguments.model, arguments.language, options, patience)
+    service = Service(arguments.model, arguments.language, options, patience, arguments.lists)
     serve_until_stopped(service, address, limits, arguments.workers)
     return 0
 
 
 def parse(arguments: Namespace) -> int:
     options = _filled(semdec.SearchOptions, arguments)
-    model = semdec.load(arguments.model)
+    model = semdec.load(arguments.model).with_lists(arguments.lists)
     if arguments.file and {".slf", ".lat"}.intersection(arguments.file.suffixes):
         return _print_results(
             [model.parse_lattice(arguments.file, options=options)], arguments.json
@@ -149,10 +149,11 @@ def frames(arguments: Namespace) -> int:
 def score(arguments: Namespace) -> int:
     from semdec.evaluate.measures import measure, pair_up
     from semdec.evaluate.references import read_annotations
-    from semdec.languages.registry import DEFAULT_LANGUAGE
+    from semdec.languages.registry import language_named
 
-    references = read_annotations(arguments.labels, DEFAULT_LANGUAGE)
-    pairs = pair_up(references, read_annotations(arguments.results, DEFAULT_LANGUAGE))
+    language = language_named(arguments.language)
+    references = read_annotations(arguments.labels, language)
+    pairs = pair_up(references, read_annotations(arguments.results, language))
     output.print_table(asdict(measure(pairs)), arguments.json, floats=".2%")
     return 0
 

@@ -57,6 +57,9 @@ def _settings(options: SearchOptions, arguments: Namespace) -> dict[str, str]:
     return {
         "version of semdec": version("semdec"),
         "model": digest(arguments.model),
+        "--list": digest(
+            *sorted(arguments.lists), *(arguments.lists[n] for n in sorted(arguments.lists))
+        ),
         "format": arguments.format or ("json" if arguments.json else "readable"),
         **{f"--{name.replace('_', '-')}": str(value) for name, value in flags.items()},
     }

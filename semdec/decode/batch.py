@@ -14,6 +14,7 @@ from semdec.decode.lattice.files import LatticeFiles, LatticeFolder
 from semdec.decode.options import SearchOptions
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.speakers import features_and_audio, with_speaker_moments
+from semdec.decode.whisper.alone import WhisperAlone
 from semdec.errors import InputError, SemdecError
 from semdec.parallel.pool import Lost
 from semdec.parallel.workers import Workers
@@ -24,21 +25,24 @@ from semdec.results import Result
 class Decoding:
     """What is sent to each worker, so that it can decode utterances by itself."""
 
-    recogniser: Callable[[], Recogniser]
+    recogniser: Callable[[], Recogniser | WhisperAlone]
     """A function that gets it from the model: a model can be pickled, but a recogniser cannot."""
     options: SearchOptions
     lattice_format: str | None = None
 
     @property
-    def scorer(self) -> Scorer:
-        return self.recogniser().speech.scorer
+    def scorer(self) -> Scorer | None:
+        own = self.recogniser()
+        return None if isinstance(own, WhisperAlone) else own.speech.scorer
 
     def decode(self, utterance: Utterance) -> tuple[Result, str]:
         """The result, and the text of its lattice, which is empty if none was asked for."""
         recogniser = self.recogniser()
         try:
+            if isinstance(recogniser, WhisperAlone):
+                return recogniser.decode(utterance, self.options), ""
             wants_audio = recogniser.whisper(self.options) is not None
-            features, audio = features_and_audio(utterance, self.scorer, wants_audio)
+            features, audio = features_and_audio(utterance, recogniser.speech.scorer, wants_audio)
         except InputError as error:
             return Result(utterance.id, "error", error=str(error)), ""
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
@@ -50,15 +54,18 @@ class Decoding:
 
         Workers that are forked after this share all that it loads.
         """
-        rate = self.scorer.sample_rate
+        if isinstance(recogniser := self.recogniser(), WhisperAlone):
+            recogniser.whisper.loaded()
+            return
+        rate = (scorer := recogniser.speech.scorer).sample_rate
         time = np.arange(rate // 2) / rate
         vowel = sum(np.sin(2 * np.pi * 120 * n * time) / n for n in range(1, 16)) / 10
         samples = np.pad(vowel, rate // 2) + np.random.default_rng(0).normal(0, 1e-4, 3 * len(time))
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
         with suppress(SemdecError):  # the model takes only stored features
-            features = self.scorer.features(samples.astype(np.float32))
-            self.recogniser().viterbi("", features, self.options, files)
-        if whisper := self.recogniser().whisper(self.options):
+            features = scorer.features(samples.astype(np.float32))
+            recogniser.viterbi("", features, self.options, files)
+        if whisper := recogniser.whisper(self.options):
             whisper.loaded()
 
 

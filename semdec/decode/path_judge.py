@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from semdec.acceptance.background import Background
 from semdec.acceptance.fitted import least_probability
 from semdec.acceptance.outcomes import at_least, refused, with_confidence
 from semdec.acceptance.rules import fault_of, with_least_confidence
 from semdec.acceptance.sound import Fit, total
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.acoustic_model import Features
+from semdec.decode.background import Background
 from semdec.decode.options import SearchOptions
 from semdec.decode.search.viterbi import BestPath, Span
 from semdec.decode.text.decoder import TextDecoder
@@ -98,7 +98,7 @@ class PathJudge:
             before_it,
             after_it,
             elsewhere,
-            read_path(self.symbols(path), lambda *_: "", self.interpreter.language).has_free_text,
+            read_path(self.symbols(path), self.interpreter.language).has_free_text,
         )
 
     def symbols(self, path: BestPath) -> list[Symbol]:

@@ -18,7 +18,7 @@ from semdec.parallel.pool import Lost, Pool
 
 class HasScorer(Protocol):
     @property
-    def scorer(self) -> Scorer: ...
+    def scorer(self) -> Scorer | None: ...
 
 
 def with_speaker_moments(
@@ -79,6 +79,8 @@ def features_and_audio(
 
 def _summed(shared: HasScorer, utterances: list[Utterance]) -> Moments | None:
     total = None
+    if shared.scorer is None:
+        return None
     for utterance in utterances:
         with suppress(SemdecError):  # reported when its own turn comes
             moments = shared.scorer.moments(utterance.read(shared.scorer.sample_rate))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semdec.acceptance.background import Background
 from semdec.acceptance.sound import Fit
 from semdec.am_interface.acoustic_model import Features, Frames
+from semdec.decode.background import Background
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
 from semdec.decode.lattice.distinctions import BY_WORDS
 from semdec.decode.lattice.n_best import n_best
@@ -22,9 +22,8 @@ from semdec.decode.search.viterbi import Arcs, BestPath, Span
 from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.graphs.search_graph import Boundary
-from semdec.languages.entities import may_go_on
 from semdec.nlu.meanings import Claim, Meaning, slot_claims
-from semdec.nlu.reading import read_path
+from semdec.nlu.reading import ends_in_a_number
 from semdec.results import Alternative, Result, Slot
 from semdec.storage.parts import SpeechParts
 from semdec.symbols import Symbol, words_of
@@ -107,15 +106,8 @@ class UtteranceDecoder:
 
     def is_in_a_number(self) -> bool:
         """Whether the words so far end in one that may well go on, such as "two hundred"."""
-        path, language = (
-            self._judge.symbols(self._search.best_path()),
-            self._semantics.interpreter.language,
-        )
-        reading, words = read_path(path, lambda *_: "", language), words_of(path)
-        last = (
-            (name, words[own.first :]) for name, own in reading.entities if own.stop == len(words)
-        )
-        return any(may_go_on(name, said, language) for name, said in last)
+        path = self._judge.symbols(self._search.best_path())
+        return ends_in_a_number(path, self._semantics.interpreter.language)
 
     def lattice(self, sentences: int = 0) -> Lattice:
         assert self._trellis

@@ -79,8 +79,9 @@ class _Parser:
                         yield end, (cost, (value,))
             case Choice(items, weights):
                 weights = weights or (1.0,) * len(items)
+                whole = sum(weights)
                 for item, weight in zip(items, weights, strict=True):
-                    yield from self._extended(reached, item, math.log(sum(weights) / weight))
+                    yield from self._extended(reached, item, math.log(whole / weight))
             case Sequence(items):
                 for item in items:
                     reached = _best(self._extended(reached, item, 0.0))

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph, has_cycle
@@ -18,6 +18,7 @@ from semdec.symbols import WILDCARDS, LabelledWord, Symbol
 
 START = 0
 MOST_ARCS = 5_000_000
+_LONGEST_PATH = 2000
 
 
 class NetworkTooLargeError(SemdecError):
@@ -27,6 +28,11 @@ class NetworkTooLargeError(SemdecError):
 def check_arc_count(count: int) -> None:
     if count > MOST_ARCS:
         raise NetworkTooLargeError(f"the network grows past {MOST_ARCS:,} arcs")
+
+
+def check_path_length(length: float) -> None:
+    if length > _LONGEST_PATH:
+        raise NetworkTooLargeError(f"a sentence has more than {_LONGEST_PATH:,} words and tags")
 
 
 class Arc(NamedTuple):
@@ -71,12 +77,18 @@ class Network:
                         waiting.append((target, position + 1))
         return False
 
-    def trimmed(self) -> Network:
-        """Without the states that lead to no end. Every state must be reachable."""
+    @cached_property
+    def leads_to_an_end(self) -> NDArray[np.bool_]:
+        """For each state."""
         graph, source = self.graph, self.graph.source
-        is_kept = np.isfinite(graph.final_cost)
-        while not is_kept[source[is_kept[graph.target]]].all():
-            is_kept[source[is_kept[graph.target]]] = True
+        found = np.isfinite(graph.final_cost)
+        while not found[source[found[graph.target]]].all():
+            found[source[found[graph.target]]] = True
+        return found
+
+    def trimmed(self) -> Network:
+        """Without the states that lead to no end, of which the start must not be one."""
+        graph, source, is_kept = self.graph, self.graph.source, self.leads_to_an_end
         arcs, number = is_kept[graph.target], np.cumsum(is_kept) - 1
         used = np.unique(graph.olabel[arcs & (graph.olabel != EPSILON)])
         olabel = np.where(graph.olabel == EPSILON, EPSILON, np.searchsorted(used, graph.olabel))

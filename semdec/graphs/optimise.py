@@ -1,64 +1,93 @@
-"""Determinising and minimising networks."""
+"""Making a network small and free of epsilons: with OpenFst if it is there, and without if not."""
 
 from __future__ import annotations
 
-import numpy as np
-import pynini
+import math
 
-from semdec.graphs.fst_arrays import fst_from_rows, fst_to_arrays
+import numpy as np
+
 from semdec.graphs.network import (
     START,
     Network,
-    NetworkTooLargeError,
+    NetworkBuilder,
     check_arc_count,
+    check_path_length,
     network_from_arrays,
 )
+from semdec.graphs.pynini_check import has_pynini
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 
-DELTA = 1e-4
-"""Weights closer than this count as equal. OpenFst's default of 1/1024 shows in path costs."""
-_LONGEST_PATH = 2000
+_COST_STEP = 1e-4
 
 
 def optimised(network: Network) -> Network:
-    """With no epsilons, minimal, and deterministic unless that makes it much larger."""
-    graph = network.graph
-    _check_size_without_epsilons(graph)
-    rows = np.column_stack(
-        [graph.source, graph.target, graph.olabel + 1, graph.olabel + 1, graph.cost]
-    )
-    fst = fst_from_rows(graph.final_cost, rows).connect().rmepsilon()
-    if fst.num_states() == 0:
+    """Only an HCLG needs it to be deterministic, and only OpenFst can compose one."""
+    _check_size_without_epsilons(network.graph)
+    if not has_pynini():
+        return reduced(network)
+    from semdec.graphs.determinise import determinised
+
+    return determinised(network)
+
+
+def reduced(network: Network) -> Network:
+    """With no epsilons, and one state for all those that go on in the same ways."""
+    if not (plain := _without_epsilons(network)).leads_to_an_end[START]:
         return network_from_arrays((), [np.inf], [], [], [], [])
-    _check_length(fst)
-    if _has_small_deterministic_form(fst):
-        fst = pynini.determinize(fst, delta=DELTA)
-    start, final_cost, source, arcs = fst_to_arrays(minimised(fst))
-    used, olabel = np.unique(arcs["ilabel"] - 1, return_inverse=True)
-    count = len(final_cost)
+    return _merged(plain.trimmed())
+
+
+def _without_epsilons(network: Network) -> Network:
+    builder, final_costs = NetworkBuilder(), network.graph.final_cost.tolist()
+    states, waiting = {START: START}, [(START, 0)]
+    for state, depth in waiting:
+        check_path_length(depth)
+        reached = _epsilon_closure(network, state)
+        builder.set_final(states[state], min(c + final_costs[own] for own, c in reached.items()))
+        for own, before in reached.items():
+            for target, cost, symbol in network.arcs[own]:
+                if symbol is None:
+                    continue
+                if target not in states:
+                    states[target] = builder.add_state()
+                    waiting.append((target, depth + 1))
+                builder.add_arc(states[state], states[target], before + cost, symbol)
+    return builder.finish()
+
+
+def _epsilon_closure(network: Network, start: int) -> dict[int, float]:
+    costs, waiting = {start: 0.0}, [start]
+    for state in waiting:
+        for target, cost, symbol in network.arcs[state]:
+            if symbol is None and costs[state] + cost < costs.get(target, math.inf) - 1e-9:
+                costs[target] = costs[state] + cost
+                waiting.append(target)
+    return costs
+
+
+def _merged(network: Network) -> Network:
+    """By refining a partition: states stay together while their arcs lead to the same parts."""
+    graph, source = network.graph, network.graph.source
+    steps = np.round(graph.cost / _COST_STEP).astype(np.int64)
+    _, kinds = np.unique(steps * len(network.symbols) + graph.olabel, return_inverse=True)
+    _, part = np.unique(np.round(graph.final_cost / _COST_STEP), return_inverse=True)
+    random, count = np.random.default_rng(0), 0
+    while part.max() + 1 > count:
+        count = part.max() + 1
+        keys, arc_keys = np.unique(kinds * count + part[graph.target], return_inverse=True)
+        # A sum of random 64-bit numbers stands for a state's own part and all its arcs.
+        codes = random.integers(2**64, size=len(keys) + count, dtype=np.uint64)
+        sums = codes[len(keys) + part]
+        np.add.at(sums, source, codes[arc_keys])
+        _, part = np.unique(sums, return_inverse=True)
+    # Each part is numbered by its first state, so that the start stays first.
+    firsts = np.sort(np.unique(part, return_index=True)[1])
+    number = np.argsort(part[firsts])[part]
+    arcs = firsts[number[source]] == source
+    ends = number[source[arcs]], number[graph.target[arcs]]
     return network_from_arrays(
-        tuple(network.symbols[number] for number in used),
-        np.roll(final_cost, -start),
-        (source - start) % count,
-        (arcs["target"] - start) % count,
-        arcs["cost"],
-        olabel,
+        network.symbols, graph.final_cost[firsts], *ends, graph.cost[arcs], graph.olabel[arcs]
     )
-
-
-def _has_small_deterministic_form(fst: pynini.Fst) -> bool:
-    """Try determinising with a limit on states, since it may blow up or never end."""
-    limit = 10_000 + 3 * fst.num_states()
-    # OpenFst stops at the limit only if it knows that it has an acceptor. Projecting tells it.
-    trial = pynini.determinize(pynini.project(fst, "input"), delta=DELTA, nstate=limit)
-    return bool(trial.num_states() < limit)
-
-
-def _check_length(fst: pynini.Fst) -> None:
-    """Refuse very long paths: determinising a loop followed by n words takes n² memory."""
-    steps = pynini.arcmap(pynini.arcmap(fst, map_type="rmweight"), map_type="times", weight=1)
-    if max(map(float, pynini.shortestdistance(steps))) > _LONGEST_PATH:
-        raise NetworkTooLargeError(f"a sentence has more than {_LONGEST_PATH:,} words and tags")
 
 
 def _check_size_without_epsilons(graph: SearchGraph) -> None:
@@ -77,10 +106,3 @@ def _check_size_without_epsilons(graph: SearchGraph) -> None:
                     reached.add(target)
                     waiting.append(target)
         check_arc_count(total)
-
-
-def minimised(fst: pynini.Fst) -> pynini.Fst:
-    """As an unweighted acceptor, so that neither labels nor weights move."""
-    fst = pynini.arcmap(fst, delta=DELTA, map_type="quantize")
-    encoder = pynini.EncodeMapper(fst.arc_type(), encode_labels=True, encode_weights=True)
-    return fst.encode(encoder).minimize(allow_nondet=True).decode(encoder)

@@ -4,11 +4,19 @@ import importlib.util
 
 from semdec.errors import SemdecError
 
+HOW_TO_GET_PYNINI = (
+    "It has wheels only for x86-64 Linux: get it with 'pip install pynini' there, or "
+    "'conda install -c conda-forge pynini' elsewhere"
+)
+
+
+def has_pynini() -> bool:
+    return importlib.util.find_spec("pynini") is not None
+
 
 def require_pynini(purpose: str) -> None:
-    if importlib.util.find_spec("pynini") is None:
+    if not has_pynini():
         raise SemdecError(
-            f"{purpose} needs pynini, which has wheels only for x86-64 Linux. Get it with "
-            "'pip install pynini' there, or 'conda install -c conda-forge pynini' elsewhere. "
-            "Or use another machine and copy the model: decoding does not need pynini"
+            f"{purpose} needs pynini. {HOW_TO_GET_PYNINI}. Or use another machine and copy the "
+            "model: decoding does not need pynini"
         )

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Container, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from semdec.errors import UsageError
 from semdec.expressions.tree import Expression
 from semdec.languages.phrasing import Phrases, Phrasing
 
 Phones = tuple[str, ...]
+
+WAKE_WORDS = frozenset(
+    "alexa computer jarvis siri google cortana mycroft nabu assistant robot".split()  # noqa: SIM905
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,8 @@ class SmallWords:
     conditions: frozenset[str] = frozenset()
     """After a command, they put it off."""
     never_names: frozenset[str] = frozenset()
+    names: Literal["wake words", "marked", "any"] = "any"
+    """Which names may come first. A greeting or a comma marks one; so does rarity, for "any"."""
     prohibitions: Phrases = frozenset()
     """The usual ways to forbid the command that follows, for a search that knows few words."""
     askings: Phrases = frozenset()
@@ -82,6 +88,11 @@ class Language(ABC):
 
     # Normalising
 
+    @property
+    def has_spaces(self) -> bool:
+        """Between its words. If not, each character of its script is taken for a word."""
+        return True
+
     @abstractmethod
     def fold(self, word: str) -> str:
         """The spelling under which a word is looked up: one case, and only accents that matter."""
@@ -97,6 +108,14 @@ class Language(ABC):
     def readings(self, written: str) -> Sequence[tuple[str, ...]]:
         """All the ways to say a piece of text with no space in it, such as "135" or "12oz"."""
         return [self.spoken_words(written)]
+
+    def joined(self, words: Iterable[str]) -> str:
+        """Spoken words as results show them."""
+        return " ".join(words)
+
+    def unjoined(self, text: str) -> tuple[str, ...]:
+        """Undoes `joined`."""
+        return tuple(text.split())
 
     def as_written(self, words: Sequence[str]) -> str:
         """A guess at how Whisper writes these words. A better guess only makes it faster."""
@@ -134,11 +153,18 @@ class Language(ABC):
         """Words such as "um", which typed text may hold anywhere."""
         return frozenset()
 
-    def split_clitics(self, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
-        """Split a typed word such as "Bob's", if a model's vocabulary has it only in parts."""
-        return [word]
+    def fitted_to(
+        self, words: Sequence[WrittenWord], vocabulary: Container[str]
+    ) -> list[list[WrittenWord]]:
+        """The ways to split and join typed words as a model's vocabulary does, best first."""
+        return [list(words)]
 
     # Numbers and typed values
+
+    @property
+    def spells_numbers(self) -> bool:
+        """If not, it has numbers only as digits."""
+        return True
 
     @abstractmethod
     def integers(self, low: int, high: int) -> Expression:
@@ -179,11 +205,15 @@ class Language(ABC):
         """Words such as "hundred" which, straight after a number, make it part of a larger one."""
         return set()
 
-    def free_text_model_path(self) -> Path:
-        """A Sphinx binary trigram of general text, for slots of the type ``text``."""
+    def free_text_model_path(self) -> Path | None:
+        """A Sphinx trigram of general text, for the type ``text``. Whisper needs none."""
         raise UsageError(f"the language {self.code!r} has no model of free text")
 
     # Speech
+
+    @property
+    def has_acoustic_model(self) -> bool:
+        return False
 
     def acoustic_model_path(self) -> Path:
         """The folder of the Sphinx model to use when the user names none."""

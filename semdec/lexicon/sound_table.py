@@ -23,8 +23,9 @@ class SoundTable:
         self._text, self._own, self._language = lines.tobytes(), own, language
         self._phones = language.own_phones()
 
-    def __contains__(self, word: str) -> bool:
-        return word in self._own or bool(self._listed(word))
+    def lacks(self, word: str) -> bool:
+        """An empty table cannot tell."""
+        return bool(self._text) and word not in self._own and not self._listed(word)
 
     def phones(self, words: Iterable[str]) -> Phones:
         return tuple(
@@ -63,6 +64,8 @@ class SoundTable:
         return [] if tuple(self._listed(word)) in ways else ways
 
     def _listed(self, word: str) -> list[str]:
+        if not self._text:
+            return []
         key = f"{word} ".encode()
         line = self._line_at(bisect_left(range(len(self._text)), key, key=self._line_at))
         return line[len(key) :].decode(errors="replace").split() if line.startswith(key) else []

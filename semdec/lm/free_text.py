@@ -25,11 +25,20 @@ _QUANTISED_BITS = 16
 _UNIGRAM = np.dtype([("log", "f4"), ("backoff", "f4"), ("first_bigram", "u4")])
 
 
-def general_bigram(path: Path, own_words: Counter[str]) -> ArpaModel:
+def general_bigram(path: Path | None, own_words: Counter[str]) -> ArpaModel:
     """Keep the commonest words and the most informative bigrams. A phrase may start with any word.
 
     Free text often has words from the other commands, so the corpus's `own_words` are mixed in.
+    With no `path`, they are all that it knows.
     """
+    model: ArpaModel = {
+        (SENTENCE_START,): Costs(math.inf, 0.0),
+        (SENTENCE_END,): Costs(-math.log(_END_PROBABILITY), 0.0),
+        (UNKNOWN_WORD,): Costs(-math.log(_UNKNOWN_SHARE / UNKNOWN_VOCABULARY), 0.0),
+    }
+    if path is None:
+        shares = {word: _OWN_SHARE * count / own_words.total() for word, count in own_words.items()}
+        return model | {(word,): Costs(-math.log(share), 0.0) for word, share in shares.items()}
     words, unigrams, (before, after, bigrams) = read_bigrams(path)
     is_word = np.array([word.replace("'", "").isalpha() for word in words])
     is_kept = is_word & (unigrams >= np.sort(unigrams[is_word])[-_WORD_COUNT])
@@ -40,11 +49,6 @@ def general_bigram(path: Path, own_words: Counter[str]) -> ArpaModel:
     backoff = left / (1 - np.bincount(before, unigrams[after], len(words)))
 
     go_on = -math.log(1 - _END_PROBABILITY)
-    model: ArpaModel = {
-        (SENTENCE_START,): Costs(math.inf, 0.0),
-        (SENTENCE_END,): Costs(-math.log(_END_PROBABILITY), 0.0),
-        (UNKNOWN_WORD,): Costs(-math.log(_UNKNOWN_SHARE / UNKNOWN_VOCABULARY), 0.0),
-    }
     for n in np.flatnonzero(is_kept):
         model[words[n],] = Costs(go_on - math.log(unigrams[n]), -math.log(min(backoff[n], 1)))
     for word, count in own_words.items():

@@ -15,6 +15,7 @@ from semdec.languages.entities import (
     is_entity,
     kind_of,
     lengths_of,
+    may_go_on,
     number_value,
 )
 from semdec.languages.language import Language
@@ -77,9 +78,11 @@ class _Scope:
 
 
 def read_path(
-    symbols: Iterable[Symbol], text_of: Callable[[int, int], str], language: Language
+    symbols: Iterable[Symbol],
+    language: Language,
+    text_of: Callable[[int, int], str] = lambda first, stop: "",
 ) -> Reading:
-    """`text_of` gives a span of words as it was said or typed."""
+    """`text_of` gives a span of words as it was said or typed. Only values need it."""
     reader = _Reader(text_of, language)
     for symbol in symbols:
         if isinstance(symbol, LabelledWord):
@@ -101,6 +104,16 @@ def read_path(
                 reading.words[n].word, Role.VALUE, name, continues=n > first
             )
     return reading
+
+
+def ends_in_a_number(path: Iterable[Symbol], language: Language) -> bool:
+    """In one that may well go on, such as "two hundred"."""
+    reading = read_path(path, language)
+    return any(
+        may_go_on(name, tuple(reading.phrase(own).split()), language)
+        for name, own in reading.entities
+        if own.stop == len(reading.words)
+    )
 
 
 def check_mark(mark: Mark, language: Language) -> None:
@@ -186,7 +199,7 @@ class _Reader:
 
     def _filling(self, scope: _Scope) -> Filling:
         pieces = scope.pieces
-        value = pieces[0] if len(pieces) == 1 else " ".join(map(str, pieces))
+        value = pieces[0] if len(pieces) == 1 else self._language.joined(map(str, pieces))
         return Filling(scope.first, len(self.reading.words), value)
 
     def _evaluate(self, entity: str, span: Filling) -> Value | None:

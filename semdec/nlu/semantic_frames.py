@@ -64,8 +64,8 @@ class Interpreter:
         For a partial path, `has_ended` is false, and no intent is guessed. `may_grow` leaves out a
         slot that ends at the last word, since more words could change its value.
         """
-        text_of = _spoken_text(path)
-        reading = read_path(path, text_of, self.language)
+        text_of = _spoken_text(path, self.language)
+        reading = read_path(path, self.language, text_of)
         if reading.is_rejected or not reading.words:
             return NO_MEANING
         values = (
@@ -83,14 +83,14 @@ class Interpreter:
         return Meaning(None, slot_claims(values), words_of(path))
 
     def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
-        text_of = _spoken_text(path)
-        return self._timed_slots(read_path(path, text_of, self.language), text_of, times)
+        text_of = _spoken_text(path, self.language)
+        return self._timed_slots(read_path(path, self.language, text_of), text_of, times)
 
     def spoken_result(
         self, id: str, path: Sequence[Symbol], times: Times, intents: Intents
     ) -> Result:
-        text_of = _spoken_text(path)
-        reading = read_path(path, text_of, self.language)
+        text_of = _spoken_text(path, self.language)
+        reading = read_path(path, self.language, text_of)
         words = [
             Word(symbol.word, symbol.label, *time)
             for symbol, time in zip(reading.words, times, strict=True)
@@ -112,7 +112,7 @@ class Interpreter:
         def text_of(first: int, stop: int) -> str:
             return text[owners[first].start : owners[stop - 1].end] if stop > first else ""
 
-        reading = read_path(path, text_of, self.language)
+        reading = read_path(path, self.language, text_of)
         slots = [
             Slot(name, self._value(name, filling, reading, text_of), text_of(*filling[:2]))
             for name, filling in reading.slots
@@ -145,7 +145,7 @@ class Interpreter:
         if (value := self.values.get(slot, {}).get(phrase := reading.phrase(filling))) is not None:
             return value
         # Unless marks say otherwise, a grammar spells its words as they are spoken.
-        return text_of(first, stop) if self.is_learned else phrase
+        return text_of(first, stop) if self.is_learned else self.language.joined(phrase.split())
 
     def _bad_slots(self, reading: Reading) -> list[str]:
         """Those of a learned model whose words are not a whole value of their type."""
@@ -186,6 +186,6 @@ class Interpreter:
         return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
 
 
-def _spoken_text(path: Sequence[Symbol]) -> TextOf:
+def _spoken_text(path: Sequence[Symbol], language: Language) -> TextOf:
     spoken = [symbol.word for symbol in path if isinstance(symbol, LabelledWord)]
-    return lambda first, stop: " ".join(spoken[first:stop])
+    return lambda first, stop: language.joined(spoken[first:stop])

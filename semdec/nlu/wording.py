@@ -131,10 +131,10 @@ def encoder_text(
     """Free text may be about anything, so the encoder does not see it."""
     chunks, units = chunks_of(labelled), units_of(labelled)
     texts = [
-        spaced(chunk[0].name) if unit in free_text else " ".join(own.word for own in chunk)
+        spaced(chunk[0].name) if unit in free_text else language.joined(own.word for own in chunk)
         for chunk, unit in zip(chunks, units, strict=True)
     ]
-    return " ".join(texts[n] for n in without_padding(units, language))
+    return language.joined(texts[n] for n in without_padding(units, language))
 
 
 def spaced(name: str) -> str:

@@ -63,7 +63,7 @@ class Connection:
                 self._request = {}
 
     async def _start(self, format: PcmFormat) -> Transcription:
-        heading = TranscriptStart(_context(self._request), self._service.language)
+        heading = TranscriptStart(_context(self._request), self._service.spoken_language)
         sensitivity = field(self._request, "vad_sensitivity", str, "default")
         self._end_stream()
         self._stream = stream = WorkerStream(self._workers)

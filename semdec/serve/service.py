@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, IntentModel, IntentProgram
@@ -15,28 +18,36 @@ from wyoming.intent import Entity, Intent, NotRecognized
 
 from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
-from semdec.model import Model, load
+from semdec.model import Model
+from semdec.serve.reloading import LatestModel
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}
 # No command is this long, and a text search cannot be paused to let other clients run.
 _LONGEST_SENTENCE = 1000
+_FACTS: WeakKeyDictionary[Model, dict[str, Any]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Service:
     model_file: Path
-    language: str = "en"
+    language: str | None = None
+    """To tell clients, if not the model's own."""
     options: SearchOptions = field(default_factory=SearchOptions)
     patience: float = math.inf
     """As in `StreamOptions`. At infinity it is the client that ends each utterance."""
+    lists: Mapping[str, Path] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def model(self) -> Model:
-        return load(self.model_file)
+        return self._latest.model
 
-    @cached_property
+    @property
+    def spoken_language(self) -> str:
+        return self.language or str(self._facts["language"])
+
+    @property
     def info(self) -> Info:
-        facts = self.model.info()
+        facts = self._facts
         credit: dict[str, Any] = {"attribution": Attribution("semdec", ""), "installed": True}
         program: dict[str, Any] = credit | {
             "name": "semdec",
@@ -47,7 +58,7 @@ class Service:
             "name": self.model_file.stem,
             "description": None,
             "version": None,
-            "languages": [self.language],
+            "languages": [self.spoken_language],
         }
         speech_to_text = AsrProgram(
             **program,
@@ -57,7 +68,7 @@ class Service:
         )
         text_to_intent = IntentProgram(**program, models=[IntentModel(**model)])
         return Info(
-            asr=[speech_to_text] if facts["acoustic_model"] else [],
+            asr=[speech_to_text] if _hears(facts) else [],
             intent=[text_to_intent] if facts["intents"] else [],
         )
 
@@ -79,9 +90,45 @@ class Service:
 
     def warm_up_speech(self) -> None:
         """Load the kernels now, rather than on the first client."""
-        if self.info.asr:
-            rate = self.model.info()["acoustic_model"]["sample_rate"]
-            quiet_then_loud = np.repeat([0.001, 0.1, 0.001], rate // 2)
-            stream = self.stream(rate)
-            stream.feed(np.random.default_rng(0).normal(0, quiet_then_loud))
-            stream.finish()
+        self._hearing.set()
+        if _hears(self._facts):
+            _warm_up(self.model, self.options)
+
+    @cached_property
+    def _latest(self) -> LatestModel:
+        return LatestModel(
+            self.model_file, self.lists, partial(_try_out, self.options, self._hearing)
+        )
+
+    @cached_property
+    def _hearing(self) -> threading.Event:
+        """Set in a process that decodes speech, where a new model must be ready for that too."""
+        return threading.Event()
+
+    @property
+    def _facts(self) -> dict[str, Any]:
+        return _facts_of(self.model)
+
+
+def _facts_of(model: Model) -> dict[str, Any]:
+    if model not in _FACTS:
+        _FACTS[model] = model.info()
+    return _FACTS[model]
+
+
+def _hears(facts: dict[str, Any]) -> bool:
+    return bool(facts["acoustic_model"] or facts["whisper"])
+
+
+def _try_out(options: SearchOptions, hearing: threading.Event, model: Model) -> None:
+    model.parse("hello", options=options)
+    if hearing.is_set() and _hears(_facts_of(model)):
+        _warm_up(model, options)
+
+
+def _warm_up(model: Model, options: SearchOptions) -> None:
+    rate = (_facts_of(model)["acoustic_model"] or {}).get("sample_rate", 16_000)
+    quiet_then_loud = np.repeat([0.001, 0.1, 0.001], rate // 2)
+    stream = model.stream(rate, options=options)
+    stream.feed(np.random.default_rng(0).normal(0, quiet_then_loud))
+    stream.finish()

@@ -34,7 +34,8 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
         raise UsageError(f"format must be slf, arpa, kaldi or dot, not {format!r}")
     if not (parts.lexicon and parts.speech):
         raise UsageError(
-            f"{format} needs pronunciations, which a text-only model or an imported HCLG lacks"
+            f"{format} needs pronunciations, which this model lacks: it was built with no acoustic "
+            "model or from an HCLG, or its lists have been replaced"
         )
     words, silence, pause, phone_symbols = parts.lexicon
     if format == "slf":

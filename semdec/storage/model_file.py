@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from semdec.acceptance.background import BackgroundColumns
-from semdec.acceptance.fitted import Acceptance
+from semdec.acceptance.fitted import Acceptance, shipped_acceptance
 from semdec.acceptance.sound import SoundAcceptance, shipped_sound_acceptance
 from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.loading import restore_scorer
@@ -29,7 +28,13 @@ from semdec.nlu.intent.classifier import restored_classifier
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.taggers.slot_tagger import SlotTagger
-from semdec.storage.parts import ModelParts, SpeechParts, StoredLexicon, WhisperParts
+from semdec.storage.parts import (
+    BackgroundColumns,
+    ModelParts,
+    SpeechParts,
+    StoredLexicon,
+    WhisperParts,
+)
 from semdec.storage.stored_wording import restored_wording, stored_wording
 from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol, intent_of
 
@@ -92,8 +97,9 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
             "background": background._asdict() if background else {},
         }
     if parts.whisper:
-        whisper, sound_table, acceptance = parts.whisper
+        whisper, sound_table, acceptance, alone = parts.whisper
         metadata |= {"whisper": whisper.metadata, "acceptance": asdict(acceptance)}
+        metadata["lone_acceptance"] = asdict(alone)
         groups |= {"whisper": whisper.arrays, "sounds": {"table": sound_table}}
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     return metadata, arrays
@@ -158,7 +164,9 @@ def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Wh
     if not whisper.settings.knows(language.code):
         raise ValueError("its Whisper does not know its language")
     table = checked_array(arrays["sounds/table"], np.uint8, "the table of sounds", None)
-    return WhisperParts(whisper, table, Acceptance.restore(metadata["acceptance"]))
+    stored = metadata.get("lone_acceptance")
+    alone = Acceptance.restore(stored) if stored else shipped_acceptance(is_alone=True)
+    return WhisperParts(whisper, table, Acceptance.restore(metadata["acceptance"]), alone)
 
 
 def _group(arrays: Arrays, group: str) -> Arrays:

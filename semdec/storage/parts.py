@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.background import BackgroundColumns
 from semdec.acceptance.fitted import Acceptance
 from semdec.acceptance.rules import Intents, leniency_costs, switched_off_costs
 from semdec.acceptance.sound import SoundAcceptance
@@ -19,6 +18,15 @@ from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import Symbol
+
+
+class BackgroundColumns(NamedTuple):
+    """Columns of the acoustic scores."""
+
+    garbage: NDArray[np.int32]
+    """Those of every phone's context-free HMM."""
+    fillers: NDArray[np.int32]
+    """Those of silence and noise."""
 
 
 class SpeechParts(NamedTuple):
@@ -50,6 +58,8 @@ class WhisperParts(NamedTuple):
     network: StoredWhisper
     sound_table: NDArray[np.uint8]
     acceptance: Acceptance
+    lone_acceptance: Acceptance
+    """For when there is no Viterbi search."""
 
 
 class StoredLexicon(NamedTuple):

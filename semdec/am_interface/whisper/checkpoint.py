@@ -7,15 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import safetensors
 from numpy.typing import NDArray
 
 from semdec.am_interface.whisper.stored import WhisperSettings
-from semdec.errors import InputError, Place, os_cause
+from semdec.errors import InputError, Place
 from semdec.files.json_text import expect, parse_json
+from semdec.files.tensors import read_weights
 from semdec.files.text_files import read_text
-
-_FLOATS = {"F32": "<f4", "F16": "<f2", "BF16": "<u2"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,9 @@ def read_checkpoint(folder: Path, name: str) -> Checkpoint:
         listed = [(layer, head) for layer in range(layers // 2, layers) for head in range(heads)]
     texts, byte_of = {n: text for text, n in numbers.items()}, _bytes_by_character()
     tokens = [bytes(map(byte_of.__getitem__, texts[n])) for n in range(end)]
-    return Checkpoint(settings, _weights(folder), int(config["encoder_layers"]), listed, tokens)
+    return Checkpoint(
+        settings, read_weights(folder, "model."), int(config["encoder_layers"]), listed, tokens
+    )
 
 
 def _object(file: Path) -> dict[str, Any]:
@@ -86,28 +86,3 @@ def _bytes_by_character() -> dict[str, int]:
     printable = [*range(33, 127), *range(161, 173), *range(174, 256)]
     others = [byte for byte in range(256) if byte not in printable]
     return {chr(b): b for b in printable} | {chr(256 + n): b for n, b in enumerate(others)}
-
-
-def _weights(folder: Path) -> dict[str, NDArray[np.float32]]:
-    if not (files := sorted(folder.glob("model*.safetensors"))):
-        cause = "it has no model.safetensors: load it with transformers and save it again"
-        raise InputError(Place(folder), cause)
-    weights = {}
-    for file in files:
-        try:
-            tensors = safetensors.deserialize(file.read_bytes())
-        except OSError as error:
-            raise InputError(Place(file), os_cause(error)) from error
-        except safetensors.SafetensorError as error:
-            raise InputError(Place(file), f"the weights are damaged ({error})") from error
-        for name, tensor in tensors:
-            if tensor["dtype"] not in _FLOATS:
-                raise InputError(Place(file), f"{name} holds {tensor['dtype']}, not floats")
-            values = np.frombuffer(tensor["data"], _FLOATS[tensor["dtype"]])
-            if tensor["dtype"] == "BF16":  # the upper half of a float32
-                values = (values.astype(np.uint32) << 16).view(np.float32)
-            if not np.isfinite(values).all():
-                raise InputError(Place(file), f"{name} holds NaN or infinity")
-            array = values.astype(np.float32, copy=False).reshape(tensor["shape"])
-            weights[name.removeprefix("model.")] = array
-    return weights

@@ -11,8 +11,8 @@ import numpy as np
 import onnx
 
 from semdec.am_interface.whisper.checkpoint import Checkpoint
-from semdec.am_interface.whisper.graph_writer import Floats, GraphWriter, Rows, Tensor
 from semdec.am_interface.whisper.stored import StoredWhisper
+from semdec.files.onnx_writer import Floats, GraphWriter, Rows, Tensor
 
 Affine = tuple[Floats, Floats]
 """A matrix shaped (inputs, outputs), and a bias."""

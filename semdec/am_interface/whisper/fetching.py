@@ -10,7 +10,8 @@ from pathlib import Path
 
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, SemdecError
-from semdec.files.archive import read_archive, write_archive
+from semdec.files.archive import read_archive
+from semdec.files.cache import cache_file, keep
 from semdec.files.hub import fetched
 
 log = logging.getLogger(__name__)
@@ -40,10 +41,7 @@ def is_at_hand(name: str) -> bool:
 
 
 def _cache_file(size: str) -> Path:
-    # Unlike pathlib's, this does not raise if the user has no home.
-    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    folder = os.environ.get("SEMDEC_CACHE") or Path(shared, "semdec")
-    return Path(folder, f"whisper-{size}-{_CONVERSION}.zip")
+    return cache_file(f"whisper-{size}-{_CONVERSION}")
 
 
 @lru_cache(maxsize=1)
@@ -54,11 +52,7 @@ def _cached(size: str, file: Path) -> StoredWhisper:
     repository = f"openai/whisper-{size}"
     log.info("fetching %s (%d MB) from Hugging Face, once", repository, MEGABYTES[size])
     whisper = fetched(repository, _FILES, lambda folder: _converted(folder, size))
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        write_archive(file, whisper.metadata, whisper.arrays)
-    except (OSError, InputError):
-        log.warning("cannot write to %s, so each build will convert Whisper again", file.parent)
+    keep(file, whisper.metadata, whisper.arrays, "Whisper")
     return whisper
 
 

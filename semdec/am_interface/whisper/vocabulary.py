@@ -32,6 +32,10 @@ class Vocabulary:
     def punctuation(self) -> NDArray[np.intp]:
         return np.array([self.numbers[bytes([mark])] for mark in b".,-?!"])
 
+    @cached_property
+    def apostrophe(self) -> NDArray[np.intp]:
+        return np.array([self.numbers[b"'"]])
+
     def text(self, tokens: Iterable[int]) -> str:
         return b"".join(self.tokens[token] for token in tokens).decode(errors="replace")
 

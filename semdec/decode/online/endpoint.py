@@ -8,8 +8,8 @@ from semdec.decode.search.viterbi import Span
 from semdec.graphs.search_graph import Boundary
 from semdec.results import Seconds
 
-_PAUSE: Seconds = 0.5
-_PAUSE_IN_MID_COMMAND: Seconds = 1.5
+PAUSE: Seconds = 0.5
+PAUSE_IN_MID_COMMAND: Seconds = 1.5
 _NOISE_AFTER_COMMAND: Seconds = 1.2
 _LONGEST_UTTERANCE: Seconds = 30.0
 
@@ -40,16 +40,16 @@ def has_ended(
     if since() >= _LONGEST_UTTERANCE:
         return True
     # The exact zeros of a muted microphone fit garbage better than they fit silence.
-    if min(since(Boundary.WORD), quiet_frames * frame_shift) >= _PAUSE_IN_MID_COMMAND:
+    if min(since(Boundary.WORD), quiet_frames * frame_shift) >= PAUSE_IN_MID_COMMAND:
         return True
     kinds = {span.kind for span in spans}
     silence = since(Boundary.WORD, Boundary.GARBAGE, Boundary.ASIDE)
     if Boundary.FILLER not in kinds:
         silence = quiet_frames * frame_shift
     elif Boundary.WORD not in kinds:
-        return silence >= _PAUSE
+        return silence >= PAUSE
     elif since(Boundary.WORD) >= _NOISE_AFTER_COMMAND and is_command():
-        return since(Boundary.WORD) >= _PAUSE_IN_MID_COMMAND or not is_in_a_number()
-    if silence >= _PAUSE_IN_MID_COMMAND:
+        return since(Boundary.WORD) >= PAUSE_IN_MID_COMMAND or not is_in_a_number()
+    if silence >= PAUSE_IN_MID_COMMAND:
         return True
-    return silence >= _PAUSE and not is_in_a_number() and (is_command() or whisper_accepts())
+    return silence >= PAUSE and not is_in_a_number() and (is_command() or whisper_accepts())

@@ -15,6 +15,7 @@ from semdec.decode.text.understanding import Places, Understander
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.language import WrittenWord
+from semdec.nlu.reading import ends_in_a_number
 from semdec.nlu.semantic_frames import Interpreter, Times
 from semdec.results import Result
 from semdec.symbols import (
@@ -46,10 +47,17 @@ class TextDecoder:
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
         if len(text) > _LONGEST_SENTENCE:
             return Result(id, "error", error=f"more than {_LONGEST_SENTENCE:,} characters")
-        written = self.written_words(text)
-        if not written:
+        first, *others = self._segmentations(text)
+        if not first:
             return Result(id, "no_speech", text)
+        if (result := self._parsed(id, text, first, options)).status == "ok":
+            return result
+        results = (self._parsed(id, text, written, options) for written in others)
+        return next((own for own in results if own.status == "ok"), result)
 
+    def _parsed(
+        self, id: str, text: str, written: list[WrittenWord], options: SearchOptions
+    ) -> Result:
         def frame(places: Places, path: list[Symbol]) -> Result:
             own = [written[n] for n in places]
             return self._interpreter.typed_result(id, text, own, path, options.intents)
@@ -76,12 +84,11 @@ class TextDecoder:
 
     def interpret(self, id: str, words: Sequence[str], path: list[Symbol]) -> Result:
         """The meaning of a given path."""
-        starts = accumulate((len(word) + 1 for word in words), initial=0)
-        written = [
-            WrittenWord(at, at + len(word), (word,))
-            for at, word in zip(starts, words, strict=False)
-        ]
-        result = self._interpreter.typed_result(id, " ".join(words), written, path, None)
+        text, written, end = self._interpreter.language.joined(words), [], 0
+        for word in words:
+            start = text.index(word, end)
+            written.append(WrittenWord(start, end := start + len(word), (word,)))
+        result = self._interpreter.typed_result(id, text, written, path, None)
         is_counter_example = self._interpreter.wording and result.intent == OUT_OF_SCOPE
         return refused(result, "out_of_scope") if is_counter_example else result
 
@@ -115,14 +122,19 @@ class TextDecoder:
 
     def written_words(self, text: str) -> list[WrittenWord]:
         """Split as the network's words are, and without the hesitations that it has no arcs for."""
+        return self._segmentations(text)[0]
+
+    def ends_in_a_number(self, result: Result) -> bool:
+        """In one that may well go on."""
+        groups = ungrouped(word.word for word in result.words)
+        path, _ = self.search.best_path(groups, SearchOptions())
+        return ends_in_a_number(path, self._interpreter.language)
+
+    def _segmentations(self, text: str) -> list[list[WrittenWord]]:
         language, vocabulary = self._interpreter.language, self._network.vocabulary
         ignored = language.hesitations() - vocabulary
-        return [
-            part
-            for word in language.written_words(text)
-            if not ignored.issuperset(word.spoken)
-            for part in language.split_clitics(word, vocabulary)
-        ]
+        words = [own for own in language.written_words(text) if not ignored.issuperset(own.spoken)]
+        return language.fitted_to(words, vocabulary)
 
 
 def path_finder(network: Network) -> Callable[[Sequence[str], str], list[Symbol]]:

@@ -68,7 +68,7 @@ class Parses:
         return parse
 
     def read(self, path: list[Symbol]) -> Reading:
-        return read_path(path, lambda *_: "", self._interpreter.language)
+        return read_path(path, self._interpreter.language)
 
     def _parse(self, intent: str, path: list[Symbol], cost: float) -> Parse:
         if (reading := self.read(path)).intent is None:  # this network leaves it to the classifier

@@ -27,7 +27,7 @@ class TaskCheck:
         """
         if self._interpreter.classifier is None:
             return path
-        reading = read_path(path, lambda *_: "", self._interpreter.language)
+        reading = read_path(path, self._interpreter.language)
         has_concept = any(word.role is Role.CONCEPT for word in reading.words)
         if reading.intent is None or has_concept or reading.has_free_text:
             return path
@@ -43,7 +43,7 @@ class TaskCheck:
 
     def probability(self, path: list[Symbol], options: SearchOptions) -> float:
         """The classifier's, for the intent of this path."""
-        reading = read_path(path, lambda *_: "", self._interpreter.language)
+        reading = read_path(path, self._interpreter.language)
         scores = self._interpreter.intent_scores(reading.words, options.intents)
         if not scores:
             return 1.0

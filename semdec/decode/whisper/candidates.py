@@ -51,6 +51,10 @@ class Candidate(NamedTuple):
     non_words: frozenset[str] = frozenset()
     """Those of its words that no dictionary has."""
 
+    @property
+    def words(self) -> list[str]:
+        return [word for group in self.groups for word in group]
+
 
 @dataclass(frozen=True)
 class Appraiser:
@@ -77,7 +81,7 @@ class Appraiser:
         times = merged_times(words, attended, viterbi.words, viterbi.times)
         checked = task.text.task_check.checked(path, options)
         result = interpreter.spoken_result(viterbi.result.id, checked, times, options.intents)
-        meaning, reading = interpreter.meaning(path), read_path(path, lambda *_: "", task.language)
+        meaning, reading = interpreter.meaning(path), read_path(path, task.language)
         if interpreter.is_learned and loses_to_bag_of_words(
             path_cost, groups, task.network.vocabulary, options.leniency
         ):
@@ -133,7 +137,7 @@ class Appraiser:
         It has no frame yet. Nothing but Whisper vouches for its words, as in free text.
         """
         task, viterbi, groups, spans = self.task, self.viterbi, [], []
-        for text, own in chunks_of(nodes[1:], task.vocabulary)[first:]:
+        for text, own in chunks_of(nodes[1:], task.vocabulary, task.language)[first:]:
             for written in task.text.written_words(text):
                 groups.append(written.spoken)
                 spans += [(own[0].depth - 1, own[-1].depth)] * len(written.spoken)
@@ -144,8 +148,10 @@ class Appraiser:
         findings = Findings(
             self.presence, (), len(task.sounds.phones(words)), 0.0, 0.0, False, 0.0, True
         )
-        result = Result(viterbi.result.id, "no_match", " ".join(words), reason="out_of_scope")
-        non_words = frozenset(word for word in words if word not in task.sounds)
+        result = Result(
+            viterbi.result.id, "no_match", task.language.joined(words), reason="out_of_scope"
+        )
+        non_words = frozenset(filter(task.sounds.lacks, words))
         return Candidate(result, NO_MEANING, 0.0, 0.0, findings, groups, times, non_words)
 
 

@@ -32,9 +32,9 @@ class WhisperDecoder:
     """Threads may share one. Whisper is loaded when it is first needed."""
 
     def __init__(self, parts: ModelParts, own: WhisperParts, text: TextDecoder) -> None:
-        assert parts.speech
-        self._made_from, self._acceptance = (parts, own, text), own.acceptance
-        self._usual_scale = parts.speech.scorer.acoustic_scale
+        self._made_from = parts, own, text
+        self._acceptance = own.acceptance if parts.speech else own.lone_acceptance
+        self._usual_scale = parts.speech.scorer.acoustic_scale if parts.speech else 1.0
         self._text = text
         self._bands = own.network.settings.mel_bands
         self._task: Task | None = None

@@ -136,7 +136,7 @@ class Transcript:
         """Without the words that are harmless anywhere."""
         language, vocabulary = self._task.language, self._task.vocabulary
         said, harmless, marks = [], language.small_words().anywhere, vocabulary.punctuation.tolist()
-        for text, own in chunks_of(nodes[1:], vocabulary):
+        for text, own in chunks_of(nodes[1:], vocabulary, language):
             log = sum(n.parent.logs.item(n.token) for n in own if n.parent and n.token not in marks)
             words = (word for word in language.spoken_words(text) if word not in harmless)
             said += [_Said(word, log, (own[0].depth - 1, own[-1].depth)) for word in words]

@@ -28,10 +28,19 @@ class Opening(NamedTuple):
     """Whether it is a name with both, as in "Hey Susan, ..."."""
 
 
-def chunks_of(nodes: Sequence[Node], vocabulary: Vocabulary) -> list[Chunk]:
+def starts_chunk(token: bytes, before: bytes, language: Language) -> bool:
+    """In a script without spaces, any whole character may start a word."""
+    if token.startswith(b" ") or language.has_spaces:
+        return token.startswith(b" ")
+    is_inside_character = 0x80 <= token[0] < 0xC0
+    return not (is_inside_character or (before[-1:] + token[:1]).isascii())
+
+
+def chunks_of(nodes: Sequence[Node], vocabulary: Vocabulary, language: Language) -> list[Chunk]:
     groups: list[list[Node]] = []
+    tokens = vocabulary.tokens
     for node in nodes:
-        if not groups or vocabulary.tokens[node.token].startswith(b" "):
+        if not groups or starts_chunk(tokens[node.token], tokens[groups[-1][-1].token], language):
             groups.append([])
         groups[-1].append(node)
     return [Chunk(vocabulary.text(n.token for n in group).strip(), group) for group in groups]
@@ -46,6 +55,8 @@ def openings(
     numbers = language.number_words()
 
     def may_be_name(n: int) -> bool:
+        if small.names == "wake words":
+            return words[n] in small.wake_words and not is_own(words[n])
         is_word = chunks[n].rstrip(",.!").isalpha() and words[n] not in numbers
         return is_word and words[n] not in small.never_names and not is_own(words[n])
 
@@ -54,14 +65,15 @@ def openings(
     for n, is_named, is_greeted in waiting:
         steps = []
         for stop in range(n + 1, len(words) + 1):
-            phrase = tuple(words[n:stop])
-            is_filler = stop == n + 1 and phrase[0] in small.anywhere
+            phrase = tuple(" ".join(words[n:stop]).split())
+            is_filler = stop == n + 1 and words[n] in small.anywhere
             if is_filler or phrase in small.greetings or phrase in small.openings:
                 steps.append((Opening(stop), is_named, phrase in small.greetings))
         if not is_named and n < len(words) and may_be_name(n):
             is_marked = is_greeted or not chunks[n].isalpha() or words[n] in small.wake_words
             # Whisper has a token for each common word in small letters, and for few names.
-            if is_marked or f" {words[n]}".encode() not in vocabulary.numbers:
+            is_rare = small.names == "any" and f" {words[n]}".encode() not in vocabulary.numbers
+            if is_marked or is_rare:
                 is_plain = is_greeted and chunks[n][0].isupper() and chunks[n][-1] == ","
                 steps.append((Opening(n + 1, not is_marked, is_plain), True, False))
             # It may also write one unusual name as two words.

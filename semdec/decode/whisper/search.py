@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,9 +14,11 @@ import numpy as np
 
 from semdec.am_interface.whisper.token_tree import Node, TokenTree
 from semdec.am_interface.whisper.vocabulary import Vocabulary
+from semdec.decode.whisper.openings import starts_chunk
 from semdec.decode.whisper.proposals import Proposals, Tokens
 from semdec.decode.whisper.spelling import Progress, Speller
 from semdec.decode.whisper.word_graph import WordGraph
+from semdec.languages.language import Language
 
 GRAPH_WEIGHT = 0.3
 """Of G's costs, beside Whisper's log-probabilities."""
@@ -69,6 +72,13 @@ class _Hypothesis:
         return self.chunk.decode(errors="ignore")
 
     @cached_property
+    def pending(self) -> bytes:
+        """The first bytes of a character that is not whole yet."""
+        decoder = codecs.getincrementaldecoder("utf-8")("ignore")
+        decoder.decode(self.chunk)
+        return decoder.getstate()[0]
+
+    @cached_property
     def closed(self) -> list[Progress]:
         """If the chunk ends here."""
         return self.speller.after(self.progress, self.text, (self.chunk_from, self.node.depth))
@@ -94,12 +104,14 @@ class BeamSearch:
         proposals: Proposals,
         speller: Speller,
         vocabulary: Vocabulary,
+        language: Language,
         starts: Iterable[Start],
         width: int,
         beam: float,
         letters_heard: int,
     ) -> None:
         self._proposals, self._speller, self._vocabulary = proposals, speller, vocabulary
+        self._language = language
         self._width, self._beam, self._end = width, beam, len(vocabulary.tokens)
         self._live = [
             _Hypothesis(
@@ -177,7 +189,7 @@ class BeamSearch:
 
     def _finish(self, hypothesis: _Hypothesis) -> None:
         cost = hypothesis.whisper_cost - hypothesis.node.logs.item(self._end)
-        for progress in hypothesis.closed:
+        for progress in () if hypothesis.pending else hypothesis.closed:
             new, old = (
                 Sentence(progress, hypothesis.node, cost),
                 self._sentences.get(progress.words),
@@ -188,13 +200,18 @@ class BeamSearch:
     def _tokens_to_try(self, hypothesis: _Hypothesis) -> set[int]:
         logs, proposals = hypothesis.node.logs, self._proposals
         kinds = [np.flatnonzero(logs[:-1] > logs[hypothesis.node.best] - _NEARLY_BEST)]
-        kinds += [proposals.continuing(p.frontier, p.letters, False) for p in hypothesis.inside]
+        chunk, pending = hypothesis.chunk, hypothesis.pending
+        kinds += [proposals.continuing(p.frontier, p.letters, pending) for p in hypothesis.inside]
         whole = [progress for progress in hypothesis.closed if progress.closing is None]
-        after_space = not hypothesis.chunk.endswith(b"-")
-        kinds += [proposals.continuing(p.frontier, p.letters, after_space) for p in whole]
+        if pending or chunk.endswith((b"-", b"'")) or not self._language.has_spaces:
+            kinds += [proposals.continuing(p.frontier, p.letters, pending) for p in whole]
+        if not (pending or chunk.endswith(b"-")):
+            kinds += [proposals.after_space(p.frontier, p.letters) for p in whole]
+        if any(word.endswith("'") for progress in whole for word in progress.words[-1:]):
+            kinds.append(self._vocabulary.apostrophe)
         if hypothesis.doubt or any(proposals.expects_number(p.frontier) for p in whole):
             kinds.append(self._vocabulary.numerals)
-        if hypothesis.closed and hypothesis.chunk[-1:].isalnum():
+        if hypothesis.closed and hypothesis.text[-1:].isalnum():
             kinds.append(self._vocabulary.punctuation)
 
         def likeliest(tokens: Tokens) -> list[int]:
@@ -209,13 +226,15 @@ class BeamSearch:
     def _extended(self, old: _Hypothesis, token: int) -> Iterator[_Hypothesis]:
         text, cost = self._vocabulary.tokens[token], old.whisper_cost - old.node.logs.item(token)
         # Alone, a hyphen is a minus sign.
-        if text.startswith(b" ") or (old.chunk.endswith(b"-") and len(old.chunk) > 1):
-            ways = [(progress, text.strip(), old.node.depth) for progress in old.closed]
+        is_after_hyphen = old.chunk.endswith(b"-") and len(old.chunk) > 1
+        if is_after_hyphen or starts_chunk(text, old.chunk, self._language):
+            closed = () if old.pending else old.closed
+            ways = [(progress, text.strip(), old.node.depth) for progress in closed]
         else:
             ways = [(old.progress, old.chunk + text, old.chunk_from)]
         for progress, chunk, first in ways:
             new = _Hypothesis(self._speller, old.node.after(token), cost, progress, chunk, first)
-            if len(chunk) > _LONGEST_CHUNK:
+            if len(new.text) > _LONGEST_CHUNK:
                 continue
             if new.inside or new.closed or self._speller.may_be_padding(new.text):
                 yield new

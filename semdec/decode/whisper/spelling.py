@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from semdec.decode.whisper.word_graph import Frontier, letters_of
 from semdec.languages.language import Language
+from semdec.languages.scripts import is_a_mere_letter, is_letter
 
 # On the scale of G's costs: for a space where G has none or the reverse, and for a harmless word.
 _RESPELLING_COST = 2.0
@@ -76,7 +77,7 @@ class Speller:
         return self._letters(chunk) in self._padding_starts
 
     def _letters(self, chunk: str) -> str:
-        return "".join(filter(str.isalnum, self._language.fold(chunk)))
+        return "".join(c for c in self._language.fold(chunk) if c.isalnum() or is_letter(c))
 
     def _with_word(
         self, progress: Progress, word: str, span: Span, are_initials: bool
@@ -108,12 +109,14 @@ def _spelled(progress: Progress, more: str, span: Span, are_initials: bool) -> I
     own = (progress.letters_from if progress.letters else span[0]), span[1]
     for length in range(len(progress.letters) + 1, len(letters) + 1):
         rest = letters[length:]
-        if rest and min(length, len(rest)) == 1 and not (are_initials or rest == "s"):
-            continue
+        is_splinter = rest and any(map(is_a_mere_letter, (letters[:length], rest)))
         for word in frontier.spelled(letters[:length])[0]:
+            is_elided = word.endswith("'")
+            if is_splinter and not (are_initials or rest == "s" or is_elided):
+                continue
             whole = _with_whole_word(progress, word, own)
             if rest:
-                joined = whole._replace(cost=whole.cost + _RESPELLING_COST)
+                joined = whole._replace(cost=whole.cost + _RESPELLING_COST * (not is_elided))
                 yield from _spelled(joined, rest, span, are_initials)
             else:
                 yield whole

@@ -16,7 +16,9 @@ class Task:
         self.network, self.interpreter, self.text = parts.network, parts.interpreter, text
         self.language, self.whisper = parts.interpreter.language, running(own.network)
         self.vocabulary = self.whisper.vocabulary
+        self.is_alone = parts.speech is None
+        """Whether there is no Viterbi search."""
         lexicon = parts.lexicon.words if parts.lexicon else {}
         self.sounds = SoundTable(own.sound_table, lexicon, self.language)
         self.graph, self.speller = WordGraph(parts.network), Speller(self.language)
-        self.proposals = Proposals(self.vocabulary, self.language)
+        self.proposals = Proposals(self.graph, self.vocabulary, self.language)

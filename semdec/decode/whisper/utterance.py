@@ -72,7 +72,7 @@ class _Utterance:
         self._most_tokens = min(most, task.whisper.most_tokens)
         draft = f"{rewritten(viterbi.words, [], language)[0]}." if viterbi.words else ""
         self._last = transcribe(tree, vocabulary, draft, self._most_tokens)
-        chunks = chunks_of(self._last.since(root)[1:], vocabulary)
+        chunks = chunks_of(self._last.since(root)[1:], vocabulary, language)
         self._chunks = [chunk.text for chunk in chunks]
         self._openings = {
             chunks[opening.length - 1].nodes[-1] if opening.length else root: opening
@@ -102,13 +102,14 @@ class _Utterance:
             self._last.since(self._tree.root), max(names, default=0)
         )
         verb = self._task.language.doubtful_verb(self._transcript.words)
-        heard = Heard(" ".join(self._chunks), self._presence, [], as_heard, verb)
+        text = self._task.vocabulary.text(n.token for n in self._last.since(self._tree.root)[1:])
+        heard = Heard(" ".join(text.split()), self._presence, [], as_heard, verb)
         if not (ranked := self._ranked()):
             return heard
         best = self._as_it_was_said(ranked)
         if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
             listed = self._viterbi.result.nbest or ()
-            self._add(self._scored(tuple(entry.result.text.split()) for entry in listed))
+            self._add(self._scored(self._task.language.unjoined(e.result.text) for e in listed))
             wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
             self._add(wider[: 4 * count])
         others = [
@@ -131,7 +132,7 @@ class _Utterance:
         "1200" does not show how it was read, and "dim" is all but "in".
         """
         first, words = ranked[0], self._viterbi.words
-        distance, *_ = self._task.sounds.nearest(first.result.text.split(), words)
+        distance, *_ = self._task.sounds.nearest(first.words, words)
         if first.findings.is_viterbi_result and 0 < distance < _MISSPELLING:
             self._add(self._scored([words]))
             if (own := self._found.get(words)) and own.meaning == first.meaning:
@@ -141,7 +142,7 @@ class _Utterance:
             for c in ranked
             if (c.meaning, c.findings.distance) == (first.meaning, first.findings.distance)
         )
-        said = max(alike, key=lambda c: SequenceMatcher(None, c.result.text.split(), words).ratio())
+        said = max(alike, key=lambda c: SequenceMatcher(None, c.words, words).ratio())
         return said._replace(cost=first.cost)
 
     def _ranked(self) -> list[Candidate]:
@@ -151,7 +152,7 @@ class _Utterance:
         if not self._found:
             return False
         found = self._ranked()[0].findings
-        if found.has_free_text and not found.differences:
+        if (found.has_free_text or self._task.is_alone) and not found.differences:
             return is_viterbi_scored
         return any(
             found.posterior >= posterior
@@ -167,7 +168,7 @@ class _Utterance:
             for node, opening in self._openings.items()
         ]
         parts = task.graph, task.proposals, task.speller, task.vocabulary
-        return BeamSearch(*parts, starts, width, beam, letters)
+        return BeamSearch(*parts, task.language, starts, width, beam, letters)
 
     def _followed(self, last: Node) -> list[Sentence]:
         """The sentences of G that these tokens spell."""

@@ -47,6 +47,14 @@ class _State(NamedTuple):
     spellings: list[tuple[str, str]]
     """Each word's letters and the word, in order."""
 
+    def words_from(self, letters: str, most: float = math.inf) -> Iterator[tuple[str, str]]:
+        """The first `most` that start with these letters, each after its own."""
+        spellings = self.spellings
+        n = first = bisect_left(spellings, (letters,))
+        while n < min(len(spellings), first + most) and spellings[n][0].startswith(letters):
+            yield spellings[n]
+            n += 1
+
 
 class Frontier:
     """The states of G that some words lead to, each with its cost above the best."""
@@ -73,11 +81,7 @@ class Frontier:
         Each state gives its first `most`, so some repeat.
         """
         for arcs in self._arcs:
-            spellings = arcs.spellings
-            n = first = bisect_left(spellings, (letters,))
-            while n < min(len(spellings), first + most) and spellings[n][0].startswith(letters):
-                yield spellings[n]
-                n += 1
+            yield from arcs.words_from(letters, most)
 
     def spelled(self, letters: str) -> tuple[list[str], bool]:
         """The listed words with just these letters, and whether a longer one starts with them."""

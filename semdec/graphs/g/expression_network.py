@@ -145,7 +145,7 @@ class _Writer:
         spoken = self._language.spoken_words(text)
         symbols: list[LabelledWord | Mark] = [LabelledWord(word) for word in spoken]
         written = " ".join(text.split())
-        if self._keeps_spelling and symbols and written != " ".join(spoken):
+        if self._keeps_spelling and symbols and written != self._language.joined(spoken):
             symbols = [_OPEN, *symbols, Mark(Action.REPLACE, argument=json.dumps(written))]
         self._builder.add_chain(source, target, cost, symbols)
 

@@ -9,13 +9,13 @@ import pynini
 
 from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.errors import SemdecError
+from semdec.graphs.determinise import DELTA, minimised
 from semdec.graphs.fst_arrays import fst_to_arrays
 from semdec.graphs.hclg.context_fst import context_fst
 from semdec.graphs.hclg.flatten import flatten
 from semdec.graphs.hclg.hmm_fst import hmm_fst
 from semdec.graphs.hclg.lexicon_fst import grammar_fst, lexicon_fst
 from semdec.graphs.network import Network
-from semdec.graphs.optimise import DELTA, minimised
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
 from semdec.symbols import LabelledWord, words_in_aside

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import datetime
 from collections.abc import Container
 
 from semdec.expressions.tree import Expression, Repeat, choice, optional, sequence
 from semdec.expressions.values import computed, constant, table, total, weighted
+from semdec.languages import dates
 from semdec.languages.english.numbers import between, decimal_up_to, digit, in_pairs
 
 _MONTHS = (
@@ -24,13 +24,7 @@ _NEARBY_DAYS = {
 }
 # A two-digit year is the latest that is no further ahead than this.
 _YEARS_AHEAD = 5
-_LEAP_YEAR = 2000
-_SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _RARELY = 0.02
-
-
-def today() -> datetime.date:
-    return datetime.date.today()
 
 
 def date() -> Expression:
@@ -44,9 +38,9 @@ def date() -> Expression:
     weekday = table({name: number for number, name in enumerate(_WEEKDAYS)})
     year = _year()
     named = choice(
-        computed(_iso_date, month, the, day, optional(of, year)),
+        computed(dates.iso_date, month, the, day, optional(of, year)),
         computed(
-            lambda d, m, y=None: _iso_date(m, d, y),
+            lambda d, m, y=None: dates.iso_date(m, d, y),
             the,
             day,
             optional("of"),
@@ -56,15 +50,21 @@ def date() -> Expression:
     )
     return weighted(
         (1.0, sequence(optional(choice(*_WEEKDAYS), probability=0.1), named)),
-        (0.3, computed(_iso_date, numeric_month, numeric_day, of, year)),
+        (0.3, computed(dates.iso_date, numeric_month, numeric_day, of, year)),
         (
             _RARELY,
             computed(
-                lambda y, m, d: _iso_date(m, d, y), between(1900, 2099), numeric_month, numeric_day
+                lambda y, m, d: dates.iso_date(m, d, y),
+                between(1900, 2099),
+                numeric_month,
+                numeric_day,
             ),
         ),
-        (0.3, computed(_days_from_today, table(_NEARBY_DAYS))),
-        (0.3, computed(_weekday_date, table({"": 0, "this": 0, "next": 1, "last": -7}), weekday)),
+        (0.3, computed(dates.days_from_today, table(_NEARBY_DAYS))),
+        (
+            0.3,
+            computed(dates.weekday_date, table({"": 0, "this": 0, "next": 1, "last": -7}), weekday),
+        ),
     )
 
 
@@ -76,7 +76,7 @@ def _two_digits(low: int, high: int) -> Expression:
 
 def _year() -> Expression:
     def in_its_century(year: int) -> int:
-        latest = today().year + _YEARS_AHEAD
+        latest = dates.today().year + _YEARS_AHEAD
         return latest - (latest - year) % 100
 
     by_digit = computed(lambda tens, units: 10 * tens + units, digit(), digit())
@@ -89,23 +89,6 @@ def _year() -> Expression:
         (0.5, computed(in_its_century, short)),
         (_RARELY, total(century, by_digit)),
     )
-
-
-def _iso_date(month: int, day: int, year: int | None = None) -> str | None:
-    try:
-        text = datetime.date(year or _LEAP_YEAR, month, day).isoformat()
-    except ValueError:
-        return None
-    return text if year else f"-{text[4:]}"
-
-
-def _days_from_today(days: int) -> str:
-    return (today() + datetime.timedelta(days)).isoformat()
-
-
-def _weekday_date(earliest: int, weekday: int) -> str:
-    """The first such weekday that is at least `earliest` days from today."""
-    return _days_from_today(earliest + (weekday - today().weekday() - earliest) % 7)
 
 
 def time() -> Expression:
@@ -147,7 +130,7 @@ def time() -> Expression:
         hours(13, 23), sequence(optional(choice("oh", "zero")), hours(0, 9)), hours(10, 12)
     )
     return computed(
-        lambda count: "{:02}:{:02}".format(*divmod(count % 1440, 60)),
+        dates.clock_time,
         weighted(
             (
                 1.0,
@@ -167,7 +150,7 @@ def time() -> Expression:
 
 def duration() -> Expression:
     """In seconds."""
-    unit = table({name + s: seconds for name, seconds in _SECONDS.items() for s in ("", "s")})
+    unit = table({name + s: seconds for name, seconds in dates.SECONDS.items() for s in ("", "s")})
     count = weighted(
         (1.0, decimal_up_to(999)),
         (0.2, constant(1, "a", "an")),
@@ -178,6 +161,4 @@ def duration() -> Expression:
     half = optional(constant(0.5, "and a half"), probability=0.1)
     part = computed(lambda number, seconds, more=0: (number + more) * seconds, count, unit, half)
     parts = total(part, Repeat(sequence(optional("and"), part), 0, None, 0.2))
-    return computed(
-        lambda seconds: round(seconds) if seconds % 1 == 0 else round(seconds, 6), parts
-    )
+    return computed(dates.whole_seconds, parts)

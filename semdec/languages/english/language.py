@@ -70,13 +70,10 @@ class English(Language):
     def hesitations(self) -> frozenset[str]:
         return HESITATIONS
 
-    def split_clitics(self, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
-        """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
-        last = word.spoken[-1]
-        if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
-            return [word]
-        owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
-        return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
+    def fitted_to(
+        self, words: Sequence[WrittenWord], vocabulary: Container[str]
+    ) -> list[list[WrittenWord]]:
+        return [[part for word in words for part in _without_clitic(word, vocabulary)]]
 
     def integers(self, low: int, high: int) -> Expression:
         return numbers.integers(low, high)
@@ -106,14 +103,21 @@ class English(Language):
         """The teens and tens count too, since "one twenty" is 120."""
         return {cardinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD if number >= 10}
 
-    def free_text_model_path(self) -> Path:
-        return _data_folder() / "en-us.lm.bin"
+    def free_text_model_path(self) -> Path | None:
+        return _data_folder() / "en-us.lm.bin" if self.has_acoustic_model else None
+
+    @property
+    def has_acoustic_model(self) -> bool:
+        """The dictionary and the model of free text come with it."""
+        return importlib.util.find_spec("pocketsphinx") is not None
 
     def acoustic_model_path(self) -> Path:
         return _data_folder() / "en-us"
 
     def dictionary_for(self, phones: Collection[str]) -> DictionaryFile | None:
-        return pronunciation.cmudict_for(phones, cmudict_path())
+        return (
+            pronunciation.cmudict_for(phones, cmudict_path()) if self.has_acoustic_model else None
+        )
 
     def own_dictionary(self) -> DictionaryFile | None:
         return self.dictionary_for(pronunciation.ARPABET)
@@ -136,6 +140,15 @@ class English(Language):
 
 def cmudict_path() -> Path:
     return _data_folder() / "cmudict-en-us.dict"
+
+
+def _without_clitic(word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
+    """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
+    last = word.spoken[-1]
+    if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
+        return [word]
+    owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
+    return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
 
 
 def _data_folder() -> Path:

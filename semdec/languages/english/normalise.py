@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from semdec.languages.english.number_words import NUMBER, say_number
 from semdec.languages.language import WrittenWord
+from semdec.languages.scripts import APOSTROPHES
 
 _SYMBOLS = {"&": "and", "+": "plus", "@": "at", "%": "percent", "°": "degrees", "=": "equals"}
-_APOSTROPHES = dict.fromkeys(map(ord, "’‘ʼ`´′"), "'")
-_FOLDED = _APOSTROPHES | str.maketrans(
+_FOLDED = APOSTROPHES | str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ı": "i", "⁄": "/", "−": "-"}
 )
 _LATIN_ACCENTS = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
@@ -38,7 +38,7 @@ def fold(word: str) -> str:
     """Lower case, with plain apostrophes and no accents on Latin letters."""
     if word.isascii():
         return word.lower().replace("`", "'")
-    decomposed = unicodedata.normalize("NFKD", word.translate(_APOSTROPHES)).lower()
+    decomposed = unicodedata.normalize("NFKD", word.translate(APOSTROPHES)).lower()
     return unicodedata.normalize("NFC", _LATIN_ACCENTS.sub("", decomposed.translate(_FOLDED)))
 
 

@@ -11,6 +11,7 @@ from semdec.expressions.tree import Expression, Repeat, choice, optional, sequen
 from semdec.expressions.values import computed, constant, table, total, weighted
 from semdec.languages.english.number_words import cardinal as cardinal_words
 from semdec.languages.english.number_words import ordinal as ordinal_words
+from semdec.languages.ranges import blocks, clipped, digit_by_digit
 
 LARGEST = 10**12 - 1
 
@@ -32,8 +33,8 @@ def between(low: int, high: int, ordinal: bool = False) -> Expression:
     if low < 0:
         options.append((0.2, computed(neg, _MINUS, between(max(-high, 1), -low))))
     if not ordinal:
-        in_hundreds = _scaled(100, *_clipped(low, high, _SAID_IN_HUNDREDS), ordinal)
-        as_years = in_pairs(*_clipped(low, high, _SAID_AS_YEARS))
+        in_hundreds = _scaled(100, *clipped(low, high, _SAID_IN_HUNDREDS), ordinal)
+        as_years = in_pairs(*clipped(low, high, _SAID_AS_YEARS))
         options += [(0.1, option) for option in (*in_hundreds, *as_years)]
     return weighted(*options)
 
@@ -41,35 +42,17 @@ def between(low: int, high: int, ordinal: bool = False) -> Expression:
 @cache
 def integers(low: int, high: int) -> Expression:
     """Also in the loose forms, which would be ambiguous inside a date or a time."""
-    pairs = [form for own in _SAID_IN_PAIRS for form in in_pairs(*_clipped(low, high, own))]
-    singly = [
-        _digit_by_digit(least, most)
-        for length in _SAID_DIGIT_BY_DIGIT
-        for least, most in [_clipped(low, high, range(10 ** (length - 1), 10**length))]
-        if least <= most
-    ]
+    pairs = [form for own in _SAID_IN_PAIRS for form in in_pairs(*clipped(low, high, own))]
+    singly = digit_by_digit(low, high, _SAID_DIGIT_BY_DIGIT, digit)
     loose = [(0.05, pairs), (_RARELY, singly), (_RARELY, [*_with_a_half(low, high)])]
     return weighted((1.0, between(low, high)), *((w, choice(*own)) for w, own in loose if own))
-
-
-@cache
-def _digit_by_digit(low: int, high: int) -> Expression:
-    """Both have the same number of digits."""
-    if high < 10:
-        return between(low, high)
-    return choice(
-        *(
-            computed(lambda head, last: 10 * head + last, _digit_by_digit(*heads), digit(*lasts))
-            for heads, lasts in _blocks(10, low, high)
-        )
-    )
 
 
 def _with_a_half(low: int, high: int) -> Iterator[Expression]:
     """Two and a half thousand, and half a million."""
     for scale in (10**3, 10**6, 10**9):
         half, name = scale // 2, cardinal_words(scale)[-1]
-        first, last = _clipped(-((half - low) // scale), (high - half) // scale, range(1, 100))
+        first, last = clipped(-((half - low) // scale), (high - half) // scale, range(1, 100))
         if first <= last:
             wholes = computed(mul, between(first, last), constant(scale, ""))
             yield total(wholes, constant(half, f"and a half {name}"))
@@ -79,7 +62,7 @@ def _with_a_half(low: int, high: int) -> Iterator[Expression]:
 
 def in_pairs(low: int, high: int) -> Iterator[Expression]:
     """As a year or a room is said: nineteen oh five, twenty twenty, one thirty five."""
-    for (first, last), (least, most) in _blocks(100, low, high):
+    for (first, last), (least, most) in blocks(100, low, high):
         rests = (
             [sequence("oh", between(max(least, 1), min(most, 9)))] if least < 10 and most else []
         )
@@ -95,16 +78,16 @@ def _plain_forms(low: int, high: int, ordinal: bool) -> Iterator[Expression]:
     single_words = [n for n in (*range(20), *range(20, 100, 10)) if low <= n <= high]
     if single_words:
         yield table({say(n)[0]: n for n in single_words})
-    for (first, last), (least, most) in _blocks(10, max(low, 21), min(high, 99)):
+    for (first, last), (least, most) in blocks(10, max(low, 21), min(high, 99)):
         if most:
             tens = table({cardinal_words(10 * n)[0]: 10 * n for n in range(first, last + 1)})
             yield total(tens, between(max(least, 1), most, ordinal))
     for scale, numbers in _SCALES.items():
-        yield from _scaled(scale, *_clipped(low, high, numbers), ordinal)
+        yield from _scaled(scale, *clipped(low, high, numbers), ordinal)
 
 
 def _scaled(scale: int, low: int, high: int, ordinal: bool) -> Iterator[Expression]:
-    for (first, last), (least, most) in _blocks(scale, low, high):
+    for (first, last), (least, most) in blocks(scale, low, high):
         count = between(first, last)
         if first == 1:
             count = weighted((last, count), (0.5, constant(1, "a", "")))
@@ -117,27 +100,6 @@ def _scaled(scale: int, low: int, high: int, ordinal: bool) -> Iterator[Expressi
                 sequence(cardinal_words(scale)[-1], optional("and", probability=0.3), rest)
             )
         yield total(computed(mul, count, constant(scale, "")), choice(*endings))
-
-
-def _blocks(scale: int, low: int, high: int) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
-    """Split a range into ranges of quotients, each with its range of remainders."""
-    (first, least), (last, most) = divmod(low, scale), divmod(high, scale)
-    if low > high:
-        return
-    if first == last:
-        yield (first, last), (least, most)
-        return
-    if least > 0:
-        yield (first, first), (least, scale - 1)
-    whole_first, whole_last = first + (least > 0), last - (most < scale - 1)
-    if whole_first <= whole_last:
-        yield (whole_first, whole_last), (0, scale - 1)
-    if most < scale - 1:
-        yield (last, last), (0, most)
-
-
-def _clipped(low: int, high: int, numbers: range) -> tuple[int, int]:
-    return max(low, numbers[0]), min(high, numbers[-1])
 
 
 def digit(low: int = 0, high: int = 9) -> Expression:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semdec.languages.language import SmallWords
+from semdec.languages.language import WAKE_WORDS, SmallWords
 
 
 def words_in(text: str) -> frozenset[str]:
@@ -53,7 +53,7 @@ SMALL_WORDS = SmallWords(
         "thanks, thank you, thanks a lot, thank you very much, thank you so much, cheers, now,"
         "right now, for me, ok, okay"
     ),
-    wake_words=words_in("alexa computer jarvis siri google cortana mycroft nabu assistant robot"),
+    wake_words=WAKE_WORDS,
     negations=_NEGATIONS,
     questions=_QUESTIONS,
     conditions=_CONDITIONS,

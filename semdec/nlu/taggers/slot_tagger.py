@@ -22,6 +22,8 @@ class SlotTagger:
     parser: Parser
     closed: dict[str, str]
     """The slots that take only some values. Each has its type in the library, or ""."""
+    unseen: tuple[str, ...] = ()
+    """Those whose lists were replaced after it was trained, so that the network knows better."""
 
     @property
     def plain_classifier(self) -> IntentClassifier:
@@ -41,9 +43,11 @@ class SlotTagger:
         """
         path: list[Symbol] = [s for s in own if isinstance(s, Mark) and s.action is Action.INTENT]
         found, first = dict(_slots_on(own)), 0
+        lacking = {span for span in found if span[0] in self.unseen}
         for chunk in chunks_of(labelled):
             words, name = words_of(chunk), chunk[0].name if chunk[0].role is Role.VALUE else ""
             entity, plain = self.closed.get(name), [LabelledWord(word) for word in words]
+            lacking.discard((name, first, first + len(words)))
             if not name:
                 path += plain
             elif symbols := found.get((name, first, first + len(words))):
@@ -63,17 +67,18 @@ class SlotTagger:
             else:
                 return None
             first += len(words)
-        return path
+        return None if lacking else path
 
     def stored(self) -> Stored:
-        return {"parser": self.parser.stored(), "closed": self.closed}
+        return {"parser": self.parser.stored(), "closed": self.closed, "unseen": self.unseen}
 
     @classmethod
     def restore(cls, stored: Stored, language: Language) -> SlotTagger:
         closed = checked(stored["closed"], dict[str, str], "closed slots")
         if not all(is_entity(name, language) for name in closed.values() if name):
             raise ValueError("the tagger names a type that there is not")
-        return cls(Parser.restore(stored["parser"]), closed)
+        unseen = checked([*stored.get("unseen", ())], list[str], "replaced slots")
+        return cls(Parser.restore(stored["parser"]), closed, tuple(unseen))
 
 
 def _slots_on(path: Sequence[Symbol]) -> Iterator[tuple[tuple[str, int, int], Sequence[Symbol]]]:

@@ -10,7 +10,7 @@ from num2words import num2words
 from semdec.errors import Place
 from semdec.expressions.tree import Entity
 from semdec.graphs.g.entity_networks import EntityNetworks
-from semdec.languages.english import calendar
+from semdec.languages import dates
 from semdec.languages.english.language import English
 from semdec.languages.entities import entity_value
 from semdec.lm.free_text import read_bigrams
@@ -94,7 +94,7 @@ def test_times_as_they_are_written(time):
     ],
 )
 def test_values(monkeypatch, entity, text, expected):
-    monkeypatch.setattr(calendar, "today", lambda: datetime.date(2024, 12, 31))
+    monkeypatch.setattr(dates, "today", lambda: datetime.date(2024, 12, 31))
     found = value(entity, text)
     assert (found, type(found)) == (expected, type(expected))
 

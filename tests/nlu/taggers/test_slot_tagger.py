@@ -39,7 +39,7 @@ def test_a_value_that_only_the_tagger_found_is_read_by_its_type(bank, slot, said
     interpreter = bank._parts.interpreter
     labelled = [LabelledWord(word, Role.VALUE, slot, n > 0) for n, word in enumerate(said.split())]
     path = interpreter.tagger.path(labelled, [], interpreter.values, English())
-    assert (path and read_path(path, lambda *_: "", English()).slots[0][1].value) == expected
+    assert (path and read_path(path, English()).slots[0][1].value) == expected
 
 
 def trips(is_cue_far):

@@ -80,21 +80,28 @@ class GraphWriter:
         return self("Add", self("Mul", product, peak), biases)
 
     def serialised(
-        self, inputs: Mapping[str, Sequence[int | None]], outputs: Sequence[Tensor]
+        self,
+        inputs: Mapping[str, Sequence[int | None]],
+        outputs: Sequence[Tensor],
+        input_type: int = onnx.TensorProto.FLOAT,
+        holds_weights: bool = False,
     ) -> NDArray[np.uint8]:
-        """`inputs` gives the shapes of floats. The weights are named, but left out."""
-        floats, absent = onnx.TensorProto.FLOAT, []
+        """`inputs` gives their shapes. Unless it holds them, the weights are only named."""
+        floats, weights = onnx.TensorProto.FLOAT, []
         for name, array in self.weights.items():
+            if holds_weights:
+                weights.append(numpy_helper.from_array(array, name))
+                continue
             kind = helper.np_dtype_to_tensor_dtype(array.dtype)
-            absent.append(tensor := onnx.TensorProto(name=name, data_type=kind, dims=array.shape))
+            weights.append(tensor := onnx.TensorProto(name=name, data_type=kind, dims=array.shape))
             tensor.data_location = onnx.TensorProto.EXTERNAL
             tensor.external_data.add(key="location", value="weights")
         graph = helper.make_graph(
             self._nodes,
-            "whisper",
-            [helper.make_tensor_value_info(name, floats, shape) for name, shape in inputs.items()],
+            "graph",
+            [helper.make_tensor_value_info(name, input_type, own) for name, own in inputs.items()],
             [helper.make_tensor_value_info(name, floats, None) for name in outputs],
-            [*self._constants, *absent],
+            [*self._constants, *weights],
         )
         opsets = [helper.make_opsetid("", _OPSET), helper.make_opsetid(_RUNTIME, 1)]
         model = helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +15,7 @@ from semdec.acceptance.sound import Stretch, total
 from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.acoustic_model import Features, Frames
 from semdec.jit.kernels import kernel
-
-
-class BackgroundColumns(NamedTuple):
-    """Columns of the acoustic scores."""
-
-    garbage: NDArray[np.int32]
-    """Those of every phone's context-free HMM."""
-    fillers: NDArray[np.int32]
-    """Those of silence and noise."""
+from semdec.storage.parts import BackgroundColumns
 
 
 class Background:

@@ -1,0 +1,88 @@
+"""A stream with no Viterbi search: a voice detector finds each utterance, and Whisper hears it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from semdec.am_interface.sphinx.voice_detector import FRAME_SHIFT, VoiceDetector
+from semdec.am_interface.whisper.features import SAMPLE_RATE
+from semdec.audio.samples import Samples
+from semdec.decode.online.endpoint import PAUSE, PAUSE_IN_MID_COMMAND
+from semdec.decode.online.recent_audio import RecentAudio
+from semdec.decode.online.stream import Stream
+from semdec.decode.options import SearchOptions, StreamOptions
+from semdec.decode.whisper.alone import WhisperAlone
+from semdec.results import Event, Result, Seconds
+
+_LEAD_IN: Seconds = 0.7
+_SHORTEST_VOICE: Seconds = 0.08
+_LONGEST_UTTERANCE: Seconds = 25.0
+
+
+class _Verdict(NamedTuple):
+    end: Seconds
+    """Of the voice that Whisper had heard."""
+    result: Result
+    is_final: bool
+
+
+class WhisperStream(Stream):
+    def __init__(
+        self,
+        recogniser: WhisperAlone,
+        sample_rate: int,
+        options: SearchOptions,
+        stream_options: StreamOptions,
+    ) -> None:
+        super().__init__(sample_rate, SAMPLE_RATE)
+        self._recogniser, self._options = recogniser, options
+        self._patience = stream_options.patience
+        self._detector, self._audio = VoiceDetector(), RecentAudio(SAMPLE_RATE)
+        self._frames = self._voiced_frames = 0
+        self._start = self._end = self._free_since = 0.0
+        self._verdict: _Verdict | None = None
+        recogniser.whisper.loaded()  # now, so that the first final does not wait for it
+
+    def _hear(self, samples: Samples) -> list[Event]:
+        self._audio.add(samples)
+        self._note(self._detector.hear(samples))
+        # A client that ends the utterance itself has heard a voice, even if we have not.
+        if self._is_finished:
+            is_expected = self._patience == math.inf or not self._final_count
+            return self._conclude() if self._voiced_frames or is_expected else []
+        if not self._voiced_frames:
+            return []
+        now = self._frames * FRAME_SHIFT
+        silence, length = ((now - time) / self._patience for time in (self._end, self._start))
+        if silence >= PAUSE and self._voiced_frames * FRAME_SHIFT < _SHORTEST_VOICE:
+            self._voiced_frames = 0
+        is_over = silence >= PAUSE_IN_MID_COMMAND or length >= _LONGEST_UTTERANCE
+        if self._voiced_frames and (is_over or (silence >= PAUSE and self._judged().is_final)):
+            return self._conclude()
+        return []
+
+    def _note(self, flags: np.ndarray) -> None:
+        if len(times := (self._frames + np.flatnonzero(flags)) * FRAME_SHIFT):
+            self._start = self._start if self._voiced_frames else float(times[0])
+            self._end, self._voiced_frames = float(times[-1]), self._voiced_frames + len(times)
+        self._frames += len(flags)
+
+    def _judged(self) -> _Verdict:
+        """If the utterance ends here. Whisper is asked once in each pause."""
+        if self._verdict is None or self._verdict.end < self._end:
+            audio = self._audio.since(max(self._free_since, self._start - _LEAD_IN))
+            result = self._recogniser.recognise(str(self._final_count + 1), audio, self._options)
+            is_final = result.status == "ok" and not self._recogniser.text.ends_in_a_number(result)
+            self._verdict = _Verdict(self._end, result, is_final)
+        return self._verdict
+
+    def _conclude(self) -> list[Event]:
+        result = self._judged().result
+        self._voiced_frames, self._verdict = 0, None
+        if result.status == "no_speech":
+            return []
+        self._final_count, self._free_since = self._final_count + 1, self._end + _SHORTEST_VOICE
+        return [Event("final", self._ticks.time, result=result)]

@@ -1,0 +1,1 @@
+"""Every language but English: one implementation, and a pack of words for each."""
