@@ -9,6 +9,7 @@ import pytest
 from packaging.requirements import Requirement
 
 PIP = sys.executable, "-m", "pip"
+LACKING = "pynini", "pocketsphinx"
 OFFLINE = "--no-deps", "--no-build-isolation", "--no-index"
 
 
@@ -30,9 +31,11 @@ def source(examples, tmp_path):
 
 
 def link_requirements(package, site):
-    """What it declares, except pynini, from the tests' own environment. Nothing is downloaded."""
+    """What it declares, except two, from the tests' own environment. Nothing is downloaded."""
     for needed in map(Requirement, package.requires or ()):
-        if needed.name != "pynini" and (not needed.marker or needed.marker.evaluate({"extra": ""})):
+        if needed.name not in LACKING and (
+            not needed.marker or needed.marker.evaluate({"extra": ""})
+        ):
             found = distribution(needed.name)
             for name in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
                 if not (site / name).exists():
@@ -40,7 +43,7 @@ def link_requirements(package, site):
             link_requirements(found, site)
 
 
-def test_the_wheel_decodes_without_pynini_or_a_place_to_write(run, source, home_file, examples):
+def test_the_wheel_works_without_pynini_or_a_place_to_write(run, source, home_file, examples):
     run(*PIP, "wheel", *OFFLINE, source, check=True)
     shutil.rmtree(source)
     venv.create(clean := source.parent / "clean")
@@ -58,8 +61,13 @@ def test_the_wheel_decodes_without_pynini_or_a_place_to_write(run, source, home_
     decoded = run(clean / "bin" / "semdec", "decode", home_file, examples / "dim.wav", env=env)
     assert (decoded.returncode, "50%" in decoded.stdout) == (0, True)
     assert "compiling kernels" in decoded.stderr
-    refused = run(clean / "bin" / "semdec", "build", examples / "home.yml", "-o", "m", env=env)
-    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
+    build = clean / "bin" / "semdec", "build", examples / "home.yml", "-o", "m"
+    built = run(*build, env=(with_caches := os.environ | {"PYTHONPATH": ""}))
+    assert (built.returncode, "Whisper search alone, since pynini" in built.stderr) == (0, True)
+    decoded = run(clean / "bin" / "semdec", "decode", "m", examples / "dim.wav", env=with_caches)
+    assert "50%" in decoded.stdout
+    refused = run(*build, "--whisper", "none", env=env)
+    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
     assert "pynini" in refused.stderr
 
 

@@ -33,7 +33,9 @@ _CONVERSION = 1
 _REPOSITORY = re.compile(r"[A-Za-z0-9]+(?:[._-][A-Za-z0-9]+)*")
 
 
-def sentence_encoder_for(options: BuildOptions, language: Language) -> SentenceEncoder | None:
+def sentence_encoder_for(
+    options: BuildOptions, language: Language = DEFAULT_LANGUAGE
+) -> SentenceEncoder | None:
     """None if the options want none, or if the default cannot be fetched."""
     if (name := options.sentence_encoder) == "none":
         return None

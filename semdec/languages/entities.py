@@ -43,14 +43,16 @@ def is_entity(name: str, language: Language) -> bool:
 
 
 def check_entity(name: str, language: Language, place: Place) -> None:
-    if unknown := sorted({*_currencies_of(name)} - language.currencies().keys()):
+    unknown = sorted({*_currencies_of(name)} - language.currencies().keys())
+    if unknown and language.currencies():
         known = ", ".join(language.currencies())
         raise InputError(place, f"the currency {unknown[0]} is not one of {known}")
     if not lengths_of(name):
         raise InputError(place, f"the lengths of {name} are the wrong way round")
     if not is_entity(name, language):
         known = ", ".join([*language.entity_types(), FREE_TEXT])
-        raise InputError(place, f"{name!r} is not a range such as 1..10, or one of {known}")
+        cause = f"{name!r} is not a range such as 1..10, or one of {known}"
+        raise InputError(place, f"{cause}, which are the types of the language {language.code!r}")
     if bounds := _RANGE.fullmatch(name):
         low, high, step = int(bounds[1]), int(bounds[2]), int(bounds[3] or 1)
         if low > high:

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+import semdec
+
 
 def records(output):
     return [json.loads(line) for line in output.splitlines()]
@@ -111,8 +113,9 @@ def test_without_pynini_decode_works_and_build_says_how_to_get_it(home_file, exa
     )
     assert "fifty percent" in python(code, "decode", home_file, examples / "dim.wav").stdout
     build = python(code, "build", examples / "home.yml", "-o", tmp_path / "m")
-    assert build.returncode == 1
+    assert build.returncode == 0
     assert "conda install -c conda-forge pynini" in build.stderr
+    assert semdec.load(tmp_path / "m").info()["hclg"] is None
 
 
 def test_building_twice_gives_the_same_bytes(examples, tmp_path):

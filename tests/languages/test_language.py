@@ -58,7 +58,7 @@ class Toy(Language):
 @pytest.fixture
 def parts(write):
     def parts(source, text_only=True, **settings):
-        options = BuildOptions(text_only=text_only, **settings)
+        options = BuildOptions(text_only=text_only, sentence_encoder="none", **settings)
         return build_parts(
             [write("source", source)], Toy(), options, lambda step: None, path_finder
         )
@@ -104,6 +104,8 @@ def test_what_the_language_lacks_is_an_error(parts, tmp_path):
     with pytest.raises(SemdecError, match="'toy' has no model of free text"):
         parts(CORPUS.replace("1..4", "text"))
     with pytest.raises(SemdecError, match="'toy' has no built-in acoustic model"):
+        parts(GRAMMAR, text_only=False, whisper="none")
+    with pytest.raises(SemdecError, match="does not know the language 'toy'"):
         parts(GRAMMAR, text_only=False)
     with pytest.raises(SemdecError, match="cannot hold the language 'toy'"):
         Model(parts(GRAMMAR)).save(tmp_path / "model")

@@ -205,6 +205,14 @@ class _Case:
         padded, novel = (START, *outline.units, END), set(profile.novel(outline))
         unfilled = sorted(s for s in profile.slots - {*outline.slots} if s in self.facts.closed)
         determiners = outline.language.phrasing().determiners
+        # A slot that takes new values would gladly take one that another's list lacks.
+        for before, unit, after in zip(padded, outline.units, padded[2:], strict=False):
+            if (
+                is_slot(unit)
+                and unit not in self.facts.closed
+                and (before, unit) not in profile.bigrams
+            ):
+                yield from (s for s in unfilled if {(before, s), (s, after)} <= profile.bigrams)
         for is_novel, run in groupby(range(len(outline.units)), key=novel.__contains__):
             places = list(run)
             before, after = padded[places[0]], padded[places[-1] + 2]
