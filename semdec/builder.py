@@ -8,6 +8,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from semdec.building.options import BuildOptions, EntityWeights, Kind, Tagger
+from semdec.data_prep.templates.server import house_at
 from semdec.decode.text.decoder import path_finder
 from semdec.errors import FilePath, UsageError
 from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
@@ -15,9 +16,10 @@ from semdec.model import Model
 
 
 def build(
-    sources: FilePath | Iterable[FilePath],
+    sources: FilePath | Iterable[FilePath] = (),
     *,
     language: str | None = None,
+    home_assistant: FilePath | None = None,
     kind: Kind = BuildOptions.kind,
     order: int = BuildOptions.order,
     smoothing: Smoothing = BuildOptions.smoothing,
@@ -41,6 +43,8 @@ def build(
     Args:
         sources: Corpora of labelled text, or grammars, or one ARPA model or network.
         language: A code such as ``de``. The default is what a source declares, or else ``en``.
+        home_assistant: A house's YAML file, or its server's address. The model then has Home
+            Assistant's own sentences, and any `sources` are custom ones.
         kind: How labelled text is modelled: ``sslm``, the semantically structured model;
             ``annotated``, an n-gram of words with their labels; or ``words``, a plain n-gram.
         order: Of the n-grams. For ``sslm``, 1 or 2.
@@ -69,10 +73,12 @@ def build(
     given = locals()
     options = BuildOptions(**{field.name: given[field.name] for field in fields(BuildOptions)})
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
-    if not paths:
+    if not (paths or home_assistant):
         raise UsageError("there are no sources to build from")
     # Late, since a program that only decodes should not wait for them.
     from semdec.building.language_choice import language_for
     from semdec.building.steps import build_parts
 
-    return Model(build_parts(paths, language_for(paths, options), options, progress, path_finder))
+    house = house_at(home_assistant) if home_assistant else None
+    chosen = language_for(paths, options, house)
+    return Model(build_parts(paths, chosen, options, progress, path_finder, house))

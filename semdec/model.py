@@ -200,7 +200,7 @@ class Model:
         neighbours = (wording := self._parts.interpreter.wording) and wording.neighbours
         return {
             "format_version": FORMAT_VERSION,
-            **self._parts.description,
+            **{name: own for name, own in self._parts.description.items() if name != "house"},
             "language": self._parts.interpreter.language.code,
             "intents": self._intents,
             "slots": sorted(filter(None, set(map(slot_of, network.symbols)))),

@@ -87,6 +87,10 @@ class Result:
     _later_commands: tuple[Command, ...] = ()
     warning: str | None = None
     """If the input suits another command better."""
+    response: str | None = None
+    """What the source says to answer."""
+    _context: str | None = None
+    """What a template needs besides the words, such as "area". None for other sources."""
 
     @property
     def commands(self) -> tuple[Command, ...]:
@@ -97,12 +101,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         fields = asdict(replace(self, nbest=None))
-        del fields["nbest"], fields["_later_commands"]
+        del fields["nbest"], fields["_later_commands"], fields["_context"]
         fields["nearest"] = self.nearest and self.nearest.to_dict()
         fields["commands"] = [command.to_dict() for command in self.commands]
         fields["slots"] = list(fields["slots"])
         fields["words"] = list(fields["words"])
-        for name in ("error", "warning"):
+        for name in ("error", "warning", "response"):
             if fields[name] is None:
                 del fields[name]
         if self.nbest is not None:

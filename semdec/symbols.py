@@ -36,6 +36,9 @@ class Action(StrEnum):
     EVALUATE = "evaluate"
     RULE = "rule"
     ROOT_RULE = "root rule"
+    DEFAULT = "default"
+    """Gives a slot a value, unless words do."""
+    WRITE = "write"
     # These set `out` in the latest open rule.
     ASSIGN = "assign"
     COPY = "copy"
@@ -85,6 +88,12 @@ NEGATED, STRAY, UNLISTED = REFUSALS = [
     Mark(Action.REJECT, reason) for reason in ("negated", "stray_words", "unknown_value")
 ]
 """These reject a path too, and are named for the result's reason."""
+WRITTEN = Mark(Action.WRITE)
+"""The path spells its own text: numbers are digits, and a REPLACE has a spelling for its name."""
+GLUE = Mark(Action.WRITE, "glue")
+"""In such a text, no space comes here."""
+RESPONSE, NEEDS_CONTEXT = NOTES = "_response", "_context"
+"""These slots are notes about a command, and no part of its meaning."""
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
 
 
@@ -116,8 +125,8 @@ def words_in_aside(symbol: Symbol) -> list[str]:
 def slot_of(symbol: Symbol) -> str | None:
     if isinstance(symbol, LabelledWord):
         return symbol.name if symbol.role is Role.VALUE else None
-    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY) and symbol.name != "intent"
-    return symbol.name if fills else None
+    fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY, Action.DEFAULT)
+    return symbol.name if fills and symbol.name not in ("intent", *NOTES) else None
 
 
 def intent_of(symbol: Symbol) -> str | None:

@@ -22,12 +22,14 @@ from benchmarks.app_tasks import FOLDER, FOR_FITTING, Case, cases_of, frames_of
 from benchmarks.harness import ROOT
 from semdec.acceptance.wording.evidence import OF_WORDS, OF_WORDS_AND_VECTORS, Likeness
 from semdec.acceptance.wording.fitted import Scope
+from semdec.building.sentence_encoder import MULTILINGUAL_ENCODER
 from training.regression import regression
 
 # Beside a sentence that was written for the application.
 _WEIGHT_OF_A_DROPPED_INTENT = 0.3
 _WEIGHT_OF_ANOTHER_APPLICATION = 0.05
 _THRESHOLD = 0.5
+_ENCODERS = {"with an encoder": None, "without": "none", MULTILINGUAL_ENCODER: MULTILINGUAL_ENCODER}
 
 
 class Trial(NamedTuple):
@@ -89,19 +91,19 @@ def fitted(trials: Sequence[Trial], has_encoder: bool) -> Scope:
 
 def main() -> None:
     weights = {}
-    for name, encoder in (("with an encoder", None), ("without", "none")):
+    for name, encoder in _ENCODERS.items():
         with ProcessPoolExecutor(2) as pool:
             found = pool.map(trials_of, FOR_FITTING, [encoder] * len(FOR_FITTING))
             trials = [trial for own in found for trial in own]
         print(f"{name}, each left out of the fit: right frames accepted, wrong ones accepted")
         for app in FOR_FITTING:
-            scope = fitted([trial for trial in trials if trial.app != app], encoder is None)
+            scope = fitted([trial for trial in trials if trial.app != app], encoder != "none")
             own = [trial for trial in trials if trial.app == app and trial.weight == 1]
             is_accepted = np.array([scope.probability(t.likeness) >= _THRESHOLD for t in own])
             is_right = np.array([trial.is_right for trial in own])
             counts = (f"{is_accepted[c].sum():3} of {c.sum():2}" for c in (is_right, ~is_right))
             print(f"  {app:12}", *counts)
-        weights[name] = asdict(fitted(trials, encoder is None))
+        weights[name] = asdict(fitted(trials, encoder != "none"))
     file = ROOT / "semdec" / "acceptance" / "wording" / "weights.json"
     file.write_text(json.dumps(weights, indent=2) + "\n")
 

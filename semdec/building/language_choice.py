@@ -11,6 +11,7 @@ from semdec.building.options import BuildOptions
 from semdec.building.whisper import DEFAULT_WHISPER
 from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.declared_language import declared_language
+from semdec.data_prep.templates.house import House
 from semdec.expressions.tree import Expression, Grammar, Reference, Scope, Words, children
 from semdec.files.hub import FetchError
 from semdec.languages.guessing import likelier_than_english
@@ -24,9 +25,11 @@ log = logging.getLogger(__name__)
 _ENOUGH_TEXTS = 2000
 
 
-def language_for(paths: Sequence[Path], options: BuildOptions) -> Language:
+def language_for(paths: Sequence[Path], options: BuildOptions, house: House | None) -> Language:
     if options.language is not None:
         return language_named(options.language)
+    if house and house.language:
+        return language_named(house.language)
     codes = {path: code for path in paths if (code := declared_language(path))}
     found = {find_language(code) or DEFAULT_LANGUAGE: path for path, code in codes.items()}
     if len(found) > 1:

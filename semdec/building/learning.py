@@ -57,7 +57,14 @@ def learned_parts(
     else:
         classifier = train_naive_bayes(corpus)
     values = {slot: own.canonical_values() for slot, own in types.items()}
-    interpreter = Interpreter(language, values, required_slots(corpus), classifier, is_learned=True)
+    interpreter = Interpreter(
+        language,
+        values,
+        required_slots(corpus),
+        classifier,
+        is_learned=True,
+        responses=dict(corpus.responses),
+    )
     if not has_intents:
         return ModelParts(description, network, interpreter)
 

@@ -32,6 +32,7 @@ _HIGHEST_ORDER = 10
 @dataclass(frozen=True, kw_only=True)
 class BuildOptions:
     language: str | None = None
+    home_assistant: FilePath | None = None
     kind: Kind = "sslm"
     order: int = 2
     smoothing: Smoothing = "shared"

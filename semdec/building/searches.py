@@ -24,6 +24,9 @@ def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | 
     """The acoustic model of the Viterbi search, or None if the model is to do without that."""
     if options.text_only:
         return None
+    # A house's HCLG would take minutes to compose, so it is made only if it is asked for.
+    if options.home_assistant and not (options.am or options.whisper == "none"):
+        return None
     if options.am:
         require_pynini("building for an acoustic model")
     if options.am or not (obstacle := _obstacle(language)):

@@ -17,6 +17,14 @@ from semdec.building.whisper import whisper_parts
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus, merge_corpora
 from semdec.data_prep.grammar.syntaxes import parse_grammar
+from semdec.data_prep.templates.house import House
+from semdec.data_prep.templates.reading import (
+    Templates,
+    is_hassil,
+    merged,
+    read_template_folder,
+    read_templates,
+)
 from semdec.errors import InputError, Place, UsageError
 from semdec.expressions.tree import Grammar, Words, walk
 from semdec.files.text_files import read_wording
@@ -38,7 +46,7 @@ from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import ModelParts
 from semdec.symbols import Mark
 
-Source = Corpus | Grammar | ArpaModel | Network
+Source = Corpus | Grammar | ArpaModel | Network | Templates
 
 
 def build_parts(
@@ -47,10 +55,11 @@ def build_parts(
     options: BuildOptions,
     progress: Callable[[str], object],
     path_finder: PathFinder,
+    house: House | None = None,
 ) -> ModelParts:
     progress("reading")
     acoustic_model = viterbi_model(options, language)
-    graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 else None
+    graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 and not house else None
     if isinstance(graph, ImportedHclg) and acoustic_model:
         from semdec.building.speech import imported_parts
 
@@ -62,7 +71,10 @@ def build_parts(
     )
     check_language(sources, language, options)
     progress("estimating")
-    parts = _text_parts(sources, paths, language, options, path_finder)
+    if house or any(isinstance(source, Templates) for source in sources):
+        parts = _template_parts(sources, house, language, options, bool(acoustic_model))
+    else:
+        parts = _text_parts(sources, paths, language, options, path_finder)
     # Fetched after the sources have been checked, and before the slowest step.
     parts = replace(parts, whisper=whisper_parts(options, language, is_alone=not acoustic_model))
     if not acoustic_model:
@@ -74,8 +86,10 @@ def build_parts(
 
 def _read_source(path: Path, language: Language) -> Source:
     if not is_text_file(path):
-        return read_corpus(path, language)
-    if is_arpa(text := read_wording(path)):
+        return (path.is_dir() and read_template_folder(path)) or read_corpus(path, language)
+    if is_hassil(text := read_wording(path)):
+        return read_templates(text, path)
+    if is_arpa(text):
         return read_arpa(text, path, language)
     if is_slf(text):
         return read_slf(text, path, language)
@@ -98,6 +112,26 @@ def _initialisms(sources: list[Source]) -> set[str]:
     if text.isupper():
         return set()
     return {word.lower() for word in re.findall(r"\b[A-Z]{2,5}\b", text)}
+
+
+def _template_parts(
+    sources: list[Source],
+    house: House | None,
+    language: Language,
+    options: BuildOptions,
+    has_viterbi: bool,
+) -> ModelParts:
+    from semdec.building.templates import house_parts, template_parts  # late, since it loads hassil
+
+    if len(own := [source for source in sources if isinstance(source, Templates)]) < len(sources):
+        raise UsageError(
+            "only hassil's templates can be built with a house, or with such templates"
+        )
+    if house is None:
+        return template_parts(merged(own), language, has_viterbi)
+    return house_parts(
+        house, options.language or house.language or language.code, merged(own), language
+    )
 
 
 def _text_parts(

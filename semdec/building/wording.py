@@ -42,7 +42,7 @@ def learn_wording(
         language,
         {intent: list(units) for intent, units in by_intent.items()},
         {slot: _kind(own) for slot, own in types.items()},
-        shipped_scope(has_encoder=encoder is not None),
+        shipped_scope(encoder.name if encoder else None),
     )
     closeness: Mapping[_Example, Closeness | None] = dict.fromkeys(examples)
     if encoder:

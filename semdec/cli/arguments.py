@@ -44,12 +44,14 @@ def _build(command: ArgumentParser) -> None:
     add = command.add_argument
     add(
         "sources",
-        nargs="+",
+        nargs="*",
         type=Path,
         metavar="SOURCE",
         help="a corpus file or folder, a schema, a grammar, an ARPA file, or a network",
     )
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
+    summary = "Home Assistant's own sentences, for the house in this YAML file or at this address"
+    add("--home-assistant", metavar="HOUSE", help=summary)
     add("--language", metavar="CODE", help="such as de (default: what a source declares, or en)")
     _chooses_acoustic_model(command)
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
@@ -155,11 +157,19 @@ def _serve(command: ArgumentParser) -> None:
     _add_setting(command, "patience", math.inf, summary)
     _add_setting(command, "workers", 2, "processes that decode; 0 saves memory, for a few clients")
     _takes_turns(command)
+    add = command.add_argument_group("Home Assistant").add_argument
+    add("--home-assistant", metavar="HOUSE", help="rebuild MODEL whenever that house changes")
+    _add_setting(command, "follow_seconds", 60.0, "how often to look at the house")
+    summary = "if nothing matches, answer with all that was heard, for a conversation model"
+    add("--open-transcript", action="store_true", help=summary)
+    add("--area", metavar="NAME", help='as an agent, the area that "turn off the lights" means')
+    add("--not-understood", metavar="TEXT", help="as an agent, what to say if nothing matches")
     group = command.add_argument_group("limits")
     for name, summary in [
         ("max_connections", "clients at one time"),
         ("max_message_bytes", "size of one message"),
         ("max_stream_seconds", "audio in one request"),
+        ("max_wait_seconds", "with --patience, audio after which a request is answered"),
         ("idle_seconds", "wait for a client's next message"),
     ]:
         _add_setting(group, name, getattr(Limits, name), summary)

@@ -19,7 +19,7 @@ from semdec.errors import Place, UsageError, needing_extra
 from semdec.files.text_files import decode_text, read_text, stream_lines
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
-from semdec.serve.settings import Limits, address_of
+from semdec.serve.settings import Limits, Replies, address_of
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +28,7 @@ Options = TypeVar("Options")
 
 def build(arguments: Namespace) -> int:
     inputs = [*arguments.sources, arguments.lexicon, arguments.usage]
+    inputs += [Path(arguments.home_assistant)] if arguments.home_assistant else []
     if arguments.output.resolve() in [path.resolve() for path in inputs if path]:
         raise UsageError(f"the model would overwrite its own source, {arguments.output}")
     with output.step_bar(total=2 if arguments.text_only else 4) as start_step:
@@ -85,10 +86,13 @@ def serve(arguments: Namespace) -> int:
     if not 0 <= arguments.workers <= limits.max_connections:
         raise UsageError(f"workers must be from 0 to max_connections, not {arguments.workers}")
     with needing_extra("serve", "serving"):
+        from semdec.serve.following import following
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
-    service = Service(arguments.model, arguments.language, options, patience, arguments.lists)
-    serve_until_stopped(service, address, limits, arguments.workers)
+    settings = arguments.model, arguments.language, options, patience, arguments.lists
+    service = Service(*settings, _filled(Replies, arguments))
+    with following(arguments.model, arguments.home_assistant, arguments.follow_seconds):
+        serve_until_stopped(service, address, limits, arguments.workers)
     return 0
 
 

@@ -112,6 +112,8 @@ class Corpus:
     declarations: tuple[TypeDeclaration, ...] = ()
     schema: tuple[SchemaSlot, ...] = ()
     requirements: tuple[Requirement, ...] = ()
+    responses: tuple[tuple[str, str], ...] = ()
+    """Each an intent, and what to answer."""
     _language: Language | None = None
 
     def in_language(self, language: Language) -> Corpus:
@@ -160,4 +162,5 @@ def merge_corpora(corpora: Iterable[Corpus], language: Language) -> Corpus:
         tuple(declaration for part in parts for declaration in part.declarations),
         tuple(slot for part in parts for slot in part.schema),
         tuple(requirement for part in parts for requirement in part.requirements),
+        tuple(response for part in parts for response in part.responses),
     ).in_language(language)

@@ -35,6 +35,8 @@ def declared_language(path: Path) -> str | None:
                         found = _IN_AGENT.search(member.read(_HEAD_BYTES).decode("latin-1"))
         elif is_file(file := path / "config.yml") or is_file(file := path):
             found = _DECLARATIONS.search(_head(file))
+        elif templates := sorted(path.glob("*.y*ml")):
+            found = _DECLARATIONS.search(_head(templates[0]))
     return next(filter(None, found.groups())) if found else None
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from semdec.errors import InputError, Place
 
 _DEEPEST_NESTING = 100
 _MOST_ALIASED_CHARACTERS = 1_000_000
+_LITERAL = re.compile(r"([Tt]rue|[Ff]alse|-?(?:0|[1-9]\d{0,17})(?:\.\d+)?)|null|~|")
 
 
 def parse_yaml(text: str, file: Path) -> list[yaml.Node]:
@@ -40,6 +43,23 @@ def node_fields(node: yaml.Node, file: Path) -> dict[str, yaml.Node]:
             raise InputError(node_place(key, file), f"{name!r} is given twice")
         fields[name] = value
     return fields
+
+
+def node_value(node: yaml.Node, file: Path) -> Any:
+    """As plain data. As in YAML 1.2, "on" and "no" are words, and only true and false are not."""
+    if isinstance(node, yaml.SequenceNode):
+        return [node_value(item, file) for item in node.value]
+    if isinstance(node, yaml.MappingNode):
+        found: dict[str, Any] = {}
+        for key, value in node.value:
+            if not isinstance(key.value, str) or key.value in found:
+                raise InputError(node_place(key, file), "each key must be text, and given once")
+            found[key.value] = node_value(value, file)
+        return found
+    assert isinstance(node, yaml.ScalarNode)
+    if node.style is None and (literal := _LITERAL.fullmatch(node.value)):
+        return json.loads(node.value.lower()) if literal[1] else None
+    return node.value
 
 
 def node_place(node: yaml.Node, file: Path) -> Place:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -67,6 +68,8 @@ class SmallWords:
     conditions: frozenset[str] = frozenset()
     """After a command, they put it off."""
     never_names: frozenset[str] = frozenset()
+    universals: frozenset[str] = frozenset()
+    """Such as "all" and "everywhere"."""
     names: Literal["wake words", "marked", "any"] = "any"
     """Which names may come first. A greeting or a comma marks one; so does rarity, for "any"."""
     prohibitions: Phrases = frozenset()
@@ -85,6 +88,8 @@ class Language(ABC):
 
     code: str
     """Such as ``en``."""
+    skip_words: Phrases = field(default=frozenset(), kw_only=True)
+    """Those that one model's sources call harmless, beyond the language's own."""
 
     # Normalising
 
@@ -124,6 +129,10 @@ class Language(ABC):
     # Small words
 
     def small_words(self) -> SmallWords:
+        own, skipped = self.own_small_words(), self.skip_words
+        return _with_skip_words(own, skipped) if skipped else own
+
+    def own_small_words(self) -> SmallWords:
         return SmallWords(anywhere=self.hesitations())
 
     def phrasing(self) -> Phrasing:
@@ -245,3 +254,13 @@ class Language(ABC):
     def is_spelled_out(self, word: str) -> bool:
         """Whether a word such as "bbc" can only be said letter by letter."""
         return False
+
+
+@cache
+def _with_skip_words(own: SmallWords, skipped: Phrases) -> SmallWords:
+    return replace(
+        own,
+        anywhere=own.anywhere | {phrase[0] for phrase in skipped if len(phrase) == 1},
+        openings=own.openings | skipped,
+        closings=own.closings | skipped,
+    )

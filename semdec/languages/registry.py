@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from semdec.errors import UsageError
 from semdec.languages.english.language import English
@@ -35,7 +36,7 @@ _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "cmn": "zh"}
 
 
 def is_registered(language: Language) -> bool:
-    return LANGUAGES.get(language.code) == language
+    return LANGUAGES.get(language.code) == replace(language, skip_words=frozenset())
 
 
 def find_language(code: str) -> Language | None:

@@ -20,9 +20,11 @@ from semdec.languages.entities import (
 )
 from semdec.languages.language import Language
 from semdec.results import Value
-from semdec.symbols import CLOSING_ACTIONS, Action, LabelledWord, Mark, Role, Symbol
+from semdec.symbols import CLOSING_ACTIONS, GLUE, NOTES, Action, LabelledWord, Mark, Role, Symbol
 
 _NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
+_NO_SPACE = "\0"
+_GLUED = re.compile(f" *{_NO_SPACE} *")
 _CONVERTERS: dict[str, Callable[[Any], Value]] = {
     "int": int,
     "float": float,
@@ -54,6 +56,9 @@ class Reading:
     """The words that types of the library have read, by type. Free text is one."""
     unreadable: list[Filling] = field(default_factory=list)
     """Those of them that have no value, like the thirtieth of February."""
+    notes: dict[str, str] = field(default_factory=dict)
+    written: str | None = None
+    """If the path spells its own text."""
 
     def phrase(self, filling: Filling) -> str:
         return " ".join(symbol.word for symbol in self.words[filling.first : filling.stop])
@@ -66,6 +71,7 @@ class Reading:
 @dataclass
 class _Scope:
     first: int
+    first_written: int = 0
     pieces: list[Value] = field(default_factory=list)
     """The values of its words so far: the words themselves, or what marks replaced them with."""
     is_rewritten: bool = False
@@ -89,7 +95,7 @@ def read_path(
             reader.add_word(symbol)
         else:
             reader.apply(symbol)
-    reading = reader.reading
+    reading = reader.finished()
     # Drop duplicates: a grammar rule that is used as a slot's type may tag that slot too.
     reading.slots = list(
         {(name, *found[:2]): (name, found) for name, found in reading.slots}.values()
@@ -118,7 +124,7 @@ def ends_in_a_number(path: Iterable[Symbol], language: Language) -> bool:
 
 def check_mark(mark: Mark, language: Language) -> None:
     """Raises ValueError or TypeError for a mark, from a damaged file, that could not be applied."""
-    if mark.action in (Action.REPLACE, Action.ASSIGN):
+    if mark.action in (Action.REPLACE, Action.ASSIGN, Action.DEFAULT):
         json.loads(mark.argument)
     elif mark.action is Action.COPY:
         rule, path = json.loads(mark.argument)
@@ -134,6 +140,20 @@ class _Reader:
         self.reading = Reading()
         self._text_of, self._language = text_of, language
         self._scopes = [_Scope(0)]
+        self._defaults: dict[str, Value] = {}
+        self._written: list[str] = []
+        self._is_written = False
+
+    def finished(self) -> Reading:
+        reading, end = self.reading, len(self.reading.words)
+        said = {name for name, _ in reading.slots}
+        fixed = [(n, Filling(end, end, own)) for n, own in self._defaults.items() if n not in said]
+        slots = reading.slots + fixed
+        reading.slots = [own for own in slots if own[0] and own[0] not in NOTES]
+        reading.notes = {name: str(own.value) for name, own in slots if name in NOTES}
+        if self._is_written:
+            reading.written = _GLUED.sub("", self._language.joined(self._written))
+        return reading
 
     def add_word(self, symbol: LabelledWord) -> None:
         words, slots = self.reading.words, self.reading.slots
@@ -145,6 +165,7 @@ class _Reader:
             self.reading.intent = symbol.name
         words.append(symbol)
         self._scopes[-1].pieces.append(symbol.word)
+        self._written.append(symbol.word)
 
     def apply(self, mark: Mark) -> None:
         match mark.action:
@@ -153,7 +174,12 @@ class _Reader:
             case Action.REJECT:
                 self.reading.is_rejected = True
             case Action.OPEN:
-                self._scopes.append(_Scope(len(self.reading.words)))
+                self._scopes.append(_Scope(len(self.reading.words), len(self._written)))
+            case Action.DEFAULT:
+                self._defaults[mark.name] = json.loads(mark.argument)
+            case Action.WRITE:
+                self._is_written = True
+                self._written += [_NO_SPACE] * (mark == GLUE)
             case Action.ASSIGN:
                 self._assign(mark.name, Filling(*self._tagged_span(), json.loads(mark.argument)))
             case Action.COPY:
@@ -174,8 +200,11 @@ class _Reader:
                 )
             case Action.REPLACE:
                 rewritten = json.loads(mark.argument)
+                if mark.name:
+                    self._written[scope.first_written :] = [mark.name]
             case Action.EVALUATE:
-                rewritten = self._evaluate(mark.name, whole)
+                if isinstance(rewritten := self._evaluate(mark.name, whole), int | float):
+                    self._written[scope.first_written :] = [str(rewritten)]
             case Action.CONVERT if scope.pieces:
                 rewritten = self._convert(mark.name, whole)
             case Action.RULE:

@@ -19,7 +19,7 @@ from semdec.nlu.reading import Filling, Reading, read_path
 from semdec.nlu.taggers.slot_tagger import SlotTagger
 from semdec.nlu.wording import Wording
 from semdec.results import Nearest, Result, Seconds, Slot, Value, Word
-from semdec.symbols import LabelledWord, Role, Symbol, words_of
+from semdec.symbols import NEEDS_CONTEXT, RESPONSE, LabelledWord, Role, Symbol, words_of
 
 Times = Sequence[tuple[Seconds, Seconds]]
 """The start and end of each word."""
@@ -41,6 +41,8 @@ class Interpreter:
     wording: Wording | None = None
     """How the corpus puts each intent. Grammars, and files of version 1, have none."""
     tagger: SlotTagger | None = None
+    responses: dict[str, str] = field(default_factory=dict)
+    """By intent."""
 
     def intent_scores(
         self,
@@ -96,7 +98,9 @@ class Interpreter:
             for symbol, time in zip(reading.words, times, strict=True)
         ]
         slots = self._timed_slots(reading, text_of, times)
-        return self._result(id, text_of(0, len(words)), reading, slots, words, intents)
+        return self._result(
+            id, reading.written or text_of(0, len(words)), reading, slots, words, intents
+        )
 
     def typed_result(
         self,
@@ -183,7 +187,16 @@ class Interpreter:
             is_near = wanted and reason != "intent_off"
             nearest = Nearest(intent, tuple(good), tuple(wanted)) if is_near else None
             return Result(id, "no_match", text, reason=reason, nearest=nearest)
-        return Result(id, "ok", text, intent, slots=tuple(slots), words=tuple(words))
+        return Result(
+            id,
+            "ok",
+            text,
+            intent,
+            slots=tuple(slots),
+            words=tuple(words),
+            response=reading.notes.get(RESPONSE, self.responses.get(intent or "")),
+            _context=reading.notes.get(NEEDS_CONTEXT, "" if reading.written else None),
+        )
 
 
 def _spoken_text(path: Sequence[Symbol], language: Language) -> TextOf:

@@ -69,7 +69,7 @@ class Connection:
         self._stream = stream = WorkerStream(self._workers)
         await stream.open(format.rate, sensitivity)
         await self._wire.send(heading)
-        return Transcription(self._wire, stream, format, heading, self._limits.max_stream_seconds)
+        return Transcription(self._wire, stream, format, heading, self._limits, self._service)
 
     def _end_stream(self) -> None:
         if self._stream:

@@ -18,8 +18,13 @@ from wyoming.intent import Entity, Intent, NotRecognized
 
 from semdec.decode.online.stream import Stream
 from semdec.decode.options import SearchOptions, StreamOptions
+from semdec.languages.language import Language
+from semdec.languages.registry import language_named
 from semdec.model import Model
+from semdec.results import Result
+from semdec.serve.home_assistant import not_understood, slots_to_send, transcript_of
 from semdec.serve.reloading import LatestModel
+from semdec.serve.settings import Replies
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}
 # No command is this long, and a text search cannot be paused to let other clients run.
@@ -36,6 +41,7 @@ class Service:
     patience: float = math.inf
     """As in `StreamOptions`. At infinity it is the client that ends each utterance."""
     lists: Mapping[str, Path] = field(default_factory=dict)
+    replies: Replies = field(default_factory=Replies)
 
     @property
     def model(self) -> Model:
@@ -79,14 +85,24 @@ class Service:
         )
 
     def recognise(self, text: str, context: dict[str, Any] | None) -> Intent | NotRecognized:
-        """The replies have no ``text``: Home Assistant would speak it, as a template."""
+        """Home Assistant takes a reply's text for a template, so no client's words go into it."""
+        model = self.model
         if len(text) <= _LONGEST_SENTENCE:
-            result = self.model.parse(text, options=self.options)
-            # A reply holds one intent, and half of a request is worse than none.
-            if result.intent is not None and len(result.commands) == 1:
-                entities = [Entity(slot.name, slot.value) for slot in result.slots]
-                return Intent(result.intent, entities, context=context)
-        return NotRecognized(context=context)
+            result = model.parse(text, options=self.options)
+            slots = slots_to_send(result, self.replies.area, self._rules)
+            if result.intent and slots is not None:
+                return Intent(
+                    result.intent, [Entity(*own) for own in slots], result.response, context
+                )
+        return NotRecognized(
+            self.replies.not_understood or not_understood(self._rules.code), context
+        )
+
+    def transcript(self, result: Result) -> str:
+        """A refused utterance's own text is the nearest command, which a client would obey."""
+        if result.status == "ok":
+            return transcript_of(result, self._rules)
+        return (result.transcript or "") if self.replies.open_transcript else ""
 
     def warm_up_speech(self) -> None:
         """Load the kernels now, rather than on the first client."""
@@ -104,6 +120,10 @@ class Service:
     def _hearing(self) -> threading.Event:
         """Set in a process that decodes speech, where a new model must be ready for that too."""
         return threading.Event()
+
+    @property
+    def _rules(self) -> Language:
+        return language_named(self._facts["language"])
 
     @property
     def _facts(self) -> dict[str, Any]:

@@ -21,6 +21,8 @@ class Limits:
     """Header, data and payload together."""
     max_stream_seconds: Seconds = 60.0
     """Of audio in one request."""
+    max_wait_seconds: Seconds = 13.5
+    """Where the server ends utterances. Home Assistant's own limit, which is then off, is 15 s."""
     idle_seconds: Seconds = 30.0
     """For a client to send its next message whole, or to take a reply."""
 
@@ -28,6 +30,16 @@ class Limits:
         for name, value in asdict(self).items():
             if not 0 < value < math.inf:
                 raise UsageError(f"{name} must be above 0 and finite, not {value}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replies:
+    open_transcript: bool = False
+    """Whether speech that matches nothing is passed on as Whisper heard it."""
+    area: str | None = None
+    """Of the commands that name none."""
+    not_understood: str | None = None
+    """None for Home Assistant's own words in the model's language."""
 
 
 class TcpAddress(NamedTuple):

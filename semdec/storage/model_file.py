@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -65,10 +65,11 @@ def write_model(path: Path, parts: ModelParts) -> None:
 
 
 def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
+    language = parts.interpreter.language
     metadata: dict[str, Any] = {
         "format": "semdec",
         "version": FORMAT_VERSION,
-        "language": parts.interpreter.language.code,
+        "language": language.code,
         "description": parts.description,
         "tokens": parts.speech.symbols if parts.speech else parts.network.symbols,
         "network_tokens": len(parts.network.symbols),
@@ -76,6 +77,10 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         "required_slots": parts.interpreter.required_slots,
         "is_learned": parts.interpreter.is_learned,
     }
+    if skipped := language.skip_words:
+        metadata["skip_words"] = sorted(skipped)
+    if responses := parts.interpreter.responses:
+        metadata["responses"] = responses
     if parts.lexicon:
         metadata["lexicon"] = parts.lexicon._asdict()
     groups = {"network": _graph_arrays(parts.network.graph)}
@@ -128,6 +133,8 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
     def field(name: str, kind: Any) -> Any:
         return checked(metadata[name], kind, name)
 
+    skipped = checked(metadata.get("skip_words", []), list[list[str]], "skip words")
+    language = replace(language, skip_words=frozenset(map(tuple, filter(None, skipped))))
     symbols = tuple(_symbol(fields, language) for fields in metadata["tokens"])
     network = _network(symbols[: field("network_tokens", int)], _group(arrays, "network"))
     classifier = speech = None
@@ -154,7 +161,10 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
             with_arrays(metadata["tagger"], _group(arrays, "tagger")), language
         )
     is_learned = field("is_learned", bool)
-    interpreter = Interpreter(language, values, required, classifier, is_learned, wording, tagger)
+    responses = checked(metadata.get("responses", {}), dict[str, str], "responses")
+    interpreter = Interpreter(
+        language, values, required, classifier, is_learned, wording, tagger, responses
+    )
     whisper = _whisper(metadata, arrays, language) if "whisper" in metadata else None
     return ModelParts(field("description", dict), network, interpreter, speech, lexicon, whisper)
 

@@ -40,6 +40,9 @@ class Scope:
         return replace(self, weights=self.weights | {BIAS: round(self.weights[BIAS] + slack, 3)})
 
 
-def shipped_scope(has_encoder: bool) -> Scope:
+def shipped_scope(encoder: str | None) -> Scope:
+    """For the encoder of that name. One that has no weights of its own gets the default's."""
     stored = json.loads(files(__package__).joinpath("weights.json").read_text())
-    return Scope.restore(stored["with an encoder" if has_encoder else "without"])
+    return Scope.restore(
+        stored.get(encoder, stored["with an encoder"]) if encoder else stored["without"]
+    )

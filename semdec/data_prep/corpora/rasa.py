@@ -59,7 +59,18 @@ def read_rasa(text: str, file: Path) -> Corpus:
         tuple(synonyms),
         tuple(declarations),
         requirements=tuple(_requirements(documents, file)),
+        responses=tuple(_responses(documents, file)),
     )
+
+
+def _responses(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[tuple[str, str]]:
+    """``intent: text``, or Rasa's own ``utter_intent`` with the first text of a list."""
+    for section in (own["responses"] for own in documents if "responses" in own):
+        for key, node in section.value if isinstance(section, yaml.MappingNode) else ():
+            first = node.value[0] if isinstance(node, yaml.SequenceNode) and node.value else node
+            text = node_fields(first, file).get("text") if first.id == "mapping" else first
+            if isinstance(text, yaml.ScalarNode) and text.value:
+                yield str(key.value).removeprefix("utter_"), text.value.strip()
 
 
 def _requirements(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[Requirement]:

@@ -18,6 +18,8 @@ from semdec.decode.whisper.alone import WhisperAlone
 from semdec.results import Event, Result, Seconds
 
 _LEAD_IN: Seconds = 0.7
+# Whisper starts this far into a pause, so that its verdict is ready when the pause is long enough.
+_PAUSE_TO_START: Seconds = 0.25
 _SHORTEST_VOICE: Seconds = 0.08
 _LONGEST_UTTERANCE: Seconds = 25.0
 
@@ -57,8 +59,11 @@ class WhisperStream(Stream):
             return []
         now = self._frames * FRAME_SHIFT
         silence, length = ((now - time) / self._patience for time in (self._end, self._start))
-        if silence >= PAUSE and self._voiced_frames * FRAME_SHIFT < _SHORTEST_VOICE:
+        has_spoken = self._voiced_frames * FRAME_SHIFT >= _SHORTEST_VOICE
+        if silence >= PAUSE and not has_spoken:
             self._voiced_frames = 0
+        elif has_spoken and now - self._end >= _PAUSE_TO_START:
+            self._judged()
         is_over = silence >= PAUSE_IN_MID_COMMAND or length >= _LONGEST_UTTERANCE
         if self._voiced_frames and (is_over or (silence >= PAUSE and self._judged().is_final)):
             return self._conclude()

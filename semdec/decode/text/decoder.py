@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate
 
 from semdec.acceptance.outcomes import refused, with_confidence
+from semdec.acceptance.wording.outline import places_of
 from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.search import TextSearch, WordGroups, ungrouped
@@ -15,6 +16,7 @@ from semdec.decode.text.understanding import Places, Understander
 from semdec.graphs.network import Network
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.language import WrittenWord
+from semdec.languages.phrasing import Phrases
 from semdec.nlu.reading import ends_in_a_number
 from semdec.nlu.semantic_frames import Interpreter, Times
 from semdec.results import Result
@@ -134,13 +136,25 @@ class TextDecoder:
         language, vocabulary = self._interpreter.language, self._network.vocabulary
         ignored = language.hesitations() - vocabulary
         words = [own for own in language.written_words(text) if not ignored.issuperset(own.spoken)]
-        return language.fitted_to(words, vocabulary)
+        found = language.fitted_to(words, vocabulary)
+        for kept in _without_skip_words(words, language.skip_words):
+            found += language.fitted_to(kept, vocabulary)
+        return found
 
 
 def path_finder(network: Network) -> Callable[[Sequence[str], str], list[Symbol]]:
     """Gives the best path that has some words and an intent."""
     search = TextSearch(network)
     return lambda words, intent: search.best_path(ungrouped(words), SearchOptions(), intent)[0]
+
+
+def _without_skip_words(words: list[WrittenWord], skipped: Phrases) -> Iterator[list[WrittenWord]]:
+    """First only the one at each end, since free text keeps its own."""
+    spans = list(places_of(skipped, [" ".join(word.spoken) for word in words])) if skipped else []
+    for chosen in dict.fromkeys(map(tuple, (spans[:1], spans[-1:], spans))):
+        dropped = {n for first, stop in chosen for n in range(first, stop)}
+        if 0 < len(dropped) < len(words):
+            yield [word for n, word in enumerate(words) if n not in dropped]
 
 
 def _is_balanced(path: Sequence[Symbol]) -> bool:

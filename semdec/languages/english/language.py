@@ -43,7 +43,7 @@ class English(Language):
     def as_written(self, words: Sequence[str]) -> str:
         return readings.as_written(words)
 
-    def small_words(self) -> SmallWords:
+    def own_small_words(self) -> SmallWords:
         return SMALL_WORDS
 
     def phrasing(self) -> Phrasing:

@@ -54,6 +54,7 @@ SMALL_WORDS = SmallWords(
         "right now, for me, ok, okay"
     ),
     wake_words=WAKE_WORDS,
+    universals=words_in("all every everything everywhere whole entire each house home"),
     negations=_NEGATIONS,
     questions=_QUESTIONS,
     conditions=_CONDITIONS,

@@ -75,7 +75,7 @@ class General(Language):
         ways = fitted(False, False), fitted(True, False), fitted(False, True)
         return [list(own) for own in dict.fromkeys(map(tuple, ways))]
 
-    def small_words(self) -> SmallWords:
+    def own_small_words(self) -> SmallWords:
         return small_words_of(self.code)
 
     def phrasing(self) -> Phrasing:

@@ -33,6 +33,7 @@ def small_words_of(code: str) -> SmallWords:
         openings=phrases_of(code, "openings", "please"),
         closings=phrases_of(code, "closings", "please"),
         wake_words=WAKE_WORDS,
+        universals=words_of(code, "universals"),
         negations=words_of(code, "negations"),
         questions=words_of(code, "questions"),
         conditions=words_of(code, "conditions"),

@@ -1,0 +1,1 @@
+"""Home Assistant's sentence templates, and the house that fills them."""

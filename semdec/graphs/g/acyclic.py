@@ -1,0 +1,48 @@
+"""A minimal acyclic acceptor, built from its end towards its start."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Generic, TypeVar
+
+Label = TypeVar("Label", bound=Hashable)
+
+DEAD, FINAL = 0, 1
+
+
+class Acyclic(Generic[Label]):
+    """A state stands for what may follow it, and no two stand for the same."""
+
+    def __init__(self) -> None:
+        self.arcs: list[dict[Label, int]] = [{}, {}]
+        self.is_final = [False, True]
+        self._states: dict[tuple[bool, frozenset[tuple[Label, int]]], int] = {
+            (False, frozenset()): DEAD,
+            (True, frozenset()): FINAL,
+        }
+        self._unions: dict[frozenset[int], int] = {}
+
+    def chain(self, labels: Iterable[Label], state: int) -> int:
+        """The state from which these labels lead to that one."""
+        for label in reversed([*labels]) if state != DEAD else ():
+            state = self._state({label: state}, False)
+        return state
+
+    def union(self, states: Iterable[int]) -> int:
+        if len(members := frozenset(states) - {DEAD}) < 2:
+            return next(iter(members), DEAD)
+        if members not in self._unions:
+            targets: dict[Label, list[int]] = {}
+            for state in sorted(members):
+                for label, target in self.arcs[state].items():
+                    targets.setdefault(label, []).append(target)
+            arcs = {label: self.union(own) for label, own in targets.items()}
+            self._unions[members] = self._state(arcs, any(self.is_final[n] for n in members))
+        return self._unions[members]
+
+    def _state(self, arcs: dict[Label, int], is_final: bool) -> int:
+        state = self._states.setdefault((is_final, frozenset(arcs.items())), len(self.arcs))
+        if state == len(self.arcs):
+            self.arcs.append(arcs)
+            self.is_final.append(is_final)
+        return state

@@ -1,0 +1,146 @@
+"""The lists that fill hassil's templates, as small networks."""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from hassil import (
+    IntentData,
+    Intents,
+    RangeSlotList,
+    SlotList,
+    TextChunk,
+    TextSlotList,
+    TextSlotValue,
+)
+from hassil.sample import sample_expression
+
+from semdec.data_prep.templates.reading import Templates
+from semdec.errors import InputError
+from semdec.expressions.tree import Entity
+from semdec.graphs.g.entity_networks import EntityNetworks
+from semdec.graphs.network import START, Network, NetworkBuilder
+from semdec.languages.entities import FREE_TEXT
+from semdec.languages.language import Language
+from semdec.symbols import Action, LabelledWord, Mark
+
+log = logging.getLogger(__name__)
+
+_MOST_FORMS = 10_000
+_LONGEST_NAME = 200
+# As in Home Assistant, the reading with the longest name wins, and then the most literal one.
+WORD_COST, _NAME_WORD_COST, _VALUE_WORD_COST, _WILDCARD_COST = 0.3, 0.0, 0.4, 6.0
+
+
+class Filler(NamedTuple):
+    """Words that give one value."""
+
+    network: Network
+    provides: frozenset[str]
+    """The keys of the context that its values set."""
+
+
+class TemplateLists:
+    def __init__(
+        self, templates: Templates, intents: Intents, entities: EntityNetworks, language: Language
+    ) -> None:
+        self._templates, self._entities, self._language = templates, entities, language
+        self._rules, self._lists = intents.expansion_rules, dict(intents.slot_lists)
+        for name, values in templates.house.lists().items() if templates.house else ():
+            own = [TextSlotValue(TextChunk(text), *rest) for text, *rest in values]
+            self._lists[name] = TextSlotList(name, own)
+        self._fillers: dict[object, Filler | None] = {}
+        self._spoken = cache(self._words)
+
+    def named(self, name: str, block: IntentData) -> SlotList | None:
+        return block.slot_lists.get(name) or self._lists.get(name)
+
+    def filler(self, own: SlotList, block: IntentData) -> Filler | None:
+        """None if the block's context leaves no value."""
+        if isinstance(own, TextSlotList):
+            keys = frozenset(key for value in own.values for key in value.context or ())
+            kept = tuple(n for n, value in enumerate(own.values) if _fits(value, keys, block))
+            if (key := (id(own), kept)) not in self._fillers:
+                forms = (form for n in kept for form in self._forms(own.values[n], block))
+                network = self._tree(
+                    forms, _NAME_WORD_COST if own.name == "name" else _VALUE_WORD_COST
+                )
+                self._fillers[key] = Filler(network, keys) if network.symbols else None
+            return self._fillers[key]
+        if (description := repr(own).replace(repr(own.name), "")) not in self._fillers:
+            network = self._range(own) if isinstance(own, RangeSlotList) else self._wildcard()
+            self._fillers[description] = Filler(network, frozenset())
+        return self._fillers[description]
+
+    def _forms(
+        self, value: TextSlotValue, block: IntentData
+    ) -> Iterator[tuple[tuple[str, ...], str, Any]]:
+        rules = self._rules | block.expansion_rules
+        texts = sample_expression(value.text_in, self._lists, rules, language=self._language.code)
+        for text in (" ".join(own.split()) for own in islice(texts, _MOST_FORMS)):
+            yield self._spoken(text), text, text if value.value_out is None else value.value_out
+
+    def _words(self, text: str) -> tuple[str, ...]:
+        words = self._language.spoken_words(text) if len(text) <= _LONGEST_NAME else ()
+        if text and not words:
+            log.warning("%r is left out: it cannot be said", text[:_LONGEST_NAME])
+        return words
+
+    def _range(self, own: RangeSlotList) -> Network:
+        place = self._templates.place_of(f"{own.name}:")
+        if own.step == 1 and own.fraction_type is None and own.multiplier is None:
+            return self._entities.compile(Entity(f"{own.start}..{own.stop}", place), {}, place)
+        if len(numbers := list(islice(own.get_numbers(), _MOST_FORMS + 1))) > _MOST_FORMS:
+            raise InputError(place, f"such a range may have {_MOST_FORMS:,} values at most")
+        forms = []
+        for number in (round(own, 1) for own in numbers):
+            value = number if own.multiplier is None else number * own.multiplier
+            ways = self._language.readings(str(number))
+            forms += [(way, str(number), int(value) if value % 1 == 0 else value) for way in ways]
+        return self._tree(iter(forms), _VALUE_WORD_COST)
+
+    def _wildcard(self) -> Network:
+        place, builder = self._templates.place_of("wildcard"), NetworkBuilder()
+        builder.set_final(end := builder.add_state())
+        text = self._entities.compile(Entity(FREE_TEXT, place), {}, place)
+        builder.add_arc(START, builder.insert(text, end)[START], _WILDCARD_COST)
+        return builder.finish()
+
+    def _tree(self, forms: Iterator[tuple[tuple[str, ...], str, Any]], word_cost: float) -> Network:
+        """From each form's spoken words, its written text and its value."""
+        builder = NetworkBuilder()
+        builder.set_final(end := builder.add_state())
+        states: dict[tuple[str, ...], int] = {}
+        for words, (text, value) in {w: rest for w, *rest in reversed([*forms]) if w}.items():
+            for prefix in (words[:length] for length in range(len(words) + 1)):
+                if prefix not in states:
+                    source = states[prefix[:-1]] if prefix else START
+                    symbol = LabelledWord(prefix[-1]) if prefix else Mark(Action.OPEN)
+                    states[prefix] = builder.add_state()
+                    builder.add_arc(source, states[prefix], word_cost * bool(prefix), symbol)
+            builder.add_arc(states[words], end, 0.0, Mark(Action.REPLACE, text, json.dumps(value)))
+        return builder.finish()
+
+
+def required_values(wanted: Any) -> list[Any] | None:
+    """Of one key of a block's context. None if any will do."""
+    value = wanted.get("value") if isinstance(wanted, dict) else wanted
+    return value if isinstance(value, list) or value is None else [value]
+
+
+def _fits(value: TextSlotValue, keys: frozenset[str], block: IntentData) -> bool:
+    """`keys` are those that any value of its list has."""
+    context = value.context or {}
+    for key, wanted in block.requires_context.items():
+        allowed = required_values(wanted)
+        if key in keys and (key not in context or (allowed and context[key] not in allowed)):
+            return False
+    return not any(
+        key in context and context[key] in (required_values(unwanted) or ())
+        for key, unwanted in block.excludes_context.items()
+    )
