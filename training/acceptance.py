@@ -28,7 +28,8 @@ def main() -> None:
     elif arguments.search == "whisper-alone":
         settings = arguments.jobs, arguments.refit, 2, FOR_FITTING | FOREIGN
         trials = trials_of("whisper-alone", whisper_acceptance.heard_alone, *settings)
-        name, weights = "lone_weights", whisper_acceptance.fit(trials)
+        name = "lone_weights"
+        weights = whisper_acceptance.fit(trials, whisper_acceptance.MOST_WRONG_ACTS_ALONE)
     else:
         trials = trials_of("whisper", whisper_acceptance.heard, arguments.jobs, arguments.refit)
         name, weights = "weights", whisper_acceptance.fit(trials)

@@ -20,6 +20,8 @@ from training.trials import Trial, held_out, threshold_for
 
 # The aim is 3%, and a task that was never seen needs a margin.
 _MOST_WRONG_ACTS = 0.02
+# For Whisper alone it is 10%.
+MOST_WRONG_ACTS_ALONE = 0.06
 # A frame that is likelier wrong than right is never acted on.
 _LOWEST_THRESHOLD = 0.5
 # An invented transcript is worse than a faint word that is missed.
@@ -50,7 +52,7 @@ def heard_alone(task: Task) -> list[Heard | None]:
     return [whisper.hear(Audio(read_audio(c.audio, 16_000)), nothing, options) for c in task.cases]
 
 
-def fit(trials: Sequence[Trial[Heard]]) -> Acceptance:
+def fit(trials: Sequence[Trial[Heard]], most_wrong_acts: float = _MOST_WRONG_ACTS) -> Acceptance:
     presence = [(t.found.presence, t.group != "noise") for t in trials]
     speech = regression(OF_SPEECH, [(p, y, 1 if y else _WEIGHT_OF_NOISE) for p, y in presence])
 
@@ -62,7 +64,7 @@ def fit(trials: Sequence[Trial[Heard]]) -> Acceptance:
         return Acceptance(regression(OF_A_FRAME, rows), speech, 0.5)
 
     scored = held_out(trials, fitted, probability, is_right)
-    threshold = threshold_for(scored, _MOST_WRONG_ACTS, _LOWEST_THRESHOLD)
+    threshold = threshold_for(scored, most_wrong_acts, _LOWEST_THRESHOLD)
     return replace(fitted(trials), threshold=threshold)
 
 

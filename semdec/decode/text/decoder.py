@@ -33,6 +33,8 @@ from semdec.symbols import (
 )
 
 _LONGEST_SENTENCE = 10_000
+_LEAD = 5.0
+"""In nats, of the plainest way to split a sentence."""
 # What other decoders write between words, and after a word's second pronunciation.
 _FILLER = re.compile(r"</?s>|<sil>|<eps>|!\w+|\[\w+\]|\+\+\w+\+\+")
 _VARIANT = re.compile(r"\(\d+\)$")
@@ -52,10 +54,19 @@ class TextDecoder:
         first, *others = self._segmentations(text)
         if not first:
             return Result(id, "no_speech", text)
+        # Free text takes any words, so a way that needs less of it is tried first.
+        if others and not self._interpreter.is_learned:
+            others = sorted(
+                [first, *others], key=lambda own: self._cost(own) - _LEAD * (own is first)
+            )
+            first = others.pop(0)
         if (result := self._parsed(id, text, first, options)).status == "ok":
             return result
         results = (self._parsed(id, text, written, options) for written in others)
         return next((own for own in results if own.status == "ok"), result)
+
+    def _cost(self, written: list[WrittenWord]) -> float:
+        return self.search.best_path([word.spoken for word in written], SearchOptions())[1]
 
     def _parsed(
         self, id: str, text: str, written: list[WrittenWord], options: SearchOptions

@@ -31,8 +31,10 @@ def joined_up(
     return found
 
 
-def cut_up(word: WrittenWord, vocabulary: Container[str], even_if_known: bool) -> list[WrittenWord]:
-    """Makes "Wohnzimmerlampe" two, and as few as will do."""
+def cut_up(
+    word: WrittenWord, vocabulary: Container[str], even_if_known: bool, has_endings: bool
+) -> list[WrittenWord]:
+    """Makes "Wohnzimmerlampe" two, and as few as will do. An ending may be as short as "s"."""
     text = word.spoken[0]
     if len(word.spoken) > 1 or len(text) > _LONGEST_WORD:
         return [word]
@@ -41,7 +43,9 @@ def cut_up(word: WrittenWord, vocabulary: Container[str], even_if_known: bool) -
     shortest = _SHORTEST_PART if is_a_mere_letter(text[0]) else 1
     fewest: dict[int, tuple[str, ...]] = {0: ()}
     for first in filter(fewest.__contains__, range(len(text))):
-        for stop in range(first + shortest, len(text) + (first > 0)):
+        for stop in range(
+            first + (1 if has_endings and first else shortest), len(text) + (first > 0)
+        ):
             if text[first:stop] in vocabulary:
                 parts = (*fewest[first], text[first:stop])
                 fewest[stop] = min(fewest.get(stop, parts), parts, key=len)

@@ -61,18 +61,16 @@ class General(Language):
         """The first changes only words that the vocabulary lacks. No number is cut up."""
         numbers = number_words_of(self.code).small_words
 
-        def fitted(joins: bool, cuts: bool) -> list[WrittenWord]:
-            return [
-                part
-                for word in compounds.joined_up(words, vocabulary, joins)
-                for part in (
-                    [word]
-                    if word.spoken[0] in numbers
-                    else compounds.cut_up(word, vocabulary, cuts)
-                )
-            ]
+        def fitted(
+            joins: bool = False, cuts: bool = False, endings: bool = False
+        ) -> list[WrittenWord]:
+            found = []
+            for word in compounds.joined_up(words, vocabulary, joins):
+                is_number = word.spoken[0] in numbers
+                found += [word] if is_number else compounds.cut_up(word, vocabulary, cuts, endings)
+            return found
 
-        ways = fitted(False, False), fitted(True, False), fitted(False, True)
+        ways = fitted(), fitted(joins=True), fitted(cuts=True), fitted(endings=True), [*words]
         return [list(own) for own in dict.fromkeys(map(tuple, ways))]
 
     def own_small_words(self) -> SmallWords:
