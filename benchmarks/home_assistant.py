@@ -16,7 +16,7 @@ from home_assistant_intents import get_intents
 import semdec
 from benchmarks import piper
 from benchmarks.harness import Report, run_module
-from benchmarks.home_tasks import Example, all_houses, house_of, made_up_entities, test_files
+from benchmarks.home_tasks import Example, all_houses, files_of_tests, house_of, made_up_entities
 from benchmarks.trust import share
 from benchmarks.trust_tasks import FOLDER, written
 
@@ -65,7 +65,7 @@ def typed(arguments: argparse.Namespace, report: Report) -> None:
 
     for code in ("en", "de"):
         model, right = model_of(code, all_houses(code)), []
-        for _, house, examples in test_files(code):
+        for _, house, examples in files_of_tests(code):
             own = model
             if not all(e.is_met_by(*_frame(model.parse(e.text))) for e in examples):
                 own = model_of(code, house)
@@ -82,15 +82,15 @@ def spoken(arguments: argparse.Namespace, report: Report) -> None:
     """Only sentences that still mean what they state in this house are drawn."""
     file, house = house_of(200)
     agent, model = Agent("en", house), semdec.build(home_assistant=file)
-    examples = [example for *_, own in test_files("en") for example in own]
+    examples = [example for *_, own in files_of_tests("en") for example in own]
     random.Random(arguments.seed).shuffle(examples)
     chosen = (own for own in examples if own.is_met_by(*agent.frame(own.text)))
     examples = [next(chosen) for _ in range(arguments.count)]
     verbs = {"light": "Turn on the", "switch": "Switch off the", "cover": "Open the"}
-    absent = [own for own in made_up_entities()[200:] if own["domain"] in verbs][
-        : arguments.count // 5
-    ]
-    examples += [Example(f"{verbs[own['domain']]} {own['name']}", "", {}) for own in absent]
+    others = (own for own in made_up_entities()[200:] if own["domain"] in verbs)
+    # "The hallway lamp" is no device, but does mean the lights of an area.
+    absent = [f"{verbs[own['domain']]} {own['name']}" for own in others][: arguments.count // 3]
+    examples += [Example(text, "", {}) for text in absent if not agent.frame(text)[0]]
     files = [piper.speak(f"{own.text[0].upper()}{own.text[1:]}", FOLDER) for own in examples]
     right, wrong, accepted = [], [], []
     for example, result in zip(examples, model.decode_all(files, jobs=arguments.jobs), strict=True):

@@ -49,7 +49,7 @@ def _plain(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
-def test_files(code: str) -> Iterator[tuple[Path, dict[str, Any], list[Example]]]:
+def files_of_tests(code: str) -> Iterator[tuple[Path, dict[str, Any], list[Example]]]:
     """Each has its own house."""
     for file in sorted((data_folder("home-assistant") / "tests" / code).glob("*/*.yaml")):
         data = yaml.safe_load(file.read_text())
@@ -64,7 +64,7 @@ def test_files(code: str) -> Iterator[tuple[Path, dict[str, Any], list[Example]]
 def all_houses(code: str) -> dict[str, list[dict[str, Any]]]:
     """Those of all the files, as one."""
     found: dict[str, dict[object, dict[str, Any]]] = {name: {} for name in SECTIONS}
-    for _, house, _ in test_files(code):
+    for _, house, _ in files_of_tests(code):
         for name in SECTIONS:
             found[name] |= {(own["name"].lower(), own.get("domain")): own for own in house[name]}
     return {name: list(own.values()) for name, own in found.items()}

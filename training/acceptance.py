@@ -28,13 +28,14 @@ def main() -> None:
     elif arguments.search == "whisper-alone":
         settings = arguments.jobs, arguments.refit, 2, FOR_FITTING | FOREIGN
         trials = trials_of("whisper-alone", whisper_acceptance.heard_alone, *settings)
-        name = "lone_weights"
-        weights = whisper_acceptance.fit(trials, whisper_acceptance.MOST_WRONG_ACTS_ALONE)
+        english = whisper_acceptance.fit([own for own in trials if own.group not in FOREIGN])
+        others = whisper_acceptance.fit(trials, whisper_acceptance.MOST_FOREIGN_WRONG_ACTS)
+        name, weights = "lone_weights", {"en": english, "others": others}
     else:
         trials = trials_of("whisper", whisper_acceptance.heard, arguments.jobs, arguments.refit)
         name, weights = "weights", whisper_acceptance.fit(trials)
     file = ROOT / "semdec" / "acceptance" / f"{name}.json"
-    file.write_text(json.dumps(asdict(weights), indent=2) + "\n")
+    file.write_text(json.dumps(weights, indent=2, default=asdict) + "\n")
 
 
 if __name__ == "__main__":

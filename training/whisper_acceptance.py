@@ -20,8 +20,8 @@ from training.trials import Trial, held_out, threshold_for
 
 # The aim is 3%, and a task that was never seen needs a margin.
 _MOST_WRONG_ACTS = 0.02
-# For Whisper alone it is 10%.
-MOST_WRONG_ACTS_ALONE = 0.06
+# In other languages it is 10%.
+MOST_FOREIGN_WRONG_ACTS = 0.06
 # A frame that is likelier wrong than right is never acted on.
 _LOWEST_THRESHOLD = 0.5
 # An invented transcript is worse than a faint word that is missed.

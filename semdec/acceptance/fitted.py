@@ -56,10 +56,14 @@ def check_weights(weights: Collection[str], known: Collection[str], threshold: f
         raise ValueError("its threshold is not a probability")
 
 
-def shipped_acceptance(is_alone: bool = False) -> Acceptance:
-    """For Whisper after the Viterbi search, or for Whisper alone."""
-    file = files(__package__) / ("lone_weights.json" if is_alone else "weights.json")
-    return Acceptance.restore(json.loads(file.read_text()))
+def shipped_acceptance() -> Acceptance:
+    return Acceptance.restore(json.loads(files(__package__).joinpath("weights.json").read_text()))
+
+
+def shipped_lone_acceptance(language: str) -> Acceptance:
+    """For Whisper with no Viterbi search. It spells English far better than any other language."""
+    stored = json.loads(files(__package__).joinpath("lone_weights.json").read_text())
+    return Acceptance.restore(stored.get(language, stored["others"]))
 
 
 def log_odds(weights: Mapping[str, float], evidence: Mapping[str, Evidence[T]], found: T) -> float:

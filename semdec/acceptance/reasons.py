@@ -65,6 +65,10 @@ def _reversal(findings: Findings, language: Language) -> Reason | None:
         # A range would otherwise give the nearest number that it has.
         if difference.has_number and difference.is_at_value and not difference.chosen:
             return "unknown_value"
+        # So would a list, for a longer word that starts alike: "radio" for "radiator".
+        extra = min(difference.heard_phones - difference.chosen_phones, difference.distance)
+        if difference.is_at_value and difference.chosen and extra >= THRESHOLDS.longer_value:
+            return "unknown_value"
     return None
 
 

@@ -48,6 +48,8 @@ class Thresholds:
     stray_phones: int = 4
     stray_loudness: float = 0.8
     """So do stray words that are unclear, if they are this long and nearly as loud as the rest."""
+    longer_value: float = 2.0
+    """And a clear word in a value's place that has this many phones more."""
     misheard_share: float = 0.6
     """Words that differ from a value in fewer of its phones may be that value, misheard."""
 

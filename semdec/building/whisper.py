@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.fitted import shipped_acceptance
+from semdec.acceptance.fitted import shipped_acceptance, shipped_lone_acceptance
 from semdec.am_interface.whisper.fetching import whisper_named
 from semdec.building.options import BuildOptions
 from semdec.errors import UsageError
@@ -43,7 +43,7 @@ def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> 
         return None
     if not whisper.settings.knows(language.code):
         raise UsageError(f"that Whisper does not know the language {language.code!r}")
-    weights = shipped_acceptance(), shipped_acceptance(is_alone=True)
+    weights = shipped_acceptance(), shipped_lone_acceptance(language.code)
     return WhisperParts(whisper, _sound_table(language), *weights)
 
 

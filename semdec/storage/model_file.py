@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from semdec.acceptance.fitted import Acceptance, shipped_acceptance
+from semdec.acceptance.fitted import Acceptance, shipped_lone_acceptance
 from semdec.acceptance.sound import SoundAcceptance, shipped_sound_acceptance
 from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.loading import restore_scorer
@@ -175,7 +175,7 @@ def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Wh
         raise ValueError("its Whisper does not know its language")
     table = checked_array(arrays["sounds/table"], np.uint8, "the table of sounds", None)
     stored = metadata.get("lone_acceptance")
-    alone = Acceptance.restore(stored) if stored else shipped_acceptance(is_alone=True)
+    alone = Acceptance.restore(stored) if stored else shipped_lone_acceptance(language.code)
     return WhisperParts(whisper, table, Acceptance.restore(metadata["acceptance"]), alone)
 
 

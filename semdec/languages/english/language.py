@@ -73,7 +73,11 @@ class English(Language):
     def fitted_to(
         self, words: Sequence[WrittenWord], vocabulary: Container[str]
     ) -> list[list[WrittenWord]]:
-        return [[part for word in words for part in _without_clitic(word, vocabulary)]]
+        usual, plural = (
+            [part for word in words for part in _without(ending, word, vocabulary)]
+            for ending in ("'s", "s")
+        )
+        return [usual] if plural in (usual, words) else [usual, plural]
 
     def integers(self, low: int, high: int) -> Expression:
         return numbers.integers(low, high)
@@ -142,13 +146,13 @@ def cmudict_path() -> Path:
     return _data_folder() / "cmudict-en-us.dict"
 
 
-def _without_clitic(word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
+def _without(ending: str, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
     """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
-    last = word.spoken[-1]
-    if not last.endswith("'s") or last in vocabulary or "s" not in vocabulary:
+    last, cut = word.spoken[-1], word.end - len(ending)
+    if not last.endswith(ending) or last in vocabulary or "s" not in vocabulary:
         return [word]
-    owner = WrittenWord(word.start, word.end - 2, (*word.spoken[:-1], last[:-2]))
-    return [owner, WrittenWord(word.end - 2, word.end, ("s",))]
+    owner = WrittenWord(word.start, cut, (*word.spoken[:-1], last.removesuffix(ending)))
+    return [owner, WrittenWord(cut, word.end, ("s",))]
 
 
 def _data_folder() -> Path:

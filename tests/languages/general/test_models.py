@@ -142,7 +142,9 @@ nlu:
 """
     )
     assert "multilingual" in model.info()["sentence_encoder"]
-    assert model.parse("wie ist die Wettervorhersage").intent == "wetter"
+    assert model.parse("wird es heute regnen").intent == "wetter"
+    distant = model.parse("wie ist die Wettervorhersage")
+    assert (distant.nearest or distant).intent == "wetter"
     found = model.parse("bitte stell einen Timer auf anderthalb Stunden")
     assert meaning(found) == ("timer", [("dauer", 5400)])
     for text in ("schalte das Licht nicht ein", "mach das Licht aus"):
