@@ -1,1 +1,1 @@
-"""How the denoiser's weights are made. docs/noise.md has the commands and the credits."""
+"""How the shipped weights are made. docs/noise.md and docs/rejection.md have the commands."""

@@ -130,6 +130,7 @@ def test_a_house_is_read_from_its_server(monkeypatch, caplog, write, tmp_path, m
         "turn off plug left a": ("HassTurnOff", [("name", "Plug (left) | {A}")]),
         "turn on the tea kettle": ("Tea", []),
         "set the tea kettle to red": "no_match",
+        "turn on the kitchen fan": "no_match",
         "open the old gate": "no_match",
         "unlock the safe": "no_match",
     }.items():

@@ -25,6 +25,11 @@ class House:
     floors: list[str] = field(default_factory=list)
     language: str | None = None
 
+    def lacks(self, domain: object) -> bool:
+        """A house that lists no entities may have any."""
+        domains = [context["domain"] for _, context in self.entities]
+        return bool(domains) and isinstance(domain, str) and domain not in domains
+
     def lists(self) -> dict[str, Any]:
         """As hassil has them."""
         return {

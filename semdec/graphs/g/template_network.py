@@ -167,6 +167,8 @@ class _Writer:
         """The first states of its sentences, by the marks that go before them."""
         starts: defaultdict[tuple[Mark, ...], list[int]] = defaultdict(list)
         self._known.clear()
+        if (house := self._templates.house) and house.lacks(block.slots.get("domain")):
+            return {}
         for text in block.sentence_texts if isinstance(block.sentence_texts, list) else [None]:
             try:
                 sentence = hassil.parse_sentence(text)
