@@ -31,6 +31,7 @@ def build(
     usage: FilePath | None = None,
     half_life: float = BuildOptions.half_life,
     am: FilePath | None = None,
+    blank: str | None = None,
     lexicon: FilePath | None = None,
     text_only: bool = False,
     whisper: FilePath | None = None,
@@ -59,7 +60,9 @@ def build(
         entity_weights: Whether listed values are ``learned`` from the sentences, or ``uniform``.
         usage: A file of the values that one user has asked for, to weight them by.
         half_life: In days, of a record in `usage`.
-        am: A Sphinx, Kaldi, HTK or CTC acoustic model, in place of the built-in one.
+        am: A Sphinx, Kaldi, HTK or CTC acoustic model, in place of the built-in one. It may be
+            the name of a wav2vec2 on Hugging Face.
+        blank: A CTC model's blank token, if it is not found.
         lexicon: Pronunciations that override the acoustic model's, or CMUdict's.
         text_only: Leave out all that is needed only for speech.
         whisper: ``tiny``, ``base``, ``small``, a folder with a fine-tune, or ``none``. The default

@@ -48,6 +48,11 @@ def os_cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 
 
+def how_to_install(extra: str) -> str:
+    """The name on PyPI is not ours."""
+    return f"`pip install '.[{extra}]'`, run in a clone of semdec"
+
+
 @contextmanager
 def needing_extra(extra: str, purpose: str) -> Iterator[None]:
     """Say which extra to install, if an import in the block fails."""
@@ -56,7 +61,7 @@ def needing_extra(extra: str, purpose: str) -> Iterator[None]:
     except ImportError as error:
         if (error.name or "").partition(".")[0] == "semdec":  # our own fault, which no extra mends
             raise
-        raise SemdecError(f"{purpose} needs `pip install 'semdec[{extra}]'`: {error}") from error
+        raise SemdecError(f"{purpose} needs {how_to_install(extra)}: {error}") from error
 
 
 @cache

@@ -30,9 +30,9 @@ from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.decode.recogniser import Recogniser
 from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.text.perplexity import forward_cost
+from semdec.decode.text.samples import samples
 from semdec.decode.whisper.alone import WhisperAlone
 from semdec.errors import FilePath, Place, SemdecError, UsageError
-from semdec.graphs.sampling import sample_paths
 from semdec.graphs.search_graph import SearchGraph
 from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
@@ -158,13 +158,8 @@ class Model:
         return export(self._parts, format, Path(folder))
 
     def samples(self, count: int, seed: int = 0) -> list[Result]:
-        """Up to `count` different sentences drawn from the network, each with its meaning."""
-        results: list[Result] = []
-        for path in sample_paths(self._parts.network, count, seed):
-            results.append(
-                self._text_decoder.interpret(str(len(results) + 1), words_of(path), path)
-            )
-        return results
+        """Up to `count` different sentences that the model understands, each with its meaning."""
+        return samples(self._parts, self._text_decoder, count, seed)
 
     def perplexity(self, sentences: Iterable[str]) -> Perplexity:
         """Per word, counting each sentence's end as one."""
@@ -196,7 +191,7 @@ class Model:
 
     def info(self) -> dict[str, Any]:
         """What ``semdec info --json`` prints."""
-        network, speech = self._parts.network, self._parts.speech
+        network, speech, lexicon = self._parts.network, self._parts.speech, self._parts.lexicon
         neighbours = (wording := self._parts.interpreter.wording) and wording.neighbours
         return {
             "format_version": FORMAT_VERSION,
@@ -206,6 +201,12 @@ class Model:
             "slots": sorted(filter(None, set(map(slot_of, network.symbols)))),
             "required_slots": self._parts.interpreter.required_slots,
             "words": len(network.vocabulary),
+            "guessed_pronunciations": {
+                word: [" ".join(way) for way in lexicon.words.get(word, ())]
+                for word in lexicon.guessed
+            }
+            if lexicon
+            else {},
             "network": _size(network.graph),
             "hclg": speech and _size(speech.hclg),
             "whisper": self._parts.whisper and self._parts.whisper.network.settings.name,

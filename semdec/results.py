@@ -16,6 +16,15 @@ Reason = Literal[
     "intent_off",
     "low_confidence",
 ]
+EXPLANATIONS = {
+    "out_of_scope": "it is too unlike the model's sentences",
+    "stray_words": "it has words that belong to no command",
+    "negated": "it negates a command, or asks about one",
+    "unknown_value": "a value is not one of its slot's",
+    "missing_slot": "a required slot is missing",
+    "intent_off": "its intent is switched off",
+    "low_confidence": "the confidence is too low",
+}
 Value = str | int | float | bool | dict[str, Any]
 """Only money is a dict, of ``amount`` and ``currency``."""
 

@@ -94,6 +94,8 @@ GLUE = Mark(Action.WRITE, "glue")
 """In such a text, no space comes here."""
 RESPONSE, NEEDS_CONTEXT = NOTES = "_response", "_context"
 """These slots are notes about a command, and no part of its meaning."""
+ADDS = "+"
+"""Before the name in an ASSIGN or a COPY, it makes that add to the value."""
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
 
 
@@ -126,7 +128,9 @@ def slot_of(symbol: Symbol) -> str | None:
     if isinstance(symbol, LabelledWord):
         return symbol.name if symbol.role is Role.VALUE else None
     fills = symbol.action in (Action.SLOT, Action.ASSIGN, Action.COPY, Action.DEFAULT)
-    return symbol.name if fills and symbol.name not in ("intent", *NOTES) else None
+    return (
+        symbol.name.removeprefix(ADDS) if fills and symbol.name not in ("intent", *NOTES) else None
+    )
 
 
 def intent_of(symbol: Symbol) -> str | None:

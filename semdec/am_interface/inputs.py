@@ -15,6 +15,7 @@ from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.kaldi.inputs import kaldi_utterances
 from semdec.am_interface.sphinx.inputs import sphinx_utterances
 from semdec.am_interface.utterances import Reader, Utterance, failing
+from semdec.audio import containers
 from semdec.audio.reading import read_audio
 from semdec.errors import InputError, Place, os_cause
 from semdec.files.archive import plain_array
@@ -25,13 +26,12 @@ from semdec.files.text_files import numbered_lines, read_text, visible_files
 log = logging.getLogger(__name__)
 
 _READERS: list[Reader] = [sphinx_utterances, htk_utterances, kaldi_utterances]
-_AUDIO_SUFFIXES = {
+AUDIO_SUFFIXES = {
     ".aif", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph",
-    ".w64", ".wav",
-    # libsndfile cannot read these, but an error for each is better than passing them over.
-    ".aac", ".m4a", ".webm", ".wma",
+    ".w64", ".wav", *containers.SUFFIXES,
 }  # fmt: skip
 _FEATURE_SUFFIXES = {".ark", ".fbank", ".fea", ".htk", ".mfc", ".mfcc", ".npy", ".plp"}
+_MOST_NAMED = 5
 _LIST_SUFFIXES = {".list", ".lst", ".txt"}
 
 
@@ -100,8 +100,12 @@ def _members(path: Path) -> Iterable[Path]:
         return (located(line, path.parent, WORKING_FOLDER) for _, line in lines)
     files = visible_files(path)
     # Features beside recordings were most likely made from them.
-    audio = [file for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
-    return audio or [file for file in files if file.suffix.lower() in _FEATURE_SUFFIXES]
+    audio = [file for file in files if file.suffix.lower() in AUDIO_SUFFIXES]
+    kept = audio or [file for file in files if file.suffix.lower() in _FEATURE_SUFFIXES]
+    if kept and (others := [file.name for file in sorted({*files} - {*kept})]):
+        more = f" and {len(others) - _MOST_NAMED:,} more" * (len(others) > _MOST_NAMED)
+        log.warning("%s: passing over %s%s", path, ", ".join(others[:_MOST_NAMED]), more)
+    return kept
 
 
 def _read_npy(path: Path, sample_rate: int) -> Signal:

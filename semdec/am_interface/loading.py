@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +21,15 @@ from semdec.am_interface.kaldi.scorer import KaldiScorer
 from semdec.am_interface.sphinx.model import default_acoustic_model, read_sphinx_model
 from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.errors import FilePath, InputError, Place
+from semdec.files.hub import fetched, kept_folder
 from semdec.languages.language import Language
+
+log = logging.getLogger(__name__)
 
 Restorer = Callable[[dict[str, Any], dict[str, NDArray[Any]]], Scorer]
 
-# Each returns None if the path is not of its kind.
-_READERS: list[Callable[[Path], AcousticModel | None]] = [
-    read_sphinx_model,
-    read_kaldi_model,
-    read_ctc_model,
-    read_htk_model,
-]
+_REPOSITORY = re.compile(r"[A-Za-z0-9][\w-]{0,95}/[A-Za-z0-9][\w.-]{0,95}", re.ASCII)
+_HUB_FILES = ("config.json", "vocab.json", "preprocessor_config.json", "model.safetensors")
 _RESTORERS: dict[str, Restorer] = {
     "sphinx": SphinxScorer.restore,
     "kaldi": KaldiScorer.restore,
@@ -37,15 +38,34 @@ _RESTORERS: dict[str, Restorer] = {
 }
 
 
-def acoustic_model_for(language: Language, path: FilePath | None) -> AcousticModel:
-    """The model at `path` or, with none, the language's built-in one."""
-    return read_acoustic_model(Path(path)) if path else default_acoustic_model(language)
+def acoustic_model_for(
+    language: Language, path: FilePath | None, blank: str | None = None
+) -> AcousticModel:
+    """The model at `path`, or of that name on Hugging Face. With none, the language's own."""
+    if not path:
+        return default_acoustic_model(language)
+    read = partial(read_acoustic_model, language=language.code, blank=blank)
+    if not Path(path).exists() and _is_repository(name := Path(path).as_posix()):
+        if not (folder := kept_folder(name, _HUB_FILES)):
+            log.info("fetching %s from Hugging Face, once", name)
+        return read(folder) if folder else fetched(name, _HUB_FILES, read)
+    return read(Path(path))
 
 
-def read_acoustic_model(path: Path) -> AcousticModel:
+def _is_repository(name: str) -> bool:
+    """A mistyped folder must not become a download."""
+    return bool(_REPOSITORY.fullmatch(name)) and not Path(name).parent.is_dir()
+
+
+def read_acoustic_model(
+    path: Path, language: str = "en", blank: str | None = None
+) -> AcousticModel:
+    """`language` and `blank` choose among a CTC model's tokens."""
     if not path.exists():
         raise InputError(Place(path), "no such file or directory")
-    for reader in _READERS:
+    ctc = partial(read_ctc_model, language=language, blank=blank)
+    # Each returns None if the path is not of its kind.
+    for reader in (read_sphinx_model, read_kaldi_model, ctc, read_htk_model):
         if model := reader(path):
             return model
     raise InputError(

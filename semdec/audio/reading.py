@@ -6,6 +6,7 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,6 +15,7 @@ import soundfile
 import soxr
 from numpy.typing import ArrayLike, NDArray
 
+from semdec.audio.containers import container_of, decoded, headerless_layout
 from semdec.audio.samples import Samples
 from semdec.errors import InputError, Place, SemdecError, os_cause, warn_once
 from semdec.results import Seconds
@@ -61,6 +63,18 @@ class MonoConverter:
         return self._resampler.resample_chunk(samples, is_last) if self._resampler else samples
 
 
+def is_longer(path: Path, length: Seconds) -> bool:
+    """It reads no more than it must."""
+    with _opened(path, length + 1) as sound, _blaming(path):
+        sizes = accumulate(map(len, _blocks(sound, sound.samplerate)))
+        return any(size > length * sound.samplerate for size in sizes)
+
+
+def own_sample_rate(path: Path) -> int:
+    with _opened(path, longest=1) as sound:
+        return int(sound.samplerate)
+
+
 def read_audio(path: Path, sample_rate: int) -> Samples:
     with _opened(path) as sound, _blaming(path):
         if sound.frames != _UNKNOWN_LENGTH:
@@ -87,16 +101,29 @@ def open_blocks(path: Path, length: Seconds) -> Iterator[tuple[int, Blocks]]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+def _opened(path: Path, longest: Seconds = _MOST_HOURS * 3600 + 1) -> Iterator[soundfile.SoundFile]:
     with ExitStack() as opened:
         with _blaming(path):
             file = opened.enter_context(path.open("rb", buffering=0))
-            sound = soundfile.SoundFile(_with_usable_header(file), closefd=False)
+            sound = _sound_in(file, path, longest)
             opened.enter_context(sound)
             _check_rate(sound.samplerate)
             if sound.channels > _MOST_CHANNELS:
                 raise SemdecError(f"{sound.channels} channels are more than {_MOST_CHANNELS}")
         yield sound
+
+
+def _sound_in(file: BinaryIO, path: Path, longest: Seconds) -> soundfile.SoundFile:
+    head = b""
+    if file.seekable():
+        head = file.read(16)
+        file.seek(0)
+    if layout := headerless_layout(path, head):
+        return soundfile.SoundFile(file.fileno(), closefd=False, **layout)
+    if container := container_of(head):
+        samples, layout = decoded(path, container, longest)
+        return soundfile.SoundFile(samples, **layout)
+    return soundfile.SoundFile(_with_usable_header(file), closefd=False)
 
 
 def _blocks(sound: soundfile.SoundFile, size: int) -> Blocks:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from semdec.building.options import OPTIONS_OF_KIND, BuildOptions
 from semdec.building.sentence_encoder import sentence_encoder_for
 from semdec.building.tagger import PathFinder, tagger_helps, train_tagger
 from semdec.building.wording import learn_wording
-from semdec.data_prep.corpus import Corpus
+from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.data_prep.usage import read_usage
 from semdec.errors import UsageError
 from semdec.graphs.g.annotated_network import annotated_network
@@ -17,7 +19,9 @@ from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.sslm_network import sslm_network
 from semdec.graphs.g.word_network import word_network
 from semdec.graphs.network import Network
+from semdec.languages.language import Language
 from semdec.lm.entity_weights import make_uniform, personalise
+from semdec.lm.free_text import general_bigram
 from semdec.lm.ngram.annotated import estimate_annotated
 from semdec.lm.slot_values import SlotType, slot_types, warn_of_unused_lookups
 from semdec.lm.sslm.schema import required_slots
@@ -25,12 +29,26 @@ from semdec.lm.sslm.training import train_sslm
 from semdec.lm.typed_examples import with_examples_typed
 from semdec.nlu.intent.max_margin import train_max_margin
 from semdec.nlu.intent.naive_bayes import train_naive_bayes
+from semdec.nlu.intent.sentence_encoder import SentenceEncoder
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.storage.parts import ModelParts
+from semdec.storage.parts import Example, ModelParts
+from semdec.symbols import Role
+
+
+def entities_for(corpora: Iterable[Corpus], language: Language) -> EntityNetworks:
+    """Free text favours the corpora's own words."""
+    own_words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
+    return EntityNetworks(
+        language, lambda: general_bigram(language.free_text_model_path(), Counter(own_words))
+    )
 
 
 def learned_parts(
-    corpus: Corpus, entities: EntityNetworks, options: BuildOptions, path_finder: PathFinder
+    corpus: Corpus,
+    entities: EntityNetworks,
+    options: BuildOptions,
+    path_finder: PathFinder,
+    encoder_for: Callable[[BuildOptions, Language], SentenceEncoder | None] = sentence_encoder_for,
 ) -> ModelParts:
     names = ("kind", "order", *OPTIONS_OF_KIND[options.kind], "entity_weights")
     description = {name: getattr(options, name) for name in names}
@@ -71,13 +89,20 @@ def learned_parts(
     def network_of(part: Corpus) -> Network:
         return _network(part, slot_types(part), entities, options)
 
-    wording = learn_wording(corpus, types, sentence_encoder_for(options, language))
+    wording = learn_wording(corpus, types, encoder_for(options, language))
     may_tag = options.kind == "sslm" and options.tagger != "none" and types
     is_tagged = may_tag and (
         options.tagger == "always" or tagger_helps(corpus, network_of, path_finder)
     )
     tagger = train_tagger(corpus, types) if is_tagged else None
-    return ModelParts(description, network, replace(interpreter, wording=wording, tagger=tagger))
+    interpreter = replace(interpreter, wording=wording, tagger=tagger)
+    examples = tuple(map(_example, dict.fromkeys(corpus.sentences)))
+    return ModelParts(description, network, interpreter, examples=examples)
+
+
+def _example(sentence: Sentence) -> Example:
+    parts = [[own.text, own.name if own.role is Role.VALUE else ""] for own in sentence.segments]
+    return Example(sentence.intent or "", parts)
 
 
 def _network(

@@ -44,6 +44,7 @@ class BuildOptions:
     usage: FilePath | None = None
     half_life: float = 30.0
     am: FilePath | None = None
+    blank: str | None = None
     lexicon: FilePath | None = None
     text_only: bool = False
     whisper: FilePath | None = None
@@ -65,6 +66,8 @@ class BuildOptions:
             )
         if self.order > _HIGHEST_ORDER:
             raise UsageError(f"order must be {_HIGHEST_ORDER} at most, not {self.order}")
+        if self.blank is not None and not self.am:
+            raise UsageError("blank names a token of the CTC model that am gives")
         if self.text_only and self.whisper not in (None, "none"):
             raise UsageError("a model for text only has no use for Whisper")
         if self.tagger == "always" and self.kind != "sslm":

@@ -30,7 +30,7 @@ def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | 
     if options.am:
         require_pynini("building for an acoustic model")
     if options.am or not (obstacle := _obstacle(language)):
-        return acoustic_model_for(language, options.am)
+        return acoustic_model_for(language, options.am, options.blank)
     if options.whisper == "none":
         raise UsageError(f"with --whisper none, the model needs the Viterbi search, but {obstacle}")
     if language == DEFAULT_LANGUAGE:

@@ -47,6 +47,7 @@ def with_speech(
     transcribes = parts.description["kind"] in ("arpa", "network")
     vocabulary = parts.network.vocabulary | words_to_reject(parts.network, language)
     words, known = _pronunciations(vocabulary, initialisms, language, model, options)
+    guessed = tuple(sorted((words.keys() & parts.network.vocabulary) - known.keys()))
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
     parts = replace(parts, network=network)
     is_grammar = parts.description["kind"] == "grammar"
@@ -83,7 +84,11 @@ def with_speech(
         parts,
         speech=speech,
         lexicon=StoredLexicon(
-            words, model.silence, "sp" if "sp" in model.phones else None, dict(model.phone_symbols)
+            words,
+            model.silence,
+            "sp" if "sp" in model.phones else None,
+            dict(model.phone_symbols),
+            guessed,
         ),
     )
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from semdec.building.language_choice import check_language
-from semdec.building.learning import learned_parts
+from semdec.building.learning import entities_for, learned_parts
 from semdec.building.options import BuildOptions
 from semdec.building.searches import viterbi_model
 from semdec.building.tagger import PathFinder
 from semdec.building.whisper import whisper_parts
-from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
+from semdec.data_prep.corpora.formats import is_recognised, is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus, merge_corpora
+from semdec.data_prep.grammar.phrases import is_phrase_list, read_phrases
 from semdec.data_prep.grammar.syntaxes import parse_grammar
 from semdec.data_prep.templates.house import House
 from semdec.data_prep.templates.reading import (
@@ -33,13 +33,11 @@ from semdec.graphs.formats.kaldi_import import read_kaldi_graph
 from semdec.graphs.formats.slf_import import read_slf
 from semdec.graphs.formats.slf_syntax import is_slf
 from semdec.graphs.g.arpa_network import arpa_network
-from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.grammar_network import grammar_network
 from semdec.graphs.network import Network
 from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
 from semdec.graphs.symbol_names import symbol_name, with_names_read
 from semdec.languages.language import Language
-from semdec.lm.free_text import general_bigram
 from semdec.lm.ngram.arpa import ArpaModel, is_arpa, read_arpa
 from semdec.nlu.reading import check_mark
 from semdec.nlu.semantic_frames import Interpreter
@@ -93,7 +91,11 @@ def _read_source(path: Path, language: Language) -> Source:
         return read_arpa(text, path, language)
     if is_slf(text):
         return read_slf(text, path, language)
-    return parse_grammar(text, path) or parse_corpus(text, path, language)
+    if grammar := parse_grammar(text, path):
+        return grammar
+    if is_phrase_list(text, path) and not is_recognised(text, path, language):
+        return read_phrases(text, path)
+    return parse_corpus(text, path, language)
 
 
 def _initialisms(sources: list[Source]) -> set[str]:
@@ -142,10 +144,7 @@ def _text_parts(
     path_finder: PathFinder,
 ) -> ModelParts:
     corpora = [source for source in sources if isinstance(source, Corpus)]
-    own_words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
-    entities = EntityNetworks(
-        language, lambda: general_bigram(language.free_text_model_path(), Counter(own_words))
-    )
+    entities = entities_for(corpora, language)
     grammars = [source for source in sources if isinstance(source, Grammar)]
     if len(corpora) == len(sources):
         corpus = merge_corpora(corpora, language)

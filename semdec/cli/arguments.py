@@ -11,7 +11,7 @@ from typing import get_args
 from semdec.building.options import CHOICES, BuildOptions
 from semdec.cli.rescoring_arguments import add_rescore, add_train_rescorer
 from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
-from semdec.serve.settings import DEFAULT_URI, Limits
+from semdec.serve.settings import DEFAULT_HTTP_URI, DEFAULT_URI, Limits
 
 
 def argument_parser() -> ArgumentParser:
@@ -22,8 +22,9 @@ def argument_parser() -> ArgumentParser:
         ("build", "build a model from labelled sentences, grammars or an ARPA file", _build),
         ("decode", "find the words, intent and slots in recordings", _decode),
         ("listen", "understand a microphone, pipe or file while the speaker talks", _listen),
-        ("serve", "answer Home Assistant and other Wyoming clients", _serve),
+        ("serve", "answer Home Assistant (Wyoming), or a browser and JSON clients", _serve),
         ("parse", "find the intent and slots in typed sentences", _parse),
+        ("test", "check a model against your cases, or find its weak intents", _test),
         ("info", "describe a model", _info),
         ("export", "write a model's network for HTK, Kaldi, Sphinx or Graphviz", _export),
         ("frames", "turn another decoder's annotated words into intents and slots", _frames),
@@ -54,6 +55,7 @@ def _build(command: ArgumentParser) -> None:
     add("--home-assistant", metavar="HOUSE", help=summary)
     add("--language", metavar="CODE", help="such as de (default: what a source declares, or en)")
     _chooses_acoustic_model(command)
+    add("--blank", metavar="TOKEN", help="a CTC model's blank, if it is not found")
     add("--text-only", action="store_true", help="leave out the speech side: only parse will work")
 
     group = command.add_argument_group("labelled text")
@@ -151,7 +153,11 @@ def _listen(command: ArgumentParser) -> None:
 def _serve(command: ArgumentParser) -> None:
     _reads_model(command, prints_results=False)
     add = command.add_argument
-    add("--uri", default=DEFAULT_URI, help="tcp://HOST:PORT or unix://PATH (default: %(default)s)")
+    add("--http", action="store_true", help="serve a page and a JSON API, in place of Wyoming")
+    defaults = f"(default: {DEFAULT_URI}, or {DEFAULT_HTTP_URI})"
+    add("--uri", help=f"tcp://HOST:PORT, unix://PATH or http://HOST:PORT {defaults}")
+    summary = "with --http, a name that clients may reach this machine by; may be repeated"
+    add("--allow-host", action="append", default=[], metavar="NAME", help=summary)
     add("--language", metavar="CODE", help="to tell clients (default: the model's)")
     summary = "scales the silence that ends an utterance; at inf, the client ends it"
     _add_setting(command, "patience", math.inf, summary)
@@ -168,11 +174,20 @@ def _serve(command: ArgumentParser) -> None:
     for name, summary in [
         ("max_connections", "clients at one time"),
         ("max_message_bytes", "size of one message"),
+        ("max_upload_bytes", "with --http, size of one recording"),
         ("max_stream_seconds", "audio in one request"),
         ("max_wait_seconds", "with --patience, audio after which a request is answered"),
         ("idle_seconds", "wait for a client's next message"),
     ]:
         _add_setting(group, name, getattr(Limits, name), summary)
+    _searches_speech(command)
+
+
+def _test(command: ArgumentParser) -> None:
+    _reads_model(command)
+    summary = "sentences or recordings with their meanings (default: cross-validate the corpus)"
+    command.add_argument("cases", nargs="*", type=Path, metavar="CASES", help=summary)
+    _takes_turns(command)
     _searches_speech(command)
 
 
@@ -185,7 +200,7 @@ def _info(command: ArgumentParser) -> None:
         nargs="?",
         const=10,
         metavar="N",
-        help="print N sentences drawn from the model",
+        help="print N sentences that the model understands",
     )
     add(
         "--perplexity",
@@ -199,11 +214,10 @@ def _parse(command: ArgumentParser) -> None:
     _reads_model(command)
     _takes_turns(command)
     command.add_argument(
-        "file",
-        nargs="?",
-        type=Path,
-        metavar="FILE",
-        help="a sentence a line, or an SLF lattice (default: standard input)",
+        "input",
+        nargs="*",
+        metavar="TEXT",
+        help="a sentence, a file with one a line, or an SLF lattice (default: standard input)",
     )
     _add_setting(command, "nbest", SearchOptions.nbest, "list this many sentences of a lattice")
 

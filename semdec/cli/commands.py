@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
@@ -19,7 +21,7 @@ from semdec.errors import Place, UsageError, needing_extra
 from semdec.files.text_files import decode_text, read_text, stream_lines
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
-from semdec.serve.settings import Limits, Replies, address_of
+from semdec.serve.settings import DEFAULT_HTTP_URI, DEFAULT_URI, Limits, Replies, address_of
 
 log = logging.getLogger(__name__)
 
@@ -80,13 +82,24 @@ def listen(arguments: Namespace) -> int:
 
 
 def serve(arguments: Namespace) -> int:
-    address, limits = address_of(arguments.uri), _filled(Limits, arguments)
+    is_http = arguments.http or (arguments.uri or "").startswith("http://")
+    address = address_of(arguments.uri or (DEFAULT_HTTP_URI if is_http else DEFAULT_URI))
+    limits = _filled(Limits, arguments)
     options = _filled(semdec.SearchOptions, arguments)
     patience = semdec.StreamOptions(patience=arguments.patience).patience
     if not 0 <= arguments.workers <= limits.max_connections:
         raise UsageError(f"workers must be from 0 to max_connections, not {arguments.workers}")
+    from semdec.serve.following import following
+
+    if is_http:
+        from semdec.serve.web.api import Api
+        from semdec.serve.web.server import serve_http
+
+        api = Api(arguments.model, arguments.lists, options, limits, max(arguments.workers, 1))
+        with following(arguments.model, arguments.home_assistant, arguments.follow_seconds):
+            serve_http(api, address, limits, arguments.allow_host)
+        return 0
     with needing_extra("serve", "serving"):
-        from semdec.serve.following import following
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
     settings = arguments.model, arguments.language, options, patience, arguments.lists
@@ -99,23 +112,34 @@ def serve(arguments: Namespace) -> int:
 def parse(arguments: Namespace) -> int:
     options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
-    if arguments.file and {".slf", ".lat"}.intersection(arguments.file.suffixes):
-        return _print_results(
-            [model.parse_lattice(arguments.file, options=options)], arguments.json
-        )
+    given: str = " ".join(arguments.input) or "-"
     lines: Iterable[str]
-    if arguments.file in (None, Path("-")):
+    if given == "-":
         name = "standard input"
         lines = stream_lines(sys.stdin.buffer, name)
+    elif not _names_a_file(given):
+        name, lines = "the sentence", [given]
+    elif {".slf", ".lat"}.intersection(Path(given).suffixes):
+        return _print_results([model.parse_lattice(given, options=options)], arguments.json)
     else:
-        name = arguments.file
-        text = read_text(arguments.file).rstrip()
+        name = given
+        text = read_text(Path(given)).rstrip()
         lines = output.with_bar(text.split("\n") if text else [], text.count("\n") + 1, unit="line")
     results = (
         _placed(model.parse(line, options=options, id=str(number)), Place(name, number))
         for number, line in enumerate(lines, start=1)
     )
     return _print_results(results, arguments.json)
+
+
+def test(arguments: Namespace) -> int:
+    from semdec.cli.testing import run_cases, run_review
+
+    options = _filled(semdec.SearchOptions, arguments)
+    model = semdec.load(arguments.model).with_lists(arguments.lists)
+    if arguments.cases:
+        return run_cases(model, arguments.cases, options, arguments.json)
+    return run_review(model, options, arguments.json)
 
 
 def info(arguments: Namespace) -> int:
@@ -191,6 +215,12 @@ def rescore(arguments: Namespace) -> int:
     from semdec.cli import rescoring
 
     return rescoring.rescore(arguments)
+
+
+def _names_a_file(text: str) -> bool:
+    """A mistyped name is an error, not a sentence."""
+    exists = os.path.exists(text)  # noqa: PTH110 (pathlib's fails on a long sentence)
+    return exists or bool(re.search(r"\A\S*[/\\]\S*\Z|\w\w\.[a-zA-Z]{2,5}\Z", text))
 
 
 def _filled(options: type[Options], arguments: Namespace) -> Options:

@@ -17,16 +17,17 @@ from semdec.errors import SemdecError, UsageError, os_cause
 FAILED, WRONG_USAGE = 1, 2
 _INTERRUPTED = 128 + signal.SIGINT
 _NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_MODEL_ARGUMENTS = {"build": "output", "decode": "model", "parse": "model", "test": "model"}
 
 
 def run() -> int:
     """The process's entry point. It limits garbage collection, which took a quarter of a run."""
     gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
-    return main()
+    return main(compiles_ahead=True)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, compiles_ahead: bool = False) -> int:
     arguments = argument_parser().parse_args(argv)
     # The matrices are small: more BLAS threads burn processor time and save none.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
@@ -40,6 +41,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         with output.messages_on_stderr(log, verbose=arguments.verbose):
             status: int = getattr(commands, arguments.command.replace("-", "_"))(arguments)
         sys.stdout.flush()
+        if compiles_ahead and (name := _MODEL_ARGUMENTS.get(arguments.command)):
+            from semdec.cli.compiling import compile_the_rest
+
+            compile_the_rest(getattr(arguments, name))
     except SemdecError as error:
         print(f"semdec: error: {error}", file=sys.stderr)
         return WRONG_USAGE if isinstance(error, UsageError) else FAILED

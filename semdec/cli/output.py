@@ -96,6 +96,17 @@ def messages_on_stderr(log: logging.Logger, verbose: bool) -> Iterator[None]:
 
 
 @contextmanager
+def quietly() -> Iterator[None]:
+    """Holds back notes and warnings."""
+    level = (log := logging.getLogger("semdec")).level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+@contextmanager
 def each_message_once() -> Iterator[None]:
     said: set[str] = set()
 
@@ -164,12 +175,16 @@ def _readable_slot(slot: Slot) -> str:
 
 
 def _cell(value: object, floats: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return format(value, floats)
     if isinstance(value, int):
         return f"{value:,}"
     if isinstance(value, list):
         return ", ".join(map(str, value))
+    if isinstance(value, dict) and all(isinstance(part, list) for part in value.values()):
+        return "; ".join(f"{name}: {_cell(part, floats) or 'none'}" for name, part in value.items())
     if isinstance(value, dict):
         return ", ".join(
             f"{name.replace('_', ' ')} {_cell(part, floats)}" for name, part in value.items()

@@ -83,6 +83,7 @@ class TypeDeclaration:
     name: str
     definition: str
     place: Place
+    may_be_unused: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ class Corpus:
     requirements: tuple[Requirement, ...] = ()
     responses: tuple[tuple[str, str], ...] = ()
     """Each an intent, and what to answer."""
+    skipped: tuple[InputError, ...] = ()
+    """Why examples were left out. One odd example should not stop a build."""
     _language: Language | None = None
 
     def in_language(self, language: Language) -> Corpus:
@@ -163,4 +166,5 @@ def merge_corpora(corpora: Iterable[Corpus], language: Language) -> Corpus:
         tuple(slot for part in parts for slot in part.schema),
         tuple(requirement for part in parts for requirement in part.requirements),
         tuple(response for part in parts for response in part.responses),
+        tuple(fault for part in parts for fault in part.skipped),
     ).in_language(language)

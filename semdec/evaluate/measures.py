@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 from semdec.errors import SemdecError
@@ -48,10 +48,26 @@ def pair_up(references: Mapping[str, Annotation], results: Mapping[str, Annotati
         )
     if extra := len(results.keys() - references.keys()):
         log.warning("%d of %d results have no reference, and are not scored", extra, len(results))
+    _warn_of_unmet_labels(references.values(), results.values())
     return [
         (reference, results.get(id, Annotation(is_ok=False)))
         for id, reference in references.items()
     ]
+
+
+def _warn_of_unmet_labels(references: Iterable[Annotation], results: Iterable[Annotation]) -> None:
+    """Such a label is most often spelt another way in the model."""
+
+    def labels(annotations: Iterable[Annotation]) -> set[str]:
+        return {
+            f"{kind} {name!r}"
+            for own in annotations
+            for kind, name in [("intent", own.intent), *(("slot", s.name) for s in own.slots or ())]
+            if name
+        }
+
+    if (found := labels(results)) and (unmet := sorted(labels(references) - found)):
+        log.warning("no result has the references' %s", ", ".join(unmet))
 
 
 def measure(pairs: Sequence[Pair]) -> Measures:

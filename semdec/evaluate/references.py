@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from semdec.am_interface.inputs import AUDIO_SUFFIXES
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.hypotheses import TRN_LINE
@@ -23,7 +24,7 @@ Words = tuple[str, ...]
 
 _SENTENCE_MARK = re.compile(r"</?s>|<sil>", re.IGNORECASE)
 _SLURP_FIELD = re.compile('"(?:sentence_annotation|annot_utt)"', re.IGNORECASE)
-_AUDIO_SUFFIX = re.compile(r"\.(?:wav|flac|ogg|mp3|sph)$", re.IGNORECASE)
+_AUDIO_SUFFIX = re.compile(f"(?:{'|'.join(map(re.escape, AUDIO_SUFFIXES))})$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -109,14 +110,14 @@ def _slot(slot: object, place: Place, language: Language) -> FilledSlot:
     record = fields_of(slot, "a slot", place)
     name = expect(optional_text(record, "name", place), str, 'a slot\'s "name"', place)
     value = record.get("value")
-    words = None if value is None else language.spoken_words(_value_text(value))
+    words = None if value is None else language.spoken_words(value_text(value))
     return FilledSlot(name, words, _words(record, "text", place, language))
 
 
-def _value_text(value: object) -> str:
+def value_text(value: object) -> str:
     """So that 5, 5.0 and "five" are one value, and objects match field by field."""
     if isinstance(value, dict):
-        return " ".join(f"{key} {_value_text(value[key])}" for key in sorted(value))
+        return " ".join(f"{key} {value_text(value[key])}" for key in sorted(value))
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 

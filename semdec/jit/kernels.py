@@ -24,6 +24,23 @@ int does not wrap round. Use numpy scalars in kernels wherever that matters.
 """
 
 
+class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
+    announced = is_cached = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("semdec.") and not self.announced:
+            self.announced = True
+            log.info("compiling kernels for this machine; later runs skip this wait")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+_NOTICE = _FirstCompileNotice()
+event.register("numba:compile", _NOTICE)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first call, and cache the machine code wherever numba can write."""
     return _compiled(function)
@@ -47,6 +64,7 @@ def _compiled(function: Function, **options: object) -> Function:
     compiled = numba.njit(**options)(function)
     with suppress(RuntimeError):  # neither the package nor the user's cache folder is writable
         compiled.enable_caching()
+        _NOTICE.is_cached = True
     with suppress(AttributeError):  # this numba keeps its cache in another way
         _load_lightly(compiled._cache)
     return cast(Function, compiled)
@@ -74,6 +92,11 @@ def _load_lightly(cache: Any) -> None:
     cache.load_overload = load_overload
 
 
+def has_filled_cache() -> bool:
+    """Whether this process has compiled a kernel that later ones will find."""
+    return _NOTICE.announced and _NOTICE.is_cached
+
+
 @kernel
 def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
     """Grow an array that a kernel appends to. Returns it as it is, or a longer copy."""
@@ -83,19 +106,3 @@ def with_room(records: NDArray[Any], needed: int) -> NDArray[Any]:
     for n in range(len(records)):
         larger[n] = records[n]
     return larger
-
-
-class _FirstCompileNotice(event.Listener):  # type: ignore[misc]
-    announced = False
-
-    def on_start(self, started: Any) -> None:
-        module = started.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("semdec.") and not self.announced:
-            self.announced = True
-            log.info("compiling kernels for this machine; later runs skip this wait")
-
-    def on_end(self, ended: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _FirstCompileNotice())

@@ -138,6 +138,8 @@ def slot_types(corpus: Corpus) -> dict[str, SlotType]:
                 TypeDeclaration(slot.name, name, slot.place), language
             )
     for declaration in corpus.declarations:
+        if declaration.name.lower() not in by_name and declaration.may_be_unused:
+            continue
         if declaration.name.lower() not in by_name:
             raise InputError(declaration.place, f"no slot or type is named {declaration.name!r}")
         by_name[declaration.name.lower()].grammar = _grammar(declaration, language)

@@ -20,7 +20,17 @@ from semdec.languages.entities import (
 )
 from semdec.languages.language import Language
 from semdec.results import Value
-from semdec.symbols import CLOSING_ACTIONS, GLUE, NOTES, Action, LabelledWord, Mark, Role, Symbol
+from semdec.symbols import (
+    ADDS,
+    CLOSING_ACTIONS,
+    GLUE,
+    NOTES,
+    Action,
+    LabelledWord,
+    Mark,
+    Role,
+    Symbol,
+)
 
 _NUMERAL = re.compile(r"[0-9][0-9\s(),.-]*")
 _NO_SPACE = "\0"
@@ -284,12 +294,12 @@ class _Reader:
     def _assign(self, target: str, value: Out) -> None:
         def updated(out: Out | None, keys: list[str]) -> Out:
             if not keys:
-                return value
+                return _sum(out, value) if target.startswith(ADDS) else value
             fields = out if isinstance(out, dict) else {}
             return fields | {keys[0]: updated(fields.get(keys[0]), keys[1:])}
 
         scope = self._scopes[-1]
-        scope.out = updated(scope.out, target.split(".") if target else [])
+        scope.out = updated(scope.out, [key for key in target.removeprefix(ADDS).split(".") if key])
 
     def _take_slots(self, scope: _Scope, rule: str) -> None:
         """Take the slots from the root rule's `out` or, if it has no tags, from its sub-rules'."""
@@ -299,6 +309,16 @@ class _Reader:
                     self.reading.intent = str(filling.value)
                 else:
                     self.reading.slots.append((slot, filling))
+
+
+def _sum(old: Out | None, new: Out) -> Out:
+    """As in ECMAScript, numbers add up and all else is joined."""
+    if not (isinstance(old, Filling) and isinstance(new, Filling)):
+        return new
+    first, second = old.value, new.value
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return Filling(old.first, new.stop, first + second)
+    return Filling(old.first, new.stop, f"{first}{second}")
 
 
 def _spanning(out: Out | None, whole: Filling) -> Out | None:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, IntentModel, IntentProgram
 from wyoming.intent import Entity, Intent, NotRecognized
 
@@ -24,11 +23,10 @@ from semdec.model import Model
 from semdec.results import Result
 from semdec.serve.home_assistant import not_understood, slots_to_send, transcript_of
 from semdec.serve.reloading import LatestModel
-from semdec.serve.settings import Replies
+from semdec.serve.settings import LONGEST_SENTENCE, Replies
+from semdec.serve.warm_up import hears, warm_up_stream
 
 _PATIENCE_FACTORS = {"aggressive": 0.5, "relaxed": 1.5}
-# No command is this long, and a text search cannot be paused to let other clients run.
-_LONGEST_SENTENCE = 1000
 _FACTS: WeakKeyDictionary[Model, dict[str, Any]] = WeakKeyDictionary()
 
 
@@ -74,7 +72,7 @@ class Service:
         )
         text_to_intent = IntentProgram(**program, models=[IntentModel(**model)])
         return Info(
-            asr=[speech_to_text] if _hears(facts) else [],
+            asr=[speech_to_text] if hears(facts) else [],
             intent=[text_to_intent] if facts["intents"] else [],
         )
 
@@ -87,7 +85,7 @@ class Service:
     def recognise(self, text: str, context: dict[str, Any] | None) -> Intent | NotRecognized:
         """Home Assistant takes a reply's text for a template, so no client's words go into it."""
         model = self.model
-        if len(text) <= _LONGEST_SENTENCE:
+        if len(text) <= LONGEST_SENTENCE:
             result = model.parse(text, options=self.options)
             slots = slots_to_send(result, self.replies.area, self._rules)
             if result.intent and slots is not None:
@@ -107,8 +105,8 @@ class Service:
     def warm_up_speech(self) -> None:
         """Load the kernels now, rather than on the first client."""
         self._hearing.set()
-        if _hears(self._facts):
-            _warm_up(self.model, self.options)
+        if hears(self._facts):
+            warm_up_stream(self.model, self.options)
 
     @cached_property
     def _latest(self) -> LatestModel:
@@ -136,19 +134,7 @@ def _facts_of(model: Model) -> dict[str, Any]:
     return _FACTS[model]
 
 
-def _hears(facts: dict[str, Any]) -> bool:
-    return bool(facts["acoustic_model"] or facts["whisper"])
-
-
 def _try_out(options: SearchOptions, hearing: threading.Event, model: Model) -> None:
     model.parse("hello", options=options)
-    if hearing.is_set() and _hears(_facts_of(model)):
-        _warm_up(model, options)
-
-
-def _warm_up(model: Model, options: SearchOptions) -> None:
-    rate = (_facts_of(model)["acoustic_model"] or {}).get("sample_rate", 16_000)
-    quiet_then_loud = np.repeat([0.001, 0.1, 0.001], rate // 2)
-    stream = model.stream(rate, options=options)
-    stream.feed(np.random.default_rng(0).normal(0, quiet_then_loud))
-    stream.finish()
+    if hearing.is_set() and hears(_facts_of(model)):
+        warm_up_stream(model, options)

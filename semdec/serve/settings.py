@@ -12,6 +12,9 @@ from semdec.errors import UsageError
 from semdec.results import Seconds
 
 DEFAULT_URI = "tcp://127.0.0.1:10300"
+DEFAULT_HTTP_URI = "http://127.0.0.1:8300"
+LONGEST_SENTENCE = 1000
+"""No command is this long, and a text search cannot be paused to let other clients run."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +22,8 @@ class Limits:
     max_connections: int = 64
     max_message_bytes: int = 2**20
     """Header, data and payload together."""
+    max_upload_bytes: int = 2**24
+    """Of a recording that is sent over HTTP."""
     max_stream_seconds: Seconds = 60.0
     """Of audio in one request."""
     max_wait_seconds: Seconds = 13.5
@@ -55,12 +60,14 @@ def address_of(uri: str) -> Address:
         return Path(path)
     try:
         parts = urlsplit(uri)
-        if parts.scheme == "tcp" and parts.hostname and parts.port is not None:
+        if parts.scheme in ("tcp", "http") and parts.hostname and parts.port is not None:
             parts.hostname.encode("idna")  # as the resolver will
             return TcpAddress(parts.hostname, parts.port)
     except ValueError:
         pass
-    raise UsageError(f"the address must be tcp://HOST:PORT or unix://PATH, not {uri!r}")
+    raise UsageError(
+        f"the address must be tcp://HOST:PORT, unix://PATH or http://HOST:PORT, not {uri!r}"
+    )
 
 
 def uri_of(address: Address) -> str:

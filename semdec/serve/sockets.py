@@ -40,7 +40,7 @@ def _tcp_socket(address: TcpAddress) -> socket.socket:
     # Accepted sockets inherit this. Without it a transcript waits on the reply before it.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
     if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
-        log.warning("Wyoming has no passwords or encryption: anyone on the network can connect")
+        log.warning("the server has no passwords or encryption: anyone on the network can connect")
     return listener
 
 

@@ -37,7 +37,7 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
             f"{format} needs pronunciations, which this model lacks: it was built with no acoustic "
             "model or from an HCLG, or its lists have been replaced"
         )
-    words, silence, pause, phone_symbols = parts.lexicon
+    words, silence, pause, phone_symbols, _ = parts.lexicon
     if format == "slf":
         return slf_files(network, words, silence, pause, language)
     if format == "arpa":

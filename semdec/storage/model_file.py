@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copyreg
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,7 @@ from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.taggers.slot_tagger import SlotTagger
 from semdec.storage.parts import (
     BackgroundColumns,
+    Example,
     ModelParts,
     SpeechParts,
     StoredLexicon,
@@ -71,6 +73,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         "version": FORMAT_VERSION,
         "language": language.code,
         "description": parts.description,
+        "examples": parts.examples,
         "tokens": parts.speech.symbols if parts.speech else parts.network.symbols,
         "network_tokens": len(parts.network.symbols),
         "values": parts.interpreter.values,
@@ -166,7 +169,13 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
         language, values, required, classifier, is_learned, wording, tagger, responses
     )
     whisper = _whisper(metadata, arrays, language) if "whisper" in metadata else None
-    return ModelParts(field("description", dict), network, interpreter, speech, lexicon, whisper)
+    description, examples = field("description", dict), _examples(metadata.get("examples", []))
+    return ModelParts(description, network, interpreter, speech, lexicon, whisper, examples)
+
+
+def _examples(stored: Any) -> tuple[Example, ...]:
+    checked(stored, list[tuple[str, list[tuple[str, str]]]], "examples")
+    return tuple(Example(*own) for own in stored)
 
 
 def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> WhisperParts:
@@ -219,7 +228,11 @@ def _speech(metadata: dict[str, Any], arrays: Arrays, symbols: tuple[Symbol, ...
 
 
 def _lexicon(
-    words: dict[str, Any], silence: str, pause: str | None, phone_symbols: dict[str, int]
+    words: dict[str, Any],
+    silence: str,
+    pause: str | None,
+    phone_symbols: dict[str, int],
+    guessed: Iterable[str] = (),
 ) -> StoredLexicon:
     dictionary = {
         word: [tuple(map(str, phones)) for phones in ways] for word, ways in words.items()
@@ -229,6 +242,7 @@ def _lexicon(
         str(silence),
         pause and str(pause),
         {name: int(n) for name, n in phone_symbols.items()},
+        tuple(map(str, guessed)),
     )
 
 

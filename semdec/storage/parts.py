@@ -70,6 +70,16 @@ class StoredLexicon(NamedTuple):
     pause: str | None
     """HTK's short pause, if the model has one."""
     phone_symbols: dict[str, int]
+    guessed: tuple[str, ...] = ()
+    """The words that no dictionary had."""
+
+
+class Example(NamedTuple):
+    """A sentence of the corpus."""
+
+    intent: str
+    parts: list[list[str]]
+    """Each a stretch of text as it was written, and the slot that it fills or else ""."""
 
 
 @dataclass(frozen=True)
@@ -81,3 +91,5 @@ class ModelParts:
     speech: SpeechParts | None = None
     lexicon: StoredLexicon | None = None
     whisper: WhisperParts | None = None
+    examples: tuple[Example, ...] = ()
+    """For samples and cross-validation. Decoding does not use them."""

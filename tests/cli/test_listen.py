@@ -188,7 +188,7 @@ def test_a_fake_microphone_until_ctrl_c(run, home_file, dim, monkeypatch):
 @pytest.mark.parametrize(
     ("module", "flags", "advice"),
     [
-        (None, "", "pip install 'semdec[mic]'"),
+        (None, "", "pip install '.[mic]'"),
         (FakeSoundDevice(inputs=0), "", "found no microphone"),
         (FakeSoundDevice(), "--device Headset", "give --device one of 0 (Desk)"),
         (FakeSoundDevice(), "--sample-rate 16000", "cannot record Desk at 16000 Hz"),

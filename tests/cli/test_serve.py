@@ -53,4 +53,4 @@ def test_without_wyoming_it_says_what_to_install(home_file):
     command = [sys.executable, "-c", code, "serve", home_file, "--uri", ANY_PORT]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert done.returncode == 1
-    assert "pip install 'semdec[serve]'" in done.stderr
+    assert "pip install '.[serve]'" in done.stderr

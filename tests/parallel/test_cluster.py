@@ -109,4 +109,4 @@ def test_no_scheduler_and_no_dask(home_file, examples, capsys, monkeypatch):
         monkeypatch.setitem(sys.modules, "distributed", None)
         monkeypatch.delitem(sys.modules, "semdec.parallel.cluster")
         assert main(command) == 1
-        assert "pip install 'semdec[dask]'" in capsys.readouterr().err
+        assert "pip install '.[dask]'" in capsys.readouterr().err

@@ -21,7 +21,7 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.am_interface.ctc.onnx_network import OnnxNetwork
 from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
-from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, read_tokens
+from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, likeliest_blank, read_tokens
 from semdec.errors import InputError, Place, SemdecError
 from semdec.files.binary import BinaryReader
 from semdec.files.json_text import expect, parse_json
@@ -38,22 +38,33 @@ _SPECIAL = re.compile(r"<.+>|\[.+\]")
 class CtcModel(AcousticModel):
     parts_words_by_silence = True
 
-    def __init__(self, tokens_file: Path, onnx_file: Path | None) -> None:
-        tokens = read_tokens(tokens_file)
-        self._onnx = BinaryReader(onnx_file).data if onnx_file else b""
-        self._settings = _settings(tokens_file.parent, len(tokens), onnx_file, self._onnx)
-        if self._settings.token_count == len(tokens) + 1:  # as NeMo leaves it: last and unnamed
-            tokens.append(BLANKS[0])
+    def __init__(
+        self,
+        tokens_file: Path,
+        network: Path | None,
+        language: str = "en",
+        blank: str | None = None,
+    ) -> None:
+        tokens = read_tokens(tokens_file, language)
+        self._onnx = _network_bytes(network) if network else b""
+        self._settings, idle = _settings(tokens_file.parent, len(tokens), network, self._onnx)
+        in_silence = tokens[idle] if idle is not None and idle < len(tokens) else None
+        if blank is not None and blank not in tokens:
+            raise InputError(Place(tokens_file), f"it has no token {blank!r} to be the blank")
+        blank = blank or likeliest_blank(tokens, in_silence)
+        # NeMo leaves it last and unnamed.
+        if self._settings.token_count == len(tokens) + 1 or not (blank or network):
+            tokens.append(blank := BLANKS[0])
+            self._settings = replace(self._settings, token_count=len(tokens))
         if self._settings.token_count != len(tokens):
             cause = (
                 f"lists {len(tokens)} tokens, but the network scores {self._settings.token_count}"
             )
             raise InputError(Place(tokens_file), cause)
+        if blank is None:
+            raise InputError(Place(tokens_file), "no token is the blank: name it with --blank")
         self._columns = {token: column for column, token in reversed(list(enumerate(tokens)))}
-        blanks = [token for name in BLANKS for token in tokens if token.lower() == name]
-        if not blanks:
-            raise InputError(Place(tokens_file), f"no token is the blank: name it {BLANKS[0]}")
-        self.silence = blanks[0]
+        self.silence = blank
         self._pauses = tuple(
             self._columns[t] for t in (self.silence, *SEPARATORS) if t in self._columns
         )
@@ -100,7 +111,7 @@ class CtcModel(AcousticModel):
         return CtcScorer(self._settings, np.array(pdfs, np.int32), self._onnx)
 
 
-def read_ctc_model(path: Path) -> CtcModel | None:
+def read_ctc_model(path: Path, language: str = "en", blank: str | None = None) -> CtcModel | None:
     """A folder, or the ``.onnx`` file or list of tokens in it."""
     is_onnx = path.suffix.lower() == ".onnx"
     folder = path if path.is_dir() else path.parent
@@ -114,11 +125,35 @@ def read_ctc_model(path: Path) -> CtcModel | None:
         )
     if len(networks) > 1:
         raise InputError(Place(folder), f"name one of {', '.join(file.name for file in networks)}")
-    return CtcModel(path if path in lists else lists[0], networks[0] if networks else None)
+    networks = networks or [own for own in [folder / "model.safetensors"] if own.is_file()]
+    return CtcModel(
+        path if path in lists else lists[0], next(iter(networks), None), language, blank
+    )
 
 
-def _settings(folder: Path, token_count: int, onnx_file: Path | None, onnx: bytes) -> CtcSettings:
-    """From Hugging Face's settings, if they are there, and from a trial of the network."""
+def _network_bytes(file: Path) -> bytes:
+    """As one ONNX model, with all its weights."""
+    if file.suffix == ".safetensors":
+        from semdec.am_interface.ctc.wav2vec2 import converted_wav2vec2  # late: it loads onnx
+
+        return converted_wav2vec2(file.parent)
+    if b"location" not in (data := BinaryReader(file).data):
+        return data
+    import onnx
+
+    try:
+        return bytes(onnx.load(file).SerializeToString())
+    except Exception as error:  # those of onnx and protobuf share no other base
+        raise InputError(Place(file), f"not a whole ONNX model of under 2 GB: {error}") from error
+
+
+def _settings(
+    folder: Path, token_count: int, onnx_file: Path | None, onnx: bytes
+) -> tuple[CtcSettings, int | None]:
+    """From Hugging Face's settings, if they are there, and from a trial of the network.
+
+    Also gives the token that it nearly always writes in silence, if there is one.
+    """
     place = Place(file := folder / "preprocessor_config.json")
     config: dict[str, Any] = (
         expect(parse_json(read_text(file), place), dict, "the file", place) if file.exists() else {}
@@ -133,16 +168,16 @@ def _settings(folder: Path, token_count: int, onnx_file: Path | None, onnx: byte
     except (ValueError, TypeError, OverflowError) as error:
         raise InputError(place if config else Place(folder), str(error)) from error
     if onnx_file is None:
-        return settings
+        return settings, None
     try:
         network = OnnxNetwork(onnx)
         short, long = (
             network.logits(np.zeros(seconds * settings.sample_rate, np.float32))
             for seconds in (1, 5)
         )
-        return replace(
-            settings, token_count=long.shape[1], frame_shift=4 / max(len(long) - len(short), 1)
-        )
+        shift, counts = 4 / max(len(long) - len(short), 1), np.bincount(long.argmax(axis=1))
+        idle = int(counts.argmax()) if counts.max() > 0.9 * len(long) and np.ptp(long) > 1 else None
+        return replace(settings, token_count=long.shape[1], frame_shift=shift), idle
     except (SemdecError, ValueError) as error:
         raise InputError(Place(onnx_file), str(error)) from error
 

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
+from semdec.am_interface.ctc.features import icefall_features, nemo_features
 from semdec.audio.samples import Samples
-from semdec.errors import SemdecError, needing_extra
+from semdec.errors import SemdecError
 
 _TYPES = {
     "tensor(float)": "f4",
@@ -18,12 +19,13 @@ _TYPES = {
     "tensor(int32)": "i4",
 }
 _ONLY_FATAL_MESSAGES = 4
+_BANDS = (40, 64, 80, 128)
 
 
 class OnnxNetwork:
     def __init__(self, model: bytes) -> None:
-        with needing_extra("onnx", "an ONNX model"):
-            import onnxruntime
+        import onnxruntime  # late, since scores from files need none
+
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = _ONLY_FATAL_MESSAGES
@@ -33,22 +35,33 @@ class OnnxNetwork:
             raise SemdecError(f"not an ONNX model in one file: {error}") from error
         self._inputs = self._session.get_inputs()
         shapes = [(len(node.shape), _TYPES.get(node.type, "?")[0]) for node in self._inputs]
-        if shapes.count((2, "f")) != 1 or not set(shapes) <= {(2, "f"), (1, "i"), (2, "i")}:
+        floats = [
+            node.shape for node, own in zip(self._inputs, shapes, strict=True) if own[1] == "f"
+        ]
+        sizes = [n for n, own in enumerate(floats[0][1:] if floats else ()) if own in _BANDS]
+        is_known = set(shapes) <= {(2, "f"), (3, "f"), (1, "i"), (2, "i")}
+        if len(floats) != 1 or not is_known or (len(floats[0]) == 3 and len(sizes) != 1):
             found = ", ".join(f"{node.name} {node.shape}" for node in self._inputs)
             raise SemdecError(
-                "expected an input of [batch, samples], and perhaps its length or mask; "
-                f"found {found}. If the model takes features, decode its output from .npy files"
+                "expected an input of [batch, samples], [batch, bands, frames] or [batch, frames, "
+                f"bands], and perhaps its length or mask; found {found}. Decode any other "
+                "network's output from .npy files"
             )
+        self._shape = floats[0]
 
     def logits(self, samples: Samples) -> Frames:
+        given, length = samples, len(samples)
+        if len(self._shape) == 3 and self._shape[1] in _BANDS:
+            length = (given := nemo_features(samples, self._shape[1])).shape[1]
+        elif len(self._shape) == 3:
+            length = len(given := icefall_features(samples, self._shape[2]))
+
         def value(node: Any) -> NDArray[Any]:
             dtype = np.dtype(_TYPES[node.type])
             if dtype.kind == "f":
-                return samples[None].astype(dtype)
+                return given[None].astype(dtype)
             return (
-                np.array([len(samples)], dtype)
-                if len(node.shape) == 1
-                else np.ones((1, len(samples)), dtype)
+                np.array([length], dtype) if len(node.shape) == 1 else np.ones((1, length), dtype)
             )
 
         try:

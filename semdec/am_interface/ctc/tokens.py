@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from semdec.errors import InputError, Place
-from semdec.files.json_text import parse_json
+from semdec.files.json_text import expect, parse_json
 from semdec.files.text_files import numbered_lines, read_text
 from semdec.lexicon.dictionary import Pronunciation
 
@@ -15,16 +16,24 @@ BLANKS = ("<blank>", "<blk>", "<ctc_blank>", "<ctc>", "<b>", "<pad>", "[pad]", "
 """In order of preference."""
 SEPARATORS = ("|", "<wb>", "<space>", "<sp>", " ", "▁")
 
+_LONG_CODES = {
+    "ar": "ara", "de": "deu", "en": "eng", "es": "spa", "fr": "fra", "hi": "hin", "it": "ita",
+    "nl": "nld", "pl": "pol", "pt": "por", "ru": "rus", "sv": "swe", "tr": "tur", "uk": "ukr",
+}  # fmt: skip
 _WORD_START, _WORD_INSIDE = "▁", "##"
 _PHONETIC = re.compile("[ɑəɛɪŋɔʃʊʒθ]")
 _MOST_SPELLINGS = 3
 
 
-def read_tokens(path: Path) -> list[str]:
+def read_tokens(path: Path, language: str = "en") -> list[str]:
     """A JSON list or map, or a token a line with or without its number."""
     text = read_text(path)
     is_json = path.suffix.lower() == ".json"
     found = parse_json(text, Place(path)) if is_json else _listed_tokens(text, path)
+    if isinstance(found, dict) and found and all(isinstance(v, dict) for v in found.values()):
+        found = _of_language(found, language, path)
+    if isinstance(found, dict) and (added := path.with_name("added_tokens.json")).is_file():
+        found = found | expect(parse_json(read_text(added), Place(added)), dict, "it", Place(added))
     if isinstance(numbers := found, dict):
         if sorted(n for n in numbers.values() if isinstance(n, int)) != list(range(len(numbers))):
             raise InputError(Place(path), f"the tokens must be numbered 0 to {len(numbers) - 1}")
@@ -35,6 +44,24 @@ def read_tokens(path: Path) -> list[str]:
     while re.fullmatch(r"#\d+", found[-1]) and len(found) > 2:
         found.pop()
     return found
+
+
+def _of_language(lists: dict[str, Any], language: str, path: Path) -> Any:
+    """MMS has the tokens of each language, by its code of three letters."""
+    code = next(iter(lists)) if len(lists) == 1 else _LONG_CODES.get(language, language)
+    if code not in lists:
+        cause = f"it has tokens for {len(lists)} languages, and none is {code!r}: keep only yours"
+        raise InputError(Place(path), cause)
+    return lists[code]
+
+
+def likeliest_blank(tokens: Sequence[str], in_silence: str | None) -> str | None:
+    """`in_silence` is what the network nearly always writes there, if it does."""
+    if in_silence and in_silence.lower() in (*BLANKS, "<s>", "</s>", "<unk>"):
+        return in_silence
+    if list(tokens[:2]) == ["<s>", "<pad>"]:  # fairseq's order
+        return "<s>"
+    return next((token for name in BLANKS for token in tokens if token.lower() == name), None)
 
 
 def _listed_tokens(text: str, path: Path) -> list[str] | dict[str, int]:

@@ -20,6 +20,7 @@ _BINARY_KEYWORDS = (
     "STREAM", "SWEIGHTS", "MEAN", "VARIANCE", "INVCOVAR", "XFORM", "GCONST", "DURATION",
     "INVDIAGC", "TRANSP", "DPROB", "LLTC", "LLTCOVAR",
 )  # fmt: skip
+_HMM_SET_ID = 119
 _BINARY_SIGN = re.compile(rb"\A\s*~.*?:[\x04-\x06\x14\x15\x1b]\x00", re.DOTALL)
 _SYMBOL = re.compile(r"\s*(?:<([^<>\s]+)>|(~[a-zA-Z])|:([\x00-\x7f]))")
 _NAME = re.compile(r'\s*("(?:[^"\\\n]|\\.)*"|[^\s<]+)')
@@ -48,7 +49,9 @@ class MmfScanner:
         if found[3] is None:
             return (found[1] or "").upper() or found[2].lower()
         code = ord(found[3])
-        return _BINARY_KEYWORDS[code] if code < len(_BINARY_KEYWORDS) else f"keyword {code}"
+        if code < len(_BINARY_KEYWORDS):
+            return _BINARY_KEYWORDS[code]
+        return "HMMSETID" if code == _HMM_SET_ID else f"keyword {code}"
 
     def take(self, symbol: str) -> bool:
         found = _SYMBOL.match(self._text, self._position)

@@ -22,7 +22,7 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.am_interface.kaldi.files import ModelFiles, symbol_table
 from semdec.am_interface.kaldi.scorer import KaldiScorer
-from semdec.am_interface.kaldi.settings import read_pipeline
+from semdec.am_interface.kaldi.settings import read_pipeline, read_subsampling
 from semdec.am_interface.kaldi.transitions import read_model
 from semdec.am_interface.kaldi.tree import Tree
 from semdec.errors import InputError, Place
@@ -69,6 +69,7 @@ class KaldiModel(AcousticModel):
         self.context_width = self._tree.width
         self.dictionary = files.find("lexicon.txt") if files.path.is_dir() else None
         self._is_chain = self._transitions.is_chain
+        self._subsampling = read_subsampling(files, self._is_chain)
         self._hmm_of = cache(self._hmm)
 
     @property
@@ -107,6 +108,7 @@ class KaldiModel(AcousticModel):
             columns,
             self._transform,
             gmms,
+            self._subsampling,
         )
 
     def _id(self, phone: str) -> int:

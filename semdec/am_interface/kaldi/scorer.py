@@ -25,7 +25,7 @@ from semdec.audio.voice_activity import find_speech, levelled
 from semdec.errors import SemdecError
 from semdec.files.stored_values import checked, checked_indices, checked_numbers, checked_record
 
-_CHAIN_SUBSAMPLING = 3
+CHAIN_SUBSAMPLING = 3
 _BLOCK_FRAMES = 256
 
 
@@ -39,11 +39,14 @@ class KaldiScorer:
     """From the expanded features, and a one, to what the Gaussians model."""
     gmms: DiagonalGmms | None
     """Those of the columns' pdfs, in rising order. A neural model has none."""
+    subsampling: int = 1
 
     kind = "kaldi"
 
     def __post_init__(self) -> None:
         pdfs = checked_indices(self.pdf_of_column, self.pdf_count, "pdf_of_column", None)
+        if not 0 < self.subsampling < 100:
+            raise ValueError("the subsampling is out of range")
         if self.gmms:
             shape = self.front_end.expanded_size + 1, self.gmms.dimension
             checked_numbers(self.transform, np.float32, "the transform", *shape)
@@ -52,6 +55,7 @@ class KaldiScorer:
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> KaldiScorer:
+        usual = CHAIN_SUBSAMPLING if settings["is_chain"] else 1
         return cls(
             checked_record(FrontEnd, settings["front_end"]),
             checked(settings["pdf_count"], int, "pdf_count"),
@@ -59,6 +63,7 @@ class KaldiScorer:
             arrays["pdf_of_column"],
             arrays["transform"],
             DiagonalGmms.restore(arrays) if "means" in arrays else None,
+            checked(settings.get("subsampling", usual), int, "subsampling"),
         )
 
     @property
@@ -86,9 +91,7 @@ class KaldiScorer:
             self._is_scored(signal) or not len(signal.values)
         ):
             signal.check_values(np.inf)  # Kaldi floors some log-likelihoods at about -1e19
-            return Features(
-                signal.values, start, shift * (_CHAIN_SUBSAMPLING if self.is_chain else 1)
-            )
+            return Features(signal.values, start, shift * self.subsampling)
         # A lone recording may be half silence, which would skew its mean.
         is_lone = speaker is None and not isinstance(signal, FeatureMatrix)
         if is_lone and self.front_end.removes_mean:
@@ -141,6 +144,7 @@ class KaldiScorer:
             "front_end": asdict(self.front_end),
             "pdf_count": self.pdf_count,
             "is_chain": self.is_chain,
+            "subsampling": self.subsampling,
         }
 
     def arrays(self) -> dict[str, NDArray[Any]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.kaldi.files import ModelFiles
 from semdec.am_interface.kaldi.front_end import MFCC_OPTIONS, FrontEnd
+from semdec.am_interface.kaldi.scorer import CHAIN_SUBSAMPLING
 from semdec.errors import InputError, Place
 from semdec.files.stored_values import LARGEST_NUMBER
 
@@ -33,9 +35,9 @@ def read_pipeline(files: ModelFiles, dimension: int | None) -> tuple[FrontEnd, F
         name: _value(mfcc_options, name, default) for name, (_, default) in MFCC_OPTIONS.items()
     }
     size = max(mfcc["num-ceps"], 1)
-    lda = next(
-        (files.stream(name).matrix() for name in ("final.mat", "lda.mat") if files.find(name)), None
-    )
+    # A neural model's lda.mat is a layer of its network, which only Kaldi runs.
+    names = ("final.mat", "lda.mat") if dimension else ()
+    lda = next((files.stream(name).matrix() for name in names if files.find(name)), None)
     options = (
         files.options("cmvn_opts") | files.options("splice_opts") | files.options("delta_opts")
     )
@@ -63,6 +65,15 @@ def read_pipeline(files: ModelFiles, dimension: int | None) -> tuple[FrontEnd, F
     if not (np.abs(matrix) < LARGEST_NUMBER).all():
         raise InputError(Place(files.path), "the feature transform holds NaN or a huge number")
     return front_end, np.pad(matrix.T, ((0, made + 1 - matrix.shape[1]), (0, 0))).astype(np.float32)
+
+
+def read_subsampling(files: ModelFiles, is_chain: bool) -> int:
+    """How many frames of features each row of a neural model's scores stands for."""
+    for place, text in files.lines("frame_subsampling_factor"):
+        if not re.fullmatch(r"[1-9]\d?", text):
+            raise InputError(place, f"expected a small whole number, found {text[:20]!r}")
+        return int(text)
+    return CHAIN_SUBSAMPLING if is_chain else 1
 
 
 def _mfcc_options(files: ModelFiles, warns: bool) -> Options:

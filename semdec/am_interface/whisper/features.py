@@ -22,7 +22,7 @@ def mel_energies(samples: Samples, bands: int) -> NDArray[np.float32]:
     padded = np.pad(samples, _WINDOW // 2, "reflect")
     frames = sliding_window_view(padded, _WINDOW)[::HOP][: len(samples) // HOP]
     spectrum = np.fft.rfft(frames * np.hanning(_WINDOW + 1)[:-1].astype(np.float32))
-    return np.asarray((spectrum.real**2 + spectrum.imag**2) @ _mel_filters(bands), np.float32)
+    return np.asarray((spectrum.real**2 + spectrum.imag**2) @ slaney_filters(bands), np.float32)
 
 
 def log_mel(energies: NDArray[np.float32], frames: int) -> NDArray[np.float32]:
@@ -32,12 +32,12 @@ def log_mel(energies: NDArray[np.float32], frames: int) -> NDArray[np.float32]:
 
 
 @cache
-def _mel_filters(bands: int) -> NDArray[np.float32]:
+def slaney_filters(bands: int, fft_size: int = _WINDOW) -> NDArray[np.float32]:
     """Triangles of equal area on Slaney's scale, which is linear up to 1 kHz, at 15 mels."""
     step = np.log(6.4) / 27
     mels = np.linspace(0, 15 + np.log(SAMPLE_RATE / 2000) / step, bands + 2)
     edges = np.where(mels < 15, mels * 200 / 3, 1000 * np.exp(step * (mels - 15)))
     low, centre, high = edges[:-2], edges[1:-1], edges[2:]
-    hertz = np.fft.rfftfreq(_WINDOW, 1 / SAMPLE_RATE)[:, None]
+    hertz = np.fft.rfftfreq(fft_size, 1 / SAMPLE_RATE)[:, None]
     triangles = np.minimum((hertz - low) / (centre - low), (high - hertz) / (high - centre))
     return np.asarray(np.maximum(triangles, 0) * 2 / (high - low), np.float32)

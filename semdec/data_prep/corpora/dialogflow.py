@@ -36,6 +36,7 @@ _SYSTEM_ENTITIES = {
     "sys.ordinal": "ordinal",
     "sys.percentage": "percentage",
     "sys.phone-number": "digits",
+    "sys.temperature": "decimal",
     "sys.time": "time",
     "sys.unit-currency": "money",
     "sys.zip-code": "digits",
@@ -74,12 +75,31 @@ def read_dialogflow(path: Path) -> Corpus:
         else:
             lookups += _entries(records, name, place)
     used = {segment.entity for sentence in sentences for segment in sentence.segments}
+    if untyped := sorted(e for e in used - _SYSTEM_ENTITIES.keys() if e.startswith("sys.")):
+        log.warning(
+            "%s: these give their words as said, with no value: %s", path, ", ".join(untyped)
+        )
+    if constants := sorted(_constants(members)):
+        log.warning("%s: constant parameters are left out: %s", path, ", ".join(constants))
     declarations = [
         TypeDeclaration(entity, definition, Place(path))
         for entity, definition in _SYSTEM_ENTITIES.items()
         if entity in used
     ]
     return Corpus(tuple(sentences), tuple(lookups), declarations=tuple(declarations))
+
+
+def _constants(members: Members) -> Iterator[str]:
+    def records(owner: object, key: str) -> list[dict[str, Any]]:
+        found = owner.get(key) if isinstance(owner, dict) else None
+        return [own for own in found if isinstance(own, dict)] if isinstance(found, list) else []
+
+    for _, intent in members.values():
+        for own in (
+            p for reply in records(intent, "responses") for p in records(reply, "parameters")
+        ):
+            if own.get("value") and not str(own["value"]).startswith(("$", "#")):
+                yield f"{own.get('name')} of {intent.get('name')}"
 
 
 def _folder_members(folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -19,7 +21,8 @@ from semdec.data_prep.corpus import (
     Synonym,
     TypeDeclaration,
 )
-from semdec.errors import InputError, Place
+from semdec.data_prep.faults import Faults
+from semdec.errors import InputError, Place, warn_once
 from semdec.files.json_text import expect, fields_of, optional_text, parse_json
 from semdec.files.yaml_text import node_fields, node_place, parse_yaml
 from semdec.symbols import Role
@@ -27,6 +30,9 @@ from semdec.symbols import Role
 log = logging.getLogger(__name__)
 
 _ITEM_KINDS = ("intent", "lookup", "synonym", "regex")
+_KEYS = ("nlu", "slot_types", "required_slots", "responses", "language", "version")
+_RASAS_OTHER_KEYS = ("stories", "rules", "intents", "entities", "slots", "actions", "forms")
+_DIGITS = re.compile(r"(?:\^|\\b)?(?:\\d|\[0-9\])(?:\+|\{([1-9]\d?)(?:,([1-9]\d?))?\})(?:\$|\\b)?")
 _VALUE = re.compile(
     r"""\[(?P<text>[^\[\]]*)\]
         (?: \( \s* (?P<entity>[^\s():][^():]*) (?: : (?P<value>[^()]*) )? \)
@@ -40,19 +46,26 @@ def read_rasa(text: str, file: Path) -> Corpus:
     lookups: list[LookupEntry] = []
     synonyms: list[Synonym] = []
     documents = [node_fields(document, file) for document in parse_yaml(text, file)]
+    patterns: list[TypeDeclaration] = []
+    skipped = Faults()
+    for document in documents:
+        _warn_of_unknown_keys(document, file)
     for item in _nlu_items(documents, file):
-        kind, name, examples = _read_item(item, file)
-        if kind == "intent":
-            sentences += [_sentence(example, name, place) for place, example in examples]
-        elif kind == "lookup":
-            lookups += [LookupEntry(name, example, example) for _, example in examples]
-        elif kind == "synonym":
-            synonyms += [Synonym(example, name) for _, example in examples]
-        else:
-            log.warning(
-                "%s: regex %r is left out: it cannot be spoken", node_place(item, file), name
-            )
-    declarations = _declarations(documents, file)
+        with skipped.noting():
+            kind, name, examples = _read_item(item, file, skipped)
+            if kind == "intent":
+                for place, example in examples:
+                    with skipped.noting():
+                        sentences.append(marked_up_sentence(example, name, place))
+            elif kind == "lookup":
+                lookups += [LookupEntry(name, example, example) for _, example in examples]
+            elif kind == "synonym":
+                synonyms += [Synonym(example, name) for _, example in examples]
+            else:
+                patterns += pattern_types(
+                    name, [own for _, own in examples], node_place(item, file)
+                )
+    declarations = [*patterns, *_declarations(documents, file)]
     return Corpus(
         tuple(sentences),
         tuple(lookups),
@@ -60,7 +73,23 @@ def read_rasa(text: str, file: Path) -> Corpus:
         tuple(declarations),
         requirements=tuple(_requirements(documents, file)),
         responses=tuple(_responses(documents, file)),
+        skipped=tuple(skipped),
     )
+
+
+def pattern_types(name: str, patterns: list[str], place: Place) -> list[TypeDeclaration]:
+    """Only a regular expression for digits can be spoken."""
+    if len(patterns) == 1 and (found := _DIGITS.fullmatch(patterns[0])):
+        lengths = "..".join(filter(None, found.groups()))
+        return [TypeDeclaration(name, f"digits-{lengths}".rstrip("-"), place, may_be_unused=True)]
+    log.warning("%s: regex %r is left out: it cannot be spoken", place, name)
+    return []
+
+
+def _warn_of_unknown_keys(document: dict[str, yaml.Node], file: Path) -> None:
+    for key in sorted(document.keys() - {*_KEYS, *_RASAS_OTHER_KEYS}):
+        hint = "".join(f"; did you mean {own!r}?" for own in get_close_matches(key, _KEYS, 1))
+        log.warning("%s: the key %r is not used%s", node_place(document[key], file), key, hint)
 
 
 def _responses(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[tuple[str, str]]:
@@ -107,7 +136,9 @@ def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[ya
             )
 
 
-def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place, str]]]:
+def _read_item(
+    item: yaml.Node, file: Path, skipped: Faults
+) -> tuple[str, str, list[tuple[Place, str]]]:
     place = node_place(item, file)
     fields = node_fields(item, file)
     kinds = [kind for kind in _ITEM_KINDS if kind in fields]
@@ -117,13 +148,13 @@ def _read_item(item: yaml.Node, file: Path) -> tuple[str, str, list[tuple[Place,
     name = fields[kind].value
     if not isinstance(name, str) or not name.strip():
         raise InputError(place, f"the {kind} needs a name")
-    examples = list(_examples(fields["examples"], file)) if "examples" in fields else []
+    examples = list(_examples(fields["examples"], file, skipped)) if "examples" in fields else []
     if not examples:
         raise InputError(place, f"{kind} {name!r} has no examples")
     return kind, name.strip(), examples
 
 
-def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
+def _examples(node: yaml.Node, file: Path, skipped: Faults) -> Iterator[tuple[Place, str]]:
     if isinstance(node, yaml.SequenceNode):
         for entry in node.value:
             text = node_fields(entry, file).get("text") if entry.id == "mapping" else entry
@@ -132,18 +163,22 @@ def _examples(node: yaml.Node, file: Path) -> Iterator[tuple[Place, str]]:
                     node_place(entry, file), "an example must be text, or have a 'text'"
                 )
             yield node_place(text, file), " ".join(text.value.split())
-    elif isinstance(node, yaml.ScalarNode) and node.style == "|":
-        for number, line in enumerate(node.value.split("\n"), start=node.start_mark.line + 2):
+    elif isinstance(node, yaml.ScalarNode) and (
+        node.style == "|" or (node.value.startswith("- ") and node.style == '"')
+    ):
+        for count, line in enumerate(node.value.split("\n"), start=1):
+            number = node.start_mark.line + 1 + count * (node.style == "|")
             example = line.strip()
             if example and not example.startswith(("-", "#")):
-                raise InputError(Place(file, number), "an example must start with '- '")
+                skipped.append(InputError(Place(file, number), "an example must start with '- '"))
             if example.startswith("-") and example != "-":
                 yield Place(file, number), example[1:].strip()
     elif node.value:
         raise InputError(node_place(node, file), "write 'examples: |', then one '- example' a line")
 
 
-def _sentence(example: str, intent: str, place: Place) -> Sentence:
+def marked_up_sentence(example: str, intent: str, place: Place) -> Sentence:
+    """Its values are written ``[text](slot)``, or in any of Rasa's other ways."""
     segments = split_at_values(example, _VALUE, lambda match: _value(match, place), place)
     return Sentence(segments, intent, place)
 
@@ -159,6 +194,14 @@ def _value(match: re.Match[str], place: Place) -> Segment:
             log.warning("%s: %r has several labels; only the first is used", place, text)
         label = label[0]
     label = fields_of(label, f"the label of {text!r}", place)
+    return labelled_value(text, label, place)
+
+
+def labelled_value(text: str, label: dict[str, Any], place: Place) -> Segment:
+    """From Rasa's ``entity``, ``role``, ``group`` and ``value``."""
+    if "group" in label:
+        cause = "entity groups are not kept: a result has its slots in spoken order"
+        warn_once(log, f"{place.file}: {cause}")
     entity = expect(optional_text(label, "entity", place), str, f'"entity" of {text!r}', place)
     role = optional_text(label, "role", place)
     name = f"{role}.{entity}" if role else entity

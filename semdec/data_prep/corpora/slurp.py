@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any
 
 from semdec.data_prep.corpora.brackets import split_at_values
-from semdec.data_prep.corpus import Corpus, Segment, Sentence
+from semdec.data_prep.corpus import Segment, Sentence
 from semdec.errors import Place
-from semdec.files.json_text import expect, json_lines, optional_text
+from semdec.files.json_text import expect, optional_text
 from semdec.symbols import Role
 
 _VALUE = re.compile(r"\[\s*(?P<slot>[^\s\[\]:][^\[\]:]*):(?P<text>[^\[\]]*)\]")
 
 
-def read_slurp(text: str, file: Path) -> Corpus:
-    return Corpus(tuple(_sentence(record, place) for place, record in json_lines(text, file)))
-
-
-def _sentence(record: dict[str, Any], place: Place) -> Sentence:
+def slurp_sentence(record: dict[str, Any], place: Place) -> Sentence:
     # MASSIVE, which translates SLURP, renamed the field.
     annotation = record.get("sentence_annotation", record.get("annot_utt"))
     text = expect(annotation, str, '"sentence_annotation"', place)

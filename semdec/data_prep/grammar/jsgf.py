@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from pathlib import Path
 
+from semdec.data_prep.faults import Faults
 from semdec.data_prep.grammar.scanner import C_COMMENTS, CURLY_QUOTED, Scanner
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
@@ -22,10 +24,14 @@ from semdec.expressions.tree import (
 )
 from semdec.files.text_files import is_file, read_wording
 
+log = logging.getLogger(__name__)
+
 _LIBRARY = "semdec"
 _SPECIAL_RULES: dict[str, Expression] = {"NULL": NOTHING, "VOID": IMPOSSIBLE}
 _SUFFIXES = (".gram", ".jsgf", ".jsg", ".grm")
 _RULE_NAME = r"<\s*([^<>\s#]+)\s*>"
+_SCRIPT = r"\s*(?:this|out|\$)\."
+_ASSIGNMENT = r"""\$?(\w+)\s*=\s*(?:"([^"]+)"|'([^']+)'|(-?[\d.]+|true|false))[\s;]*"""
 _WORD = r"""(?:[^\s;=|*+<>()\[\]{}"/]|(?<=\w)/(?=\w))+"""
 _DEFINITION = re.compile(rf"(?i:(public)\s*)?{_RULE_NAME}\s*=")
 
@@ -56,8 +62,15 @@ class _JsgfFile:
         if declared := scanner.take(r"(?i)grammar\s+([^\s;]+)"):
             self._name = declared[1]
             scanner.expect(";", "';'")
+        faults = Faults()
         while not scanner.sees(r"\Z"):
-            self._statement()
+            try:
+                self._statement()
+            except InputError as error:
+                faults.append(error)
+                if error.place.file != file or not scanner.take(r"[^;]*;"):
+                    break
+        faults.raise_any()
         # Reading what is referred to now means that every file is known before linking.
         self._targets = {name: self._resolve(name, place) for name, place in self._references}
         for source, name, place in self._imports:
@@ -96,8 +109,7 @@ class _JsgfFile:
             if suffix[1] is None:
                 item = Repeat(item, int(suffix[0] == "+"), None)
             elif suffix[1].strip():
-                name, *value = re.split("[:=]", re.sub(r"\\(.)", r"\1", suffix[1]), maxsplit=1)
-                item = slot(replaced(item, value[0].strip()) if value else item, name.strip())
+                item = _tagged(item, re.sub(r"\\(.)", r"\1", suffix[1]), scanner.place)
         return item
 
     def _leaf(self) -> Expression | None:
@@ -157,3 +169,14 @@ class _JsgfFile:
         raise InputError(
             place, f"grammar {grammar!r} not found: no {parts[-1]}.gram beside this file"
         )
+
+
+def _tagged(item: Expression, tag: str, place: Place) -> Expression:
+    """``{slot}``, ``{slot=value}``, or a script that only assigns a constant."""
+    if not re.match(_SCRIPT, tag):
+        name, *value = re.split("[:=]", tag, maxsplit=1)
+        return slot(replaced(item, value[0].strip()) if value else item, name.strip())
+    if assigned := re.fullmatch(_SCRIPT + _ASSIGNMENT, tag):
+        return slot(replaced(item, assigned[2] or assigned[3] or assigned[4]), assigned[1])
+    log.warning("%s: the script {%s} is not run, so it fills no slot", place, tag.strip())
+    return item

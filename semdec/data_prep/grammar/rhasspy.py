@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
 from pathlib import Path
 
+from semdec.data_prep.faults import Faults
 from semdec.data_prep.grammar.scanner import Scanner
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
@@ -37,18 +39,21 @@ _RANGE = rf"-?\d+(?:\.\d+)?\s*\.\.+\s*-?\d+(?:\.\d+)?(?:\s*,\s*[\d.]+)?(?!{_TEXT
 def read_rhasspy(text: str, file: Path) -> Grammar:
     reader = _Reader(file)
     sentences: dict[str, list[Expression]] = {}
+    faults = Faults()
     for place, line in _lines(text, file):
         if section := SECTION.fullmatch(line):
             reader.intent = section[1]
-        elif not reader.intent:
+            continue
+        if not reader.intent:
             raise InputError(place, "expected an [Intent] before the first sentence")
-        elif rule := _RULE.fullmatch(line):
-            reader.define(rule[1], rule[2], place)
-        else:
-            sentences.setdefault(reader.intent, []).append(
-                reader.parse(line.removeprefix("\\"), place)
-            )
-    reader.check_references()
+        with faults.noting():
+            if rule := _RULE.fullmatch(line):
+                reader.define(rule[1], rule[2], place)
+            else:
+                sentence = reader.parse(line.removeprefix("\\"), place)
+                sentences.setdefault(reader.intent, []).append(sentence)
+    faults += reader.undefined()
+    faults.raise_any()
     intents = {intent: choice(*options) for intent, options in sentences.items()}
     return Grammar(Place(file), intents, reader.rules)
 
@@ -78,6 +83,7 @@ class _Reader:
         key = rule_key(self._file, f"{self.intent}.{name}")
         if key in self.rules:
             raise InputError(place, f"<{name}> is already defined")
+        self.rules[key] = NOTHING  # so that a fault in it is not also one in each use of it
         self.rules[key] = self.parse(body, place)
 
     def parse(self, line: str, place: Place) -> Expression:
@@ -86,10 +92,9 @@ class _Reader:
         scanner.expect(r"\Z", "a word, a group or the end of the line")
         return expression
 
-    def check_references(self) -> None:
-        for name, reference in self._references:
-            if reference.rule not in self.rules:
-                raise InputError(reference.place, f"<{name}> is not defined")
+    def undefined(self) -> list[InputError]:
+        lacking = ((name, own) for name, own in self._references if own.rule not in self.rules)
+        return [InputError(own.place, f"<{name}> is not defined") for name, own in lacking]
 
     def _alternatives(self, scanner: Scanner) -> Expression:
         return scanner.alternatives(lambda: self._item(scanner), weighted=False)
@@ -105,7 +110,8 @@ class _Reader:
         if converters := scanner.take(r"(?:!\w+)+", attached=True):
             item = _converted(item, converters[0], scanner.place)
         while tag := scanner.take(r"\{\s*([^{}:!\s][^{}:!]*)(?::([^{}!]*))?((?:!\w+)*)\s*\}"):
-            item = item if tag[2] is None else replaced(item, tag[2].strip())
+            if tag[2] is not None:  # as in Rhasspy, it holds even if an optional item is not said
+                item = Scope(item, Mark(Action.REPLACE, argument=json.dumps(tag[2].strip())))
             item = slot(_converted(item, tag[3], scanner.place), tag[1].strip())
         return item
 
@@ -117,16 +123,24 @@ class _Reader:
             return reference
         if numbers := scanner.take(_RANGE):
             return Entity("".join(numbers[0].split()), scanner.place)
-        if listed := scanner.take(r"\$([^\W\d][\w/-]*(?:(?<=\d)\.\.\d+)?)((?:,[\w-]+)*)"):
+        if listed := scanner.take(r"\$(\d*[^\W\d][\w/-]*(?:(?<=\d)\.\.\d+)?)((?:,[\w-]+)*)"):
             return self._slot_list(listed[1], listed[2].split(",")[1:], scanner.place)
         if not (word := scanner.take(_WORD)):
             return None
+        if word[0] == "*":
+            return Entity("text", scanner.place)
+        if re.fullmatch(r"-?\d+\.\.|\.\.-?\d+", word[0]):
+            raise InputError(
+                scanner.place, f"the range {word[0]} needs both its ends, as in 1..100"
+            )
         is_integer = re.fullmatch(r"0|-?[1-9]\d{0,14}", word[0])
         return replaced(Words(word[0]), int(word[0])) if is_integer else Words(word[0])
 
     def _slot_list(self, name: str, arguments: list[str], place: Place) -> Expression:
         if name.startswith("semdec/"):
             return Entity(name.partition("/")[2], place)
+        if name in ("rhasspy/days", "rhasspy/months"):
+            return Entity("weekday" if name.endswith("days") else "month", place)
         if name == "rhasspy/number" and len(arguments) >= 2:
             return Entity(",".join(["..".join(arguments[:2]), *arguments[2:]]), place)
         key = rule_key(self._file, f"${name}")

@@ -7,7 +7,7 @@ import re
 
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, sequence
-from semdec.symbols import Action, Mark
+from semdec.symbols import ADDS, Action, Mark
 
 LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 
@@ -16,7 +16,8 @@ _PATH = rf"(?:\.{_NAME})*"
 _COMMENT_OR_STRING = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|//.*|/\*[\s\S]*?\*/""")
 _LONE_LITERAL = re.compile(r"""(\w+|"[^"\\]*"|'[^'\\]*')""")
 _STATEMENT = re.compile(
-    rf"""[\s;]* (?P<target>out{_PATH}|\${_PATH}|{_NAME}) \s*=\s*
+    rf"""[\s;]* (?P<target>out{_PATH}|\${_PATH}|{_NAME})
+        \s* (?: (?P<adds> \+= | =\s*(?P=target)\s*\+ ) | = ) \s*
         (?: (?P<object> new\s+Object(?:\s*\(\s*\))? | \{{\s*\}} )
           | (?P<string> "(?:[^"\\]|\\.)*" | '(?:[^'\\]|\\.)*' )
           | (?P<constant> -?(?:0|[1-9]\d{{0,17}})(?:\.\d+)? | true | false )
@@ -51,6 +52,7 @@ def tag_marks(tag: str, tag_format: str, place: Place) -> Expression:
 
 def _mark(statement: re.Match[str]) -> Mark:
     target = re.sub(r"^(?:out|\$)(?:\.|$)", "", statement["target"])
+    target = ADDS * bool(statement["adds"]) + target
     if statement["string"]:
         text = re.sub(
             r"\\u([0-9a-fA-F]{4})|\\(.)",

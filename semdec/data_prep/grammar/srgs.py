@@ -35,6 +35,16 @@ _BUILT_IN = re.compile(r"builtin:(?:grammar/)?(.*)")
 _VOICEXML_TYPES = {"boolean": "yes_no", "currency": "money", "number": "decimal", "phone": "digits"}
 
 
+def _with_length(name: str, query: str, place: Place) -> str:
+    """VoiceXML's ``digits?length=4`` and ``digits?minlength=3;maxlength=5``."""
+    kind = _VOICEXML_TYPES.get(name, name)
+    given = dict(part.partition("=")[::2] for part in re.split("[;&]", query) if part)
+    if given and (kind != "digits" or given.keys() - {"length", "minlength", "maxlength"}):
+        raise InputError(place, f"only digits takes options, and only of its length: not {query!r}")
+    lengths = given.get("length") or f"{given.get('minlength', 1)}..{given.get('maxlength', 99)}"
+    return f"{kind}-{lengths}" if given else kind
+
+
 def read_srgs(text: str, file: Path) -> Grammar:
     """The intents are the root rule, and each public rule that the root does not use."""
     linker = _Linker()
@@ -74,8 +84,8 @@ class _Linker:
     def _target(self, reference: Reference, document: SrgsDocument) -> Expression:
         place = reference.place
         if built_in := _BUILT_IN.fullmatch(reference.rule):
-            name = built_in[1]
-            return Scope(Entity(_VOICEXML_TYPES.get(name, name), place), Mark(Action.RULE, name))
+            name, _, query = built_in[1].partition("?")
+            return Scope(Entity(_with_length(name, query, place), place), Mark(Action.RULE, name))
         location, _, name = reference.rule.partition("#")
         owner = self._load(location, document, place) if location else document
         claimed = document.media_types.get(reference.rule, owner.media_type)

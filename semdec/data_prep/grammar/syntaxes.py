@@ -6,9 +6,11 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from semdec.data_prep.grammar.alexa import read_alexa
 from semdec.data_prep.grammar.hparse import is_hparse, read_hparse
 from semdec.data_prep.grammar.jsgf import read_jsgf
 from semdec.data_prep.grammar.rhasspy import SECTION, read_rhasspy
+from semdec.data_prep.grammar.rhino import read_rhino
 from semdec.data_prep.grammar.srgs import read_srgs
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, Grammar, Reference, Scope, rule_key
@@ -18,6 +20,8 @@ from semdec.symbols import Action, Mark
 GrammarReader = Callable[[str, Path], Grammar]
 
 _SIGNS: list[tuple[str, GrammarReader]] = [
+    (r'\A\s*\{[\s\S]*?"languageModel"\s*:', read_alexa),
+    (r"\A(?:[-#].*\n|[ \t]*\n)*context[ \t]*:[\s\S]*?^[ \t]+expressions[ \t]*:", read_rhino),
     (r"\A\s*#\s*ABNF|^[ \t]*(?:(?:public|private)\s+)?\$\w+\s*=", read_srgs),
     (r"\A\s*#\s*JSGF|^[ \t]*grammar\s+[\w.$-]+\s*;|^[ \t]*public\s*<[^<>\s]+>\s*=", read_jsgf),
 ]

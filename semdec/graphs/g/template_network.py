@@ -17,6 +17,7 @@ import hassil
 import numpy as np
 from hassil.parser import ParseError
 
+from semdec.data_prep.faults import Faults
 from semdec.data_prep.templates.reading import CUSTOM, Templates
 from semdec.errors import InputError, SemdecError
 from semdec.graphs.g.acyclic import DEAD, FINAL, Acyclic
@@ -95,6 +96,7 @@ class _Writer:
         self._fillers: dict[int, Filler] = {}
         self._symbols = cache(self._symbols_of)
         self._known: dict[tuple[int, Tail], Tail] = {}
+        self._faults = Faults()
         self._sentences: list[hassil.Sentence] = []
         """Kept, so that no other node gets the id of one of theirs."""
 
@@ -117,6 +119,7 @@ class _Writer:
                 )
                 for marks, start in self._block(name, block).items():
                     builder.add_chain(first, state_for(start), cost, marks)
+        self._faults.raise_any()
         gaps: defaultdict[tuple[_Slot, int], list[int]] = defaultdict(list)
         for own in waiting:
             if acceptor.is_final[own]:
@@ -181,7 +184,7 @@ class _Writer:
             except (*_FAULTS, RecursionError, SemdecError) as error:
                 cause = "a rule refers to itself" if isinstance(error, RecursionError) else error
                 place = self._templates.place_of(str(text)[:40] if text else intent)
-                raise InputError(place, f"cannot read {text!r}: {cause}") from None
+                self._faults.append(InputError(place, f"cannot read {text!r}: {cause}"))
         return {marks: self._acceptor.union(own) for marks, own in starts.items()}
 
     def _marks(

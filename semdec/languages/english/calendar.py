@@ -27,6 +27,14 @@ _YEARS_AHEAD = 5
 _RARELY = 0.02
 
 
+def weekday_name() -> Expression:
+    return table({name: name.capitalize() for name in _WEEKDAYS})
+
+
+def month_name() -> Expression:
+    return table({name: name.capitalize() for name in _MONTHS})
+
+
 def date() -> Expression:
     names = {name: number for number, name in enumerate(_MONTHS, start=1)}
     short_names = {name[:3]: number for name, number in names.items()} | {"sept": 9}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import re
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,6 +74,7 @@ class English(Language):
     def fitted_to(
         self, words: Sequence[WrittenWord], vocabulary: Container[str]
     ) -> list[list[WrittenWord]]:
+        words = [_with_its_apostrophe(word, vocabulary) for word in words]
         usual, plural = (
             [part for word in words for part in _without(ending, word, vocabulary)]
             for ending in ("'s", "s")
@@ -144,6 +146,15 @@ class English(Language):
 
 def cmudict_path() -> Path:
     return _data_folder() / "cmudict-en-us.dict"
+
+
+def _with_its_apostrophe(word: WrittenWord, vocabulary: Container[str]) -> WrittenWord:
+    """A source may have "whats" for "what's", or the reverse."""
+    if (last := word.spoken[-1]) in vocabulary:
+        return word
+    ways = last.replace("'", ""), re.sub(r"(?<=\w)(?=(?:[stmd]|re|ve|ll)$)", "'", last, count=1)
+    found = next((way for way in ways if way in vocabulary), last)
+    return WrittenWord(word.start, word.end, (*word.spoken[:-1], found))
 
 
 def _without(ending: str, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:

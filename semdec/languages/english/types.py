@@ -46,6 +46,8 @@ TYPES: dict[str, Callable[[], Expression]] = {
     "digits": numbers.digits,
     "letters": numbers.letters,
     "date": calendar.date,
+    "weekday": calendar.weekday_name,
+    "month": calendar.month_name,
     "time": calendar.time,
     "duration": calendar.duration,
     "money": money,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable
+from functools import partial
 
 from semdec.expressions.tree import Expression, Repeat, choice, optional, sequence
 from semdec.expressions.values import computed, constant, total
@@ -37,6 +38,7 @@ class Types:
         if self._pack.templates:
             found |= {"ordinal": lambda: numbers.ordinals(1, 999), "yes_no": self._yes_no}
             found |= {"date": self._date, "time": self._time, "duration": self._duration}
+            found |= {kind: partial(self._by_own_name, f"{kind}s") for kind in ("weekday", "month")}
         return found
 
     def _percentage(self) -> Expression:
@@ -104,7 +106,10 @@ class Types:
         later = sequence(optional(listed(self._pack.words["conjunctions"])[0]), part)
         return computed(dates.whole_seconds, total(part, Repeat(later, 0, None, 0.2)))
 
-    def _named(self, key: str, values: Iterable[int]) -> Expression:
+    def _by_own_name(self, key: str) -> Expression:
+        return self._named(key, (own.split("|")[0] for own in listed(self._pack.calendar[key])))
+
+    def _named(self, key: str, values: Iterable[object]) -> Expression:
         """A bar parts the names of one value."""
         pairs = zip(values, listed(self._pack.calendar[key]), strict=True)
         return choice(*(constant(n, *map(self._spoken, own.split("|"))) for n, own in pairs))

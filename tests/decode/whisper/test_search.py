@@ -21,7 +21,9 @@ from semdec.decode.whisper.spelling import Progress, Speller
 from semdec.decode.whisper.timing import attended_times, merged_times
 from semdec.decode.whisper.transcript import transcribe
 from semdec.decode.whisper.word_graph import WordGraph
+from semdec.graphs.sampling import sample_paths
 from semdec.languages.english.language import English
+from semdec.symbols import words_of
 
 PIECES = [b" go", b" g", b" up", b" u", b" left", b" le", b"ft", b"o", b"p", b"f", b"t"]
 OTHERS = [bytes([byte]) for byte in range(256) if bytes([byte]) not in PIECES]
@@ -110,9 +112,9 @@ def least_cost(network, words):
 @pytest.mark.parametrize("kind", ["sslm", "annotated", "words"])
 def test_word_costs_are_the_least_of_any_path(examples, kind):
     model = semdec.build(examples / "home.yml", kind=kind, text_only=True)
-    graph, sentences = WordGraph(model._parts.network), model.samples(40)
-    assert len(sentences) == 40
-    for words in (sentence.text.split() for sentence in sentences):
+    graph, paths = WordGraph(model._parts.network), list(sample_paths(model._parts.network, 40))
+    assert len(paths) == 40
+    for words in map(words_of, paths):
         cost = least_cost(model._parts.network, words)
         assert sum(graph.costs_of(words)) == pytest.approx(cost, abs=0.02)
     assert sum(graph.costs_of(["turn", "on", "the", "kettle"])) == math.inf

@@ -1,0 +1,30 @@
+"""Gathering a source's faults, so that one run reports them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from semdec.errors import InputError
+
+_MOST_LISTED = 100
+
+
+class Faults(list[InputError]):
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """A fault ends the block, but not the reading."""
+        try:
+            yield
+        except InputError as error:
+            self.append(error)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(self[0].place, self[0].cause + listed(self[1:]))
+
+
+def listed(faults: Sequence[InputError]) -> str:
+    """Each on a line of its own."""
+    more = f"\n  and {len(faults) - _MOST_LISTED:,} more" * (len(faults) > _MOST_LISTED)
+    return "".join(f"\n  {fault}" for fault in faults[:_MOST_LISTED]) + more

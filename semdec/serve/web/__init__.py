@@ -1,0 +1,1 @@
+"""``semdec serve --http``: a JSON API, and a page that uses it."""
