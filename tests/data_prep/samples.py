@@ -142,6 +142,70 @@ J=3 S=2 E=1 l=-2
 }
 SOURCES = CORPORA | GRAMMARS | NETWORKS
 
+# Each understands SENTENCE as "go", with the city New York.
+EXPORTS = {
+    "sheet.csv": """\
+Trips;;
+Intent;Notes;Utterance
+go;"a; b";fly to [New York](city) café
+stop;;halt
+""",
+    "sheet.tsv": "fly to [New York](city) café\tgo\nfly me to [Rome](city)\tgo\nstop it\tstop\n",
+    "lines.jsonl": """\
+{"text": "fly to [New York](city) café", "intent": "go"}
+{"sentence": "stop it", "label": "stop"}
+""",
+    "list.json": """\
+[
+  {"text": "fly to [New York](city) café", "intent": {"name": "go"}},
+  {"text": "stop it", "intent": "stop"}
+]
+""",
+    "rasa.json": """\
+{"rasa_nlu_data": {
+  "common_examples": [
+    {"text": "fly to NYC café", "intent": "go",
+     "entities": [{"start": 7, "end": 10, "entity": "city", "value": "New York"}]},
+    {"text": "stop it", "intent": "stop", "entities": []}
+  ],
+  "lookup_tables": [{"name": "city", "elements": ["New York", "Rome"]}],
+  "entity_synonyms": [{"value": "Rome", "synonyms": ["Roma"]}],
+  "regex_features": [{"name": "zip", "pattern": "[0-9]{5}"}]
+}}
+""",
+    "lists.yml": "go:\n- fly to [New York](city) café\nstop:\n- stop it\n",
+    "alexa.json": """\
+{"interactionModel": {"languageModel": {
+  "intents": [
+    {"name": "go", "samples": ["fly to {city} café", "book {count} seats"],
+     "slots": [{"name": "city", "type": "CITY"}, {"name": "count", "type": "AMAZON.NUMBER"}]},
+    {"name": "AMAZON.StopIntent", "samples": []}
+  ],
+  "types": [{"name": "CITY", "values": [{"name": {"value": "New York", "synonyms": ["NYC"]}}]}]
+}}}
+""",
+    "rhino.yml": """\
+context:
+  expressions:
+    go:
+      - "(please) [fly, @travel] to $town:city café"
+      - book $pv.TwoDigitInteger:count seats
+  slots:
+    town: [New York, Rome]
+  macros:
+    travel: [go, take me]
+""",
+}
+CASES = {
+    "cases.jsonl": """\
+{"text": "dim it", "intent": "dim", "slots": {"level": 50}}
+{"audio": "a.wav", "acceptable": [null, {"intent": "dim"}]}
+{"text": "a and b", "commands": [{"intent": "a"}, {"intent": "b", "slots": [{"name": "n"}]}]}
+""",
+    "cases.json": '{\n"a.wav": {"intent": "dim", "slots": {"level": "50%"}},\n"hello": null\n}',
+    "cases.csv": "text,intent\ndim to [50%](level),dim\na.wav,dim\nhello,\n",
+}
+
 LABELS = {
     "results.jsonl": """\
 {"id": "a", "status": "ok", "text": "to café", "intent": "go", \

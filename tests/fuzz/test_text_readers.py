@@ -13,11 +13,23 @@ from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.data_prep.usage import read_usage
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import read_annotations
+from semdec.evaluate.testing.cases import read_cases
 from semdec.files.text_files import read_text
 from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce
-from tests.data_prep.samples import CORPORA, LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE
+from tests.data_prep.samples import (
+    CASES,
+    CORPORA,
+    EXPORTS,
+    LABELS,
+    LEXICON,
+    PHONES,
+    SENTENCE,
+    SOURCES,
+    USAGE,
+)
+from tests.data_prep.workbooks import workbook
 from tests.fuzz.damage import damaged, result_or_our_error
 
 AGENT = {
@@ -39,10 +51,10 @@ def zipped(members):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.parametrize("name", SOURCES | EXPORTS)
 @given(draws=st.data())
 def test_sources(write, name, draws):
-    path = write(name, draws.draw(damaged(SOURCES[name].encode())))
+    path = write(name, draws.draw(damaged((SOURCES | EXPORTS)[name].encode())))
     kind = (
         draws.draw(st.sampled_from(["sslm", "annotated", "words"])) if name in CORPORA else "sslm"
     )
@@ -66,10 +78,11 @@ def test_folders(write, tmp_path, form, draws):
     "packed",
     [
         zipped(FOLDERS["dialogflow"]),
+        workbook([["text", "intent"], ["stop it", "stop"]]),
         gzip.compress(CORPORA["frames.txt"].encode(), mtime=0),
         CORPORA["frames.txt"].encode("utf-16"),
     ],
-    ids=["zip", "gzip", "utf-16"],
+    ids=["zip", "xlsx", "gzip", "utf-16"],
 )
 @given(draws=st.data())
 def test_containers(write, packed, draws):
@@ -88,6 +101,14 @@ def test_labels_and_hypotheses(write, name, draws):
         assert measure(pairs).word_error_rate in (0, None)
     with result_or_our_error():
         assert all("\n" not in words for _, words in read_hypotheses(read_text(path), path, False))
+
+
+@pytest.mark.parametrize("name", CASES)
+@given(draws=st.data())
+def test_cases(write, name, draws):
+    path = write(name, draws.draw(damaged(CASES[name].encode())))
+    with result_or_our_error():
+        assert all(case.input and case.acceptable for case in read_cases(path, English()))
 
 
 @given(content=damaged(LEXICON.encode()))

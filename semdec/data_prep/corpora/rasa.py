@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -45,11 +45,11 @@ def read_rasa(text: str, file: Path) -> Corpus:
     sentences: list[Sentence] = []
     lookups: list[LookupEntry] = []
     synonyms: list[Synonym] = []
-    documents = [node_fields(document, file) for document in parse_yaml(text, file)]
+    nodes = parse_yaml(text, file)
+    documents = [node_fields(node, file) for node in nodes]
+    _warn_of_unknown_keys(nodes, file)
     patterns: list[TypeDeclaration] = []
     skipped = Faults()
-    for document in documents:
-        _warn_of_unknown_keys(document, file)
     for item in _nlu_items(documents, file):
         with skipped.noting():
             kind, name, examples = _read_item(item, file, skipped)
@@ -86,10 +86,11 @@ def pattern_types(name: str, patterns: list[str], place: Place) -> list[TypeDecl
     return []
 
 
-def _warn_of_unknown_keys(document: dict[str, yaml.Node], file: Path) -> None:
-    for key in sorted(document.keys() - {*_KEYS, *_RASAS_OTHER_KEYS}):
-        hint = "".join(f"; did you mean {own!r}?" for own in get_close_matches(key, _KEYS, 1))
-        log.warning("%s: the key %r is not used%s", node_place(document[key], file), key, hint)
+def _warn_of_unknown_keys(documents: Iterable[yaml.Node], file: Path) -> None:
+    for node in (key for document in documents for key, _ in document.value):
+        if (key := str(node.value).lower()) not in (*_KEYS, *_RASAS_OTHER_KEYS):
+            hint = "".join(f"; did you mean {own!r}?" for own in get_close_matches(key, _KEYS, 1))
+            log.warning("%s: the key %r is not used%s", node_place(node, file), key, hint)
 
 
 def _responses(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[tuple[str, str]]:

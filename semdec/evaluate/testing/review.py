@@ -19,7 +19,8 @@ from semdec.storage.parts import ModelParts
 
 _FEWEST_EXAMPLES = 5
 _LEAST_RECALL = 0.6
-_SAMPLES = 500
+_DRAWS, _SAMPLES = 8, 100
+"""One draw has each sentence once, and so only one of its meanings."""
 _CLOSE_PHONES = 2
 
 Words = tuple[str, ...]
@@ -78,7 +79,8 @@ def review(model: Model, options: SearchOptions) -> Review:
             "this model keeps no examples with intents: give a file of cases, or build it again"
         )
     else:
-        texts = [(own.intent, own.text) for own in model.samples(_SAMPLES) if own.intent]
+        drawn = (own for seed in range(_DRAWS) for own in model.samples(_SAMPLES, seed))
+        texts = sorted({(own.intent, own.text) for own in drawn if own.intent})
         trials = [Trial(intent, text, model.parse(text, options=options)) for intent, text in texts]
     right = Counter(
         own.intent for own in trials if (own.result.intent or OUT_OF_SCOPE) == own.intent
@@ -117,7 +119,7 @@ def _sound_alikes(texts: Iterable[tuple[str, str]], parts: ModelParts) -> list[S
     found: dict[tuple[str, str], tuple[str, str]] = {}
     for fillers in by_gap.values():
         for ((first, word), text), ((second, other), twin) in combinations(fillers.items(), 2):
-            is_new = first != second and (first, second) not in found
+            is_new = first != second and word != other and (first, second) not in found
             if is_new and align(phones(word), phones(other)).errors <= _CLOSE_PHONES:
                 found[first, second] = text, twin
     return [SoundAlike(*own) for own in sorted(found.items())]

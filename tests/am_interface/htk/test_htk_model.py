@@ -96,6 +96,8 @@ def test_binary_definitions(write):
     assert model.scorer([0]).arrays()["means"].tolist() == [[7, 8]]
     with pytest.raises(InputError, match="cut short"):
         read_htk_model(write("model", b"".join(parts)[:-9]))
+    named = read_htk_model(write("model", b"".join([parts[0], keyword(119), b" my\n", *parts[1:]])))
+    assert named.scorer([0]).arrays()["means"].tolist() == [[7, 8]]
 
 
 @pytest.mark.parametrize(

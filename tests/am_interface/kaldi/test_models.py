@@ -47,6 +47,15 @@ def test_a_text_chain_model_on_stored_likelihoods(chain, tmp_path, examples, pdf
     assert "found audio" in model.decode(examples / "dim.wav").error
 
 
+def test_an_nnet3_folder_has_its_own_subsampling_and_lda(chain, write, tmp_path):
+    write("am/frame_subsampling_factor", "4\n")
+    write("am/lda.mat", "[\n 1 2 3\n 4 5 6 ]\n")
+    semdec.build(tmp_path / "g.jsgf", am=chain).save(tmp_path / "m")
+    np.save(tmp_path / "x.npy", 20 * np.eye(6)[[0, 2, 3, 4, 5, 0]])
+    (slot,) = semdec.load(tmp_path / "m").decode(tmp_path / "x.npy").slots
+    assert (slot.start, slot.end) == (0.04, 0.2)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
