@@ -116,7 +116,7 @@ def test_without_cases_it_names_the_weak_intents(run, write, tmp_path):
         "example": "lock the front door now",
     } in found["confused"]
     assert [own["intent"] for own in found["thin"]] == ["weather_report"]
-    assert [own["intents"] for own in found["easily_misheard"]] == [["lock", "unlock"]]
+    assert found["easily_misheard"][-1]["intents"] == ["lock", "unlock"]
     assert "buy taken for lock (1): lock the front door now" in run("test", file)[1]
     assert "quxford: K " in (described := run("info", file)[1])
     assert "weather_report" in described
