@@ -56,6 +56,7 @@ def acoustic_models(folder: Path) -> dict[str, dict[str, Path]]:
         "htk-voxforge": {"am": INTEROP / "htk-voxforge", "lexicon": stressed},
         "htk-p2fa": {"am": INTEROP / "htk-p2fa", "lexicon": stressed},
         "hama": {"am": hama_folder(folder)},
+        "wav2vec2": {"am": Path("facebook/wav2vec2-base-960h")},
     }
 
 

@@ -105,7 +105,7 @@ def test_corpora_and_grammars(page, folder, write):
     for language, text in blocks(page, *SOURCES):
         write("slots/drink", "tea\ncoffee\n")
         sources = [write(f"source.{language}", text)]
-        if language in ("xml", "yaml") and "nlu:" not in text:
+        if language in ("xml", "yaml") and not re.search("^(nlu|intents):", text, re.MULTILINE):
             sentence = "- to [Seattle](ACity) [two](count) [noon](when) [hi](note) [small](size)"
             example = sentence if language == "yaml" else "- to [Seattle](ACity)"
             sources += [

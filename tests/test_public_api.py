@@ -47,7 +47,9 @@ def interface():
 
 @each_release
 def test_all_that_was_promised_is_there(promises):
-    assert not set(promises.read_text().splitlines()).difference(interface())
+    # What was required may have become optional.
+    offered = {*interface(), *(f"{line}, required" for line in interface())}
+    assert not set(promises.read_text().splitlines()).difference(offered)
 
 
 @each_release

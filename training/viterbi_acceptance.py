@@ -20,13 +20,13 @@ from training.regression import regression
 from training.trials import Trial, held_out, threshold_for, trials_of
 
 # Each is fitted on every so many recordings. The default has two kinds of scores.
-_MODELS = {"default": 1, "sphinx": 3, "kaldi-minilibrispeech": 3, "hama": 3}
+_MODELS = {"default": 1, "sphinx": 3, "kaldi-minilibrispeech": 3, "hama": 3, "wav2vec2": 3}
 _FAMILIES = {
     # The aim is 15% of near misses, and a task that was never seen needs a margin.
     ("default",): 0.12,
     # These hear less well, so the same aim would cost too many commands.
     ("sphinx", "kaldi-minilibrispeech"): 0.25,
-    ("hama",): 0.35,
+    ("hama", "wav2vec2"): 0.25,
 }
 _LOWEST_THRESHOLD = 0.2
 # Any talk is full of near misses of a one-word command, so the aim for those is 10%.

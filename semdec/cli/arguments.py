@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
@@ -12,6 +13,15 @@ from semdec.building.options import CHOICES, BuildOptions
 from semdec.cli.rescoring_arguments import add_rescore, add_train_rescorer
 from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
 from semdec.serve.settings import DEFAULT_HTTP_URI, DEFAULT_URI, Limits
+
+
+def parsed(argv: Sequence[str]) -> argparse.Namespace:
+    """argparse loses an optional argument that comes after a flag, unless it is asked again."""
+    arguments, rest = (parser := argument_parser()).parse_known_args(argv)
+    if not rest or argv[0] != arguments.command:
+        return parser.parse_args(argv) if rest else arguments
+    command: ArgumentParser = arguments.parser
+    return command.parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
 
 
 def argument_parser() -> ArgumentParser:
@@ -37,6 +47,7 @@ def argument_parser() -> ArgumentParser:
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
         )
         add_arguments(command)
+        command.set_defaults(parser=command)
         command.add_argument("-v", "--verbose", action="store_true", help="log more detail")
     return parser
 
@@ -215,9 +226,10 @@ def _parse(command: ArgumentParser) -> None:
     _takes_turns(command)
     command.add_argument(
         "input",
-        nargs="*",
-        metavar="TEXT",
-        help="a sentence, a file with one a line, or an SLF lattice (default: standard input)",
+        nargs="?",
+        default="-",
+        metavar="FILE",
+        help="a sentence a line, an SLF lattice, or just a sentence (default: standard input)",
     )
     _add_setting(command, "nbest", SearchOptions.nbest, "list this many sentences of a lattice")
 

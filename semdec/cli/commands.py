@@ -112,7 +112,7 @@ def serve(arguments: Namespace) -> int:
 def parse(arguments: Namespace) -> int:
     options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
-    given: str = " ".join(arguments.input) or "-"
+    given: str = arguments.input
     lines: Iterable[str]
     if given == "-":
         name = "standard input"

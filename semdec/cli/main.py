@@ -11,7 +11,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from semdec.cli.arguments import argument_parser
+from semdec.cli.arguments import parsed
 from semdec.errors import SemdecError, UsageError, os_cause
 
 FAILED, WRONG_USAGE = 1, 2
@@ -28,7 +28,7 @@ def run() -> int:
 
 
 def main(argv: Sequence[str] | None = None, compiles_ahead: bool = False) -> int:
-    arguments = argument_parser().parse_args(argv)
+    arguments = parsed(sys.argv[1:] if argv is None else argv)
     # The matrices are small: more BLAS threads burn processor time and save none.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -4,31 +4,21 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pynini
 import pywrapfst
 from numpy.typing import ArrayLike, NDArray
 
-ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("cost", "<f4"), ("target", "<i4")])
-STATE = np.dtype(
-    [("final", "<f4"), *((name, "<u4") for name in ("first", "arcs", "iepsilons", "oepsilons"))]
-)
+from semdec.graphs.formats.fst_file import ARC, MAGIC, STATE, FstArrays
+
 # Magic, FST type, arc type, version, flags, properties, start, states, arcs.
 _HEADER = struct.Struct("<i i5s i8s i i Q q q q")
-MAGIC = 2125659606
 _HEADER_START = (MAGIC, 5, b"const", 8, b"standard", 2, 0, 1)
 
 ArcRow = tuple[int, int, int, int, float]
 """Source, target, input label, output label and cost."""
-
-
-class FstArrays(NamedTuple):
-    start: int
-    final_cost: NDArray[np.float32]
-    source: NDArray[np.intp]
-    arcs: NDArray[Any]
 
 
 def fst_from_rows(final_cost: ArrayLike, rows: Sequence[ArcRow] | NDArray[Any]) -> pynini.Fst:

@@ -131,8 +131,8 @@ def test_a_grammar_is_checked_for_ambiguity_and_sound_alikes(run, text_model, tm
 
 
 def test_parse_takes_a_sentence_but_not_a_mistyped_file(run, home_file):
-    for words in ([ON], ON.split(), [ON + "."]):
-        assert json.loads(run("parse", home_file, *words, "--json")[1])["intent"] == "switch"
+    for rest in ([ON, "--json"], ["--json", ON + "."]):
+        assert json.loads(run("parse", home_file, *rest)[1])["intent"] == "switch"
     assert run("parse", home_file, "la " * 200)[0] == 0
     status, _, err = run("parse", home_file, "sentenses.txt")
     assert (status, "sentenses.txt: no such file" in err.lower()) == (1, True)

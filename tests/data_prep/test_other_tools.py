@@ -99,6 +99,7 @@ def test_a_slot_file_that_starts_with_a_digit_is_no_money(model_of, write, meani
             RASA + "    - bye]\n    - 👍\n- intent: later\n",
             ["a.yml:5", "a.yml:6", "a.yml:7"],
         ),
+        ("a.yml", RASA + "- regex: id\n  examples: [a+b]\n", ["a.yml:5: regex 'id' is left out"]),
         ("a.yml", "slot_type:\n  a: date\n" + RASA, ["a.yml:1", "did you mean 'slot_types'"]),
         (
             "a.yml",

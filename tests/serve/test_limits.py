@@ -11,6 +11,7 @@ from wyoming.intent import Recognize
 from wyoming.ping import Ping
 
 from semdec.errors import SemdecError, UsageError
+from semdec.serve.home_assistant import not_understood
 from semdec.serve.service import Service
 from semdec.serve.settings import DEFAULT_URI, Limits, address_of, uri_of
 from tests.serve.clients import MONO_16K, ask, audio_messages, exchange, raw_socket, transcribe
@@ -96,7 +97,7 @@ def test_half_a_surrogate_pair_is_only_text(serving):
             writer.write(header("recognize", data={"text": "\ud800", "context": {"a": "\ud800"}}))
             return await async_read_event(reader)
 
-    assert serving(scenario).data == {"context": {"a": "\ud800"}}
+    assert serving(scenario).data == {"text": not_understood("en"), "context": {"a": "\ud800"}}
 
 
 def test_a_stream_may_reach_its_limit_but_not_pass_it(serving):

@@ -13,6 +13,7 @@ from wyoming.intent import Intent, NotRecognized, Recognize
 from wyoming.ping import Ping
 
 import semdec
+from semdec.serve.home_assistant import not_understood
 from semdec.serve.pcm import PcmBlocks, PcmFormat
 from semdec.serve.service import Service
 from tests.serve.clients import ask, audio_messages, exchange, raw_socket, transcribe
@@ -135,7 +136,7 @@ def test_vad_sensitivity_changes_when_the_utterance_ends(home_file, dim):
 )
 def test_other_text_is_not_recognised(serving, text):
     (reply,) = serving(lambda uri: ask(uri, Recognize(text, {"a": 1}), until="not-recognized"))
-    assert NotRecognized.from_event(reply) == NotRecognized(context={"a": 1})
+    assert NotRecognized.from_event(reply) == NotRecognized(not_understood("en"), {"a": 1})
 
 
 def test_unknown_types_are_ignored_and_long_replies_arrive_whole(serving):

@@ -4,15 +4,28 @@ from __future__ import annotations
 
 import struct
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semdec.files.binary import BinaryReader
 from semdec.files.text_files import starts_with
-from semdec.graphs.fst_arrays import ARC, MAGIC, STATE, FstArrays
 
+MAGIC = 2125659606
+ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("cost", "<f4"), ("target", "<i4")])
+STATE = np.dtype(
+    [("final", "<f4"), *((name, "<u4") for name in ("first", "arcs", "iepsilons", "oepsilons"))]
+)
 _HAS_INPUT_SYMBOLS, _HAS_OUTPUT_SYMBOLS, _IS_ALIGNED = 1, 2, 4
 _ALIGNMENT = 16
+
+
+class FstArrays(NamedTuple):
+    start: int
+    final_cost: NDArray[np.float32]
+    source: NDArray[np.intp]
+    arcs: NDArray[Any]
 
 
 def is_fst(path: Path) -> bool:

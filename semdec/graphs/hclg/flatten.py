@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.graphs.fst_arrays import FstArrays
+from semdec.graphs.formats.fst_file import FstArrays
 from semdec.graphs.hclg.hmm_fst import StateVisit
 from semdec.graphs.hclg.lexicon_fst import FIRST_DISAMBIGUATOR
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph

@@ -83,7 +83,7 @@ def test_case_frame_notation(write):
     )
 
 
-def test_rasa_roles_values_lookups_and_synonyms_stay_text(write, caplog):
+def test_rasa_roles_values_lookups_and_synonyms_stay_text(write):
     corpus = read_corpus(
         write(
             "nlu.yml",
@@ -111,7 +111,7 @@ def test_rasa_roles_values_lookups_and_synonyms_stay_text(write, caplog):
     )
     assert corpus.lookups == (LookupEntry("on", "007", "007"), LookupEntry("on", "off", "off"))
     assert corpus.synonyms == (Synonym("null", "1.50"),)
-    assert "nlu.yml:10: regex 'zip' is left out" in caplog.text
+    assert [(own.name, own.definition) for own in corpus.declarations] == [("zip", "digits-5")]
 
 
 def test_dialogflow_zip_and_folder(tmp_path):
@@ -147,30 +147,18 @@ RASA = "nlu:\n- intent: go\n  examples: |\n    - fine\n"
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("a.yml", RASA + "    - to [Rome(city)\n", ":5: unclosed '['"),
-        ("a.yml", RASA + "    - to [Rome](city\n", ":5: '[Rome](city' needs a complete slot"),
-        ("a.yml", RASA + "    - to Rome](city)\n", ":5: a ']' that nothing opened"),
-        ("a.yml", RASA + "    - to [](city)\n", ":5: the value of 'city' is empty"),
-        ("a.yml", RASA + "    - [a]{entity}\n", ":5: not valid JSON"),
-        ("a.yml", RASA + '    - [a]{"role": "x"}\n', ":5: \"entity\" of 'a' is missing"),
-        ("a.yml", RASA + "    no dash\n", ":5: an example must start with '- '"),
-        ("a.yml", RASA + "    - ?!\n", ":5: nothing to say"),
-        ("a.yml", RASA + "- intnet: x\n", ":5: an item needs exactly one of"),
-        ("a.yml", RASA + "- intent: x\n", ":5: intent 'x' has no examples"),
         ("a.yml", RASA + "  examples: |\n    - again\n", ":5: 'examples' is given twice"),
         ("a.yml", RASA + "\t- tab\n", ":5: not valid YAML"),
         ("a.yml", RASA + '- intent: "\\UFFFFFFFF"\n', ":5: not valid YAML: a number is out"),
         ("a.xml", '<task name="t"><slot name="a" required="y"/></task>', ":1: required must be"),
         ("a.xml", '<type name="t"/>\n<type name="t"/>', ":2: the type 't' is already defined"),
         ("a.xml", '<type name="t"><Value>a</Value></type>', ":1: expected <value> or <slot>"),
-        ("a.yml", "version: '3.1'\n", ": the corpus is empty"),
+        ("a.yml", "version: '3.1'\n", ":1: not a known format: it has the keys version"),
         ("a.txt", " \n", ": the corpus is empty"),
         ("a.txt", "just some words\n", ":1: not a known format"),
         ("a.iob", "BOS a EOS\tO O x\nBOS a b EOS\tO O x\n", ":2: 2 words but 1 tags"),
         ("a.conll", "a B-x\nb X-y\n", ":2: 'X-y' is not a tag"),
         ("a.conll", "a B-x\nb\n", ":2: 1 columns, but line 1 has 2"),
-        ("a.jsonl", '{"sentence_annotation": "a"}\n{"intent": "b"}', ':2: "sentence_annotation"'),
-        ("a.jsonl", '{"sentence_annotation": "a"}\n\n{"sen', ":3: not valid JSON"),
         ("a.jsonl", '{"sentence_annotation": "[city Rome]"}', ":1: '[city Rome]' needs"),
         ("a.txt", "a-(null)\nb-(x:y)\n", ":2: 'b-(x:y)' needs a label"),
         ("a.zip", b"PK\x03\x04 cut", ": unreadable zip file"),
@@ -184,6 +172,29 @@ def test_a_fault_names_file_line_and_cause(write, name, content, message):
     with pytest.raises(InputError) as caught:
         read_corpus(path, English())
     assert str(caught.value).startswith(f"{path}{message}")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.yml", RASA + "    - to [Rome(city)\n", ":5: unclosed '['"),
+        ("a.yml", RASA + "    - to [Rome](city\n", ":5: '[Rome](city' needs a complete slot"),
+        ("a.yml", RASA + "    - to Rome](city)\n", ":5: a ']' that nothing opened"),
+        ("a.yml", RASA + "    - to [](city)\n", ":5: the value of 'city' is empty"),
+        ("a.yml", RASA + "    - [a]{entity}\n", ":5: not valid JSON"),
+        ("a.yml", RASA + '    - [a]{"role": "x"}\n', ":5: \"entity\" of 'a' is missing"),
+        ("a.yml", RASA + "    no dash\n", ":5: an example must start with '- '"),
+        ("a.yml", RASA + "    - ?!\n", ":5: nothing to say"),
+        ("a.yml", RASA + "- intnet: x\n", ":5: an item needs exactly one of"),
+        ("a.yml", RASA + "- intent: x\n", ":5: intent 'x' has no examples"),
+        ("a.jsonl", '{"sentence_annotation": "a"}\n{"intent": "b"}', ':2: the line needs "text"'),
+        ("a.jsonl", '{"sentence_annotation": "a"}\n\n{"sen', ":3: not valid JSON"),
+    ],
+)
+def test_an_odd_example_is_left_out_with_its_line_and_cause(write, caplog, name, content, message):
+    path = write(name, content)
+    assert len(read_corpus(path, English()).sentences) == 1
+    assert f"{path}{message}" in caplog.text
 
 
 def test_bio_files_must_agree(write):

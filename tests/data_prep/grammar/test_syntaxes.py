@@ -178,7 +178,8 @@ def test_a_fault_names_file_line_and_cause(text_model, content, message):
         ),
         ("public <a> = to “New York” {c};", "to new york", [("c", "New York")]),
         ("[a]\nset (0 .. 100, 5){n}", "set 15", [("n", 15)]),
-        ("[a]\nset [loudly]{v:high} now", "set now", []),
+        ("[a]\nset [loudly]{v:high} now", "set now", [("v", "high")]),  # as Rhasspy gives it
+        ("[a]\nset [loudly]{v} now", "set now", []),
         (
             "[a]\nx = red |\n  green \\\n  tea\n  | blue\nset <x>{c}",
             "set green tea",

@@ -79,7 +79,8 @@ def test_a_wide_beam_finds_what_brute_force_does(moves, seed):
             -sum(tree.logs(tokens[:n])[token] for n, token in enumerate([*tokens, END]))
             for tokens in spellings(f" {' '.join(words)}".encode())
         )
-    parts = WordGraph(moves._parts.network), Proposals(VOCABULARY, English()), Speller(English())
+    graph = WordGraph(moves._parts.network)
+    parts = graph, Proposals(graph, VOCABULARY, English()), Speller(English())
     search = BeamSearch(*parts, VOCABULARY, [Start(tree.root, 0, 0)], 1000, 100, 0)
     search.run(tree, 12)
     found = {sentence.progress.words: sentence.cost for sentence in search.sentences}
@@ -114,7 +115,7 @@ def test_word_costs_are_the_least_of_any_path(examples, kind):
     model = semdec.build(examples / "home.yml", kind=kind, text_only=True)
     graph, paths = WordGraph(model._parts.network), list(sample_paths(model._parts.network, 40))
     assert len(paths) == 40
-    for words in map(words_of, paths):
+    for words in (list(words_of(path)) for path in paths):
         cost = least_cost(model._parts.network, words)
         assert sum(graph.costs_of(words)) == pytest.approx(cost, abs=0.02)
     assert sum(graph.costs_of(["turn", "on", "the", "kettle"])) == math.inf

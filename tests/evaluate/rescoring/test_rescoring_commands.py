@@ -147,5 +147,5 @@ def test_says_what_to_install(trips_file, tmp_path, monkeypatch):
         sys.modules, "semdec.evaluate.rescoring.maximum_entropy_training", raising=False
     )
     monkeypatch.setitem(sys.modules, "scipy", None)
-    with pytest.raises(SemdecError, match=r"semdec\[compare\]"):
+    with pytest.raises(SemdecError, match=r"\.\[compare\]"):
         train(trips_file, "--model", "melm2", "-o", tmp_path / "file")
