@@ -5,8 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/.installed
 	$(BIN)/semdec build examples/home.yml -o home.semdec
-	@echo "examples/dim.wav is synthetic speech, made with flite."
-	$(BIN)/semdec decode home.semdec examples/dim.wav
+	@echo "These recordings are synthetic speech, made with flite."
+	$(BIN)/semdec decode home.semdec examples/dim.wav examples/dont.wav
 
 test: .venv/.installed-dev
 	$(BIN)/ruff check

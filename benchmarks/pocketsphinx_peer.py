@@ -23,7 +23,8 @@ def recognise(decoder: Decoder, file: Path) -> str:
 
 def main() -> None:
     grammar, *files = sys.argv[1:]
-    decoder = Decoder(jsgf=grammar, loglevel="FATAL", **TUNED)
+    kind = "fsg" if grammar.endswith(".fsg") else "jsgf"
+    decoder = Decoder(loglevel="FATAL", **{kind: grammar}, **TUNED)
     for file in files:
         print(recognise(decoder, Path(file)))
 

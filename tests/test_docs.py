@@ -96,6 +96,8 @@ def test_commands(page, folder, write, request):
 @pages_with("python")
 def test_python_snippets(page, folder):
     Path("home.semdec").unlink()
+    for _, text in blocks(page, "sh")[: page == "tutorial.md"]:
+        run_in_shell(text)
     for _, text in blocks(page, "python"):
         exec(compile(text, page, "exec"), {})
 
@@ -117,6 +119,18 @@ def test_corpora_and_grammars(page, folder, write):
 def test_the_readme_shows_the_demos_real_output(folder):
     recipe = re.findall(r"\$\(BIN\)/(semdec decode .*)", (ROOT / "Makefile").read_text())
     assert run_in_shell(*recipe) == blocks("README.md", "text")[0][1]
+
+
+def test_the_events_that_the_manual_shows_have_the_real_fields(home, examples):
+    stream = home.stream(16_000)
+    events = [own.to_dict() for own in stream.feed(soundfile.read(examples / "dim.wav")[0])]
+    for shown in map(json.loads, blocks("streaming.md", "json")[0][1].splitlines()):
+        assert list(shown) == next(list(own) for own in events if own["event"] == shown["event"])
+
+
+def test_no_page_or_message_sends_users_to_the_package_on_pypi():
+    files = [*PAGES.values(), *(ROOT / "semdec").rglob("*.py")]
+    assert [own for own in files if re.search(r"pip install ['\"]?semdec", own.read_text())] == []
 
 
 def test_the_readmes_corpus_is_a_recogniser(folder, speak, meaning):

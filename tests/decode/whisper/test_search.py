@@ -81,7 +81,7 @@ def test_a_wide_beam_finds_what_brute_force_does(moves, seed):
         )
     graph = WordGraph(moves._parts.network)
     parts = graph, Proposals(graph, VOCABULARY, English()), Speller(English())
-    search = BeamSearch(*parts, VOCABULARY, [Start(tree.root, 0, 0)], 1000, 100, 0)
+    search = BeamSearch(*parts, VOCABULARY, English(), [Start(tree.root, 0, 0)], 1000, 100, 0)
     search.run(tree, 12)
     found = {sentence.progress.words: sentence.cost for sentence in search.sentences}
     assert found == pytest.approx(expected, abs=0.02)
