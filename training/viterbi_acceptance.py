@@ -26,7 +26,8 @@ _FAMILIES = {
     ("default",): 0.12,
     # These hear less well, so the same aim would cost too many commands.
     ("sphinx", "kaldi-minilibrispeech"): 0.25,
-    ("hama", "wav2vec2"): 0.25,
+    # One hears badly and one well.
+    ("hama", "wav2vec2"): 0.15,
 }
 _LOWEST_THRESHOLD = 0.2
 # Any talk is full of near misses of a one-word command, so the aim for those is 10%.

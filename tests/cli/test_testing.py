@@ -46,7 +46,8 @@ def lines(*records):
     [
         (
             "a.jsonl",
-            lines(
+            "# the hall\n"
+            + lines(
                 {"audio": "dim.wav", "intent": "dim", "slots": DIM},
                 {
                     "text": f"{ON} and turn off the bedroom lights",

@@ -20,6 +20,7 @@ from semdec.files.text_files import numbered_lines, read_wording
 from semdec.languages.language import Language
 from semdec.symbols import Role
 
+_COMMENT = re.compile(r"^(?:#|//|```).*", re.MULTILINE)
 _MEANING_KEYS = ("intent", "commands", "acceptable")
 
 
@@ -50,7 +51,7 @@ def read_cases(path: Path, language: Language) -> list[Case]:
 
 
 def _cases(path: Path, language: Language, faults: Faults) -> Iterator[Case]:
-    text = read_wording(path) if is_text_file(path) else ""
+    text = _COMMENT.sub("", read_wording(path)) if is_text_file(path) else ""
     if is_workbook(path):
         yield from _from_pairs(pairs_in_workbook(path), path, faults)
     elif re.match(r"\s*(?:\{|\[\s*\{)", text) and '"rasa_nlu_data"' not in text:
@@ -65,7 +66,7 @@ def _cases(path: Path, language: Language, faults: Faults) -> Iterator[Case]:
 
 def _records(text: str, file: Path, faults: Faults) -> Iterator[tuple[Place, object]]:
     """JSON lines, a list, or a map from each sentence or recording to its meaning."""
-    if re.match(r"\s*\{.*\}[ \t]*\n", text + "\n") and '"' in text:
+    if re.match(r"\s*\{.*\}[ \t]*\n", text + "\n"):
         parts = list(numbered_lines(text, file))
     else:
         parts = [(Place(file), text)]

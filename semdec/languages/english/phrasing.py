@@ -41,12 +41,14 @@ _PREPOSITIONS = words_in("to of for from in into on onto at by with about around
 _COPULAS = words_in("is are was were am isn't aren't wasn't it's there's has had looks seems")
 
 PHRASING = Phrasing(
+    # In quick speech the "I" of "may I have" is swallowed.
     requests=phrases_in(
         """i want, i need, i'd like, i would like, i'd love, i wanna, i have to, i must, we want,
         we need, we'd like, we would like, we want to, we need to, we'd like to, can i, could i,
         may i, can we, could we, let me, help me, is it possible to, would it be possible to,
         would you mind, how about, why don't you, it's time to, time to, i'll have, i'll take,
-        i was wondering if you could, i'm trying to, i am trying to, you can, also"""
+        i was wondering if you could, i'm trying to, i am trying to, you can, also, may have,
+        can have, can get"""
     ),
     questions=words_in(
         """did do does should shall is isn't are aren't was were have has had am how how's why when

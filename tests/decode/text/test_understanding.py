@@ -264,3 +264,9 @@ def test_a_large_corpus_admits_sentences_as_odd_as_its_own(data, write):
 )
 def test_free_text_is_whole_even_if_it_is_another_command(encoder, inside, carrier):
     assert commands(app("kitchen", encoder).parse(carrier.format(inside))) == [("shop", inside)]
+
+
+def test_a_request_whose_i_was_swallowed_is_no_question(text_model, meaning):
+    model = text_model(corpus("", order="may I have a [latte](drink)|make me a [tea](drink)"))
+    assert meaning(model.parse("may have a tea")) == ("order", [("drink", "tea")])
+    assert model.parse("did I have a tea").status == "no_match"
