@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test fuzz
+.PHONY: demo test lint warm-up fuzz
 
 demo: .venv/.installed
 	$(BIN)/semdec build examples/home.yml -o home.semdec
@@ -9,11 +9,18 @@ demo: .venv/.installed
 	$(BIN)/semdec decode home.semdec examples/dim.wav examples/dont.wav
 
 test: .venv/.installed-dev
+	$(MAKE) --jobs 2 lint warm-up
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/.installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Fetches the weights and compiles the kernels once, rather than in each of pytest's workers.
+warm-up: .venv/.installed-dev
+	$(BIN)/semdec build examples/home.yml -o .venv/home.semdec
 
 fuzz: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest tests/fuzz --numprocesses 2 --hypothesis-profile long
@@ -23,7 +30,7 @@ fuzz: .venv/.installed-dev
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@
 
 $(BIN)/pip:

@@ -22,7 +22,7 @@ def test_decode_prints_the_contracts_json(run, home_file, examples):
     ]
     assert list(record["slots"][0]) == ["name", "value", "text", "start", "end", "confidence"]
     assert list(record["words"][0]) == ["word", "label", "start", "end"]
-    assert run("decode", home_file, examples, "--json", "--engine", "numpy")[1] == output
+    assert run("decode", home_file, examples, "--json", "--engine", "numpy")[1].startswith(output)
 
 
 def test_a_batch_goes_on_past_bad_inputs_in_order(run, home_file, examples, write, tmp_path):

@@ -138,7 +138,9 @@ def test_faults(write):
 
 
 def test_slot_f1_on_atis_equals_seqevals(data):
-    model = semdec.build(data / "atis" / "train", kind="annotated", text_only=True)
+    model = semdec.build(
+        data / "atis" / "train", kind="annotated", text_only=True, sentence_encoder="none"
+    )
     dev = data / "atis" / "dev"
     parsed = [model.parse(line) for line in (dev / "seq.in").read_text().splitlines()]
     tags = []

@@ -8,6 +8,7 @@ best `LANES` of all, and takes no sorting and no branches.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,23 +136,29 @@ class TiedMixtures:
 def with_neighbours_apart(
     means: Frames, variances: Frames, weights: Frames, codebooks: NDArray[np.int32]
 ) -> TiedMixtures:
-    """Each Gaussian in turn joins the column where it overlaps least with those before it."""
     _check_size(means)
-    count = means.shape[2]
     order = np.empty(means.shape[:3], np.intp)
     for own in np.ndindex(means.shape[:2]):
-        mean, spread = means[own], variances[own] + variances[own][:, None]
-        distance = ((mean - mean[:, None]) ** 2 / spread).sum(axis=2)
-        overlap, crowding = 1 / (1 + distance) ** 2, np.zeros((count, LANES))
-        next_place = np.arange(LANES)
-        for gaussian in np.argsort(-overlap.sum(axis=1), kind="stable"):
-            column = np.where(next_place < count, crowding[gaussian], np.inf).argmin()
-            order[own][next_place[column]] = gaussian
-            next_place[column] += LANES
-            crowding[:, column] += overlap[gaussian]
+        codebook = np.stack([means[own], variances[own]], dtype=np.float32)
+        order[own] = _order(codebook.tobytes(), means.shape[2])
     means, variances = (np.take_along_axis(a, order[..., None], 2) for a in (means, variances))
     weights = np.take_along_axis(weights, order[codebooks].transpose(1, 2, 0), 1)
     return TiedMixtures(means, variances, weights, codebooks)
+
+
+@lru_cache(maxsize=128)  # as many as the default model has, since `compare` builds again and again
+def _order(codebook: bytes, count: int) -> NDArray[np.intp]:
+    """Each Gaussian in turn joins the column where it overlaps least with those before it."""
+    means, variances = np.frombuffer(codebook, np.float32).reshape(2, count, -1)
+    distance = ((means - means[:, None]) ** 2 / (variances + variances[:, None])).sum(axis=2)
+    overlap, crowding = 1 / (1 + distance) ** 2, np.zeros((count, LANES))
+    order, next_place = np.empty(count, np.intp), np.arange(LANES)
+    for gaussian in np.argsort(-overlap.sum(axis=1), kind="stable"):
+        column = np.where(next_place < count, crowding[gaussian], np.inf).argmin()
+        order[next_place[column]] = gaussian
+        next_place[column] += LANES
+        crowding[:, column] += overlap[gaussian]
+    return order
 
 
 def _check_size(means: Frames) -> None:
