@@ -57,3 +57,20 @@ def test_whisper(folder, expected):
     assert first_logs(model) == pytest.approx(expected["first log probabilities"], abs=0.15)
     assert model._parts.whisper.acceptance.frame["worst regret"] == -2.971
     assert model.decode(tiny.burst(), 16000).transcript is not None
+
+
+def test_the_default_acoustic_model_with_its_own_denoiser_and_examples(folder, examples, meaning):
+    model = semdec.load(folder / "default.semdec")
+    result = model.decode(examples / "dim.wav")
+    assert meaning(result) == ("dim", [("room", "lounge"), ("level", "fifty")])
+    assert result.response == "Dimmed"
+    assert model.decode(examples / "dont.wav").status == "no_match"
+    assert list(model.info()["guessed_pronunciations"]) == ["quxford"]
+    assert model._parts.examples[0].parts[:2] == [["dim the", ""], ["lounge", "room"]]
+
+
+def test_replaced_lists_and_another_languages_templates(folder, meaning):
+    listed = semdec.load(folder / "listed.semdec").parse("dim the attic lights to ten percent")
+    assert meaning(listed) == ("dim", [("room", "room_3"), ("level", "ten")])
+    german = semdec.load(folder / "german.semdec").parse("öffne doch Tür einundzwanzig")
+    assert meaning(german) == ("Oeffnen", [("nummer", 21)])
