@@ -46,6 +46,8 @@ class DictionaryFile(NamedTuple):
     phones: frozenset[str]
     model_phones: Mapping[str, Phones]
     """By the file's phone. Pronunciations with a phone that is missing here are dropped."""
+    additions: Mapping[str, Phones] = {}
+    """Words of the library's types that the file lacks."""
 
 
 @dataclass(frozen=True)

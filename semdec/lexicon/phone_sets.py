@@ -15,9 +15,10 @@ def built_in_dictionary(phones: Collection[str], language: Language) -> Dictiona
     """The language's dictionary in an acoustic model's `phones`. Empty if they do not suit it."""
     if not (file := language.dictionary_for(phones)):
         return {}
-    dictionary, mapping = _read_once(file.path, file.phones, language), file.model_phones
+    additions, mapping = {word: [way] for word, way in file.additions.items()}, file.model_phones
+    dictionary = _read_once(file.path, file.phones, language) | additions
     if all(mapping.get(phone) == (phone,) for phone in file.phones):
-        return dict(dictionary)
+        return dictionary
     mapped = {
         word: [
             tuple(chain(*map(mapping.__getitem__, way)))

@@ -157,3 +157,8 @@ def test_score_warns_of_labels_that_no_result_has(run, write):
         "no result has the references' intent 'Dim', slot 'place'"
         in run("score", results, labels)[2]
     )
+
+
+def test_the_librarys_own_words_are_never_guessed(write):
+    model = semdec.build(write("g.jsgf", "public <a> = on <semdec.date>;"), whisper="none")
+    assert model.info()["guessed_pronunciations"] == {}

@@ -35,7 +35,9 @@ def cmudict_for(phones: Collection[str], path: Path) -> DictionaryFile | None:
     mapping = max(_arpabet_mapping(names), _ipa_mapping(set(phones)), key=len)
     if len(mapping) < len(_IPA) - _MOST_MISSING:
         return None
-    return DictionaryFile(path, ARPABET, mapping)
+    return DictionaryFile(
+        path, ARPABET, mapping, {"apr": ("EY", "P", "R"), "jul": ("JH", "UW", "L")}
+    )
 
 
 def _arpabet_mapping(names: dict[str, str]) -> dict[str, Phones]:
