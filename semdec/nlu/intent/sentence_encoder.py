@@ -55,11 +55,16 @@ class SentenceEncoder:
 
     def _load(self) -> tuple[Any, Any]:
         import onnxruntime  # late, since a sentence that is one of the examples needs neither
-        from tokenizers import Tokenizer
+        import tokenizers
 
-        tokenizer = Tokenizer.from_buffer(self.tokenizer.tobytes())
-        tokenizer.no_padding()
-        tokenizer.enable_truncation(_MOST_TOKENS)
+        tokenizer = tokenizers.Tokenizer.from_str(self.tokenizer.tobytes().decode())
+        if hasattr(tokenizer, "compile"):  # from version 1.0 on
+            tokenizer.padding = None
+            tokenizer.truncation = tokenizers.Truncation(max_length=_MOST_TOKENS)
+            tokenizer = tokenizer.compile()
+        else:
+            tokenizer.no_padding()
+            tokenizer.enable_truncation(_MOST_TOKENS)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4
