@@ -53,7 +53,7 @@ def _review_lines(found: Review) -> Iterator[str]:
     for own in found.confused:
         yield f"  {own.intent} taken for {own.taken_for} ({own.count}): {own.example}"
     if found.thin:
-        yield "too thin: add other ways to say these"
+        yield "too thin, with few examples or few understood: add other ways to say these"
     for thin in found.thin:
         yield f"  {thin.intent}: {thin.understood} of {thin.examples} examples understood"
     if found.easily_misheard:
