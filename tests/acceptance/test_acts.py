@@ -77,6 +77,13 @@ def test_a_number_out_of_range(speak, outcome):
     assert found == [("Dose", [("n", 90)]), "unknown_value"]
 
 
+def test_another_spelling_does_not_excuse_the_next_word(write, speak, outcome):
+    phone = semdec.build(write("g.ini", "[call]\ncall (geoffrey king | stephen cole){name}"))
+    names = ("steven cole", "steven ward", "jeffrey ross")
+    found = [outcome(phone.decode(speak(f"call {name}", "slt"))) for name in names]
+    assert found == [("call", [("name", "stephen cole")]), "unknown_value", "unknown_value"]
+
+
 def test_a_negation_that_the_grammar_lists_is_a_command(write, speak, outcome):
     alarms = semdec.build(write("g.ini", "[on]\nwake me up\n[off]\ndon't wake me up"))
     found = [outcome(alarms.decode(speak(said))) for said in ("wake me up", "don't wake me up")]

@@ -52,14 +52,20 @@ class Transcript:
             (self._task.sounds.nearest(self.words[a:b], words[c:d]), a, b, c, d)
             for a, b, c, d in self._stretches(words)
         ]
-        # Spellings come first, so that their regret is not put down to their neighbours.
+        # Spellings come first, so that their regret is not put down to their neighbours. But they
+        # must not hide that of a wrong word, which may follow them or share their chunk.
+        is_excusable = np.ones(len(regrets), bool)
+        for sound, _, _, own, own_stop in stretches:
+            if sound[0]:
+                is_excusable[self._own_rows(chosen, own, own_stop, nodes[-1].depth)] = False
         for sound, first, stop, own, own_stop in sorted(stretches, key=lambda s: s[0][0] > 0):
             heard, instead = tuple(self.words[first:stop]), tuple(words[own:own_stop])
             distance, heard_phones, chosen_phones = sound
             rows = self._rows(chosen, own, own_stop, nodes[-1].depth)
             if not distance:
-                respelling += float(regrets[rows].sum())
-                regrets[rows] = 0
+                excused = regrets[rows] * is_excusable[rows]
+                respelling += float(excused.sum())
+                regrets[rows] -= excused
             # A word that is only added may belong to a value on either side.
             beside = chosen[own:own_stop] or chosen[max(own - 1, 0) : own + 1]
             chunks = {said.span: said.log_probability for said in self._heard[first:stop]}
@@ -70,7 +76,7 @@ class Transcript:
                 len(heard_phones),
                 len(chosen_phones),
                 log_probability=sum(chunks.values()),
-                regret=float(regrets[rows].sum()),
+                regret=float(regrets[rows].sum()) if distance else 0.0,
                 is_first=own == 0,
                 is_last=own_stop == len(chosen),
                 is_at_value=any(s.span[0] < b and a < s.span[1] for s in beside for a, b in values),
@@ -114,6 +120,12 @@ class Transcript:
         if first < stop:  # they may share a chunk with their neighbours
             low, high = min(low, said[first].span[0]), max(high, said[stop - 1].span[1] - 1)
         return slice(min(low, high) - self._root, max(low, high) - self._root + 1)
+
+    def _own_rows(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
+        """Of those words' tokens alone. If there are none, of the token that takes their place."""
+        if first == stop:
+            return self._rows(said, first, stop, end)
+        return slice(said[first].span[0] - self._root, said[stop - 1].span[1] - self._root)
 
     def _is_in_number(self, first: int, stop: int) -> bool:
         """Whether these words of the transcript have only a part of a number in digits."""
