@@ -21,7 +21,7 @@ def reason_for(
     trusted with, so it rejects the command outright.
     """
     reversal = _reversal(findings, language) if leniency < math.inf else None
-    if not (is_unsure or reversal):
+    if not (is_unsure or reversal or (leniency < math.inf and _is_too_far(findings))):
         return None
     differences, phones = findings.differences, findings.phones
     strays = [d for d in differences if d.is_stray]
@@ -70,6 +70,30 @@ def _reversal(findings: Findings, language: Language) -> Reason | None:
         if difference.is_at_value and difference.chosen and extra >= THRESHOLDS.longer_value:
             return "unknown_value"
     return None
+
+
+def _is_too_far(findings: Findings) -> bool:
+    """From the transcript, for a sentence that only Whisper vouches for.
+
+    Once led astray, Whisper finds the rest of almost any sentence likely, so regrets stay small.
+    """
+    if findings.is_viterbi_result:
+        return False
+
+    def is_far(distance: float, phones: int) -> bool:
+        return distance >= max(THRESHOLDS.far_phones, THRESHOLDS.misheard_share * phones)
+
+    for own in findings.audible:
+        if _is_loud(own) and own.heard_phones - own.chosen_phones >= THRESHOLDS.far_phones:
+            return True
+        is_another = own.heard and _is_clear(own) and own.distance >= THRESHOLDS.another_value
+        if (
+            own.is_at_value
+            and own.chosen
+            and (is_another or is_far(own.distance, own.chosen_phones))
+        ):
+            return True
+    return is_far(findings.distance, findings.phones)
 
 
 def _is_loud(difference: Difference) -> bool:

@@ -52,6 +52,11 @@ class Thresholds:
     """And a clear word in a value's place that has this many phones more."""
     misheard_share: float = 0.6
     """Words that differ from a value in fewer of its phones may be that value, misheard."""
+    far_phones: float = 5.0
+    """Unless the Viterbi search agrees, a value or a sentence that differs in more of its phones is
+    refused if they are this many. So is a sentence that leaves out this many loud ones..."""
+    another_value: float = 2.5
+    """...and a value that differs by this many from clear words in its place."""
 
     # Otherwise fitted weights decide. These only choose the reason that is given, and are in phones
     # by which the transcript differs from the nearest command.

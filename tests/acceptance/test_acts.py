@@ -1,4 +1,4 @@
-"""No act that nobody asked for. The speech is synthetic (flite), but for FSDD's and AN4's."""
+"""No act that nobody asked for. The speech is synthetic, but for FSDD's and AN4's."""
 
 import re
 from functools import cache
@@ -82,6 +82,27 @@ def test_another_spelling_does_not_excuse_the_next_word(write, speak, outcome):
     names = ("steven cole", "steven ward", "jeffrey ross")
     found = [outcome(phone.decode(speak(f"call {name}", "slt"))) for name in names]
     assert found == [("call", [("name", "stephen cole")]), "unknown_value", "unknown_value"]
+
+
+def test_a_learned_network_does_not_repeat_its_verb_for_an_unlisted_name(outcome):
+    phone = model("contacts.yml").with_lists({"name": ["anna lee", "tom hill"]})
+    assert outcome(phone.decode(ACTS / "call-tami.flac")) == "unknown_value"
+
+
+def test_clear_words_are_not_taken_for_a_value_that_rhymes(write, outcome):
+    lamps = semdec.build(write("g.ini", "[on]\nturn on the (lamp | fan){name}"))
+    found = [
+        outcome(lamps.with_lists({"name": [name, "kitchen fan"]}).decode(ACTS / "night-light.flac"))
+        for name in ("workshop spotlight", "workshop night light")
+    ]
+    assert found == ["unknown_value", ("on", [("name", "workshop night light")])]
+
+
+def test_a_misheard_room_is_not_taken_for_a_name(write, speak, outcome):
+    lamps = semdec.build(write("g.ini", "[off]\n[(attic | hall){room}] lamp off"))
+    lamps = lamps.with_lists({"room": ["bedroom", "pantry"]})
+    found = [outcome(lamps.decode(speak(f"{w} lamp off", "awb"))) for w in ("pentry", "Jarvis")]
+    assert found == [("off", [("room", "pantry")]), ("off", [])]
 
 
 def test_a_negation_that_the_grammar_lists_is_a_command(write, speak, outcome):

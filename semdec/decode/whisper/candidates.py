@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -50,6 +51,8 @@ class Candidate(NamedTuple):
     times: Times
     non_words: frozenset[str] = frozenset()
     """Those of its words that no dictionary has."""
+    follows_name: bool = False
+    """One with no greeting or comma to show that it is a name."""
 
     @property
     def words(self) -> list[str]:
@@ -102,7 +105,8 @@ class Appraiser:
         differences, worst_regret, respelling = self.transcript.departure(nodes, values)
         # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
         is_respelled = any(d.heard and d.chosen and d.distance for d in differences)
-        if is_respelled and odd.fillers.intersection(words).difference(self.transcript.words):
+        unheard = Counter(words) - Counter(self.transcript.words)
+        if is_respelled and not odd.fillers.isdisjoint(unheard):
             return None
         findings = Findings(
             self.presence,
@@ -129,7 +133,8 @@ class Appraiser:
             # An intent that is off must still win, or the nearest that is on would be accepted.
             + (_NO_FRAME_COST + findings.distance) * (result.reason not in (None, "intent_off"))
         )
-        return Candidate(result, meaning, cost, sentence.progress.end_cost, findings, groups, times)
+        found = result, meaning, cost, sentence.progress.end_cost, findings, groups, times
+        return Candidate(*found, follows_name=follows_name)
 
     def open_transcript(self, nodes: Sequence[Node], first: int) -> Candidate | None:
         """The transcript's own words from the chunk `first`, which may be no sentence of G.

@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from semdec.acceptance.evidence import Presence
+from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.am_interface.whisper.token_tree import Node, TokenTree
 from semdec.decode.options import SearchOptions
 from semdec.decode.viterbi_outcome import ViterbiOutcome
@@ -97,6 +98,7 @@ class _Utterance:
             self._add(self._scored([self._viterbi.words]))
         if not self._is_settled(is_viterbi_scored=True):
             self._add(self._searched(_WIDTH, _BEAM)[:_MOST_RANKED])
+        self._drop_a_false_name()
         names = [own.length for own in self._openings.values() if own.ends_in_marked_name]
         as_heard = self._appraiser.open_transcript(
             self._last.since(self._tree.root), max(names, default=0)
@@ -126,6 +128,20 @@ class _Utterance:
         distance, *_ = self._task.sounds.nearest([word], self._viterbi.words[:1])
         return word in self._task.graph.own_words or distance < _MISSPELLING
 
+    def _drop_a_false_name(self) -> None:
+        """In "Ventry lamp off", one would turn a command for the pantry into one for the house."""
+        ranked = self._ranked()
+        if not (ranked and ranked[0].follows_name):
+            return
+        if any(
+            d.is_first and d.chosen and d.distance < THRESHOLDS.misheard_share * d.heard_phones
+            for own in ranked
+            if not own.follows_name and own.meaning != ranked[0].meaning
+            for d in own.findings.differences
+        ):
+            self._openings = {n: o for n, o in self._openings.items() if not o.ends_in_bare_name}
+            self._found = {words: c for words, c in self._found.items() if not c.follows_name}
+
     def _as_it_was_said(self, ranked: Sequence[Candidate]) -> Candidate:
         """The first, but in the Viterbi search's words where Whisper cannot tell the difference.
 
@@ -153,7 +169,9 @@ class _Utterance:
             return False
         found = self._ranked()[0].findings
         if (found.has_free_text or self._task.is_alone) and not found.differences:
-            return is_viterbi_scored
+            # What looks like a name may be the command's first word, misheard.
+            has_name = any(own.ends_in_bare_name for own in self._openings.values())
+            return is_viterbi_scored and not has_name
         return any(
             found.posterior >= posterior
             and found.distance <= phones
