@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -40,6 +42,8 @@ def raised_in_pitch(file: Path, output: Path, semitones: int = 5) -> Path:
 
 
 def _sox(*arguments: object) -> None:
+    if not shutil.which("sox"):
+        sys.exit("this benchmark needs sox")
     subprocess.run(["sox", "-R", "-V1", *map(str, arguments)], check=True)
 
 
