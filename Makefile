@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Without cached bytecode, each of the tests' hundreds of processes compiles numpy and numba again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint warm-up fuzz
 
 demo: .venv/.installed

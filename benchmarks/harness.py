@@ -48,6 +48,7 @@ def run_module(module: str, *arguments: object, output: Path = Path(os.devnull))
             stdout=file,
             stderr=errors,
             cwd=ROOT,
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # an installed copy has bytecode
             preexec_fn=lambda: os.sched_setaffinity(0, {core}),
         )
         _, status, usage = os.wait4(process.pid, 0)
