@@ -128,3 +128,13 @@ def test_an_unlisted_value_is_not_taken_for_another_intents_word(speak):
         assert (
             model("pharmacy.yml").decode(speak("I need a refill of morphine", voice)).intent is None
         )
+
+
+@pytest.mark.parametrize("said", ["council my covid vaccine", "delight my flu shot"])
+def test_a_word_that_may_have_been_an_undoing_one_refuses(speak, said):
+    result = model("pharmacy.yml").decode(speak(said))
+    assert (result.transcript.lower().rstrip("."), result.reason) == (said, "negated")
+
+
+def test_such_a_word_is_harmless_where_undoing_is_the_command(speak):
+    assert model("timers.yml").decode(speak("council the timer")).intent == "cancel_timer"

@@ -63,9 +63,12 @@ class Decision:
         return reason_for(findings, self._language, fault, is_unsure, self._options.leniency)
 
     def _may_be_reversed(self, result: Result) -> bool:
-        words, conjunctions = result.text.split(), self._language.phrasing().conjunctions
-        first = next((word for word in words if (word,) not in conjunctions), "")
-        return self._options.leniency < math.inf and first == self._heard.doubtful_verb
+        words, phrasing = result.text.split(), self._language.phrasing()
+        first = next((word for word in words if (word,) not in phrasing.conjunctions), "")
+        is_doubtful = first == self._heard.doubtful_verb
+        if (near := self._heard.near_undoing) and phrasing.undoing.isdisjoint(words):
+            is_doubtful |= not any(word.word == near and word.label for word in result.words)
+        return self._options.leniency < math.inf and is_doubtful
 
     def _understood(self, own: Candidate) -> Result:
         if not self._has_examples:
@@ -86,7 +89,7 @@ class Decision:
         result = self._text.understand_speech(
             own.result.id, own.groups, own.times, self._options, True
         )
-        if is_settled and len(result.commands) < 2:
+        if (is_settled and len(result.commands) < 2) or self._may_be_reversed(result):
             return None
         # Outside a value, a word such as "pancel" shows that Whisper did not catch what was said.
         if any(word.word in own.non_words and not word.label for word in result.words):

@@ -33,6 +33,8 @@ _MOST_RANKED = 10
 LEAST_LEAD = 0.01
 _MISSPELLING = 1.0
 """In phones."""
+_TELLING_PHONES = 5
+"""A shorter word, such as "end", sounds like too many others."""
 _TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
 # A search all but never finds a better sentence than one with at least this Viterbi posterior, and
 # at most this distance from the transcript and this regret.
@@ -48,6 +50,8 @@ class Heard(NamedTuple):
     """The transcript itself, after any greeting or name."""
     doubtful_verb: str | None = None
     """One that it may have the opposite of, as "and lock" may have been "unlock"."""
+    near_undoing: str | None = None
+    """Its first word, if that is like one that undoes, as "council" may have been "cancel"."""
 
 
 def hear(task: Task, window: Window, viterbi: ViterbiOutcome, options: SearchOptions) -> Heard:
@@ -105,7 +109,8 @@ class _Utterance:
         )
         verb = self._task.language.doubtful_verb(self._transcript.words)
         text = self._task.vocabulary.text(n.token for n in self._last.since(self._tree.root)[1:])
-        heard = Heard(" ".join(text.split()), self._presence, [], as_heard, verb)
+        text = " ".join(text.split())
+        heard = Heard(text, self._presence, [], as_heard, verb, self._near_undoing())
         if not (ranked := self._ranked()):
             return heard
         best = self._as_it_was_said(ranked)
@@ -127,6 +132,20 @@ class _Utterance:
         """Whether it is one of G's, if only misspelled, and so no name before the command."""
         distance, *_ = self._task.sounds.nearest([word], self._viterbi.words[:1])
         return word in self._task.graph.own_words or distance < _MISSPELLING
+
+    def _near_undoing(self) -> str | None:
+        language, sounds = self._task.language, self._task.sounds
+        undoing = language.phrasing().undoing
+        for opening in self._openings.values():
+            for first in language.spoken_words(" ".join(self._chunks[opening.length :][:1]))[:1]:
+                if first in self._task.graph.own_words:
+                    continue
+                if language.stem(first) in map(language.stem, undoing):
+                    continue
+                ways = (sounds.nearest([first], [word]) for word in undoing)
+                if any(far < _MISSPELLING and len(own) >= _TELLING_PHONES for far, _, own in ways):
+                    return first
+        return None
 
     def _drop_a_false_name(self) -> None:
         """In "Ventry lamp off", one would turn a command for the pantry into one for the house."""
