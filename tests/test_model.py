@@ -94,3 +94,16 @@ def test_words_in_capitals_may_be_spelled(write, speak, caplog):
         model.decode(speak(f"turn on the {said}")).slots[0].value for said in ("L E D", "H D M I")
     ] == ["LED", "HDMI"]
     assert "'wi-fi' is not used: the sources' words are wi and fi" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("sentence", "typed", "status"),
+    [
+        ("wifi on", "Wi-Fi on", "ok"),
+        ("wi fi on | wifi off", "Wi-Fi on", "ok"),
+        ("read my email", "read my e-mail", "ok"),
+        ("go away", "go a way", "no_match"),
+    ],
+)
+def test_a_hyphen_may_part_what_the_source_has_as_one_word(text_model, sentence, typed, status):
+    assert text_model(f"[Do]\n({sentence})\n", "sentences.ini").parse(typed).status == status

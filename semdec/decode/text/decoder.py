@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate
 
@@ -146,7 +146,8 @@ class TextDecoder:
     def _segmentations(self, text: str) -> list[list[WrittenWord]]:
         language, vocabulary = self._interpreter.language, self._network.vocabulary
         ignored = language.hesitations() - vocabulary
-        words = [own for own in language.written_words(text) if not ignored.issuperset(own.spoken)]
+        words = _without_hyphens(text, language.written_words(text), vocabulary)
+        words = [own for own in words if not ignored.issuperset(own.spoken)]
         found = language.fitted_to(words, vocabulary)
         for kept in _without_skip_words(words, language.skip_words):
             found += language.fitted_to(kept, vocabulary)
@@ -157,6 +158,21 @@ def path_finder(network: Network) -> Callable[[Sequence[str], str], list[Symbol]
     """Gives the best path that has some words and an intent."""
     search = TextSearch(network)
     return lambda words, intent: search.best_path(ungrouped(words), SearchOptions(), intent)[0]
+
+
+def _without_hyphens(
+    text: str, words: list[WrittenWord], vocabulary: Container[str]
+) -> list[WrittenWord]:
+    """A source may have "wifi" for "Wi-Fi", and not its parts."""
+    found = words[:1]
+    for word in words[1:]:
+        parts, last = (*found[-1].spoken, *word.spoken), found[-1]
+        is_hyphenated = text[last.end : word.start] == "-" and "".join(parts) in vocabulary
+        if is_hyphenated and not all(part in vocabulary for part in parts):
+            found[-1] = WrittenWord(last.start, word.end, ("".join(parts),))
+        else:
+            found.append(word)
+    return found
 
 
 def _without_skip_words(words: list[WrittenWord], skipped: Phrases) -> Iterator[list[WrittenWord]]:
