@@ -49,7 +49,7 @@ class Proposals:
 
     def _tokens(self, state: int, letters: str, space: bytes, pending: bytes) -> frozenset[int]:
         words = self._graph.arcs_of(state).words_from(letters)
-        rests = {rest for _, word in words for rest in _rests(word, letters)}
+        rests = {rest for word in words for rest in _rests(word, letters)}
         forms = {own.encode() for rest in rests for own in (rest, rest.capitalize(), rest.upper())}
         starts = {
             space + form[len(pending) : stop]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import sys
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +29,8 @@ from semdec.symbols import (
 
 # In free text, every word costs the same: Whisper knows far more of the language than G does.
 _ANY_WORD_COST = 5.0
-_MOST_ALIKE = 4
-"""Of words that differ only in their apostrophes."""
 _MOST_FRONTIERS = 2**13
+_LAST = chr(sys.maxunicode)
 
 Arcs = list[tuple[int, float]]
 """Each a target and a cost."""
@@ -40,20 +41,21 @@ def letters_of(word: str) -> str:
     return word.replace("'", "")
 
 
+def _starting_with(spellings: Sequence[tuple[str, str]], letters: str) -> range:
+    """`spellings` has each word's letters and the word, in order."""
+    return range(bisect_left(spellings, (letters,)), bisect_left(spellings, (letters + _LAST,)))
+
+
 class _State(NamedTuple):
     words: dict[str, Arcs]
     any_word: Arcs
     silent: Arcs
     spellings: list[tuple[str, str]]
-    """Each word's letters and the word, in order."""
+    word_bits: int
+    """Its words, as bits that stand for `WordGraph.spellings`."""
 
-    def words_from(self, letters: str, most: float = math.inf) -> Iterator[tuple[str, str]]:
-        """The first `most` that start with these letters, each after its own."""
-        spellings = self.spellings
-        n = first = bisect_left(spellings, (letters,))
-        while n < min(len(spellings), first + most) and spellings[n][0].startswith(letters):
-            yield spellings[n]
-            n += 1
+    def words_from(self, letters: str) -> Iterator[str]:
+        return (self.spellings[n][1] for n in _starting_with(self.spellings, letters))
 
 
 class Frontier:
@@ -75,14 +77,6 @@ class Frontier:
             for target, cost in (*arcs.words.get(word, ()), *arcs.any_word):
                 yield target, before + cost
 
-    def words_from(self, letters: str, most: float = math.inf) -> Iterator[tuple[str, str]]:
-        """The listed words that start with these letters, each after its own.
-
-        Each state gives its first `most`, so some repeat.
-        """
-        for arcs in self._arcs:
-            yield from arcs.words_from(letters, most)
-
     def spelled(self, letters: str) -> tuple[list[str], bool]:
         """The listed words with just these letters, and whether a longer one starts with them."""
         return self._graph.spelled(self, letters)
@@ -90,14 +84,10 @@ class Frontier:
     def lists(self, word: str) -> bool:
         return any(word in arcs.words for arcs in self._arcs)
 
-
-def _spelled(frontier: Frontier, letters: str) -> tuple[list[str], bool]:
-    words, has_longer = set(), False
-    for own, word in frontier.words_from(letters, most=_MOST_ALIKE + 1):
-        if own == letters:
-            words.add(word)
-        has_longer |= own != letters
-    return sorted(words), has_longer
+    @cached_property
+    def word_bits(self) -> int:
+        """A large G has hundreds of states in a frontier, too many to ask one by one."""
+        return reduce(or_, (arcs.word_bits for arcs in self._arcs))
 
 
 class WordGraph:
@@ -108,7 +98,7 @@ class WordGraph:
         self._network, self.final_cost = network, network.graph.final_cost
         self.arcs_of = lru_cache(maxsize=None)(self._arcs_of)
         self.after = lru_cache(maxsize=8 * _MOST_FRONTIERS)(self._after)
-        self.spelled = lru_cache(maxsize=8 * _MOST_FRONTIERS)(_spelled)
+        self.spelled = lru_cache(maxsize=8 * _MOST_FRONTIERS)(self._spelled)
         self._frontier = lru_cache(maxsize=_MOST_FRONTIERS)(lambda costs: Frontier(self, costs))
         graph = network.graph
         listed = np.unique(
@@ -116,6 +106,8 @@ class WordGraph:
         )
         self.own_words = frozenset(words_of(network.symbols[n] for n in listed)) - WILDCARDS
         """Those outside free text."""
+        self.spellings = sorted((letters_of(word), word) for word in self.own_words)
+        self._places = {word: n for n, (_, word) in enumerate(self.spellings)}
         self.start, _ = self._closed({START: 0.0})
 
     def costs_of(self, words: Sequence[str]) -> Iterator[float]:
@@ -128,6 +120,17 @@ class WordGraph:
             frontier, cost = found
             yield cost
         yield frontier.end_cost
+
+    def _spelled(self, frontier: Frontier, letters: str) -> tuple[list[str], bool]:
+        places, words = _starting_with(self.spellings, letters), []
+        bits = (frontier.word_bits >> places.start) & ((1 << len(places)) - 1)
+        for n in places:
+            own, word = self.spellings[n]
+            if own != letters:
+                break
+            words += [word] * (bits & 1)
+            bits >>= 1
+        return words, bool(bits)
 
     def _after(self, frontier: Frontier, word: str) -> tuple[Frontier, float] | None:
         costs: dict[int, float] = {}
@@ -161,7 +164,8 @@ class WordGraph:
             elif not is_free and symbol.word != UNKNOWN_WORD:
                 words[symbol.word].append((target, cost))
         spellings = sorted((letters_of(word), word) for word in words)
-        return _State(dict(words), any_word, silent, spellings)
+        bits = reduce(or_, (1 << self._places[word] for word in words), 0)
+        return _State(dict(words), any_word, silent, spellings, bits)
 
     @cached_property
     def _is_free_text(self) -> NDArray[np.bool_]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
 from operator import call
@@ -116,7 +116,10 @@ class Comparison:
         if whisper_passes:
             settings = {"whisper": whisper} | default_build
             self._build([settings], Workers(), bar)
-            own = WhisperPass(*self._built(settings), options, journal)
+            # On a large corpus, a list takes this search many times as long as its best sentence.
+            needs_list = any(s.first_pass == WHISPER_SEARCH and s.chooser for s in systems)
+            own_options = options if needs_list else replace(options, nbest=1)
+            own = WhisperPass(*self._built(settings), own_options, journal)
             heard = decode_with_whisper(utterances, own, journal, workers)
             *_, (searched, transcripts) = bar(heard, len(utterances), "recording")
             lists.setdefault(WHISPER_SEARCH, searched)

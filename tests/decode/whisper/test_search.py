@@ -191,3 +191,21 @@ def test_merged_times_are_in_order(data, words, aligned_words):
     assert len(times) == len(words)
     assert all(before <= after for before, after in pairwise([0, *np.ravel(times)]))
     assert merged_times(words, attended, words, attended) == attended
+
+
+WORDS = st.sampled_from(["a", "an", "and", "we'll", "well", "we", "wells", "b"])
+
+
+@given(
+    sentences=st.lists(st.tuples(WORDS, WORDS), min_size=1, max_size=8),
+    letters=st.sampled_from(["", "a", "an", "andy", "w", "we", "well", "c"]),
+)
+def test_a_frontier_spells_just_the_words_that_may_come_next(text_model, sentences, letters):
+    source = "".join(f"[I{n}]\n{first} {second}\n" for n, (first, second) in enumerate(sentences))
+    graph = WordGraph(text_model(source, "sentences.ini")._parts.network)
+    frontier, _ = graph.start.after(first := sentences[0][0])
+    following = {word: word.replace("'", "") for before, word in sentences if before == first}
+    assert frontier.spelled(letters) == (
+        sorted(word for word, own in following.items() if own == letters),
+        any(own.startswith(letters) and own != letters for own in following.values()),
+    )
