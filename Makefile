@@ -13,7 +13,7 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	$(MAKE) --jobs 2 lint warm-up
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check
@@ -21,9 +21,10 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Fetches the weights and compiles the kernels once, rather than in each of pytest's workers.
+# Fetches the weights and compiles kernels and imports once, rather than in each of pytest's workers.
 warm-up: .venv/.installed-dev
 	$(BIN)/semdec build examples/home.yml -o .venv/home.semdec
+	$(BIN)/pytest --collect-only -qqq --disable-warnings
 
 fuzz: .venv/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest tests/fuzz --numprocesses 2 --hypothesis-profile long
