@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# Without cached bytecode, each of the tests' hundreds of processes compiles numpy and numba again.
+# Without cached bytecode, each process that a test starts compiles numpy and numba again.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint warm-up fuzz
