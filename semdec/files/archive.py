@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-import os
 import re
-import secrets
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -15,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.errors import InputError, Place, os_cause
+from semdec.files.whole_files import replacing
 from semdec.files.zip_members import ZIP_ERRORS
 
 Arrays = dict[str, NDArray[Any]]
@@ -29,30 +28,17 @@ _LONGEST_EMPTY_AXIS = 2**18
 
 def write_archive(path: Path, metadata: dict[str, Any], arrays: Arrays) -> None:
     """Whatever goes wrong, an earlier file at `path` stays whole."""
-    target = path.resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(Place(path), "cannot write the model: this is not a regular file")
-    partial = target.with_name(f".{secrets.token_hex(6)}.semdec-partial")
     try:
-        with partial.open("xb") as file:
-            # Members keep ZipInfo's fixed date, so that equal models are equal files.
-            with zipfile.ZipFile(file, "w") as archive:
-                archive.writestr(zipfile.ZipInfo(_METADATA), json.dumps(metadata))
-                for name, array in arrays.items():
-                    with archive.open(
-                        zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True
-                    ) as member:
-                        np.lib.format.write_array(
-                            member, np.ascontiguousarray(array), (1, 0), allow_pickle=False
-                        )
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
+        # Members keep ZipInfo's fixed date, so that equal models are equal files.
+        with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(_METADATA), json.dumps(metadata))
+            for name, array in arrays.items():
+                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                    np.lib.format.write_array(
+                        member, np.ascontiguousarray(array), (1, 0), allow_pickle=False
+                    )
     except OSError as error:
         raise InputError(Place(path), f"cannot write the model: {os_cause(error)}") from error
-    finally:
-        if partial.exists():
-            partial.unlink()
 
 
 def read_archive(path: Path) -> tuple[Any, Arrays]:

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from semdec.errors import InputError, Place, UsageError, os_cause
+from semdec.errors import UsageError
+from semdec.files.whole_files import write_whole
 from semdec.graphs.formats.arpa_export import arpa_files
 from semdec.graphs.formats.dot_export import dot_text
 from semdec.graphs.formats.slf_export import slf_files
@@ -15,15 +16,10 @@ from semdec.storage.parts import ModelParts
 
 
 def export(parts: ModelParts, format: str, folder: Path) -> list[Path]:
-    written = []
-    for name, content in _files(parts, format).items():
-        written.append(path := folder / name)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        except OSError as error:
-            raise InputError(Place(path), f"cannot be written: {os_cause(error)}") from error
-    return written
+    contents = {folder / name: content for name, content in _files(parts, format).items()}
+    for path, content in contents.items():
+        write_whole(path, content)
+    return list(contents)
 
 
 def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+
+from semdec.files.whole_files import write_whole
 
 # Each measure's heading, and its format.
 _COLUMNS = {
@@ -53,12 +56,12 @@ def table_lines(results: Mapping[str, Any]) -> list[str]:
 
 
 def write_reports(folder: Path, results: Mapping[str, Any], differences: list[Any]) -> None:
-    (folder / "results.json").write_text(json.dumps(results, indent=2) + "\n")
-    with (folder / "results.csv").open("w", newline="", encoding="utf-8", errors="replace") as file:
-        rows = [_flat(system) for system in results["systems"]]
-        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
-        writer.writeheader()
-        writer.writerows(rows)
+    write_whole(folder / "results.json", json.dumps(results, indent=2) + "\n")
+    rows, sheet = [_flat(system) for system in results["systems"]], io.StringIO()
+    writer = csv.DictWriter(sheet, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    write_whole(folder / "results.csv", sheet.getvalue())
     data = {
         "systems": results["systems"],
         "table": table_rows(results),
@@ -68,7 +71,7 @@ def write_reports(folder: Path, results: Mapping[str, Any], differences: list[An
     page = files(__package__).joinpath("report.html").read_text("utf-8")
     # With no "<" in it, no text can end the script element that holds it.
     inert = json.dumps(data).replace("<", "\\u003c")
-    (folder / "report.html").write_text(page.replace("{{data}}", inert), "utf-8")
+    write_whole(folder / "report.html", page.replace("{{data}}", inert))
 
 
 def _caption(results: Mapping[str, Any]) -> str:
