@@ -167,3 +167,12 @@ def test_telephone_numbers_come_whole_or_not_at_all(data):
             outcomes.append(result.slots[0].value == number)
     assert len(outcomes) >= 6
     assert all(outcomes)
+
+
+@pytest.mark.parametrize("times", [2, 4, 8])
+def test_a_command_said_over_and_over_is_refused(home, speak, times):
+    audio, rate = soundfile.read(speak("turn on the kitchen lights", "slt"))
+    repeated = np.tile(audio, times)
+    assert home.decode(repeated, rate).status == "no_match"
+    forced = home.decode(repeated, rate, options=SearchOptions(sensitivity=1))
+    assert 0 < forced.words[-1].end <= len(repeated) / rate

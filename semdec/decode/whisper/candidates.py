@@ -15,7 +15,7 @@ from semdec.acceptance.rules import loses_to_bag_of_words
 from semdec.am_interface.whisper.token_tree import Node
 from semdec.decode.options import SearchOptions
 from semdec.decode.text.search import WordGroups, ungrouped
-from semdec.decode.viterbi_outcome import ViterbiOutcome
+from semdec.decode.viterbi_outcome import Interval, ViterbiOutcome
 from semdec.decode.whisper.differences import Transcript
 from semdec.decode.whisper.openings import chunks_of
 from semdec.decode.whisper.search import Sentence
@@ -27,7 +27,7 @@ from semdec.nlu.meanings import NO_MEANING, Meaning
 from semdec.nlu.reading import read_path
 from semdec.nlu.semantic_frames import Times
 from semdec.nlu.wording import Oddities
-from semdec.results import Result, Seconds
+from semdec.results import Result
 from semdec.symbols import Role
 
 # What ranks sentences, beside Whisper's and G's costs. Whisper likes to stop early, so its cost of
@@ -67,8 +67,7 @@ class Appraiser:
     root: Node
     transcript: Transcript
     presence: Presence
-    start: Seconds
-    """Of the window."""
+    window: Interval
     viterbi: ViterbiOutcome
     options: SearchOptions
 
@@ -80,8 +79,8 @@ class Appraiser:
         if path_cost == math.inf:
             return None
         interpreter, nodes = task.interpreter, sentence.last.since(self.root)
-        attended = attended_times(nodes, words, spans, self.start, self.transcript.loudness)
-        times = merged_times(words, attended, viterbi.words, viterbi.times)
+        attended = attended_times(nodes, words, spans, self.window[0], self.transcript.loudness)
+        times = merged_times(words, attended, viterbi.words, viterbi.times, self.window[1])
         checked = task.text.task_check.checked(path, options)
         result = interpreter.spoken_result(viterbi.result.id, checked, times, options.intents)
         meaning, reading = interpreter.meaning(path), read_path(path, task.language)
@@ -148,8 +147,8 @@ class Appraiser:
                 spans += [(own[0].depth - 1, own[-1].depth)] * len(written.spoken)
         if not (words := [word for group in groups for word in group]):
             return None
-        attended = attended_times(nodes, words, spans, self.start, self.transcript.loudness)
-        times = merged_times(words, attended, viterbi.words, viterbi.times)
+        attended = attended_times(nodes, words, spans, self.window[0], self.transcript.loudness)
+        times = merged_times(words, attended, viterbi.words, viterbi.times, self.window[1])
         findings = Findings(
             self.presence, (), len(task.sounds.phones(words)), 0.0, 0.0, False, 0.0, True
         )

@@ -31,6 +31,9 @@ _LONGEST_CHUNK = 48
 _TOKENS_OF_A_KIND = 6
 # Tokens that G does not propose are tried if they are this close to Whisper's own choice.
 _NEARLY_BEST = 5.0
+# A search ends with the sentences that it has so far after this many steps of spelling, for each
+# hypothesis that it may keep and each token that the sound has room for.
+_STEPS_A_TOKEN = 250
 
 
 class Sentence(NamedTuple):
@@ -120,6 +123,8 @@ class BeamSearch:
             for node, cost, graph_cost in starts
         ]
         self._letters_heard = letters_heard
+        self.furthest = Progress(graph.start)
+        """The first hypothesis to have the most words, whether or not they make a sentence."""
         self._least_costs: dict[tuple[object, ...], float] = {}
         self._sentences: dict[tuple[str, ...], Sentence] = {}
 
@@ -140,7 +145,8 @@ class BeamSearch:
         self._live = []
 
     def run(self, tree: TokenTree, most_tokens: int) -> None:
-        while self._live:
+        most_steps = self._speller.steps + _STEPS_A_TOKEN * self._width * most_tokens
+        while self._live and self._speller.steps < most_steps:
             tree.score(hypothesis.node for hypothesis in self._live)
             self._step()
             self._live = [h for h in self._live if h.node.depth < most_tokens]
@@ -190,6 +196,8 @@ class BeamSearch:
     def _finish(self, hypothesis: _Hypothesis) -> None:
         cost = hypothesis.whisper_cost - hypothesis.node.logs.item(self._end)
         for progress in () if hypothesis.pending else hypothesis.closed:
+            if len(progress.words) > len(self.furthest.words):
+                self.furthest = progress
             new, old = (
                 Sentence(progress, hypothesis.node, cost),
                 self._sentences.get(progress.words),

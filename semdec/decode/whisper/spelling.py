@@ -8,16 +8,20 @@ chunk may be read: "$4.50" is several words. Words are then matched letter by le
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from semdec.decode.whisper.word_graph import Frontier, letters_of
 from semdec.languages.language import Language
+from semdec.languages.phrasing import Phrases
 from semdec.languages.scripts import is_a_mere_letter, is_letter
 
 # On the scale of G's costs: for a space where G has none or the reverse, and for a harmless word.
 _RESPELLING_COST = 2.0
 PADDING_COST = 8.0
+_MOST_WAYS = 12
 
 Span = tuple[int, int]
 """The first of some tokens, and the one after the last."""
@@ -44,34 +48,35 @@ class Progress(NamedTuple):
 
 
 class Speller:
+    """Follows G with the chunks of one search, and counts the work that this takes."""
+
     def __init__(self, language: Language) -> None:
         self._language, small = language, language.small_words()
         self._anywhere, self._closings = small.anywhere, small.closings
-        self._closing_starts = {
-            phrase[:length] for phrase in small.closings for length in range(1, len(phrase) + 1)
-        }
-        self._padding_starts = {
-            word[:length]
-            for word in small.anywhere.union(*small.closings)
-            for length in range(1, len(word) + 1)
-        }
+        self._closing_starts, self._padding_starts = _starts(small.anywhere, small.closings)
+        self.steps = 0
+        """How often a word, or the start of one, has been looked up in G."""
 
     def after(self, progress: Progress, chunk: str, span: Span) -> list[Progress]:
-        """Each way to go on with a whole chunk."""
-        found, are_initials = [], _are_initials(chunk)
+        """Returns the cheapest ways to go on with a whole chunk."""
+        found, initials = [], self._initials(chunk)
         for reading in self._language.readings(chunk):
             reached = [progress]
             for word in reading:
-                reached = [p for q in reached for p in self._with_word(q, word, span, are_initials)]
+                # A word that stands for digits, such as "eight" in "TV8", is no run of initials.
+                are_initials = letters_of(word) in initials
+                ways = (self._with_word(old, word, span, are_initials) for old in reached)
+                if not (reached := _cheapest(chain.from_iterable(ways))):
+                    break
             found += reached
-        return found
+        return _cheapest(found)
 
     def inside(self, progress: Progress, chunk: str) -> list[Progress]:
-        """Each way for a chunk of letters to stop in the middle of one of G's words."""
+        """Returns the cheapest ways for a chunk of letters to stop in the middle of a word of G."""
         if progress.closing is not None or not (letters := self._letters(chunk)):
             return []
-        reached = _spelled(progress, letters, (0, 0), _are_initials(chunk))
-        return [own for own in reached if own.letters]
+        reached = self._spelled(progress, letters, (0, 0), bool(self._initials(chunk)))
+        return [way for way in reached if way.letters]
 
     def may_be_padding(self, chunk: str) -> bool:
         return self._letters(chunk) in self._padding_starts
@@ -79,12 +84,16 @@ class Speller:
     def _letters(self, chunk: str) -> str:
         return "".join(c for c in self._language.fold(chunk) if c.isalnum() or is_letter(c))
 
+    def _initials(self, chunk: str) -> str:
+        """Only "ABC" or "a.b.c" may be the words "a b c": in small letters, any word could be."""
+        return self._letters(chunk) if chunk.isupper() or "." in chunk.strip(".") else ""
+
     def _with_word(
         self, progress: Progress, word: str, span: Span, are_initials: bool
     ) -> Iterator[Progress]:
         frontier, closing = progress.frontier, progress.closing
         if closing is None:
-            yield from _spelled(progress, letters_of(word), span, are_initials)
+            yield from self._spelled(progress, letters_of(word), span, are_initials)
         if progress.letters:
             return
         if closing is None and frontier.takes_any_word and not frontier.lists(word):
@@ -98,36 +107,62 @@ class Speller:
             if phrase in self._closings:
                 yield padded._replace(closing=())
 
+    def _spelled(
+        self, progress: Progress, written: str, span: Span, are_initials: bool
+    ) -> list[Progress]:
+        """Returns the ways to cut these letters into words of G. The last may be unfinished."""
+        # ways[n] are those that have taken n of the letters.
+        ways: list[list[Progress]] = [[progress], *([] for _ in written)]
+        for taken in range(len(written)):
+            for old in _cheapest(ways[taken]):
+                word_span = (old.letters_from if old.letters else span[0]), span[1]
+                for stop in range(taken + 1, len(written) + 1):
+                    self.steps += 1
+                    letters, rest = old.letters + written[taken:stop], written[stop:]
+                    words, may_go_on = old.frontier.spelled(letters)
+                    ways[stop] += (
+                        _with_whole_word(old, word, word_span, joins=bool(rest))
+                        for word in words
+                        if are_initials or _may_end_before(word, letters, rest)
+                    )
+                    if not may_go_on:
+                        break
+                else:
+                    cost = old.cost + _RESPELLING_COST
+                    ways[-1].append(
+                        old._replace(letters=letters, letters_from=word_span[0], cost=cost)
+                    )
+        return ways[-1] if written else []
 
-def _are_initials(chunk: str) -> bool:
-    """Only "ABC" may be the words "a b c": in small letters, any word could be."""
-    return chunk.isupper() or "." in chunk.strip(".")
+
+@lru_cache(maxsize=8)
+def _starts(anywhere: frozenset[str], closings: Phrases) -> tuple[Phrases, frozenset[str]]:
+    """Returns the first words of each closing, and the first letters of each harmless word."""
+    words = anywhere.union(*closings)
+    return (
+        frozenset(phrase[: n + 1] for phrase in closings for n in range(len(phrase))),
+        frozenset(word[: n + 1] for word in words for n in range(len(word))),
+    )
 
 
-def _spelled(progress: Progress, more: str, span: Span, are_initials: bool) -> Iterator[Progress]:
-    frontier, letters = progress.frontier, progress.letters + more
-    own = (progress.letters_from if progress.letters else span[0]), span[1]
-    for length in range(len(progress.letters) + 1, len(letters) + 1):
-        rest = letters[length:]
-        is_splinter = rest and any(map(is_a_mere_letter, (letters[:length], rest)))
-        for word in frontier.spelled(letters[:length])[0]:
-            is_elided = word.endswith("'")
-            if is_splinter and not (are_initials or rest == "s" or is_elided):
-                continue
-            whole = _with_whole_word(progress, word, own)
-            if rest:
-                joined = whole._replace(cost=whole.cost + _RESPELLING_COST * (not is_elided))
-                yield from _spelled(joined, rest, span, are_initials)
-            else:
-                yield whole
-    if frontier.spelled(letters)[1]:
-        cost = progress.cost + _RESPELLING_COST
-        yield progress._replace(letters=letters, letters_from=own[0], cost=cost)
+def _cheapest(ways: Iterable[Progress]) -> list[Progress]:
+    """Returns the cheapest few that differ, since the ways to read a text multiply as it grows."""
+    kept: dict[object, Progress] = {}
+    for way in sorted(ways, key=lambda way: way.cost):
+        kept.setdefault((way.words, way.letters, way.closing), way)
+    return list(kept.values())[:_MOST_WAYS]
 
 
-def _with_whole_word(progress: Progress, word: str, span: Span) -> Progress:
+def _may_end_before(word: str, letters: str, rest: str) -> bool:
+    """A written word may be two words of G, but no lone letter may be split off it."""
+    is_splinter = rest and any(map(is_a_mere_letter, (letters, rest)))
+    return not is_splinter or rest == "s" or word.endswith("'")
+
+
+def _with_whole_word(progress: Progress, word: str, span: Span, joins: bool = False) -> Progress:
+    """`joins` says that the next word is written with no space before it."""
     found = progress.frontier.after(word)
     assert found
-    return Progress(
-        found[0], (*progress.words, word), (*progress.spans, span), progress.cost + found[1]
-    )
+    frontier, cost = found
+    cost += progress.cost + _RESPELLING_COST * (joins and not word.endswith("'"))
+    return Progress(frontier, (*progress.words, word), (*progress.spans, span), cost)

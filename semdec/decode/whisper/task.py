@@ -5,7 +5,6 @@ from __future__ import annotations
 from semdec.am_interface.whisper.network import running
 from semdec.decode.text.decoder import TextDecoder
 from semdec.decode.whisper.proposals import Proposals
-from semdec.decode.whisper.spelling import Speller
 from semdec.decode.whisper.word_graph import WordGraph
 from semdec.lexicon.sound_table import SoundTable
 from semdec.storage.parts import ModelParts, WhisperParts
@@ -20,5 +19,5 @@ class Task:
         """Whether there is no Viterbi search."""
         lexicon = parts.lexicon.words if parts.lexicon else {}
         self.sounds = SoundTable(own.sound_table, lexicon, self.language)
-        self.graph, self.speller = WordGraph(parts.network), Speller(self.language)
+        self.graph = WordGraph(parts.network)
         self.proposals = Proposals(self.graph, self.vocabulary, self.language)

@@ -6,6 +6,7 @@ placed by the attention of Whisper's alignment heads.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import groupby, pairwise
@@ -61,8 +62,12 @@ def merged_times(
     attended: Sequence[Interval],
     aligned_words: Sequence[str],
     aligned: Sequence[Interval],
+    sound_end: Seconds = math.inf,
 ) -> list[Interval]:
-    """Times that are in order and do not overlap. The aligned ones are the Viterbi search's."""
+    """Returns times that are in order, do not overlap, and stop by `sound_end`.
+
+    The aligned ones are the Viterbi search's.
+    """
     exact: dict[int, Interval] = {}
     matcher = SequenceMatcher(None, words, aligned_words, autojunk=False)
     for kind, first, stop, other, other_stop in matcher.get_opcodes():
@@ -76,7 +81,7 @@ def merged_times(
             times += [exact[n] for n in run]
             continue
         low = times[-1][1] if times else 0.0
-        high = exact[run[-1] + 1][0] if run[-1] + 1 in exact else max(attended[-1][1], low) + 1
+        high = exact[run[-1] + 1][0] if run[-1] + 1 in exact else max(sound_end, low)
         own = [(max(attended[n][0], low), min(attended[n][1], high)) for n in run]
         is_in_order = all(a[1] <= b[0] for a, b in pairwise(own))
         if not is_in_order or any(end - start < _SHORTEST_WORD for start, end in own):

@@ -16,8 +16,14 @@ _SHORTEST_DRAFT = 3
 _LOOP_TOKENS, _SHORTEST_LOOP = 24, 8
 
 
-def transcribe(tree: TokenTree, vocabulary: Vocabulary, draft: str, most_tokens: int) -> Node:
-    """The node of the last token. The draft does not change the result, only the time taken."""
+def transcribe(
+    tree: TokenTree, vocabulary: Vocabulary, draft: str, most_tokens: int, fewest_tokens: int = 0
+) -> Node:
+    """Returns the node of the last token. The draft changes only the time that this takes.
+
+    Whisper may fall into a loop, and so may a speaker. A transcript that never ends is cut after
+    the loop's first turn, or after `fewest_tokens` if the sound is too long for one turn.
+    """
     node, end = tree.root, len(vocabulary.tokens)
     full_stop, question_mark = vocabulary.numbers[b"."], vocabulary.numbers[b"?"]
     tokens: list[int] = []
@@ -34,7 +40,9 @@ def transcribe(tree: TokenTree, vocabulary: Vocabulary, draft: str, most_tokens:
         if node.best == end:
             return node
         if node.depth + 1 >= most_tokens or _is_looping(tokens):
-            return node.since(tree.root)[_without_repeats(tokens)]
+            return node.since(tree.root)[
+                min(max(_without_repeats(tokens), fewest_tokens), len(tokens))
+            ]
         tokens.append(node.best)
         node = node.after(node.best)
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from semdec.acceptance.evidence import Presence
 from semdec.acceptance.thresholds import THRESHOLDS
+from semdec.am_interface.whisper.network import FRAME_SHIFT
 from semdec.am_interface.whisper.token_tree import Node, TokenTree
 from semdec.decode.options import SearchOptions
 from semdec.decode.viterbi_outcome import ViterbiOutcome
@@ -23,7 +24,7 @@ from semdec.decode.whisper.differences import Transcript
 from semdec.decode.whisper.openings import chunks_of, openings
 from semdec.decode.whisper.rewriting import rewritten
 from semdec.decode.whisper.search import BeamSearch, Sentence, Start
-from semdec.decode.whisper.spelling import PADDING_COST
+from semdec.decode.whisper.spelling import PADDING_COST, Speller
 from semdec.decode.whisper.task import Task
 from semdec.decode.whisper.transcript import transcribe
 from semdec.decode.whisper.window import Window
@@ -36,6 +37,8 @@ _MISSPELLING = 1.0
 _TELLING_PHONES = 5
 """A shorter word, such as "end", sounds like too many others."""
 _TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
+_FEWEST_TOKENS_A_SECOND = 2
+"""In a second of loud sound."""
 # A search all but never finds a better sentence than one with at least this Viterbi posterior, and
 # at most this distance from the transcript and this regret.
 _SETTLED = (0.5, 1.5, 4.0), (0.95, 5.0, 6.0)
@@ -75,15 +78,17 @@ class _Utterance:
         start, end = window.interval
         most = root.depth + _SPARE_TOKENS + round(_TOKENS_A_SECOND * (end - start))
         self._most_tokens = min(most, task.whisper.most_tokens)
+        loudness = window.loudness()
+        fewest = round(_FEWEST_TOKENS_A_SECOND * FRAME_SHIFT * loudness.sum())
         draft = f"{rewritten(viterbi.words, [], language)[0]}." if viterbi.words else ""
-        self._last = transcribe(tree, vocabulary, draft, self._most_tokens)
+        self._last = transcribe(tree, vocabulary, draft, self._most_tokens, fewest)
         chunks = chunks_of(self._last.since(root)[1:], vocabulary, language)
         self._chunks = [chunk.text for chunk in chunks]
         self._openings = {
             chunks[opening.length - 1].nodes[-1] if opening.length else root: opening
             for opening in openings(self._chunks, language, self._is_own, vocabulary)
         }
-        self._transcript = Transcript(self._last.since(root), task, window.loudness())
+        self._transcript = Transcript(self._last.since(root), task, loudness)
         self._presence = Presence(
             tree.no_speech,
             tree.description,
@@ -92,7 +97,7 @@ class _Utterance:
             viterbi.accepted is not None,
         )
         self._appraiser = Appraiser(
-            task, root, self._transcript, self._presence, start, viterbi, options
+            task, root, self._transcript, self._presence, window.interval, viterbi, options
         )
         self._found: dict[tuple[str, ...], Candidate] = {}
 
@@ -204,7 +209,7 @@ class _Utterance:
             Start(node, _cost_of(node.since(self._tree.root)), PADDING_COST * opening.length)
             for node, opening in self._openings.items()
         ]
-        parts = task.graph, task.proposals, task.speller, task.vocabulary
+        parts = task.graph, task.proposals, Speller(task.language), task.vocabulary
         return BeamSearch(*parts, task.language, starts, width, beam, letters)
 
     def _followed(self, last: Node) -> list[Sentence]:
@@ -225,7 +230,11 @@ class _Utterance:
 
     def _searched(self, width: int, beam: float) -> list[Sentence]:
         (search := self._search(width, beam)).run(self._tree, self._most_tokens)
-        return search.sentences
+        if sentences := search.sentences:
+            return sentences
+        # Even a poor sentence shows which words were not understood.
+        furthest = search.furthest
+        return self._scored([(*furthest.words, *self._task.graph.completion(furthest.frontier))])
 
     def _add(self, sentences: Iterable[Sentence]) -> None:
         after_names = [node.depth for node, own in self._openings.items() if own.ends_in_bare_name]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from bisect import bisect_left
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache, reduce
 from operator import or_
@@ -120,6 +120,22 @@ class WordGraph:
             frontier, cost = found
             yield cost
         yield frontier.end_cost
+
+    def completion(self, frontier: Frontier) -> tuple[str, ...]:
+        """Returns the fewest listed words that lead from the frontier to a final state."""
+        waiting: deque[tuple[int, tuple[str, ...]]] = deque((s, ()) for s in frontier.states)
+        seen = set()
+        while waiting:
+            state, words = waiting.popleft()
+            if self.final_cost[state] < math.inf:
+                return words
+            if state not in seen:
+                seen.add(state)
+                arcs = self.arcs_of(state)
+                waiting.extendleft((target, words) for target, _ in arcs.silent)
+                for word, targets in arcs.words.items():
+                    waiting.extend((target, (*words, word)) for target, _ in targets)
+        return ()
 
     def _spelled(self, frontier: Frontier, letters: str) -> tuple[list[str], bool]:
         places, words = _starting_with(self.spellings, letters), []

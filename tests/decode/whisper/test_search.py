@@ -209,3 +209,17 @@ def test_a_frontier_spells_just_the_words_that_may_come_next(text_model, sentenc
         sorted(word for word, own in following.items() if own == letters),
         any(own.startswith(letters) and own != letters for own in following.values()),
     )
+
+
+@given(st.data(), st.lists(st.sampled_from("abc"), min_size=1, max_size=6))
+def test_merged_times_stop_with_the_sound(data, words):
+    times = merged_times(words, timed(data.draw, words), [], [], sound_end=2.5)
+    assert all(before <= after for before, after in pairwise([0, *np.ravel(times), 2.5]))
+
+
+def test_the_shortest_way_to_finish_a_sentence(text_model):
+    source = "[a]\ncall (anna maria lee | anna cole) [right now]"
+    graph = WordGraph(text_model(source, "g.ini")._parts.network)
+    assert graph.completion(graph.start) == ("call", "anna", "cole")
+    frontier = graph.start.after("call")[0].after("anna")[0].after("maria")[0]
+    assert graph.completion(frontier) == ("lee",)
