@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import Path
@@ -15,7 +16,8 @@ from semdec.building.options import BuildOptions
 from semdec.errors import InputError, Place, SemdecError, os_cause
 from semdec.files.archive import read_archive
 from semdec.files.cache import cache_file, keep
-from semdec.files.hub import FetchError, fetched, kept_folder
+from semdec.files.hub import FetchError, NotOnHubError, fetched, kept_folder
+from semdec.files.pinned import PINS
 from semdec.languages.language import Language
 from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.nlu.intent.sentence_encoder import SentenceEncoder
@@ -40,7 +42,7 @@ def sentence_encoder_for(
     if (name := options.sentence_encoder) == "none":
         return None
     if name and (folder := Path(name)).is_dir():
-        return _read(folder, folder.resolve().name)
+        return _from_folder(folder)
     default = DEFAULT_ENCODER if language == DEFAULT_LANGUAGE else MULTILINGUAL_ENCODER
     owner, _, model = str(name or default).partition("/")
     if not all(_REPOSITORY.fullmatch(part) and len(part) < 96 for part in (owner, model)):
@@ -53,7 +55,7 @@ def sentence_encoder_for(
             raise
         log.warning(
             "%s. Building without a sentence encoder: the model will understand fewer paraphrases. "
-            "Build it again when online, or pass --sentence-encoder none to choose this",
+            "Build it again when that is mended, or pass --sentence-encoder none to choose this",
             error,
         )
         return None
@@ -65,35 +67,44 @@ def default_is_at_hand() -> bool:
 
 @lru_cache(maxsize=1)
 def _from_hub(repository: str) -> SentenceEncoder:
-    read = partial(_read, name=repository)
-    small, large = ((_TOKENIZER, network) for network in _NETWORKS[:2])
-    with suppress(InputError):
-        if folder := kept_folder(repository, small) or kept_folder(repository, large):
-            return read(folder)
+    def read(names: Sequence[str], folder: Path) -> SentenceEncoder:
+        # The folder may hold other networks too, which another program fetched and nobody checked.
+        return _read(folder, repository, names[-1])
+
+    exports = [(_TOKENIZER, network) for network in _NETWORKS[:2]]
+    choices = [tuple(pin.checksums)] if (pin := PINS.get(repository)) else [*exports, _UNCONVERTED]
+    for names in exports:
+        with suppress(InputError):
+            if names in choices and (folder := kept_folder(repository, names)):
+                return read(names, folder)
     file = cache_file(f"{repository.replace('/', '--')}-{_CONVERSION}")
     with suppress(InputError, KeyError):
         _, arrays = read_archive(file)
         return SentenceEncoder(repository, arrays["network"], arrays["tokenizer"])
     log.info("fetching %s from Hugging Face, once", repository)
-    if repository == DEFAULT_ENCODER:
-        return fetched(repository, small, read)
-    # The multilingual one's own export would make each model four times as large.
-    for names in () if repository == MULTILINGUAL_ENCODER else (small, large):
-        with suppress(FetchError):
-            return fetched(repository, names, read)
-    encoder = fetched(repository, _UNCONVERTED, read)
-    keep(file, {}, {"network": encoder.network, "tokenizer": encoder.tokenizer}, repository)
+    for names in choices[:-1]:
+        with suppress(NotOnHubError):
+            return fetched(repository, names, partial(read, names))
+    encoder = fetched(repository, choices[-1], partial(read, choices[-1]))
+    if choices[-1] == _UNCONVERTED:
+        keep(file, {}, {"network": encoder.network, "tokenizer": encoder.tokenizer}, repository)
     return encoder
 
 
-def _read(folder: Path, name: str) -> SentenceEncoder:
-    network = next((file for own in _NETWORKS if (file := folder / own).is_file()), None)
-    if not ((network or (folder / _UNCONVERTED[-1]).is_file()) and (folder / _TOKENIZER).is_file()):
-        networks = ", ".join([*_NETWORKS, _UNCONVERTED[-1]])
-        cause = f"a sentence encoder needs {_TOKENIZER}, and one of {networks}"
+def _from_folder(folder: Path) -> SentenceEncoder:
+    networks = (*_NETWORKS, _UNCONVERTED[-1])
+    network = next((name for name in networks if (folder / name).is_file()), None)
+    if not (network and (folder / _TOKENIZER).is_file()):
+        cause = f"a sentence encoder needs {_TOKENIZER}, and one of {', '.join(networks)}"
         raise InputError(Place(folder), cause)
+    return _read(folder, folder.resolve().name, network)
+
+
+def _read(folder: Path, name: str, network: str) -> SentenceEncoder:
     try:
-        graph = np.fromfile(network, np.uint8) if network else _converted(folder)
+        graph = (
+            np.fromfile(folder / network, np.uint8) if network in _NETWORKS else _converted(folder)
+        )
         encoder = SentenceEncoder(name, graph, np.fromfile(folder / _TOKENIZER, np.uint8))
         encoder.encode("a test")
     except InputError:

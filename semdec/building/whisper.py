@@ -37,7 +37,7 @@ def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> 
         log.warning(
             "%s. Building without Whisper: the model will hear less well, give no transcript, and "
             "often take a negation or an unlisted value for a command. Build it again when "
-            "online, or pass --whisper none to choose this",
+            "that is mended, or pass --whisper none to choose this",
             error,
         )
         return None

@@ -13,13 +13,13 @@ from semdec.errors import InputError, Place, SemdecError
 from semdec.files.archive import read_archive
 from semdec.files.cache import cache_file, keep
 from semdec.files.hub import fetched
+from semdec.files.pinned import PINS
 
 log = logging.getLogger(__name__)
 
 MEGABYTES = {"tiny": 150, "base": 290, "small": 970}
 """The sizes that may be named, and how much each downloads."""
 
-_FILES = ("config.json", "generation_config.json", "tokenizer.json", "model.safetensors")
 # Raise this when the conversion changes, so that caches are made again.
 _CONVERSION = 1
 _DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
@@ -51,7 +51,8 @@ def _cached(size: str, file: Path) -> StoredWhisper:
         return StoredWhisper.restore(*read_archive(file))
     repository = f"openai/whisper-{size}"
     log.info("fetching %s (%d MB) from Hugging Face, once", repository, MEGABYTES[size])
-    whisper = fetched(repository, _FILES, lambda folder: _converted(folder, size))
+    names = tuple(PINS[repository].checksums)
+    whisper = fetched(repository, names, lambda folder: _converted(folder, size))
     keep(file, whisper.metadata, whisper.arrays, "Whisper")
     return whisper
 

@@ -11,7 +11,7 @@ import semdec
 from semdec import SemdecError
 from semdec.am_interface.whisper.fetching import whisper_named
 from tests.am_interface.whisper import miniature
-from tests.hub import serving, start_building, with_a_weight_changed
+from tests.hub import checksums_in, serving, start_building, with_a_weight_changed
 
 
 @pytest.fixture
@@ -23,7 +23,11 @@ def hub(tmp_path):
 @pytest.fixture
 def start_build(hub, write, tmp_path):
     source = write("g.ini", "[stop]\nstop")
-    return lambda *flags, port=hub.server_port: start_building(source, tmp_path, port, *flags)
+
+    def start_build(*flags, port=hub.server_port):
+        return start_building(source, tmp_path, port, checksums_in(hub.folder), *flags)
+
+    return start_build
 
 
 @pytest.fixture
@@ -55,7 +59,7 @@ def test_it_is_fetched_once_and_a_damaged_cache_is_made_again(hub, build, tmp_pa
 def test_a_corrupt_download_is_never_used(hub, build, tmp_path):
     hub.faults = [with_a_weight_changed] * 2
     messages, status = build("--whisper", "tiny")
-    assert (status, "arrived damaged" in messages, (tmp_path / "m").exists()) == (1, True, False)
+    assert (status, "serves another" in messages, (tmp_path / "m").exists()) == (1, True, False)
     assert build("--whisper", "tiny")[1] == "tiny"
     ours = semdec.load(tmp_path / "m")._parts.whisper.network.arrays
     assert all(

@@ -11,7 +11,7 @@ from semdec import SemdecError
 from semdec.building.options import BuildOptions
 from semdec.building.sentence_encoder import sentence_encoder_for
 from semdec.nlu.intent import neighbours
-from tests.hub import serving, start_building, with_a_weight_changed
+from tests.hub import checksums_in, serving, start_building, with_a_weight_changed
 from tests.nlu.intent import miniature
 
 TEXTS = ["lock the door", "what's my balance", "play beyonce in the kitchen", "zbigniew", "hi"]
@@ -66,7 +66,8 @@ def build(hub, examples, tmp_path):
     """Gives the messages, and the model's encoder or the exit status."""
 
     def build(*flags, port=hub.server_port):
-        process = start_building(examples / "home.yml", tmp_path, port, "--text-only", *flags)
+        source, checksums = examples / "home.yml", checksums_in(hub.folder)
+        process = start_building(source, tmp_path, port, checksums, "--text-only", *flags)
         _, messages = process.communicate()
         assert "Traceback" not in messages
         return messages, process.returncode or semdec.load(tmp_path / "m").info()[
@@ -79,7 +80,7 @@ def build(hub, examples, tmp_path):
 def test_it_is_fetched_once_and_never_used_if_corrupt(hub, build):
     hub.faults = [with_a_weight_changed] * 2
     messages, name = build()
-    assert ("arrived damaged" in messages, name) == (True, None)
+    assert ("serves another" in messages, name) == (True, None)
     messages, name = build()
     assert ("fetching Xenova/all-MiniLM-L6-v2" in messages, name) == (
         True,
