@@ -71,7 +71,7 @@ def _from_hub(repository: str) -> SentenceEncoder:
         # The folder may hold other networks too, which another program fetched and nobody checked.
         return _read(folder, repository, names[-1])
 
-    exports = [(_TOKENIZER, network) for network in _NETWORKS[:2]]
+    exports: list[tuple[str, ...]] = [(_TOKENIZER, network) for network in _NETWORKS[:2]]
     choices = [tuple(pin.checksums)] if (pin := PINS.get(repository)) else [*exports, _UNCONVERTED]
     for names in exports:
         with suppress(InputError):
