@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -35,8 +36,8 @@ from semdec.graphs.formats.slf_syntax import is_slf
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.grammar_network import grammar_network
 from semdec.graphs.network import Network
-from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle
-from semdec.graphs.symbol_names import symbol_name, with_names_read
+from semdec.graphs.silent_cycles import GAINING_CYCLE, has_gaining_silent_cycle, has_silent_cycle
+from semdec.graphs.symbol_names import named_symbols, symbol_name, with_names_read
 from semdec.languages.language import Language
 from semdec.lm.ngram.arpa import ArpaModel, is_arpa, read_arpa
 from semdec.nlu.reading import check_mark
@@ -163,17 +164,32 @@ def _text_parts(
         )
     if len(sources) == 1 and isinstance(arpa := sources[0], dict):
         description = {"kind": "arpa", "order": max(map(len, arpa))}
+        network = arpa_network(_without_backoff_from_marks(arpa, language))
         return ModelParts(
-            description, _imported(arpa_network(arpa), paths[0], language), Interpreter(language)
+            description, _imported(network, paths[0], language), Interpreter(language)
         )
-    if len(sources) == 1 and isinstance(network := sources[0], Network):
+    if len(sources) == 1 and isinstance(sources[0], Network):
         return ModelParts(
-            {"kind": "network"}, _imported(network, paths[0], language), Interpreter(language)
+            {"kind": "network"}, _imported(sources[0], paths[0], language), Interpreter(language)
         )
     raise UsageError(
         "the sources must be all labelled text, all grammars, or one ARPA model or network. "
         "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
     )
+
+
+def _without_backoff_from_marks(model: ArpaModel, language: Language) -> ArpaModel:
+    """The model, in which a name that is only marks goes on only by its listed n-grams.
+
+    Such a name says no word, so backing off from it to itself would be a silent cycle.
+    """
+    return model | {
+        ngram: costs._replace(backoff=math.inf)
+        for ngram, costs in model.items()
+        if len(ngram) == 1
+        and costs.word + costs.backoff >= 0  # a cycle that gains is a fault, left to be reported
+        and all(isinstance(symbol, Mark) for symbol in named_symbols(ngram[0], language))
+    }
 
 
 def _imported(network: Network, file: Path, language: Language) -> Network:
@@ -186,4 +202,6 @@ def _imported(network: Network, file: Path, language: Language) -> Network:
             raise InputError(Place(file), f"the mark {symbol_name([mark])} is damaged") from error
     if has_gaining_silent_cycle(network):
         raise InputError(Place(file), GAINING_CYCLE)
+    if has_silent_cycle(network):
+        raise InputError(Place(file), "its marks can recur without a word being said")
     return network

@@ -63,7 +63,13 @@ _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
 def write_model(path: Path, parts: ModelParts) -> None:
     if not is_registered(language := parts.interpreter.language):
         raise UsageError(f"a model file cannot hold the language {language.code!r}")
-    write_archive(path, *_stored(parts))
+    metadata, arrays = _stored(parts)
+    try:
+        _parts(json.loads(json.dumps(metadata)), arrays, language)
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        cause = f"the model is not written, since it could not be loaded again ({error})"
+        raise InputError(Place(path), cause) from error
+    write_archive(path, metadata, arrays)
 
 
 def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 
 import kaldi_decoder
 import kaldifst
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 
 import semdec
 from semdec.audio.reading import read_audio
+from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.english.language import English
 from semdec.symbols import Action, LabelledWord, Mark, Role
@@ -119,12 +121,46 @@ def test_pocketsphinx_decodes_with_the_arpa_export(model, examples, tmp_path, me
 )
 def test_exports_import_again(model, examples, tmp_path, format, file):
     model.export(format, tmp_path)
-    again = semdec.build(tmp_path / file)
+    semdec.build(tmp_path / file).save(tmp_path / "again.semdec")
+    again = semdec.load(tmp_path / "again.semdec")
     assert labels(again.decode(examples / "dim.wav")) == labels(model.decode(examples / "dim.wav"))
     if file in ("network.slf", "G.fst"):
         sentences = [sample.text for sample in model.samples(10)]
         expected = model.perplexity(sentences).viterbi
         assert again.perplexity(sentences).viterbi == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["sslm", "annotated"])
+def test_a_small_corpus_survives_each_round_trip_as_text(write, tmp_path, kind):
+    sentences = ["switch off the heater", "how cold is the garage"]
+    corpus = write(
+        "c.csv", "text,intent\nswitch off the [heater](device),off\nhow cold is the garage,cold\n"
+    )
+    first = semdec.build(corpus, kind=kind, whisper="none", sentence_encoder="none")
+    for format, file in [("arpa", "annotated.arpa"), ("slf", "network.slf"), ("kaldi", "G.fst")]:
+        first.export(format, tmp_path)
+        semdec.build(tmp_path / file, text_only=True).save(tmp_path / "again.semdec")
+        found = [*map(semdec.load(tmp_path / "again.semdec").parse, sentences)]
+        assert [result.status for result in found] == ["ok", "ok"], format
+        if kind == "sslm":  # the other's intents are its classifier's, which stays behind
+            assert [result.intent for result in found] == ["off", "cold"], format
+        assert [*map(labels, found)] == [labels(first.parse(text)) for text in sentences], format
+
+
+def test_marks_that_can_recur_in_silence_are_refused(text_model):
+    arpa = "\\data\\\n\\1-grams:\n-1 </s>\n-1 go\n-1 {intent:a}\n\\end\\\n"
+    with pytest.raises(semdec.SemdecError, match="source: its marks can recur without a word"):
+        text_model(arpa)
+
+
+def test_a_model_that_would_not_load_is_not_written(text_model, write):
+    builder = NetworkBuilder()
+    builder.set_final(START)
+    builder.add_arc(START, START, 1.0, Mark(Action.OPEN))
+    damaged = semdec.Model(replace(text_model(GRAMMAR)._parts, network=builder.finish()))
+    with pytest.raises(semdec.SemdecError, match=r"m: the model is not written.*form a cycle"):
+        damaged.save(path := write("m", "earlier"))
+    assert path.read_text() == "earlier"
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
