@@ -87,12 +87,20 @@ class _Parser:
                     reached = _best(self._extended(reached, item, 0.0))
                 yield from reached.items()
             case Repeat(item, least, most, probability):
+                ends: dict[int, Parse] = {}
                 for count in range(len(self._words) + 1 if most is None else most + 1):
                     if count >= least:
-                        yield from reached.items()
+                        # More repeats are of use only if they reach a place more cheaply.
+                        reached = {
+                            end: parse
+                            for end, parse in reached.items()
+                            if end not in ends or parse[0] < ends[end][0]
+                        }
+                        ends |= reached
                     reached = _best(self._extended(reached, item, -math.log(probability)))
                     if not reached:
                         break
+                yield from ends.items()
 
     def _extended(
         self, reached: dict[int, Parse], item: Expression, extra_cost: float

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from copy import copy
+from functools import cache, lru_cache
 
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, choice
@@ -17,7 +18,10 @@ FREE_TEXT = "text"
 _RANGE = re.compile(r"(-?\d{1,12})\s*\.\.\s*(-?\d{1,12})(?:\s*,\s*([1-9]\d{0,11}))?")
 _LENGTH = re.compile(r"(digits|letters)-([1-9]\d?)(?:\.\.([1-9]\d?))?")
 _CURRENCIES = re.compile(r"money((?:-[a-zA-Z]{3})+)")
+_LONG_RANGE = re.compile(r"(?=.*\d{13})[-\d\s,]+\.\.[-\d\s,]+")
 _MOST_STEPS = 10_000
+_LONGEST_VALUE = 256
+"""In words. The work of finding a value grows with the square of their number."""
 
 
 def kind_of(name: str) -> str:
@@ -49,16 +53,23 @@ def check_entity(name: str, language: Language, place: Place) -> None:
         raise InputError(place, f"the currency {unknown[0]} is not one of {known}")
     if not lengths_of(name):
         raise InputError(place, f"the lengths of {name} are the wrong way round")
+    if _LONG_RANGE.fullmatch(name):
+        raise InputError(place, "the numbers of a range may have 12 digits at most")
     if not is_entity(name, language):
         known = ", ".join([*language.entity_types(), FREE_TEXT])
         cause = f"{name!r} is not a range such as 1..10, or one of {known}"
         raise InputError(place, f"{cause}, which are the types of the language {language.code!r}")
-    if bounds := _RANGE.fullmatch(name):
-        low, high, step = int(bounds[1]), int(bounds[2]), int(bounds[3] or 1)
-        if low > high:
-            raise InputError(place, f"the range {name} is empty")
-        if step > 1 and (high - low) // step >= _MOST_STEPS:
-            raise InputError(place, f"a range with a step may have {_MOST_STEPS:,} values at most")
+    if (bounds := _RANGE.fullmatch(name)) and int(bounds[1]) > int(bounds[2]):
+        raise InputError(place, f"the range {name} is empty")
+    if listed_count(name) > _MOST_STEPS:
+        raise InputError(place, f"a range with a step may have {_MOST_STEPS:,} values at most")
+
+
+def listed_count(name: str) -> int:
+    """How many values the type's grammar has to list one by one: those of a range with a step."""
+    if (bounds := _RANGE.fullmatch(name)) and (step := int(bounds[3] or 1)) > 1:
+        return (int(bounds[2]) - int(bounds[1])) // step + 1
+    return 0
 
 
 @cache
@@ -76,7 +87,13 @@ def entity_grammar(name: str, language: Language) -> Expression:
 
 
 def entity_value(name: str, words: tuple[str, ...], language: Language) -> Value | None:
-    """None if the words are not of the type, or name something impossible, such as 30 February."""
+    """None if the words are not of the type, are too many, or name a day like 30 February."""
+    # A copy, since money is a dict that the caller may change.
+    return copy(_remembered_value(name, words, language)) if len(words) <= _LONGEST_VALUE else None
+
+
+@lru_cache(maxsize=2**12)
+def _remembered_value(name: str, words: tuple[str, ...], language: Language) -> Value | None:
     value: Value | None = value_of(entity_grammar(name, language), words)
     return value
 

@@ -19,6 +19,9 @@ from semdec.symbols import WILDCARDS, Action, LabelledWord, Role, Symbol
 # "838" is four words, but one value. This cost keeps a value from starting or ending inside it.
 _SPLIT_COST = 30.0
 _SLOT_EDGES = (Action.OPEN, Action.SLOT)
+# The search is exact until it has extended so many hypotheses. Then it keeps only the best few.
+_MOST_EXACT_STEPS = 5_000_000
+_MOST_KEPT_AFTERWARDS = 1000
 
 WordGroups = Sequence[Sequence[str]]
 """Spoken words, grouped by the written word they came from. A value should not split a group."""
@@ -72,14 +75,21 @@ class TextSearch:
         """
         between, inside = self._arcs(options, only)
         search = start_search(between)
+        steps = 0
         for group in groups:
-            block = self.scorer.scores(group)
-            if len(block) > 1:
-                block[1:, self.scorer.starts_value] -= _SPLIT_COST
-                search.arcs = inside
-                search.advance(block[:-1])
-                search.arcs = between
-            search.advance(block[-1:])
+            for count, word in enumerate(group, start=1):
+                steps += (live := len(search.tokens.cost))
+                if not live:
+                    return [], math.inf
+                if steps > _MOST_EXACT_STEPS:
+                    ranks = search.tokens.cost.argsort(kind="stable").argsort()
+                    search.keep(ranks < _MOST_KEPT_AFTERWARDS)
+                # A row at a time, since one written number may be thousands of words.
+                row = self.scorer.scores([word])
+                if count > 1:
+                    row[:, self.scorer.starts_value] -= _SPLIT_COST
+                search.arcs = between if count == len(group) else inside
+                search.advance(row)
         best = search.best_path()
         if not best.is_final:
             return [], math.inf

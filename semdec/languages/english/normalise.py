@@ -15,6 +15,8 @@ _FOLDED = APOSTROPHES | str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ı": "i", "⁄": "/", "−": "-"}
 )
 _LATIN_ACCENTS = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
+# A server's clients could else fill the cache with gigabytes of long chunks.
+_LONGEST_CACHED = 24
 
 _PIECE = re.compile(
     rf"""(?P<number>{NUMBER})
@@ -30,7 +32,7 @@ def written_words(text: str) -> list[WrittenWord]:
     return [
         WrittenWord(chunk.start() + word.start, chunk.start() + word.end, word.spoken)
         for chunk in re.finditer(r"\S+", text)
-        for word in _split_chunk(chunk[0])
+        for word in (_split_word if len(chunk[0]) <= _LONGEST_CACHED else _split_chunk)(chunk[0])
     ]
 
 
@@ -42,7 +44,6 @@ def fold(word: str) -> str:
     return unicodedata.normalize("NFC", _LATIN_ACCENTS.sub("", decomposed.translate(_FOLDED)))
 
 
-@lru_cache(maxsize=2**16)
 def _split_chunk(chunk: str) -> tuple[WrittenWord, ...]:
     folded, spans = _fold_with_spans(chunk)
     # Vowel signs and tone marks are parts of words, though not letters to `re`.
@@ -59,6 +60,9 @@ def _split_chunk(chunk: str) -> tuple[WrittenWord, ...]:
         words.append(WrittenWord(start, end, spoken))
         previous_end = piece.end()
     return tuple(words)
+
+
+_split_word = lru_cache(maxsize=2**16)(_split_chunk)
 
 
 def _fold_with_spans(chunk: str) -> tuple[str, list[tuple[int, int]]]:

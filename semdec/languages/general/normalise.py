@@ -126,7 +126,7 @@ class Normaliser:
             yield (*own, *(name or self._numbers.ways(month)[0]), *self._numbers.ways(year)[0])
 
 
-@cache
+@lru_cache(maxsize=2**16)
 def _shape(character: str) -> str:
     """What the pattern sees in its place."""
     if _IS_UNSPACED.match(character) or character in "ºª\xa0\u202f":
