@@ -13,6 +13,7 @@ from semdec.files.text_files import numbered_lines
 T = TypeVar("T")
 
 _DEEPEST_NESTING = 100
+_COMMENTS = ("//", "/*", "#")
 _KIND_NAMES: dict[type, str] = {str: "a string", list: "a list", dict: "an object"}
 
 
@@ -23,7 +24,8 @@ def parse_json(text: str, place: Place) -> Any:
         value = json.loads(text)
     except json.JSONDecodeError as error:
         line = (place.line or 1) + error.lineno - 1
-        raise InputError(Place(place.file, line), f"not valid JSON: {error.msg}") from error
+        cause = "it allows no comments" if text.startswith(_COMMENTS, error.pos) else error.msg
+        raise InputError(Place(place.file, line), f"not valid JSON: {cause}") from error
     except ValueError as error:
         raise InputError(place, "a JSON number has too many digits") from error
     except RecursionError as error:

@@ -9,6 +9,7 @@ import pytest
 import semdec
 from semdec.errors import InputError, UsageError
 from semdec.files.text_files import MAX_TEXT_BYTES, stream_lines
+from semdec.graphs.g import acyclic
 from tests.fuzz.damage import result_or_our_error
 
 RASA = "nlu:\n- intent: go\n  examples: |\n    - "
@@ -19,6 +20,18 @@ TOO_LARGE = "grows past 5,000,000 arcs"
 
 def each(template, count):
     return "".join(template.format(n=n, next=n + 1) for n in range(count))
+
+
+def hassil(sentence, rest=""):
+    return f'language: en\nintents:\n  A:\n    data:\n    - sentences: ["{sentence}"]\n{rest}'
+
+
+def doubling_rules(body):
+    return "expansion_rules:\n  r40: a\n" + each(f'  r{{n}}: "{body}"\n', 40)
+
+
+def listing(value):
+    return f'lists:\n  l:\n    values:\n    - in: "{value}"\n      out: 1\n'
 
 
 def zip_bomb():
@@ -69,6 +82,27 @@ CASES = {
     "embedded rules": (lambda: JSGF + "a <r> <s> <s> b | c; <s> = <r> <r> <s> d;", TOO_LARGE),
     "optional words": (lambda: JSGF + each("[w{n}] ", 5000) + ";", TOO_LARGE),
     "range": (lambda: JSGF + "<semdec.0..999999999,2>;", "10,000 values at most"),
+    "many ranges": (
+        lambda: JSGF + each("<semdec.{n}..19000,2> | ", 6) + "a;", ":2: .* 50,000 values in all"
+    ),
+    "range's digits": (lambda: "[a]\ngo (0..1000000000000){n}", ":2: .* 12 digits at most"),
+    "phrase": (lambda: "hello there\n" + "ab " * 70, ":2: a phrase may have 200 characters"),
+    "word parts": (lambda: hassil("go x" + "(a|b)" * 24), ":5: .* in 20,000 ways at most"),
+    "doubling letters": (
+        lambda: hassil("<r0>", doubling_rules("<r{next}><r{next}>")), ":5: .* 200 letters at most"
+    ),
+    "forms of a value": (
+        lambda: hassil("{l}", listing("x (" + "(a|b)" * 30 + ")")), ":5: .* 10,000 forms at most"
+    ),
+    "range in a value": (
+        lambda: hassil("{l}", listing("a {r}") + "  r: {range: {from: 0, to: 99999999}}"),
+        ":5: .* 10,000 forms at most",
+    ),
+    "doubling value": (
+        lambda: hassil("{l}", listing("<r0>") + doubling_rules("<r{next}> <r{next}>")),
+        ":5: .* 10,000 letters at most",
+    ),
+    "unclosed comments": (lambda: ABNF + "$r0 = a {out=1;" + "/* " * 10**5 + "};", ":4: "),
     "doubling sub-lattices": (lambda: each(SUBLATTICE, 60), TOO_LARGE),
     "slf counts": (lambda: "N=999999999 L=0\nI=0\n", "expected 999999999 nodes, found 1"),
     "arpa counts": (
@@ -98,3 +132,30 @@ def test_a_grammar_with_no_small_deterministic_form_stays_as_it_is(text_model):
     with result_or_our_error():
         model = text_model(JSGF + "(a | b)* a" + " (a | b)" * 40 + ";")
     assert [model.parse(f"b {word}" + " b" * 40).status for word in "ab"] == ["ok", "no_match"]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        hassil("go <r0>", doubling_rules("<r{next}> <r{next}>")),
+        hassil("[(a|b)] " * 30 + "a" + " (a|b)" * 30),
+        hassil("(a;b;c;d;e;f;g;(h;i;j;k;l;m;n;(o;p;q;r;s;t;u;v)))"),
+        hassil("go {l}", listing("(a|b) " * 12)),
+    ],
+    ids=["doubling words", "no small deterministic form", "permutations", "long list"],
+)
+def test_templates_are_refused_at_the_last_step(text_model, monkeypatch, source):
+    monkeypatch.setattr(acyclic, "MOST_STEPS", 20_000)
+    with result_or_our_error(), pytest.raises(InputError, match=r"source:5: .* 20,000 steps"):
+        text_model(source)
+
+
+def test_a_templates_rule_is_read_once_however_often_it_is_named(text_model):
+    with result_or_our_error():
+        model = text_model(hassil("go <r0>", doubling_rules("(<r{next}>|<r{next}>)")))
+    assert model.parse("go a").intent == "A"
+
+
+def test_a_comment_in_json_is_one_fault(text_model):
+    with pytest.raises(InputError, match=r"a\.json:1: not valid JSON: it allows no comments$"):
+        text_model('// mine\n[\n {\n  "text": "open",\n  "intent": "open"\n }\n]\n', "a.json")

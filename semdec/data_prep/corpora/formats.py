@@ -128,6 +128,8 @@ def _reader_for(text: str, file: Path, language: Language) -> Reader | None:
     for line in islice(content, _LINES_TO_RECOGNISE):
         fields = line.split()
         tags = sum(bool(TAG.fullmatch(field)) for field in fields)
+        if line in ("[", "{") or line.startswith("[{"):  # one document, after a stray line
+            return _read_json
         if line.startswith("{"):
             return read_json_lines
         if ROOT_BRACKET.search(line):

@@ -13,7 +13,10 @@ LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 
 _NAME = r"[^\W\d]\w*"
 _PATH = rf"(?:\.{_NAME})*"
-_COMMENT_OR_STRING = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|//.*|/\*[\s\S]*?\*/""")
+# One that never closes takes the rest, which would else be scanned again from each later opening.
+_COMMENT_OR_STRING = re.compile(
+    r"""//.*|/\*[\s\S]*?\*/|("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?:["']|/\*)[\s\S]*)"""
+)
 _LONE_LITERAL = re.compile(r"""(\w+|"[^"\\]*"|'[^'\\]*')""")
 _STATEMENT = re.compile(
     rf"""[\s;]* (?P<target>out{_PATH}|\${_PATH}|{_NAME})

@@ -13,6 +13,7 @@ from semdec.data_prep.grammar.srgs_abnf import parse_abnf
 from semdec.data_prep.grammar.srgs_document import SrgsDocument
 from semdec.data_prep.grammar.srgs_xml import parse_srgs_xml
 from semdec.errors import InputError, Place
+from semdec.expressions.references import RuleGraph, references_in
 from semdec.expressions.tree import (
     Choice,
     Entity,
@@ -77,7 +78,7 @@ class _Linker:
         while self._unlinked:
             document = self._unlinked.pop()
             for name, body in document.rules.items():
-                targets = {r: self._target(r, document) for r in _references(body)}
+                targets = {r: self._target(r, document) for r in references_in(body)}
                 rules[rule_key(document.file, name)] = _substituted(body, targets)
         return rules
 
@@ -113,17 +114,18 @@ class _Linker:
 
 def _with_rule_scopes(rules: dict[str, Expression]) -> dict[str, Expression]:
     """Give a reference its own `out` only where tags can tell, which keeps the rest regular."""
-    tagged = {key for key, body in rules.items() if _tags(body)}
-    reach = {key: reachable_rules(body, rules) for key, body in rules.items()}
+    graph = RuleGraph(rules)
+    with_values = graph.leading_to(key for key, body in rules.items() if _tags(body))
+    cycles = {key: cycle for cycle in graph.cycles() for key in cycle}
     scoped = {}
     for key, body in rules.items():
         copies = (tag for tag in _tags(body) if tag.action is Action.COPY)
         read = {json.loads(tag.argument)[0] for tag in copies} - {CURRENT_RULE}
         scopes: dict[Reference, Expression] = {}
-        for reference in _references(body):
+        for reference in references_in(body):
             target, name = reference.rule, rule_name(reference.rule)
-            has_value = not tagged.isdisjoint({target, *reach[target]})
-            if read & {name, LATEST_RULE} or (has_value and key not in reach[target]):
+            is_recursive = key in cycles.get(target, ())
+            if read & {name, LATEST_RULE} or (target in with_values and not is_recursive):
                 scopes[reference] = Scope(reference, Mark(Action.RULE, name))
         scoped[key] = _substituted(body, scopes)
     return scoped
@@ -133,10 +135,6 @@ def _tags(body: Expression) -> list[Mark]:
     """Built-in rules count, as they have values."""
     nodes = (node.closing if isinstance(node, Scope) else node for node in walk(body))
     return [node for node in nodes if isinstance(node, Mark)]
-
-
-def _references(body: Expression) -> list[Reference]:
-    return [node for node in walk(body) if isinstance(node, Reference)]
 
 
 def _substituted(node: Expression, targets: dict[Reference, Expression]) -> Expression:

@@ -5,15 +5,32 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Generic, TypeVar
 
+from semdec.graphs.network import NetworkTooLargeError
+
 Label = TypeVar("Label", bound=Hashable)
 
 DEAD, FINAL = 0, 1
+_MOST_STATES = 1_000_000
+MOST_STEPS = 10_000_000
+
+
+class Steps:
+    """A count of work, so that what is refused does not depend on the machine's speed."""
+
+    def __init__(self) -> None:
+        self._taken = 0
+
+    def take(self, count: int) -> None:
+        self._taken += count
+        if self._taken > MOST_STEPS:
+            raise NetworkTooLargeError(f"the network takes more than {MOST_STEPS:,} steps to make")
 
 
 class Acyclic(Generic[Label]):
     """A state stands for what may follow it, and no two stand for the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, steps: Steps) -> None:
+        self._steps = steps
         self.arcs: list[dict[Label, int]] = [{}, {}]
         self.is_final = [False, True]
         self._states: dict[tuple[bool, frozenset[tuple[Label, int]]], int] = {
@@ -25,6 +42,7 @@ class Acyclic(Generic[Label]):
     def chain(self, labels: Iterable[Label], state: int) -> int:
         """The state from which these labels lead to that one."""
         for label in reversed([*labels]) if state != DEAD else ():
+            self._steps.take(1)
             state = self._state({label: state}, False)
         return state
 
@@ -34,6 +52,7 @@ class Acyclic(Generic[Label]):
         if members not in self._unions:
             targets: dict[Label, list[int]] = {}
             for state in sorted(members):
+                self._steps.take(len(self.arcs[state]))
                 for label, target in self.arcs[state].items():
                     targets.setdefault(label, []).append(target)
             arcs = {label: self.union(own) for label, own in targets.items()}
@@ -42,6 +61,8 @@ class Acyclic(Generic[Label]):
 
     def _state(self, arcs: dict[Label, int], is_final: bool) -> int:
         state = self._states.setdefault((is_final, frozenset(arcs.items())), len(self.arcs))
+        if state > _MOST_STATES:
+            raise NetworkTooLargeError(f"the network grows past {_MOST_STATES:,} states")
         if state == len(self.arcs):
             self.arcs.append(arcs)
             self.is_final.append(is_final)

@@ -31,7 +31,7 @@ def check_expansion(
     def reference_size(rule: str, trail: Trail) -> int:
         if not (cycle := recursion.cycle_of(rule)):
             return rule_size(rule, ())
-        trail = trail if trail and trail[0] in cycle.rules else ()
+        trail = trail if trail and recursion.cycle_of(trail[0]) is cycle else ()
         if cycle.is_regular:
             return 2 if trail else sum(rule_size(member, (member,)) for member in cycle.rules)
         if trail.count(rule) > recursion.deepest_embedding:

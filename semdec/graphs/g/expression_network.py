@@ -28,15 +28,14 @@ from semdec.graphs.g.recursion import Cycle, Recursion
 from semdec.graphs.network import START, Network, NetworkBuilder, NetworkTooLargeError, cost_of
 from semdec.graphs.optimise import optimised
 from semdec.graphs.silent_cycles import has_silent_cycle
-from semdec.languages.entities import (
-    check_entity,
-)
+from semdec.languages.entities import check_entity, listed_count
 from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, Action, LabelledWord, Mark
 
 log = logging.getLogger(__name__)
 
 _LEAST_PROBABILITY = 1e-3
+_MOST_LISTED_VALUES = 50_000
 _OPEN = Mark(Action.OPEN)
 
 
@@ -52,7 +51,7 @@ def expression_network(
     end = builder.add_state()
     builder.set_final(end)
     try:
-        recursion = Recursion(rules)
+        recursion = Recursion(expression, rules)
         check_expansion(expression, rules, recursion)
         _Writer(builder, rules, recursion, language).write(expression, START, end, 0.0)
         network = _with_entities(optimised(builder.finish()), library)
@@ -98,6 +97,8 @@ class _Writer:
         self._depths: Counter[str] = Counter()
         self._warned_of: set[Cycle] = set()
         self._keeps_spelling = False
+        self._entities: set[str] = set()
+        self._listed_values = 0
 
     def write(self, node: Expression, source: int, target: int, cost: float) -> None:
         add_arc, add_state = self._builder.add_arc, self._builder.add_state
@@ -132,7 +133,7 @@ class _Writer:
             case Mark():
                 add_arc(source, target, cost, node)
             case Entity(name, place):
-                check_entity(name, self._language, place)
+                self._check_entity(name, place)
                 add_arc(source, target, cost, Mark(Action.INSERT, name))
             case Garbage():
                 add_arc(source, loop := add_state(), cost)
@@ -140,6 +141,15 @@ class _Writer:
                 add_arc(loop, target, 0.0)
             case Computed(item):
                 self.write(item, source, target, cost)
+
+    def _check_entity(self, name: str, place: Place) -> None:
+        if name not in self._entities:
+            check_entity(name, self._language, place)
+            self._entities.add(name)
+            self._listed_values += listed_count(name)
+            if self._listed_values > _MOST_LISTED_VALUES:
+                cause = f"the ranges with a step may have {_MOST_LISTED_VALUES:,} values in all"
+                raise InputError(place, cause)
 
     def _write_words(self, text: str, source: int, target: int, cost: float) -> None:
         spoken = self._language.spoken_words(text)

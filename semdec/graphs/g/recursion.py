@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
+from semdec.expressions.references import RuleGraph, references_in
 from semdec.expressions.tree import (
     NOTHING,
     Choice,
@@ -28,16 +28,18 @@ class Cycle(NamedTuple):
 
 
 class Recursion:
-    def __init__(self, rules: dict[str, Expression]) -> None:
+    """The cycles among the rules that an expression uses."""
+
+    def __init__(self, expression: Expression, rules: dict[str, Expression]) -> None:
         self.deepest_embedding = DEEPEST_EMBEDDING
         self._rules = rules
-        self._reach = cache(lambda rule: reachable_rules(rules[rule], rules))
-        self.cycle_of = cache(self._cycle_of)
+        first = {node.rule: rules[node.rule] for node in references_in(expression)}
+        later = reachable_rules(Sequence(tuple(first.values())), rules)
+        graph = RuleGraph(first | {rule: rules[rule] for rule in later})
+        cycles = map(self._cycle, graph.cycles())
+        self.cycle_of = {rule: cycle for cycle in cycles for rule in cycle.rules}.get
 
-    def _cycle_of(self, rule: str) -> Cycle | None:
-        if rule not in self._reach(rule):
-            return None
-        members = tuple(sorted(other for other in self._reach(rule) if rule in self._reach(other)))
+    def _cycle(self, members: set[str]) -> Cycle:
         ends = [
             (is_first, is_last)
             for member in members
@@ -52,7 +54,7 @@ class Recursion:
             or all(is_last for _, is_last in ends)
             or (len(members) == 1 and all(map(any, ends)))
         )
-        return Cycle(members, is_regular)
+        return Cycle(tuple(sorted(members)), is_regular)
 
 
 def _references(

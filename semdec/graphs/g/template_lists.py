@@ -4,15 +4,23 @@ from __future__ import annotations
 
 import json
 import logging
+import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
 from hassil import (
+    Alternative,
+    Expression,
+    Group,
     IntentData,
     Intents,
+    ListReference,
+    Permutation,
     RangeSlotList,
+    RuleReference,
+    Sentence,
     SlotList,
     TextChunk,
     TextSlotList,
@@ -21,8 +29,9 @@ from hassil import (
 from hassil.sample import sample_expression
 
 from semdec.data_prep.templates.reading import Templates
-from semdec.errors import InputError
+from semdec.errors import InputError, SemdecError
 from semdec.expressions.tree import Entity
+from semdec.graphs.g.acyclic import Steps
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.entities import FREE_TEXT
@@ -33,6 +42,7 @@ log = logging.getLogger(__name__)
 
 _MOST_FORMS = 10_000
 _LONGEST_NAME = 200
+_LONGEST_FORM = 10_000
 # As in Home Assistant, the reading with the longest name wins, and then the most literal one.
 WORD_COST, _NAME_WORD_COST, _VALUE_WORD_COST, _WILDCARD_COST = 0.3, 0.0, 0.4, 6.0
 
@@ -47,8 +57,14 @@ class Filler(NamedTuple):
 
 class TemplateLists:
     def __init__(
-        self, templates: Templates, intents: Intents, entities: EntityNetworks, language: Language
+        self,
+        templates: Templates,
+        intents: Intents,
+        entities: EntityNetworks,
+        language: Language,
+        steps: Steps,
     ) -> None:
+        self._steps = steps
         self._templates, self._entities, self._language = templates, entities, language
         self._rules, self._lists = intents.expansion_rules, dict(intents.slot_lists)
         for name, values in templates.house.lists().items() if templates.house else ():
@@ -81,8 +97,9 @@ class TemplateLists:
         self, value: TextSlotValue, block: IntentData
     ) -> Iterator[tuple[tuple[str, ...], str, Any]]:
         rules = self._rules | block.expansion_rules
+        _FormCounter(self._lists, rules).size(value.text_in)
         texts = sample_expression(value.text_in, self._lists, rules, language=self._language.code)
-        for text in (" ".join(own.split()) for own in islice(texts, _MOST_FORMS)):
+        for text in (" ".join(written.split()) for written in texts):
             yield self._spoken(text), text, text if value.value_out is None else value.value_out
 
     def _words(self, text: str) -> tuple[str, ...]:
@@ -116,7 +133,11 @@ class TemplateLists:
         builder = NetworkBuilder()
         builder.set_final(end := builder.add_state())
         states: dict[tuple[str, ...], int] = {}
-        for words, (text, value) in {w: rest for w, *rest in reversed([*forms]) if w}.items():
+        counted = []
+        for form in forms:
+            self._steps.take(1 + len(form[1]))
+            counted.append(form)
+        for words, (text, value) in {w: rest for w, *rest in reversed(counted) if w}.items():
             for prefix in (words[:length] for length in range(len(words) + 1)):
                 if prefix not in states:
                     source = states[prefix[:-1]] if prefix else START
@@ -125,6 +146,54 @@ class TemplateLists:
                     builder.add_arc(source, states[prefix], word_cost * bool(prefix), symbol)
             builder.add_arc(states[words], end, 0.0, Mark(Action.REPLACE, text, json.dumps(value)))
         return builder.finish()
+
+
+class _Size(NamedTuple):
+    forms: int
+    letters: int
+    """Of the longest form."""
+
+
+class _FormCounter:
+    """Refuses a list's value that is too large for hassil to write out, without writing it out."""
+
+    def __init__(self, lists: dict[str, SlotList], rules: dict[str, Sentence]) -> None:
+        self._lists, self._rules = lists, rules
+        self._known: dict[int, _Size] = {}
+
+    def size(self, node: Expression) -> _Size:
+        if id(node) not in self._known:
+            forms, letters = self._known[id(node)] = self._measured(node)
+            if forms > _MOST_FORMS:
+                raise SemdecError(f"a value of a list may have {_MOST_FORMS:,} forms at most")
+            if letters > _LONGEST_FORM:
+                raise SemdecError(f"a value of a list may have {_LONGEST_FORM:,} letters at most")
+        return self._known[id(node)]
+
+    def _measured(self, node: Expression) -> _Size:
+        match node:
+            case TextChunk():
+                return _Size(1, len(node.text))
+            case Alternative():
+                return self._of_any(node.items)
+            case Group():
+                sizes = [*map(self.size, node.items)]
+                orders = math.factorial(len(sizes)) if isinstance(node, Permutation) else 1
+                # An empty part counts as a letter, since it too takes time to write.
+                letters = sum(max(size.letters, 1) for size in sizes)
+                return _Size(orders * math.prod(size.forms for size in sizes), letters)
+            case RuleReference(rule_name=name) if name in self._rules:
+                return self.size(self._rules[name].expression)
+            case ListReference(list_name=name):
+                if isinstance(inner := self._lists.get(name), TextSlotList):
+                    return self._of_any([value.text_in for value in inner.values])
+                if isinstance(inner, RangeSlotList):
+                    return _Size(len([*islice(inner.get_numbers(), _MOST_FORMS + 1)]), 1)
+        return _Size(1, 1)
+
+    def _of_any(self, options: list[Expression]) -> _Size:
+        sizes = [*map(self.size, options)] or [_Size(1, 0)]
+        return _Size(sum(size.forms for size in sizes), max(size.letters for size in sizes))
 
 
 def required_values(wanted: Any) -> list[Any] | None:

@@ -20,7 +20,7 @@ from hassil.parser import ParseError
 from semdec.data_prep.faults import Faults
 from semdec.data_prep.templates.reading import CUSTOM, Templates
 from semdec.errors import InputError, SemdecError
-from semdec.graphs.g.acyclic import DEAD, FINAL, Acyclic
+from semdec.graphs.g.acyclic import DEAD, FINAL, Acyclic, Steps
 from semdec.graphs.g.entity_networks import EntityNetworks
 from semdec.graphs.g.template_lists import WORD_COST, Filler, TemplateLists, required_values
 from semdec.graphs.network import (
@@ -48,7 +48,11 @@ _OPEN = Mark(Action.OPEN)
 _SHIPPED_COST = 2.0
 _GLUE_COST = 0.1
 _MOST_PERMUTED = 8
-_MOST_STATES = 1_000_000
+_MOST_SPELLINGS = 20_000
+# With no spaces a whole sentence is one word, and one of Home Assistant's has 90,000 spellings.
+_MOST_UNSPACED_SPELLINGS = 200_000
+_LONGEST_WORD = 200
+_LONGEST_QUOTE = 100
 # In a tail's letters, this stands for a value that comes next with no space before it.
 _VALUE = "\0"
 _FAULTS = (AssertionError, AttributeError, LookupError, ParseError, TypeError, ValueError)
@@ -70,9 +74,7 @@ def template_network(templates: Templates, entities: EntityNetworks, language: L
     except _FAULTS as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(templates.place_of("\0"), f"hassil cannot read it ({cause})") from error
-    writer = _Writer(
-        templates, intents, TemplateLists(templates, intents, entities, language), language
-    )
+    writer = _Writer(templates, intents, entities, language)
     try:
         network = writer.network()
     except NetworkTooLargeError as error:
@@ -87,12 +89,13 @@ class _Writer:
         self,
         templates: Templates,
         intents: hassil.Intents,
-        lists: TemplateLists,
+        entities: EntityNetworks,
         language: Language,
     ) -> None:
-        self._templates, self._intents, self._lists = templates, intents, lists
-        self._language = language
-        self._acceptor: Acyclic[Symbol | _Slot] = Acyclic()
+        self._templates, self._intents, self._language = templates, intents, language
+        self._steps = Steps()
+        self._lists = TemplateLists(templates, intents, entities, language, self._steps)
+        self._acceptor: Acyclic[Symbol | _Slot] = Acyclic(self._steps)
         self._fillers: dict[int, Filler] = {}
         self._symbols = cache(self._symbols_of)
         self._known: dict[tuple[int, Tail], Tail] = {}
@@ -179,21 +182,27 @@ class _Writer:
                 start = self._after_space(self._before(sentence.expression, _spaced(FINAL), block))
                 if start != DEAD and (marks := self._marks(intent, block, sentence)):
                     starts[marks].append(start)
-            except (InputError, NetworkTooLargeError):
+            except InputError:
                 raise
             except (*_FAULTS, RecursionError, SemdecError) as error:
-                cause = "a rule refers to itself" if isinstance(error, RecursionError) else error
-                place = self._templates.place_of(str(text)[:40] if text else intent)
-                self._faults.append(InputError(place, f"cannot read {text!r}: {cause}"))
+                self._faults.append(self._fault(intent, text, error))
+                if isinstance(error, NetworkTooLargeError):  # every later sentence would fail too
+                    self._faults.raise_any()
         return {marks: self._acceptor.union(own) for marks, own in starts.items()}
+
+    def _fault(self, intent: str, text: object, error: Exception) -> InputError:
+        place = self._templates.place_of(str(text)[:40] if text else intent)
+        quote = repr(text)[:_LONGEST_QUOTE] + "…" * (len(repr(text)) > _LONGEST_QUOTE)
+        is_endless = isinstance(error, RecursionError)
+        cause = "a rule refers to itself, or this is too deep or too long" if is_endless else error
+        return InputError(place, f"cannot read {quote}: {cause}")
 
     def _marks(
         self, intent: str, block: hassil.IntentData, sentence: hassil.Sentence
     ) -> tuple[Mark, ...]:
         """None if it needs a context that nothing in it gives."""
         rules = self._intents.expansion_rules | block.expansion_rules
-        whole = hassil.Sequence([sentence.expression])
-        lists = (self._list(own, block) for own in whole.list_references(rules))
+        lists = (self._list(node, block) for node in _list_references(sentence.expression, rules))
         fillers = filter(None, (self._lists.filler(own, block) for own in lists))
         lacking = block.requires_context.keys() - {key for own in fillers for key in own.provides}
         if any(required_values(block.requires_context[key]) for key in lacking):
@@ -209,10 +218,9 @@ class _Writer:
 
     def _before(self, node: hassil.Expression, tail: Tail, block: hassil.IntentData) -> Tail:
         """What may follow the point before the node."""
+        self._steps.take(1)
         if tail and (key := (id(node), tail)) not in self._known:
             self._known[key] = self._merged(self._ways(node, tail, block))
-            if len(self._acceptor.arcs) > _MOST_STATES:
-                raise NetworkTooLargeError(f"the network grows past {_MOST_STATES:,} states")
         return self._known[key] if tail else tail
 
     def _ways(
@@ -277,15 +285,22 @@ class _Writer:
         return found
 
     def _merged(self, ways: Iterable[tuple[str, int]]) -> Tail:
+        most = _MOST_SPELLINGS if self._language.has_spaces else _MOST_UNSPACED_SPELLINGS
         states = defaultdict(list)
         for letters, state in ways:
+            self._steps.take(1)
             states[letters].append(state)
+            if len(states) > most:
+                raise SemdecError(f"the parts of a word may join in {most:,} ways at most")
+            if len(letters) > _LONGEST_WORD:
+                raise SemdecError(f"a word may have {_LONGEST_WORD} letters at most")
         return frozenset((own, self._acceptor.union(found)) for own, found in states.items())
 
     def _after_space(self, tail: Tail) -> int:
         return self._acceptor.union([self._word(*way) for way in sorted(tail)])
 
     def _word(self, letters: str, state: int) -> int:
+        self._steps.take(1)
         return self._acceptor.chain(self._symbols(letters), state)
 
     def _symbols_of(self, letters: str) -> list[Symbol]:
@@ -294,6 +309,21 @@ class _Writer:
         if text != self._language.joined(spoken):
             symbols = [_OPEN, *symbols, Mark(Action.REPLACE, text, '""')]
         return symbols + [GLUE] * (text not in ("", letters))
+
+
+def _list_references(
+    expression: hassil.Expression, rules: dict[str, hassil.Sentence]
+) -> Iterator[hassil.ListReference]:
+    """Those in it and in its rules. hassil's own method reads a rule again at each mention."""
+    waiting, unread = [expression], dict(rules)
+    while waiting:
+        match node := waiting.pop():
+            case hassil.ListReference():
+                yield node
+            case hassil.Group():
+                waiting += node.items
+            case hassil.RuleReference(rule_name=name) if name in unread:
+                waiting.append(unread.pop(name).expression)
 
 
 def _spaced(state: int) -> Tail:
