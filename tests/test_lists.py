@@ -56,7 +56,8 @@ def test_every_kind_of_model_takes_a_list(text_model, meaning, kind, tmp_path):
         "call",
         [("name", "dad"), ("place", "work")],
     )
-    assert "a2" not in str(first.parse("call Ann at work").slots)
+    assert (unlisted := first.parse("call Ann at work")).status in ("ok", "no_match")
+    assert "a2" not in str(unlisted.slots)
 
 
 PHRASES = st.lists(st.sampled_from(["red", "big", "at", "call"]), min_size=1, max_size=3).map(

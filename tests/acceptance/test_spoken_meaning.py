@@ -35,12 +35,15 @@ def test_nothing_else_cancels_a_timer(recording, fast):
     result = model("timers.yml").decode(
         ACTS / f"{recording}.flac", options=SearchOptions(fast=fast)
     )
+    assert result.status in ("ok", "no_match") and result.text
     assert result.intent != "cancel_timer"
 
 
 def test_timers_and_other_human_speech(data):
     files = sorted((data / "an4" / "wav").rglob("*.*"))[::5]
-    assert [r.transcript for r in model("timers.yml").decode_all(files) if r.intent] == []
+    results = list(model("timers.yml").decode_all(files))
+    assert [r.transcript for r in results if r.intent] == []
+    assert {r.status for r in results} == {"no_match"}
 
 
 def test_two_commands_of_a_grammar():
@@ -125,9 +128,8 @@ def test_a_learned_network_does_not_mimic_a_near_miss(speak, voice, source, said
 
 def test_an_unlisted_value_is_not_taken_for_another_intents_word(speak):
     for voice in ("rms", "awb"):
-        assert (
-            model("pharmacy.yml").decode(speak("I need a refill of morphine", voice)).intent is None
-        )
+        result = model("pharmacy.yml").decode(speak("I need a refill of morphine", voice))
+        assert (result.status, result.intent) == ("no_match", None)
 
 
 @pytest.mark.parametrize("said", ["council my covid vaccine", "delight my flu shot"])

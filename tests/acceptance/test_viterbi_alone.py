@@ -63,7 +63,9 @@ def test_with_perfect_ctc_scores(source, tmp_path, meaning, said, expected):
     frames = [0] * 10 + [n for letter in letters for n in (letter, letter, 0)] + [0] * 10
     np.save(tmp_path / "x.npy", 12.0 * np.eye(len(TOKENS))[frames])
     result = semdec.build(source, am=source.parent, whisper="none").decode(tmp_path / "x.npy")
-    assert (result.reason or meaning(result)) == expected if expected else result.status != "ok"
+    assert (result.reason or meaning(result) if expected else result.status) == (
+        expected or "no_match"
+    )
 
 
 def test_rivals_give_way_when_rejection_is_off(model, speak, meaning):

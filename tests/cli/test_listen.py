@@ -56,7 +56,9 @@ def test_each_utterance_is_printed_unless_patience_is_endless(run, home_file, di
     assert (status, errors) == (0, "")
     assert [line[:6] for line in output.splitlines() if line[0] != " "] == ["1: dim", "2: dim"]
     assert len(finals(run("listen", home_file, path, "--json", "--patience", "inf")[1])) == 1
-    assert DIM not in finals(run("listen", home_file, path, "--json", "--intents", "switch")[1])
+    _, output, errors = run("listen", home_file, path, "--json", "--intents", "switch")
+    assert (errors, '"status": "no_match"' in output) == ("", True)
+    assert DIM not in finals(output)
 
 
 def test_an_empty_pipe_and_a_file_in_a_pipe(run, home_file, examples):

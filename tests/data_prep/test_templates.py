@@ -71,7 +71,8 @@ def test_a_sentence_means_what_it_does_to_hassil(text_model, text):
 def test_a_response_comes_with_the_result(text_model):
     model = text_model(TEMPLATES)
     assert model.parse("turn on desk lamp").to_dict()["response"] == "Lit {{ slots.thing }}"
-    assert "response" not in model.parse("set 4%").to_dict()
+    assert (plain := model.parse("set 4%")).intent == "Set"
+    assert "response" not in plain.to_dict()
     assert "_response" not in model.info()["slots"]
 
 
@@ -92,7 +93,7 @@ def test_the_network_has_just_the_sentences_that_hassil_lists(text_model, templa
         f'language: en\nintents:\n  A:\n    data:\n    - sentences: ["{template}"]\n'
     )
     assert all(model.parse(text).intent for text in listed)
-    assert {own.text for own in model.samples(20)} <= listed
+    assert set() < {own.text for own in model.samples(20)} <= listed
 
 
 @pytest.mark.parametrize(

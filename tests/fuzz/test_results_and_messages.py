@@ -80,7 +80,9 @@ def test_annotated_words(home, text):
 @given(damaged(b"set the 2nd TV's lights to 7:30, -24.5 or 50% & $5.50").map(text_of) | st.text())
 def test_typed_sentences(home, text):
     with result_or_our_error():
-        assert all(slot.text in text for slot in home.parse(text).slots)
+        result = home.parse(text)
+        assert result.status != "error" or len(text) > 10_000
+        assert all(slot.text in text for slot in result.slots)
 
 
 @given(damaged(MESSAGES))

@@ -151,5 +151,6 @@ def test_the_edges_of_values(write, meaning, kind):
         cases["remind me to set the volume"] = ("remind", [("note", "set the volume")])
     assert {text: meaning(model.parse(text)) for text in cases} == cases
     for number in ("minus five", "150", "1000", "2.5"):
-        slots = model.parse(f"set the volume to {number}").slots
-        assert not [slot for slot in slots if slot.name == "p"]
+        result = model.parse(f"set the volume to {number}")
+        assert result.status in ("ok", "no_match")
+        assert not [slot for slot in result.slots if slot.name == "p"]

@@ -173,8 +173,9 @@ def test_no_stretch_of_a_kitchen_is_an_order(data):
     model, noise = semdec.build(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
     stretches = [noise[first : first + 64000] for first in range(0, len(noise), 20000)]
     fast = semdec.SearchOptions(fast=True)
-    assert "ok" not in {model.decode(stretch, 16000, options=fast).status for stretch in stretches}
-    assert "ok" not in {model.decode(stretch, 16000).status for stretch in stretches[::10]}
+    results = [model.decode(stretch, 16000, options=fast) for stretch in stretches]
+    results += [model.decode(stretch, 16000) for stretch in stretches[::10]]
+    assert results and {result.status for result in results} <= {"no_match", "no_speech"}
     assert {event.event for event in model.stream(16000).feed(noise)} <= {"partial"}
 
 

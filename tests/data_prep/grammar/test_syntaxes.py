@@ -204,8 +204,9 @@ def test_intents_that_tags_set_can_be_switched(text_model):
     model = text_model(ABNF + rules)
     assert model.info()["slots"] == []
     for text, intent in [("stop", "Arrêt"), ("go", "Go")]:
-        found = [
-            model.parse(text, options=semdec.SearchOptions(intents=on)).intent
-            for on in (intent, "order")
+        results = [
+            model.parse(text, options=semdec.SearchOptions(intents=on)) for on in (intent, "order")
         ]
+        assert [result.status for result in results] == ["ok", "no_match"]
+        found = [result.intent for result in results]
         assert found == [intent, None]

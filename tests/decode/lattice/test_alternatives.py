@@ -20,6 +20,7 @@ def test_noise_lowers_confidence(home, examples):
     )
     assert 0 < noisy.confidence < clean.confidence <= 1
     assert clean.confidence > 0.9
+    assert clean.slots and noisy.slots
     assert all(
         result.confidence <= slot.confidence <= 1
         for result in (clean, noisy)

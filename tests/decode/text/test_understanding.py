@@ -158,7 +158,8 @@ def test_a_wrong_requirement(text_model, line, cause):
 
 def test_an_unlisted_value_is_a_missing_one():
     assert app("home").parse("call Bob").nearest == Nearest("call", (), ("contact",))
-    assert app("home").parse("don't call Tom").nearest is None
+    negated = app("home").parse("don't call Tom")
+    assert (negated.reason, negated.nearest) == ("negated", None)
 
 
 @with_and_without

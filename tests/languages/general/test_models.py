@@ -167,7 +167,7 @@ def test_french_speech(french, meaning):
     times = [time for word in result.words for time in (word.start, word.end)]
     assert times == sorted(times)
     assert 0.5 < times[-1] - times[0] < times[-1] + 0.3 <= soundfile.info(file).duration + 0.6
-    assert model.decode(folder.parent / "de" / "wie_spät_ist_es.opus").status != "ok"
+    assert model.decode(folder.parent / "de" / "wie_spät_ist_es.opus").status == "no_match"
 
 
 def test_a_stream_finds_its_utterances_without_the_viterbi_search(french):

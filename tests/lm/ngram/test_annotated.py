@@ -56,6 +56,8 @@ def test_numbered_labels_learn_how_long_a_value_is(write):
     path = write("c", "BOS x x x EOS\tO B-pair I-pair B-single go\n" * 3)
     model = semdec.build(path, kind="annotated", variant="numbered", text_only=True)
     assert all(len(slot.text.split()) <= 2 for slot in model.parse("x " * 9).slots)
+    forced = model.parse("x " * 9, options=semdec.SearchOptions(sensitivity=1))
+    assert [slot.text for slot in forced.slots] == ["x x", "x"] * 3
     assert frame(model.parse("x x x")) == ("go", [("pair", "x x"), ("single", "x")])
 
 
