@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import venv
 from importlib.metadata import PathDistribution, distribution
 
@@ -28,6 +29,28 @@ def source(examples, tmp_path):
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(examples.parent / name, source)
     return source
+
+
+@pytest.mark.parametrize(
+    ("python", "platform", "machine", "expected"),
+    [
+        ("3.11", "linux", "x86_64", ["pocketsphinx>=5.1", "pynini>=2.1.6"]),
+        ("3.12", "linux", "x86_64", ["pocketsphinx==5.0.4", "pynini>=2.1.6"]),
+        ("3.12", "linux", "aarch64", []),
+        ("3.13", "linux", "aarch64", ["pocketsphinx>=5.1"]),
+        ("3.13", "darwin", "x86_64", ["llvmlite<0.46", "numba<0.63", "pocketsphinx>=5.1"]),
+        ("3.12", "win32", "AMD64", ["pocketsphinx==5.0.4"]),
+        ("3.14", "linux", "x86_64", ["pynini>=2.1.6"]),
+    ],
+)
+def test_a_platform_is_asked_only_for_its_wheels(examples, python, platform, machine, expected):
+    project = tomllib.loads((examples.parent / "pyproject.toml").read_text())["project"]
+    place = {"python_version": python, "sys_platform": platform, "platform_machine": machine}
+    assert expected == [
+        f"{needed.name}{needed.specifier}"
+        for needed in map(Requirement, project["dependencies"])
+        if needed.marker and needed.marker.evaluate(place)
+    ]
 
 
 def link_requirements(package, site):
