@@ -7,10 +7,12 @@ each is compared with a `Pin`: the package's, or else what the hub said when it 
 from __future__ import annotations
 
 import hashlib
+import logging
 import re
+import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
@@ -25,12 +27,17 @@ from semdec.results import Seconds
 if TYPE_CHECKING:
     from huggingface_hub import HfFileMetadata
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 
 _PATIENCE: Seconds = 30
+_LONG_WAIT: Seconds = 45
 _PAUSES: tuple[Seconds, ...] = (0.5, 2)
 _BUSY = (429, 500, 502, 503, 504)
 _LATEST = "main"
+# Xet has hosts of its own, and the client does not fall back on plain HTTP.
+_XET_ADVICE = "If a firewall or mirror blocks Xet, set HF_HUB_DISABLE_XET=1"
 _SHA_256 = re.compile("[0-9a-f]{64}")
 
 
@@ -117,12 +124,12 @@ def _checked(
     # With no checksum to go by, only a new download rules out a damaged copy from before.
     for afresh in (expected is None, True):
         try:
-            found = _checksum(file := Path(download(force_download=afresh)))
+            with _advising_if_slow(name) if offer.xet_file_data else nullcontext():
+                found = _checksum(file := Path(download(force_download=afresh)))
         except Exception as error:
             message = _cannot_fetch(repository, _cause(error))
             if offer.xet_file_data and not (isinstance(error, OSError) and error.filename):
-                # Xet has hosts of its own, and the client does not fall back on plain HTTP.
-                message += ". If a firewall or mirror blocks Xet, set HF_HUB_DISABLE_XET=1"
+                message += f". {_XET_ADVICE}"
             raise FetchError(message) from error
         if expected in (None, found):
             return file
@@ -136,6 +143,17 @@ def _checked(
             )
         vouched_for.add(found)  # chance does not do the same damage twice
     raise FetchError(f"{repository} arrived damaged twice (the SHA-256 of {name} is wrong)")
+
+
+@contextmanager
+def _advising_if_slow(name: str) -> Iterator[None]:
+    """Xet retries a host that is out of reach for minutes, and says nothing."""
+    timer = threading.Timer(_LONG_WAIT, log.info, ["still fetching %s. %s", name, _XET_ADVICE])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def _noted_pin(repository: str, offers: dict[str, HfFileMetadata]) -> Pin:

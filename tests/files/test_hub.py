@@ -1,6 +1,7 @@
 """Downloads with the client's default settings, from a stand-in for Hugging Face on loopback."""
 
 import hashlib
+import time
 from pathlib import Path
 
 import pytest
@@ -103,6 +104,20 @@ def test_the_pinned_commit_is_asked_for_and_the_latest_will_do(hub, fetch):
     assert fetch("openai/whisper-base").read_bytes() == WEIGHTS
     assert fetch("openai/whisper-base").read_bytes() == WEIGHTS
     assert hub.requests == []
+
+
+def test_a_slow_xet_download_brings_advice(hub, tmp_path):
+    impatient = """
+import logging, semdec.files.hub
+logging.basicConfig(level="INFO")
+semdec.files.hub._LONG_WAIT = 0.01
+"""
+    hub.faults = [lambda data: time.sleep(0.3) or data]
+    checksums = checksums_in(hub.folder)
+    process = start_python(impatient + FETCHING, [], tmp_path, hub.server_port, checksums)
+    folder, messages = process.communicate(PINNED)
+    assert "still fetching model.safetensors. If a firewall" in messages
+    assert Path(folder.strip(), "model.safetensors").read_bytes() == WEIGHTS
 
 
 def test_a_hub_that_refuses(hub, fetch):
