@@ -11,8 +11,8 @@ from pocketsphinx import Decoder
 
 import semdec
 from benchmarks.barista import an4_recordings
-from benchmarks.harness import Report, data_folder, percent
-from benchmarks.pocketsphinx_peer import recognise
+from benchmarks.running.harness import Report, data_folder, percent
+from benchmarks.running.pocketsphinx_peer import recognise
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import Annotation, read_annotations
 from semdec.languages.english.language import English, cmudict_path

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from seqeval.metrics import f1_score
 
-from benchmarks.harness import Report, data_folder
+from benchmarks.running.harness import Report, data_folder
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.languages.english.language import English
-from semdec.nlu.taggers.registry import ANALYSERS
-from semdec.nlu.taggers.tags import OUTSIDE, tag_of
+from semdec.nlu.taggers.chain.tags import OUTSIDE, tag_of
+from semdec.research.analysers.registry import ANALYSERS
 from semdec.symbols import LabelledWord
 
 LEAST_BEST_F1 = {"atis": 94, "snips": 93}

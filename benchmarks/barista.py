@@ -10,8 +10,8 @@ import numpy as np
 import soundfile
 
 import semdec
-from benchmarks.degrading import mixed
-from benchmarks.harness import Report, data_folder, measured, percent, run_module, scored
+from benchmarks.running.harness import Report, data_folder, measured, percent, run_module, scored
+from benchmarks.sound.degrading import mixed
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 
@@ -57,11 +57,11 @@ def run_peer(peer: str, files: list[Path], folder: Path, report: Report) -> floa
     barista, output = data_folder("barista"), folder / "transcripts.txt"
     if peer == "PocketSphinx":
         source = barista / "text" / "barista.jsgf"
-        usage = run_module("benchmarks.pocketsphinx_peer", source, *files, output=output)
+        usage = run_module("benchmarks.running.pocketsphinx_peer", source, *files, output=output)
     else:
         source, network = barista / "text" / "train-432.yml", folder / "network"
-        run_module("benchmarks.faster_whisper_peer", network)
-        usage = run_module("benchmarks.faster_whisper_peer", network, *files, output=output)
+        run_module("benchmarks.running.faster_whisper_peer", network)
+        usage = run_module("benchmarks.running.faster_whisper_peer", network, *files, output=output)
     parse = semdec.build(source, text_only=True).parse
     transcripts = zip(files, output.read_text().splitlines(), strict=True)
     frames = measured(

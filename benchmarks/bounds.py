@@ -18,8 +18,8 @@ from statistics import median
 import soundfile
 
 import semdec
-from benchmarks.degrading import by_telephone
-from benchmarks.harness import ROOT, Report, speak
+from benchmarks.running.harness import ROOT, Report, speak
+from benchmarks.sound.degrading import by_telephone
 
 _CLINIC = ROOT / "tests" / "decode" / "whisper" / "clinic" / "clinic.yml"
 _GRAMMAR = """public <code> = [code] (<semdec.letters> | <semdec.digits>)+;

@@ -16,7 +16,7 @@ from itertools import product
 from pathlib import Path
 
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import ROOT, Report, data_folder, speak
+from benchmarks.running.harness import ROOT, Report, data_folder, speak
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 
@@ -46,7 +46,7 @@ def barista(folder: Path, systems: str) -> Iterator[str]:
 
     def transcribe(name: str) -> None:
         if not (file := folder / f"moonshine-{name}.jsonl").exists():
-            peer = [sys.executable, "-m", "benchmarks.moonshine_peer", *audio[name]]
+            peer = [sys.executable, "-m", "benchmarks.running.moonshine_peer", *audio[name]]
             file.write_bytes(subprocess.check_output(peer, cwd=ROOT))
 
     def table(name: str, size: int) -> str:

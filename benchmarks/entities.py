@@ -10,7 +10,7 @@ from pathlib import Path
 from num2words import num2words
 
 import semdec
-from benchmarks.harness import Report, data_folder
+from benchmarks.running.harness import Report, data_folder
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 

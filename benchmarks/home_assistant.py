@@ -14,11 +14,17 @@ import yaml
 from home_assistant_intents import get_intents
 
 import semdec
-from benchmarks import piper
-from benchmarks.harness import Report, run_module
-from benchmarks.home_tasks import Example, all_houses, files_of_tests, house_of, made_up_entities
+from benchmarks.running.harness import Report, run_module
+from benchmarks.sound import piper
+from benchmarks.tasks.home_tasks import (
+    Example,
+    all_houses,
+    files_of_tests,
+    house_of,
+    made_up_entities,
+)
+from benchmarks.tasks.trust_tasks import FOLDER, written
 from benchmarks.trust import share
-from benchmarks.trust_tasks import FOLDER, written
 
 _SPOKEN, _TIMED = 300, 40
 _HERE = "the satellite's area"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import semdec
-from benchmarks.harness import Report, data_folder, measured, percent, scored
+from benchmarks.running.harness import Report, data_folder, measured, percent, scored
 from semdec.am_interface.acoustic_model import FeatureMatrix
 from semdec.am_interface.htk.config import read_config, settings_from, target_kind
 from semdec.am_interface.htk.front_end import FrontEnd

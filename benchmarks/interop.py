@@ -18,11 +18,12 @@ from pocketsphinx import Decoder
 
 import semdec
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import Report, data_folder, measured, percent
-from benchmarks.pocketsphinx_peer import TUNED, recognise
+from benchmarks.running.harness import Report, data_folder, measured, percent
+from benchmarks.running.pocketsphinx_peer import TUNED, recognise
 from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 BARISTA, INTEROP = data_folder("barista"), data_folder("interop")
 CORPUS = BARISTA / "text" / "train-432.yml"
@@ -96,7 +97,7 @@ def exports(folder: Path, report: Report) -> None:
         }
         fst = kaldifst.StdVectorFst.read(str(folder / "HCLG.fst"))
         decoder = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(beam=16))
-        _, _, scorer, pdfs, *_ = model._parts.speech
+        _, _, scorer, pdfs, *_ = decoder_of(model).parts.speech
         agreements = []
         for file, ours in zip(files, model.decode_all(files), strict=True):
             features = scorer.features(read_audio(file, scorer.sample_rate)).frames

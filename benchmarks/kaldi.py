@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 
 import semdec
-from benchmarks.harness import Report, data_folder
-from semdec.am_interface.inputs import find_utterances
+from benchmarks.running.harness import Report, data_folder
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.speech_arcs import speech_arcs
+from semdec.inputs.finding import find_utterances
+from semdec.model import decoder_of
 
 # Each system, and on how many of its utterances the words must agree.
 SYSTEMS = {
@@ -41,12 +42,12 @@ def with_kaldis_graph(system: Path) -> tuple[int, float]:
     expected, options = logged(system)
     model, data = semdec.build(system / "graph", am=system), system.parent.parent / "data" / "test"
     same = {r.id for r in model.decode_all(data, options=options) if r.text == expected[r.id][0]}
-    scorer, differences = model._parts.speech.scorer, []
+    scorer, differences = decoder_of(model).parts.speech.scorer, []
     for utterance in find_utterances([data], run_commands=False):
         if utterance.id in same:
             frames = scorer.features(utterance.read(0), utterance.speaker_moments).frames
             cost = find_best_path(
-                speech_arcs(model._parts.speech, options), scorer.scores(frames)
+                speech_arcs(decoder_of(model).parts.speech, options), scorer.scores(frames)
             ).cost
             differences.append(abs(-cost / len(frames) - expected[utterance.id][1]))
     return len(same), max(differences)

@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 
 import semdec
-from benchmarks.harness import Report, data_folder
+from benchmarks.running.harness import Report, data_folder
+from benchmarks.tasks.trust_tasks import Case, Task, listing
 from benchmarks.trust import decoded, report_rates, share
-from benchmarks.trust_tasks import Case, Task, listing
 
 WITH_TARGETS = ("de", "fr", "es", "it", "nl", "pt")
 _TARGETS = 93, 10

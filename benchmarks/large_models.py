@@ -10,7 +10,15 @@ from pathlib import Path
 import soundfile
 
 import semdec
-from benchmarks.harness import NO_WHISPER, Report, data_folder, measured, percent, run_module, speak
+from benchmarks.running.harness import (
+    NO_WHISPER,
+    Report,
+    data_folder,
+    measured,
+    percent,
+    run_module,
+    speak,
+)
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English, cmudict_path
 

@@ -17,9 +17,8 @@ from typing import NamedTuple
 
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import Report, data_folder, measured
 from benchmarks.kaldi import SYSTEMS, logged
-from semdec.am_interface.inputs import find_utterances
+from benchmarks.running.harness import Report, data_folder, measured
 from semdec.audio.reading import read_audio
 from semdec.decode.lattice.distinctions import BY_WORDS, by_meaning
 from semdec.decode.lattice.n_best import Hypothesis, n_best
@@ -29,9 +28,11 @@ from semdec.decode.search.engines import find_best_path, start_search
 from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import Boundary
+from semdec.inputs.finding import find_utterances
 from semdec.languages.english.language import English
-from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import GARBAGE
+from semdec.model import decoder_of
+from semdec.nlu.semantic_frames import Interpreter, timed_groups
+from semdec.symbols import GARBAGE, words_of
 
 KALDI_LATTICE_BEAM = 6.0
 Costs = tuple[float, float]
@@ -81,7 +82,7 @@ def kaldi_paths(archive: Path) -> Iterator[tuple[str, dict[tuple[int, ...], Cost
 def agreement_with_kaldi(system: Path) -> Agreement:
     """With Kaldi's graph, features and beams, over the word sequences within its lattice beam."""
     _, options = logged(system)
-    speech = semdec.build(system / "graph", am=system)._parts.speech
+    speech = decoder_of(semdec.build(system / "graph", am=system)).parts.speech
     arcs, names = speech_arcs(speech, options), (system / "graph" / "words.txt").read_text().split()
     numbers = {name.lower(): int(n) for name, n in zip(names[::2], names[1::2], strict=True)}
     lattices = dict(kaldi_paths(system / "decode" / "lat.1.gz"))
@@ -119,12 +120,13 @@ def result_of(id: str, path: Hypothesis, lattice: Lattice, reader: Interpreter) 
     ]
     if not (times and path.is_final):
         return semdec.Result(id, "no_match")
-    return reader.spoken_result(id, symbols, times, None)
+    frame = reader.frame(symbols, timed_groups(words_of(symbols), times))
+    return semdec.Result(id, "ok", frame.text, frame.intent, slots=frame.slots, words=frame.words)
 
 
 def on_barista(files: list[Path], beam: float, lattice_beams: list[float], report: Report) -> None:
     barista = data_folder("barista")
-    parts = semdec.build(barista / "text" / "train-432.yml", whisper="none")._parts
+    parts = decoder_of(semdec.build(barista / "text" / "train-432.yml", whisper="none")).parts
     speech, reader = parts.speech, parts.interpreter
     arcs = speech_arcs(speech, semdec.SearchOptions(beam=beam))
     references = read_annotations(barista / "data" / "label" / "label.json", English())

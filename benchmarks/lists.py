@@ -9,10 +9,10 @@ from itertools import cycle
 from faker import Faker
 
 import semdec
-from benchmarks import piper
-from benchmarks.harness import Report
+from benchmarks.running.harness import Report
+from benchmarks.sound import piper
+from benchmarks.tasks.trust_tasks import FOLDER, Case, frame_of, written
 from benchmarks.trust import Outcome, report_rates
-from benchmarks.trust_tasks import FOLDER, Case, frame_of, written
 
 _SOURCES = {
     "grammar": (

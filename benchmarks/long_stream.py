@@ -14,7 +14,7 @@ import soundfile
 
 import semdec
 from benchmarks.barista import clean_recordings, kitchen_noise
-from benchmarks.harness import Report, run_module
+from benchmarks.running.harness import Report, run_module
 from benchmarks.spotting import BARISTA, command_of, strict
 
 RATE, HOUR, MINUTE = 16000, 3600, 60

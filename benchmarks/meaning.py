@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 import semdec
-from benchmarks import app_tasks, piper
 from benchmarks.barista import an4_recordings
-from benchmarks.harness import ROOT, Report, data_folder
+from benchmarks.running.harness import ROOT, Report, data_folder
+from benchmarks.tasks import app_tasks
+from benchmarks.tasks.cases import frame_of
 from benchmarks.text import evaluate, lines
 from benchmarks.trust import share
 
@@ -24,23 +25,22 @@ _EXAMPLES = 10
 
 def apps(arguments: argparse.Namespace, report: Report) -> None:
     groups = {"development": app_tasks.FOR_DEVELOPMENT, "held out": app_tasks.HELD_OUT}
-    (folder := ROOT / "build" / "apps").mkdir(parents=True, exist_ok=True)
     for group, names in ({"chosen": arguments.names} if arguments.names else groups).items():
         outcomes = []
         for app in names:
-            cases, source = app_tasks.cases_of(app), app_tasks.FOLDER / f"{app}.yml"
-            model = build(source, arguments, text_only=not arguments.spoken)
+            task = (app_tasks.spoken if arguments.spoken else app_tasks.typed)(app)
+            cases, model = task.cases, build(task.source, arguments, not arguments.spoken)
             if arguments.spoken:
-                files = [piper.speak(f"{c.text[0].upper()}{c.text[1:]}.", folder) for c in cases]
+                files = [case.audio for case in cases]
                 results = model.decode_all(files, options=semdec.SearchOptions(fast=arguments.fast))
             else:
-                results = (model.parse(case.text) for case in cases)
+                results = (model.parse(case.said) for case in cases)
             outcomes += zip(cases, results, strict=True)
-        rows = [(c, r, app_tasks.frames_of(r) in c.right) for c, r in outcomes]
+        rows = [(c, r, c.allows(frame_of(r))) for c, r in outcomes]
         for case, result, _ in (row for row in rows if arguments.errors and not row[2]):
-            found = result.reason or (app_tasks.frames_of(result), result.confidence)
-            print(f"  {case.kind}: {case.text!r}: {result.transcript or ''} {found}")
-        wanted = [ok for c, _, ok in rows if c.kind in _TO_UNDERSTAND and c.right[0]]
+            found = result.reason or (frame_of(result), result.confidence)
+            print(f"  {case.kind}: {case.said!r}: {result.transcript or ''} {found}")
+        wanted = [ok for c, _, ok in rows if c.kind in _TO_UNDERSTAND and c.frame]
         report.figure(f"{group}: of {len(wanted)} commands, understood", share(wanted), 85)
         wrong = [(case.kind, result.status == "ok" and not ok) for case, result, ok in rows]
         name = f"{group}: of {len(rows)} sentences, wrong acts"

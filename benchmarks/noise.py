@@ -11,11 +11,12 @@ import numpy as np
 
 import semdec
 from benchmarks.barista import an4_recordings, clean_recordings, noisy_recordings
-from benchmarks.degrading import RATE, babble_of, by_telephone, raised_in_pitch
-from benchmarks.harness import Report, data_folder, measured, percent
-from benchmarks.plots import panels
+from benchmarks.running.harness import Report, data_folder, measured, percent
+from benchmarks.running.plots import panels
+from benchmarks.sound.degrading import RATE, babble_of, by_telephone, raised_in_pitch
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 SNRS = (6, 9, 12, 15, 18, 21, 24)
 # Mean acceptance over those levels, on all 619 recordings, as Picovoice published it.
@@ -47,9 +48,9 @@ def made_noises() -> dict[str, np.ndarray]:
 
 def without_denoiser(model: semdec.Model) -> semdec.Model:
     """Sphinx's own noise removal then takes its place."""
-    speech = model._parts.speech
+    speech = decoder_of(model).parts.speech
     plain = speech._replace(scorer=replace(speech.scorer, network=None))
-    return semdec.Model(replace(model._parts, speech=plain))
+    return semdec.Model(replace(decoder_of(model).parts, speech=plain))
 
 
 def accuracies(

@@ -14,11 +14,12 @@ from pathlib import Path
 import soundfile
 
 import semdec
-from benchmarks.harness import Report, run_module
+from benchmarks.running.harness import Report, run_module
+from benchmarks.tasks.trust_tasks import HELD_OUT, Task
 from benchmarks.trust import Outcome, decoded, report_rates
-from benchmarks.trust_tasks import HELD_OUT, Task
 from semdec.audio.reading import read_audio
 from semdec.graphs.network import START, Network
+from semdec.model import decoder_of
 from semdec.symbols import LabelledWord
 
 _TASKS = ("menu", "words-b", "robot")
@@ -49,13 +50,13 @@ def by_peer(peer: str, task: Task, folder: Path) -> list[Outcome]:
     for case, file in zip(task.cases, files, strict=True):
         soundfile.write(file, read_audio(case.audio, 16_000).clip(-1, 1), 16_000)
     if peer == "PocketSphinx":
-        (grammar := folder / "g.fsg").write_text(as_fsg(model._parts.network))
+        (grammar := folder / "g.fsg").write_text(as_fsg(decoder_of(model).parts.network))
         grammar = task.source if task.source.suffix == ".jsgf" else grammar
-        run_module("benchmarks.pocketsphinx_peer", grammar, *files, output=output)
+        run_module("benchmarks.running.pocketsphinx_peer", grammar, *files, output=output)
     else:
         if not (network := folder / "network").exists():
-            run_module("benchmarks.faster_whisper_peer", network)
-        run_module("benchmarks.faster_whisper_peer", network, *files, output=output)
+            run_module("benchmarks.running.faster_whisper_peer", network)
+        run_module("benchmarks.running.faster_whisper_peer", network, *files, output=output)
     transcripts = zip(task.cases, output.read_text().splitlines(), strict=True)
     return [Outcome(case, model.parse(text)) for case, text in transcripts]
 

@@ -6,12 +6,12 @@ import argparse
 import math
 import time
 
-from benchmarks.harness import Report, data_folder
+from benchmarks.running.harness import Report, data_folder
 from semdec.data_prep.corpora.formats import read_corpus
-from semdec.evaluate.rescoring.names import NAMES, simple_names
-from semdec.evaluate.rescoring.registry import Trainer
 from semdec.languages.english.language import English
 from semdec.nlu.taggers.analysis import Words
+from semdec.research.rescoring.names import NAMES, simple_names
+from semdec.research.rescoring.registry import Trainer
 
 MIXTURES = ("melm2+class-trigram", "melm3+class-trigram", "tmlm+trigram")
 TRAINING_LIMITS = {"melm2": 300}

@@ -9,7 +9,7 @@ import tracemalloc
 
 import jiwer
 
-from benchmarks.harness import Report, percent
+from benchmarks.running.harness import Report, percent
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.languages.english.language import English, cmudict_path
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary

@@ -24,7 +24,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import ROOT, Report, data_folder, speak
+from benchmarks.running.harness import ROOT, Report, data_folder, speak
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 

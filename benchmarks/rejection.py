@@ -10,8 +10,8 @@ import numpy as np
 
 import semdec
 from benchmarks.barista import SYSTEMS, an4_recordings, kitchen_noise
-from benchmarks.harness import VOICES, Report, data_folder, speak
-from benchmarks.plots import panels
+from benchmarks.running.harness import VOICES, Report, data_folder, speak
+from benchmarks.running.plots import panels
 
 # AN4 holds none of these. It does hold "go", "stop", "start", "yes", "no" and "help".
 COMMANDS = (

@@ -20,7 +20,7 @@ import soundfile
 import yaml
 
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import (
+from benchmarks.running.harness import (
     NO_WHISPER,
     ROOT,
     Report,

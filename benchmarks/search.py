@@ -17,13 +17,14 @@ import soundfile
 
 import semdec
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import Report, data_folder, speak
+from benchmarks.running.harness import Report, data_folder, speak
 from semdec.audio.reading import read_audio
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.evaluate.references import read_annotations
 from semdec.graphs.search_graph import SearchGraph
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 Search = Callable[[Scores], tuple[int, ...]]
 _ATIS_STRIDE = 18
@@ -51,7 +52,7 @@ def faster_decoder(graph: SearchGraph, options: semdec.SearchOptions) -> Search:
 
 
 def race(name: str, model: semdec.Model, files: list[Path], report: Report, numpy: bool) -> None:
-    graph, _, scorer, *_ = model._parts.speech
+    graph, _, scorer, *_ = decoder_of(model).parts.speech
     options = semdec.SearchOptions(acoustic_scale=1.0)
     compiled, vectorised = Arcs(graph, options), Arcs(graph, replace(options, engine="numpy"))
     searches: dict[str, Search] = {

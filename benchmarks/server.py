@@ -27,7 +27,7 @@ from wyoming.intent import Intent
 
 import semdec
 from benchmarks.barista import clean_recordings
-from benchmarks.harness import ROOT, Report, data_folder, percent
+from benchmarks.running.harness import ROOT, Report, data_folder, percent
 from semdec.errors import Place
 from semdec.evaluate.measures import measure, pair_up
 from semdec.evaluate.references import annotation_from, read_annotations

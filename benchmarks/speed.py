@@ -15,13 +15,14 @@ import numpy as np
 
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import ROOT, Report, data_folder, run_module
+from benchmarks.running.harness import ROOT, Report, data_folder, run_module
 from semdec.am_interface.denoiser.inputs import STEP
 from semdec.am_interface.denoiser.network import PATCHES
 from semdec.audio.reading import read_audio
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.jit.vectors import LANES
+from semdec.model import decoder_of
 
 _RUNS = 7
 
@@ -34,7 +35,7 @@ def peak_flops() -> float:
 
 def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counter[str]]:
     """Each one's CPU seconds, and its multiplies and adds where they can be counted."""
-    speech, options = model._parts.speech, semdec.SearchOptions()
+    speech, options = decoder_of(model).parts.speech, semdec.SearchOptions()
     scorer, front_end, arcs = speech.scorer, speech.scorer.front_end, speech_arcs(speech, options)
     means, size = scorer.mixtures.arrays["means"], front_end.fft_size
     spectrum = 2.5 * size * math.log2(size) + 4 * size
@@ -55,7 +56,7 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
         features = timed("front end and denoiser", scorer.features, samples)
         blocks = timed("scoring", list, scorer.scores(features.frames))
         timed("search", find_best_path, arcs, blocks)
-        posteriors = model._recogniser.utterance_decoder(features, options).posteriors
+        posteriors = decoder_of(model).viterbi.start(features, options).posteriors
         timed("forward pass", list, map(posteriors.advance, blocks))
         timed("whole", model.decode, file)
         frames = len(samples) / scorer.sample_rate / features.frame_shift

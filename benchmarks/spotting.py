@@ -15,12 +15,13 @@ from sklearn.metrics import roc_auc_score
 
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import Report, data_folder, measured, percent
-from benchmarks.plots import panels
+from benchmarks.running.harness import Report, data_folder, measured, percent
+from benchmarks.running.plots import panels
 from semdec.decode.online.spotting import Spotter
 from semdec.decode.online.viterbi_stream import ViterbiStream
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 from semdec.nlu.meanings import slot_claims
 
 BARISTA = data_folder("barista")
@@ -64,7 +65,7 @@ class ManyRules(ViterbiStream):
     """Puts one search's posteriors to a test at each rate, and to the naive rule."""
 
     def __init__(self, model: semdec.Model) -> None:
-        super().__init__(model._recogniser, 16000, semdec.SearchOptions(), semdec.StreamOptions())
+        super().__init__(decoder_of(model), 16000, semdec.SearchOptions(), semdec.StreamOptions())
         self.announced = defaultdict(list)
         self.dropped = defaultdict(dict)
         self._heard = None

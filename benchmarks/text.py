@@ -13,10 +13,11 @@ from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.naive_bayes import MultinomialNB
 
 import semdec
-from benchmarks.harness import Report, data_folder, measured, percent
-from benchmarks.plots import panels
+from benchmarks.running.harness import Report, data_folder, measured, percent
+from benchmarks.running.plots import panels
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 # Each system's options, and its targets on ATIS for slot F1 and for task error.
 SYSTEMS: dict[str, tuple[dict[str, Any], float | None, float | None]] = {
@@ -41,7 +42,7 @@ def lines(folder: Path, name: str) -> list[str]:
 def as_in_the_papers(corpus: Path, options: dict[str, Any]) -> semdec.Model:
     """The network and its classifier alone. `benchmarks.meaning` measures the default build."""
     plain = {"text_only": True, "sentence_encoder": "none", "tagger": "none"}
-    parts = semdec.build(corpus, **plain | options)._parts
+    parts = decoder_of(semdec.build(corpus, **plain | options)).parts
     return semdec.Model(replace(parts, interpreter=replace(parts.interpreter, wording=None)))
 
 

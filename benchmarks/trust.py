@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 import semdec
-from benchmarks.harness import Report, percent
-from benchmarks.plots import panels
-from benchmarks.trust_tasks import FOR_FITTING, HELD_OUT, Case, Task, degraded, frame_of
+from benchmarks.running.harness import Report, percent
+from benchmarks.running.plots import panels
+from benchmarks.tasks.trust_tasks import FOR_FITTING, HELD_OUT, Case, Task, degraded, frame_of
 from semdec.languages.registry import DEFAULT_LANGUAGE
 
 # The least share of commands to understand, and the most near misses to accept, in percent.

@@ -15,10 +15,11 @@ import onnxruntime
 
 import semdec
 from benchmarks.barista import clean_recordings, noisy_recordings
-from benchmarks.harness import Report, data_folder, percent
+from benchmarks.running.harness import Report, data_folder, percent
 from benchmarks.speed import peak_flops
 from semdec.am_interface.whisper.network import Whisper
-from semdec.decode.whisper.search import BeamSearch
+from semdec.decode.whisper.beam.search import BeamSearch
+from semdec.model import decoder_of
 
 _SIDE = 1024
 
@@ -46,7 +47,7 @@ def peak_reading_rate(size: int) -> float:
 
 
 def report_stages(model: semdec.Model, files: list[Path], what: str, report: Report) -> None:
-    stored = model._parts.whisper.network
+    stored = decoder_of(model).parts.whisper.network
     weights: Counter[str] = Counter()
     for name, array in stored.arrays.items():
         weights[name.partition("/")[0]] += array.size * (array.dtype == np.int8)

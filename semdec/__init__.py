@@ -8,8 +8,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
-from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.errors import SemdecError
+from semdec.options import SearchOptions, StreamOptions
 from semdec.results import Alternative, Command, Event, Nearest, Perplexity, Result, Slot, Word
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from semdec.building.options import BuildOptions, EntityWeights, Kind, Tagger
 from semdec.data_prep.templates.server import house_at
-from semdec.decode.text.decoder import path_finder
+from semdec.decode.text.typed import path_finder
 from semdec.errors import FilePath, UsageError
 from semdec.lm.choices import Classes, Smoothing, Variant, WordSmoothing
 from semdec.model import Model

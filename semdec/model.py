@@ -13,27 +13,26 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from semdec.am_interface.inputs import find_utterances
-from semdec.am_interface.utterances import Utterance
 from semdec.audio.reading import SAMPLE_RATES, samples_from_array
 from semdec.building.lists import with_lists
 from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.data_prep.lists import Values
 from semdec.decode.batch import Batch, Decoding
+from semdec.decode.decoder import Decoder
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
 from semdec.decode.lattice.n_best import n_best
 from semdec.decode.lattice.slf import read_slf_lattice
 from semdec.decode.online.stream import Stream
 from semdec.decode.online.viterbi_stream import ViterbiStream
 from semdec.decode.online.whisper_stream import WhisperStream
-from semdec.decode.options import SearchOptions, StreamOptions
-from semdec.decode.recogniser import Recogniser
-from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.text.labelled import annotated_result
 from semdec.decode.text.perplexity import forward_cost
 from semdec.decode.text.samples import samples
-from semdec.decode.whisper.alone import WhisperAlone
 from semdec.errors import FilePath, Place, SemdecError, UsageError
 from semdec.graphs.search_graph import SearchGraph
+from semdec.inputs.finding import find_utterances
+from semdec.inputs.utterances import Utterance
+from semdec.options import SearchOptions, StreamOptions
 from semdec.parallel.workers import Workers
 from semdec.results import Alternative, Perplexity, Result
 from semdec.storage.exporting import export
@@ -48,8 +47,7 @@ class Model:
     """Made by `semdec.build` or `semdec.load`. Threads may share one."""
 
     def __init__(self, parts: ModelParts) -> None:
-        self._parts = parts
-        self._text_decoder = TextDecoder(parts.network, parts.interpreter)
+        self._parts, self._decoder = parts, Decoder(parts)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Model, (self._parts,)
@@ -98,10 +96,10 @@ class Model:
         if lattices is not None:
             if lattice_format not in LATTICE_FORMATS:
                 raise UsageError(f"the lattice format must be slf or kaldi, not {lattice_format!r}")
-            if isinstance(recogniser := self._recogniser, WhisperAlone):
+            if not (speech := self._parts.speech):
+                self._checked_for_speech(options)
                 raise UsageError(f"lattices need the Viterbi search, {self._why_no_viterbi}")
-            symbols = recogniser.speech.symbols
-            folder = partial(LatticeFolder, Path(lattices), lattice_format, symbols)
+            folder = partial(LatticeFolder, Path(lattices), lattice_format, speech.symbols)
         decoding = self._decoding(options, lattice_format if folder else None)
         return Batch(find_utterances(map(Path, paths), run_commands), decoding, workers, folder)
 
@@ -116,9 +114,8 @@ class Model:
         if sample_rate not in SAMPLE_RATES:
             raise UsageError(f"a sample rate of {sample_rate} Hz is out of range")
         settings = self._checked_for_speech(options), stream_options or StreamOptions()
-        if isinstance(recogniser := self._recogniser, WhisperAlone):
-            return WhisperStream(recogniser, sample_rate, *settings)
-        return ViterbiStream(recogniser, sample_rate, *settings)
+        kind = ViterbiStream if self._parts.speech else WhisperStream
+        return kind(self._decoder, sample_rate, *settings)
 
     def with_lists(self, lists: Mapping[str, Values]) -> Model:
         """A model in which these slots have other values. This one is left as it is.
@@ -132,7 +129,7 @@ class Model:
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
-        return self._text_decoder.parse(id, text.strip(), self._checked(options))
+        return self._decoder.parse(id, text.strip(), self._checked(options))
 
     def parse_lattice(self, path: FilePath, *, options: SearchOptions | None = None) -> Result:
         """The best sentence of any recogniser's SLF lattice that is a command."""
@@ -143,7 +140,7 @@ class Model:
         entries = []
         for found in paths:
             words = words_of([lattice.symbols[n] for n in found.olabels])
-            result = self._text_decoder.parse(id, " ".join(words), options)
+            result = self._decoder.parse(id, " ".join(words), options)
             entries.append(Alternative(result, found.graph_cost, found.acoustic_score))
         results = [entry.result for entry in entries] or [Result(id, "no_speech")]
         best = next((result for result in results if result.status == "ok"), results[0])
@@ -151,7 +148,7 @@ class Model:
 
     def frame(self, annotated_words: str, *, id: str = "") -> Result:
         """The meaning of what another decoder found with an exported network."""
-        return self._text_decoder.read_annotated(id, annotated_words.split())
+        return annotated_result(id, annotated_words.split(), self._decoder)
 
     def export(self, format: str, folder: FilePath) -> list[Path]:
         """Write the network as ``slf``, ``arpa``, ``kaldi`` or ``dot``. Returns the files."""
@@ -159,13 +156,13 @@ class Model:
 
     def samples(self, count: int, seed: int = 0) -> list[Result]:
         """Up to `count` different sentences that the model understands, each with its meaning."""
-        return samples(self._parts, self._text_decoder, count, seed)
+        return samples(self._decoder, count, seed)
 
     def perplexity(self, sentences: Iterable[str]) -> Perplexity:
         """Per word, counting each sentence's end as one."""
         viterbi = summed = 0.0
         count = impossible = 0
-        search, graph = self._text_decoder.search, self._parts.network.graph
+        search, graph = self._decoder.typed.search, self._parts.network.graph
         language = self._parts.interpreter.language
         for sentence in filter(language.spoken_words, sentences):
             words = language.spoken_words(sentence)
@@ -237,20 +234,6 @@ class Model:
         counter_examples = {OUT_OF_SCOPE} if self._parts.interpreter.wording else set()
         return sorted({*named, *(classifier.intents if classifier else ())} - counter_examples)
 
-    @cached_property
-    def _recogniser(self) -> Recogniser | WhisperAlone:
-        parts = self._parts
-        if parts.speech:
-            return Recogniser(parts, self._text_decoder)
-        if parts.whisper:
-            return WhisperAlone(parts, parts.whisper, self._text_decoder)
-        if "lists" in parts.description:
-            raise UsageError(
-                "only Whisper can hear a list that is given at run time, and this model has none: "
-                "build it with Whisper, or with the list in its sources"
-            )
-        raise UsageError("this model was built for text only, so it cannot decode speech")
-
     @property
     def _why_no_viterbi(self) -> str:
         if "lists" in self._parts.description:
@@ -260,12 +243,20 @@ class Model:
     def _decoding(
         self, options: SearchOptions | None, lattice_format: str | None = None
     ) -> Decoding:
-        recogniser = partial(getattr, self, "_recogniser")
-        return Decoding(recogniser, self._checked_for_speech(options), lattice_format)
+        decoder = partial(getattr, self, "_decoder")
+        return Decoding(decoder, self._checked_for_speech(options), lattice_format)
 
     def _checked_for_speech(self, options: SearchOptions | None) -> SearchOptions:
         """A model for text only is refused now, not at the first utterance."""
-        if isinstance(self._recogniser, WhisperAlone) and options and options.fast:
+        parts = self._parts
+        if not (parts.speech or parts.whisper) and "lists" in parts.description:
+            raise UsageError(
+                "only Whisper can hear a list that is given at run time, and this model has none: "
+                "build it with Whisper, or with the list in its sources"
+            )
+        if not (parts.speech or parts.whisper):
+            raise UsageError("this model was built for text only, so it cannot decode speech")
+        if options and options.fast and not parts.speech:
             raise UsageError(f"--fast needs the Viterbi search, {self._why_no_viterbi}")
         return self._checked(options)
 
@@ -280,6 +271,11 @@ class Model:
 def load(path: FilePath) -> Model:
     """Open a file that `Model.save` or ``semdec build`` wrote."""
     return Model(read_model(Path(path)))
+
+
+def decoder_of(model: Model) -> Decoder:
+    """Returns a model's searches and parts, for semdec's own tools. This is not public."""
+    return model._decoder
 
 
 def _size(graph: SearchGraph) -> dict[str, int]:

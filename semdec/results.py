@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
+from semdec.symbols import Symbol, name_of
+
 Seconds = float
+Interval = tuple[Seconds, Seconds]
+"""A start and an end."""
+DecidedBy = Literal["search", "rescoring", "whisper"]
 Status = Literal["ok", "no_match", "no_speech", "error"]
 Reason = Literal[
     "out_of_scope",
@@ -100,6 +105,10 @@ class Result:
     """What the source says to answer."""
     _context: str | None = None
     """What a template needs besides the words, such as "area". None for other sources."""
+    decided_by: DecidedBy | None = None
+    """The last step that changed the frame. None if there is no speech, or an error."""
+    _paths: tuple[tuple[Symbol, ...], ...] = field(default=(), repr=False, compare=False)
+    """The labelled words and marks of each command."""
 
     @property
     def commands(self) -> tuple[Command, ...]:
@@ -107,10 +116,15 @@ class Result:
         first = Command(self.intent, self.slots)
         return (first, *self._later_commands) if self.status == "ok" else ()
 
+    @property
+    def annotated(self) -> tuple[str, ...]:
+        """Each command's labelled words and marks, in the form that `Model.frame` reads."""
+        return tuple(" ".join(map(name_of, path)) for path in self._paths)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        fields = asdict(replace(self, nbest=None))
-        del fields["nbest"], fields["_later_commands"], fields["_context"]
+        fields = asdict(replace(self, nbest=None, _paths=()))
+        del fields["nbest"], fields["_later_commands"], fields["_context"], fields["_paths"]
         fields["nearest"] = self.nearest and self.nearest.to_dict()
         fields["commands"] = [command.to_dict() for command in self.commands]
         fields["slots"] = list(fields["slots"])

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
+from urllib.parse import quote
 
 UNKNOWN_WORD = "<unk>"
 """Matches any typed word. It has no pronunciation, so speech never takes its arcs."""
@@ -97,6 +99,27 @@ RESPONSE, NEEDS_CONTEXT = NOTES = "_response", "_context"
 ADDS = "+"
 """Before the name in an ASSIGN or a COPY, it makes that add to the value."""
 WILDCARDS = frozenset({UNKNOWN_WORD, GARBAGE_WORD})
+ROLE_CODES = {
+    (Role.CONCEPT, False): "c",
+    (Role.MARKER, False): "m",
+    (Role.VALUE, False): "v",
+    (Role.VALUE, True): "i",
+}
+"""By a word's role, and whether it continues a value."""
+
+
+def name_of(symbol: Symbol) -> str:
+    """Returns a symbol as other toolkits see it: ``boston/v:city``, or ``{open}`` for a mark."""
+    if isinstance(symbol, Mark):
+        return "{" + ":".join(quote(part, safe="") for part in symbol).rstrip(":") + "}"
+    word = (
+        symbol.word
+        if symbol.word in WILDCARDS
+        else re.sub("^'", "%27", quote(symbol.word, safe="'"))
+    )
+    if symbol.role is Role.NULL:
+        return word
+    return f"{word}/{ROLE_CODES[symbol.role, symbol.continues]}:{quote(symbol.name, safe='')}"
 
 
 def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:

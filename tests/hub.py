@@ -9,7 +9,7 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from semdec.files.pinned import PINS
+from semdec.files.weights.pinned import PINS
 
 _LARGE = ("safetensors", "onnx")
 _CHUNK_SIZE = 2**16
@@ -133,7 +133,7 @@ def start_python(code, arguments, folder, port, checksums):
         "SEMDEC_CACHE": str(folder / "cache"),
     }
     pinning = f"""
-from semdec.files.pinned import PINS
+from semdec.files.weights.pinned import PINS
 for pin in PINS.values():
     pin.checksums.update({{n: c for n, c in {checksums}.items() if n in pin.checksums}})
 """

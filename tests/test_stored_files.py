@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 import semdec
-from semdec.evaluate.rescoring.rescorer_file import load_rescorer
+from semdec.research.rescoring.rescorer_file import load_rescorer
 
 STORED = Path(__file__).parent / "stored" / "1"
 EXPECTED = json.loads((STORED / "expected.json").read_text())

@@ -11,8 +11,8 @@ import argparse
 import json
 from dataclasses import asdict
 
-from benchmarks.harness import ROOT
-from benchmarks.trust_tasks import FOR_FITTING, FOREIGN
+from benchmarks.running.harness import ROOT
+from benchmarks.tasks.trust_tasks import FOR_FITTING, FOREIGN
 from training import viterbi_acceptance, whisper_acceptance
 from training.trials import trials_of
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from benchmarks.degrading import noise_files
-from benchmarks.harness import data_folder
-from benchmarks.trust_tasks import librispeech, speaker_number, speechocean
+from benchmarks.running.harness import data_folder
+from benchmarks.sound.degrading import noise_files
+from benchmarks.tasks.trust_tasks import librispeech, speaker_number, speechocean
 
 
 def speech() -> list[tuple[Path, str]]:

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
+from semdec.acceptance.fitted import BIAS
 
 from semdec.acceptance.evidence import Evidence
-from semdec.acceptance.fitted import BIAS
 
 _RIDGE = 0.25
 

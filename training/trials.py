@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from benchmarks.trust_tasks import FOLDER, FOR_FITTING, Case, Task, degraded
+from benchmarks.tasks.trust_tasks import FOLDER, FOR_FITTING, Case, Task, degraded
 
 T, W = TypeVar("T"), TypeVar("W")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scipy.special import logit
+from semdec.acceptance.fitted import log_odds, probability_of
+from semdec.acceptance.sound import OF_SOUND, Fit, SoundAcceptance
 
 import semdec
 from benchmarks.interop import acoustic_models
-from benchmarks.trust_tasks import Frame, Task, frame_of
-from semdec.acceptance.fitted import log_odds, probability_of
-from semdec.acceptance.sound import OF_SOUND, Fit, SoundAcceptance
+from benchmarks.tasks.trust_tasks import Frame, Task, frame_of
 from semdec.audio.reading import read_audio
 from training.regression import regression
 from training.trials import Trial, held_out, threshold_for, trials_of

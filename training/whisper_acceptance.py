@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import semdec
-from benchmarks.trust_tasks import Task, frame_of
-from semdec.acceptance.evidence import OF_A_FRAME, OF_SPEECH
 from semdec.acceptance.fitted import Acceptance
-from semdec.acceptance.reasons import reason_for
-from semdec.audio.reading import read_audio
 from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.utterance import Heard
+
+import semdec
+from benchmarks.tasks.trust_tasks import Task, frame_of
+from semdec.acceptance.evidence import OF_A_FRAME, OF_SPEECH
+from semdec.acceptance.reasons import reason_for
+from semdec.audio.reading import read_audio
 from semdec.decode.whisper.window import Audio
 from semdec.languages.registry import DEFAULT_LANGUAGE, find_language
 from training.regression import regression

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-
-import semdec
-from benchmarks.app_tasks import FOLDER, FOR_FITTING, Case, cases_of, frames_of
-from benchmarks.harness import ROOT
 from semdec.acceptance.wording.evidence import OF_WORDS, OF_WORDS_AND_VECTORS, Likeness
 from semdec.acceptance.wording.fitted import Scope
+
+import semdec
+from benchmarks.running.harness import ROOT
+from benchmarks.tasks.app_tasks import FOLDER, FOR_FITTING, Case, cases_of, frames_of
 from semdec.building.sentence_encoder import MULTILINGUAL_ENCODER
 from training.regression import regression
 

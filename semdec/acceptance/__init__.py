@@ -1,1 +1,1 @@
-"""Deciding between ``ok`` and ``no_match``."""
+"""The decision between ``ok`` and ``no_match``. Read `decision.py` first."""

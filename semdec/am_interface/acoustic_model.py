@@ -8,19 +8,20 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.score_kinds import ScoreKind
 from semdec.audio.samples import Samples
 from semdec.errors import SemdecError
-from semdec.files.stored_values import LARGEST_NUMBER
+from semdec.files.stored.stored_values import LARGEST_NUMBER
 from semdec.results import Seconds
 
 Frames = NDArray[np.float32]
 """A row for each frame."""
+ScoreKind = Literal["gaussians", "network", "blend", "tokens"]
+"""What will score some frames: Gaussians, the denoiser, a blend of the two, or a CTC network."""
 Moments = NDArray[np.float64]
 """A speaker's CMVN statistics. Those of several utterances can be added up."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
-from semdec.files.stored_values import LARGEST_NUMBER
+from semdec.files.stored.stored_values import LARGEST_NUMBER
 from semdec.jit.ranges import concatenated_ranges
 
 _ARRAY_NAMES = ("means", "variances", "log_weights", "first_gaussian")

@@ -21,7 +21,7 @@ from semdec.am_interface.kaldi.scorer import KaldiScorer
 from semdec.am_interface.sphinx.model import default_acoustic_model, read_sphinx_model
 from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.errors import FilePath, InputError, Place
-from semdec.files.hub import fetched, kept_folder
+from semdec.files.weights.hub import fetched, kept_folder
 from semdec.languages.language import Language
 
 log = logging.getLogger(__name__)

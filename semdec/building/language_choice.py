@@ -13,7 +13,7 @@ from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.declared_language import declared_language
 from semdec.data_prep.templates.house import House
 from semdec.expressions.tree import Expression, Grammar, Reference, Scope, Words, children
-from semdec.files.hub import FetchError
+from semdec.files.weights.hub import FetchError
 from semdec.languages.guessing import likelier_than_english
 from semdec.languages.language import Language
 from semdec.languages.registry import DEFAULT_LANGUAGE, find_language, language_named

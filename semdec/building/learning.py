@@ -89,7 +89,7 @@ def learned_parts(
     def network_of(part: Corpus) -> Network:
         return _network(part, slot_types(part), entities, options)
 
-    wording = learn_wording(corpus, types, encoder_for(options, language))
+    wording, acceptance = learn_wording(corpus, types, encoder_for(options, language))
     may_tag = options.kind == "sslm" and options.tagger != "none" and types
     is_tagged = may_tag and (
         options.tagger == "always" or tagger_helps(corpus, network_of, path_finder)
@@ -97,7 +97,7 @@ def learned_parts(
     tagger = train_tagger(corpus, types) if is_tagged else None
     interpreter = replace(interpreter, wording=wording, tagger=tagger)
     examples = tuple(map(_example, dict.fromkeys(corpus.sentences)))
-    return ModelParts(description, network, interpreter, examples=examples)
+    return ModelParts(description, network, interpreter, examples=examples, acceptance=acceptance)
 
 
 def _example(sentence: Sentence) -> Example:

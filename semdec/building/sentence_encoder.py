@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from semdec.building.options import BuildOptions
 from semdec.errors import InputError, Place, SemdecError, os_cause
-from semdec.files.archive import read_archive
-from semdec.files.cache import cache_file, keep
-from semdec.files.hub import FetchError, NotOnHubError, fetched, kept_folder
-from semdec.files.pinned import PINS
+from semdec.files.stored.archive import read_archive
+from semdec.files.weights.cache import cache_file, keep
+from semdec.files.weights.hub import FetchError, NotOnHubError, fetched, kept_folder
+from semdec.files.weights.pinned import PINS
 from semdec.languages.language import Language
 from semdec.languages.registry import DEFAULT_LANGUAGE
 from semdec.nlu.intent.sentence_encoder import SentenceEncoder

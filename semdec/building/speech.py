@@ -10,8 +10,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.rules import model_leniency
-from semdec.acceptance.sound import shipped_sound_acceptance
 from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.building.options import BuildOptions
 from semdec.building.rivals import NO_RIVALS, rivals_of, with_asides_as_garbage
@@ -33,6 +31,10 @@ log = logging.getLogger(__name__)
 Progress = Callable[[str], object]
 
 _A_WHOLE_DICTIONARY = 1000
+_OTHER_LENIENCY = 2.0
+"""The garbage paths' costs were set on the default acoustic model. Most others fit less closely."""
+_TRANSCRIPTION_LENIENCY = 40.0
+"""Plain transcription with one's own model should come out as its toolkit would give it."""
 
 
 def with_speech(
@@ -76,9 +78,8 @@ def with_speech(
         scorer,
         np.array(pdfs, np.int32),
         background if is_fitted and (model.is_calibrated or not transcribes) else None,
-        model_leniency(model.is_calibrated, transcribes),
+        0.0 if model.is_calibrated else _TRANSCRIPTION_LENIENCY if transcribes else _OTHER_LENIENCY,
         model.min_active,
-        shipped_sound_acceptance(),
     )
     return replace(
         parts,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from semdec.acceptance.scorer import shipped_for_speech
 from semdec.building.language_choice import check_language
 from semdec.building.learning import entities_for, learned_parts
 from semdec.building.options import BuildOptions
@@ -28,7 +29,7 @@ from semdec.data_prep.templates.reading import (
 )
 from semdec.errors import InputError, Place, UsageError
 from semdec.expressions.tree import Grammar, Words, walk
-from semdec.files.text_files import read_wording
+from semdec.files.text.text_files import read_wording
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.formats.kaldi_import import read_kaldi_graph
 from semdec.graphs.formats.slf_import import read_slf
@@ -76,6 +77,8 @@ def build_parts(
         parts = _text_parts(sources, paths, language, options, path_finder)
     # Fetched after the sources have been checked, and before the slowest step.
     parts = replace(parts, whisper=whisper_parts(options, language, is_alone=not acoustic_model))
+    if acoustic_model or parts.whisper:
+        parts = replace(parts, acceptance=parts.acceptance | shipped_for_speech(language.code))
     if not acoustic_model:
         return parts
     from semdec.building.speech import with_speech  # late, since it needs pynini

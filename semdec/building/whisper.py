@@ -8,11 +8,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.fitted import shipped_acceptance, shipped_lone_acceptance
 from semdec.am_interface.whisper.fetching import whisper_named
 from semdec.building.options import BuildOptions
 from semdec.errors import UsageError
-from semdec.files.hub import FetchError
+from semdec.files.weights.hub import FetchError
 from semdec.languages.language import Language
 from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.lexicon.sound_table import table_lines
@@ -43,8 +42,7 @@ def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> 
         return None
     if not whisper.settings.knows(language.code):
         raise UsageError(f"that Whisper does not know the language {language.code!r}")
-    weights = shipped_acceptance(), shipped_lone_acceptance(language.code)
-    return WhisperParts(whisper, _sound_table(language), *weights)
+    return WhisperParts(whisper, _sound_table(language))
 
 
 @lru_cache(maxsize=1)

@@ -9,29 +9,36 @@ from random import Random
 
 import numpy as np
 
-from semdec.acceptance.thresholds import THRESHOLDS
-from semdec.acceptance.wording.evidence import Closeness, Likeness
-from semdec.acceptance.wording.fitted import shipped_scope
-from semdec.acceptance.wording.outline import Units
-from semdec.acceptance.wording.profile import Profile
+from semdec.acceptance.scorer import Acceptance, shipped_for_text
 from semdec.data_prep.corpus import Corpus
 from semdec.languages.entities import FREE_TEXT
 from semdec.lm.slot_values import SlotType
 from semdec.nlu.intent.neighbours import train_neighbours
 from semdec.nlu.intent.sentence_encoder import SentenceEncoder
-from semdec.nlu.wording import SlotKind, Wording, spaced, units_of
+from semdec.nlu.wording.examples import SlotKind, Wording, spaced, units_of
+from semdec.nlu.wording.likeness import Closeness, Likeness
+from semdec.nlu.wording.outline import Units
+from semdec.nlu.wording.profile import Profile
 from semdec.symbols import LabelledWord
 
 _FOLDS = 10
 _MOST_HELD_OUT = 600
+_EXAMPLES_TO_LOOSEN, _ODDEST_EXAMPLES = 8, 0.5
+"""With the first number of examples an intent, the weights are loosened until they refuse only
+the second number an intent, each held out in turn."""
+_GROWING_NOVELTY = 0.2
+"""Speech may give a new value to a slot with no list, if this share of its values are new."""
 
 _Example = tuple[str, tuple[LabelledWord, ...]]
 
 
 def learn_wording(
     corpus: Corpus, types: Mapping[str, SlotType], encoder: SentenceEncoder | None
-) -> Wording:
-    """Every sentence must have an intent."""
+) -> tuple[Wording, Acceptance]:
+    """Returns the examples, and the weights that hold a sentence against them.
+
+    Every sentence must have an intent.
+    """
     language = corpus.language
     labelled = ((s.intent or "", tuple(s.labelled_words(language))) for s in corpus.sentences)
     examples = list(dict.fromkeys(labelled))
@@ -42,24 +49,20 @@ def learn_wording(
         language,
         {intent: list(units) for intent, units in by_intent.items()},
         {slot: _kind(own) for slot, own in types.items()},
-        shipped_scope(encoder.name if encoder else None),
     )
-    closeness: Mapping[_Example, Closeness | None] = dict.fromkeys(examples)
+    closeness: Mapping[_Example, Closeness] = dict.fromkeys(examples, Closeness())
     if encoder:
         wording, closeness = _with_neighbours(wording, examples, encoder)
-    # A new sentence is as likely as any example to be the oddest of them all.
-    size = len(examples) / len(by_intent)
-    if size < THRESHOLDS.examples_to_loosen:
-        return wording
-    scope = wording.scope.admitting(
-        list(_held_out(wording, closeness)), THRESHOLDS.oddest_examples / size
-    )
-    return replace(wording, scope=scope)
+    acceptance = shipped_for_text(has_encoder=encoder is not None)
+    if (size := len(examples) / len(by_intent)) >= _EXAMPLES_TO_LOOSEN:
+        held_out = list(_held_out(wording, closeness))
+        acceptance = acceptance.admitting(held_out, _ODDEST_EXAMPLES / size)
+    return wording, acceptance
 
 
 def _kind(own: SlotType) -> SlotKind:
     if own.is_open:
-        return "growing" if own.novelty >= THRESHOLDS.growing_novelty else "settled"
+        return "growing" if own.novelty >= _GROWING_NOVELTY else "settled"
     return "free text" if own.entity == FREE_TEXT else "closed"
 
 
@@ -83,16 +86,14 @@ def _with_neighbours(
     return replace(wording, usual_closeness=usual), found
 
 
-def _held_out(
-    wording: Wording, closeness: Mapping[_Example, Closeness | None]
-) -> Iterator[Likeness]:
+def _held_out(wording: Wording, closeness: Mapping[_Example, Closeness]) -> Iterator[Likeness]:
     """Of examples to the rest of their intent's."""
     chosen, language = list(closeness), wording.language
     chosen = Random(0).sample(chosen, min(len(chosen), _MOST_HELD_OUT))
     for intent in wording.examples:
         own, whole = (
             [example for example in chosen if example[0] == intent],
-            wording.profile(intent),
+            wording.profiles[intent],
         )
         for fold in (own[n::_FOLDS] for n in range(min(len(own), _FOLDS))):
             outlines = [wording.outline(words) for _, words in fold]
@@ -100,4 +101,4 @@ def _held_out(
             if rest := [other for other in whole.examples if other not in left_out]:
                 profile = Profile(spaced(intent), rest, language)
                 for example, outline in zip(fold, outlines, strict=True):
-                    yield Likeness.of(outline, profile, closeness[example])
+                    yield Likeness(outline, profile, wording.facts, closeness[example])

@@ -11,7 +11,7 @@ from typing import get_args
 
 from semdec.building.options import CHOICES, BuildOptions
 from semdec.cli.rescoring_arguments import add_rescore, add_train_rescorer
-from semdec.decode.options import Distinct, Engine, SearchOptions, StreamOptions
+from semdec.options import Distinct, Engine, SearchOptions, StreamOptions
 from semdec.serve.settings import DEFAULT_HTTP_URI, DEFAULT_URI, Limits
 
 
@@ -111,12 +111,15 @@ def _decode(command: ArgumentParser) -> None:
         "--run-commands", action="store_true", help="run the commands that an scp file names"
     )
     command.add_argument(
-        "--format", choices=["kaldi", "ctm", "mlf", "trn"], help="print the words in this format"
+        "--format",
+        choices=["kaldi", "ctm", "mlf", "trn", "annotated"],
+        help="print the words in this format",
     )
     summary = "write the results there; the same command resumes if it was stopped"
     command.add_argument("-o", "--output", type=Path, metavar="FILE", help=summary)
     _spreads_work(command)
     _takes_turns(command)
+    _shows_search(command)
     group = command.add_argument_group("alternatives")
     for name, summary in [
         ("nbest", "list this many of the best paths"),
@@ -232,6 +235,8 @@ def _parse(command: ArgumentParser) -> None:
         help="a sentence a line, an SLF lattice, or just a sentence (default: standard input)",
     )
     _add_setting(command, "nbest", SearchOptions.nbest, "list this many sentences of a lattice")
+    command.add_argument("--format", choices=["annotated"], help="print the labelled words")
+    _shows_search(command)
 
 
 def _export(command: ArgumentParser) -> None:
@@ -330,6 +335,11 @@ def _takes_turns(command: ArgumentParser) -> None:
         metavar="SLOT=FILE",
         help="replace a slot's values with the file's, one a line; may be repeated",
     )
+
+
+def _shows_search(command: ArgumentParser) -> None:
+    summary = "give the search's own best path and labels: no Whisper, rescoring or refusal"
+    command.add_argument("--best-path", action="store_true", help=summary)
 
 
 def _searches_speech(command: ArgumentParser) -> None:

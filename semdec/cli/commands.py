@@ -18,7 +18,7 @@ from semdec.cli import output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.data_prep.hypotheses import read_hypotheses
 from semdec.errors import Place, UsageError, needing_extra
-from semdec.files.text_files import decode_text, read_text, stream_lines
+from semdec.files.text.text_files import decode_text, read_text, stream_lines
 from semdec.graphs.pynini_check import require_pynini
 from semdec.results import Result
 from semdec.serve.settings import DEFAULT_HTTP_URI, DEFAULT_URI, Limits, Replies, address_of
@@ -43,8 +43,7 @@ def build(arguments: Namespace) -> int:
 
 
 def decode(arguments: Namespace) -> int:
-    if arguments.json and arguments.format:
-        raise UsageError("choose --json or --format, not both")
+    _check_format(arguments)
     options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     batch = model.decode_all(
@@ -110,6 +109,7 @@ def serve(arguments: Namespace) -> int:
 
 
 def parse(arguments: Namespace) -> int:
+    _check_format(arguments)
     options = _filled(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     given: str = arguments.input
@@ -120,7 +120,8 @@ def parse(arguments: Namespace) -> int:
     elif not _names_a_file(given):
         name, lines = "the sentence", [given]
     elif {".slf", ".lat"}.intersection(Path(given).suffixes):
-        return _print_results([model.parse_lattice(given, options=options)], arguments.json)
+        result = model.parse_lattice(given, options=options)
+        return _print_results([result], arguments.json, arguments.format)
     else:
         name = given
         text = read_text(Path(given)).rstrip()
@@ -129,7 +130,7 @@ def parse(arguments: Namespace) -> int:
         _placed(model.parse(line, options=options, id=str(number)), Place(name, number))
         for number, line in enumerate(lines, start=1)
     )
-    return _print_results(results, arguments.json)
+    return _print_results(results, arguments.json, arguments.format)
 
 
 def test(arguments: Namespace) -> int:
@@ -193,9 +194,9 @@ def compare(arguments: Namespace) -> int:
     arguments.transcripts = {name: Path(file) for name, _, file in named}
     require_pynini("comparing")
     with needing_extra("compare", "comparing"):
-        from semdec.evaluate.compare.comparison import Comparison
-        from semdec.evaluate.compare.reports import table_lines
         from semdec.languages.registry import DEFAULT_LANGUAGE
+        from semdec.research.compare.comparison import Comparison
+        from semdec.research.compare.reports import table_lines
 
         comparison = Comparison(language=DEFAULT_LANGUAGE, **_settings(arguments, Comparison))
         with output.each_message_once():  # every network is built from the same words
@@ -234,6 +235,11 @@ def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:
 
 def _placed(result: Result, place: object) -> Result:
     return replace(result, error=f"{place}: {result.error}") if result.error else result
+
+
+def _check_format(arguments: Namespace) -> None:
+    if arguments.json and arguments.format:
+        raise UsageError("choose --json or --format, not both")
 
 
 def _print_results(results: Iterable[Result], as_json: bool, format: str | None = None) -> int:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from semdec.cli.output import quietly
-from semdec.decode.options import SearchOptions
 from semdec.errors import SemdecError
 from semdec.jit.kernels import has_filled_cache
 from semdec.model import load
+from semdec.options import SearchOptions
 from semdec.serve.warm_up import hears, noise_burst, warm_up_stream
 
 

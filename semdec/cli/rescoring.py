@@ -13,11 +13,11 @@ import semdec
 from semdec.cli import output
 from semdec.data_prep.corpora.formats import read_corpus
 from semdec.errors import InputError, Place, UsageError, needing_extra
-from semdec.evaluate.rescoring.lists import NBestList, parse_lists, read_lists
-from semdec.evaluate.rescoring.names import simple_names
-from semdec.evaluate.rescoring.reranking import Rescored, Weights, rerank
-from semdec.files.text_files import decode_text, numbered_lines, read_text
+from semdec.files.text.text_files import decode_text, numbered_lines, read_text
 from semdec.languages.registry import DEFAULT_LANGUAGE
+from semdec.research.rescoring.lists import NBestList, parse_lists, read_lists
+from semdec.research.rescoring.names import simple_names
+from semdec.research.rescoring.reranking import Rescored, Weights, rerank
 from semdec.results import Result
 
 log = logging.getLogger(__name__)
@@ -37,8 +37,8 @@ def train_rescorer(arguments: Namespace) -> int:
     lines = _lines(arguments.held_out) if arguments.held_out else []
     held_out = [corpus.language.spoken_words(line) for line in lines]
     with needing_extra("compare", "this model"):
-        from semdec.evaluate.rescoring.registry import Trainer
-        from semdec.evaluate.rescoring.rescorer_file import save_rescorer
+        from semdec.research.rescoring.registry import Trainer
+        from semdec.research.rescoring.rescorer_file import save_rescorer
 
         trainer = Trainer(corpus, held_out=held_out, states=states, variance=arguments.variance)
         save_rescorer(trainer.train(arguments.model), arguments.output)
@@ -54,7 +54,7 @@ def rescore(arguments: Namespace) -> int:
         word_penalty=arguments.word_penalty,
     )
     with needing_extra("compare", "this model"):
-        from semdec.evaluate.rescoring.rescorer_file import load_rescorer
+        from semdec.research.rescoring.rescorer_file import load_rescorer
 
         model = load_rescorer(arguments.rescorer)
     parser = semdec.load(arguments.parse) if arguments.parse else None

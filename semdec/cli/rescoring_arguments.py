@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser
 from pathlib import Path
 
-from semdec.evaluate.rescoring.names import NAMES
+from semdec.research.rescoring.names import NAMES
 
 
 def add_train_rescorer(command: ArgumentParser) -> None:

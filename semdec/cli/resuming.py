@@ -10,13 +10,13 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
-from semdec.am_interface.utterances import Utterance
 from semdec.cli import output
 from semdec.cli.output_file import Done, open_output
 from semdec.cli.transcripts import MLF_HEADER, TRANSCRIPT_LINES
 from semdec.decode.batch import Batch
-from semdec.decode.options import SearchOptions
 from semdec.files.digests import digest
+from semdec.inputs.utterances import Utterance
+from semdec.options import SearchOptions
 
 log = logging.getLogger(__name__)
 

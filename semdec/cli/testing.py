@@ -9,12 +9,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from semdec.cli import output
-from semdec.decode.options import SearchOptions
 from semdec.evaluate.testing.cases import read_cases
 from semdec.evaluate.testing.checking import outcomes
 from semdec.evaluate.testing.review import Review, review
 from semdec.languages.registry import language_named
 from semdec.model import Model
+from semdec.options import SearchOptions
 
 _FAILURES = {"wrong_act": "wrong act", "refused": "refused", "error": "error"}
 

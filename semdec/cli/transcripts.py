@@ -44,7 +44,13 @@ def _mlf(result: Result) -> list[str]:
     return [f'"*/{_id(result)}.rec"', *labels, "."]
 
 
+def _annotated(result: Result) -> list[str]:
+    """A line for each command, or an empty one. `semdec frames` reads them."""
+    return [f"{words} ({_id(result)})".lstrip() for words in result.annotated or [""]]
+
+
 TRANSCRIPT_LINES: dict[str, Callable[[Result], list[str]]] = {
+    "annotated": _annotated,
     "kaldi": _kaldi_text,
     "ctm": _ctm,
     "mlf": _mlf,

@@ -7,7 +7,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from semdec.files.text_files import is_file
+from semdec.files.text.text_files import is_file
 from semdec.files.zip_members import ZIP_ERRORS
 
 _CODE = r"""["']?([A-Za-z]{2,3}(?:[-_][A-Za-z0-9]+)*)["']?"""

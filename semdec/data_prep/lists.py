@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import check_length
 from semdec.errors import FilePath, InputError, Place, UsageError
-from semdec.files.text_files import numbered_lines, read_wording
+from semdec.files.text.text_files import numbered_lines, read_wording
 from semdec.languages.language import Language
 from semdec.results import Value
 

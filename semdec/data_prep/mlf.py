@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 
 from semdec.data_prep.htk_text import is_sentence_mark, split_strings
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.text_files import numbered_lines
 
 _HEADER = "#!MLF!#"
 _PATTERN = re.compile(r'"([^"]*)"|(\S+)')

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.errors import InputError, Place
-from semdec.files.json_text import json_lines, optional_text
-from semdec.files.text_files import read_wording
+from semdec.files.text.json_text import json_lines, optional_text
+from semdec.files.text.text_files import read_wording
 
 _COLUMNS = ("date", "slot", "value")
 _SECONDS_A_DAY = 86400

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from semdec.am_interface.acoustic_model import Scorer
-from semdec.am_interface.utterances import Utterance
+from semdec.decode.decoder import Decoder
 from semdec.decode.lattice.files import LatticeFiles, LatticeFolder
-from semdec.decode.options import SearchOptions
-from semdec.decode.recogniser import Recogniser
-from semdec.decode.speakers import features_and_audio, with_speaker_moments
-from semdec.decode.whisper.alone import WhisperAlone
+from semdec.decode.recordings import Recording, read_recording
+from semdec.decode.speakers import with_speaker_moments
 from semdec.errors import InputError, SemdecError
+from semdec.inputs.utterances import Utterance
+from semdec.options import SearchOptions
 from semdec.parallel.pool import Lost
 from semdec.parallel.workers import Workers
 from semdec.results import Result
@@ -25,28 +25,25 @@ from semdec.results import Result
 class Decoding:
     """What is sent to each worker, so that it can decode utterances by itself."""
 
-    recogniser: Callable[[], Recogniser | WhisperAlone]
-    """A function that gets it from the model: a model can be pickled, but a recogniser cannot."""
+    decoder: Callable[[], Decoder]
+    """A function that gets it from the model: a model can be pickled, but a decoder cannot."""
     options: SearchOptions
     lattice_format: str | None = None
 
     @property
     def scorer(self) -> Scorer | None:
-        own = self.recogniser()
-        return None if isinstance(own, WhisperAlone) else own.speech.scorer
+        viterbi = self.decoder().viterbi
+        return viterbi.scorer if viterbi else None
 
     def decode(self, utterance: Utterance) -> tuple[Result, str]:
-        """The result, and the text of its lattice, which is empty if none was asked for."""
-        recogniser = self.recogniser()
+        """Returns the result, and the text of its lattice, which is empty if none was asked for."""
+        decoder = self.decoder()
         try:
-            if isinstance(recogniser, WhisperAlone):
-                return recogniser.decode(utterance, self.options), ""
-            wants_audio = recogniser.whisper(self.options) is not None
-            features, audio = features_and_audio(utterance, recogniser.speech.scorer, wants_audio)
+            recording = read_recording(utterance, self.scorer, bool(decoder.whisper(self.options)))
         except InputError as error:
             return Result(utterance.id, "error", error=str(error)), ""
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
-        result = recogniser.recognise(utterance.id, features, audio, self.options, files)
+        result = decoder.decode(utterance.id, recording, self.options, files)
         return result, files.text if files else ""
 
     def warm_up(self) -> None:
@@ -54,19 +51,18 @@ class Decoding:
 
         Workers that are forked after this share all that it loads.
         """
-        if isinstance(recogniser := self.recogniser(), WhisperAlone):
-            recogniser.whisper.loaded()
+        if whisper := self.decoder().whisper(self.options):
+            whisper.loaded()
+        if not (viterbi := self.decoder().viterbi):
             return
-        rate = (scorer := recogniser.speech.scorer).sample_rate
+        rate = viterbi.scorer.sample_rate
         time = np.arange(rate // 2) / rate
         vowel = sum(np.sin(2 * np.pi * 120 * n * time) / n for n in range(1, 16)) / 10
         samples = np.pad(vowel, rate // 2) + np.random.default_rng(0).normal(0, 1e-4, 3 * len(time))
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
         with suppress(SemdecError):  # the model takes only stored features
-            features = scorer.features(samples.astype(np.float32))
-            recogniser.viterbi("", features, self.options, files)
-        if whisper := recogniser.whisper(self.options):
-            whisper.loaded()
+            features = viterbi.scorer.features(samples.astype(np.float32))
+            self.decoder().decode("", Recording(features, None), self.options, files)
 
 
 class Batch:

@@ -8,11 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol
 
-from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Moments, Scorer
-from semdec.am_interface.utterances import Utterance, failing
-from semdec.am_interface.whisper.features import SAMPLE_RATE
-from semdec.decode.whisper.window import Audio
+from semdec.am_interface.acoustic_model import Moments, Scorer
 from semdec.errors import InputError, SemdecError
+from semdec.inputs.utterances import Utterance, failing
 from semdec.parallel.pool import Lost, Pool
 
 
@@ -47,34 +45,6 @@ def with_speaker_moments(
         return replace(utterance, speaker=None, speaker_moments=moments)
 
     return map(completed, rest)
-
-
-def features_of(utterance: Utterance, scorer: Scorer) -> Features:
-    return features_and_audio(utterance, scorer, wants_audio=False)[0]
-
-
-def features_and_audio(
-    utterance: Utterance, scorer: Scorer, wants_audio: bool
-) -> tuple[Features, Audio | None]:
-    """The audio is for Whisper, and None if the input holds only features.
-
-    An utterance with a speaker but no CMVN statistics is normalised by its own.
-    """
-    try:
-        signal, moments = utterance.read(scorer.sample_rate), utterance.speaker_moments
-        if moments is None and utterance.speaker is not None:
-            moments = scorer.moments(signal)
-        features = scorer.features(signal, moments)
-        if wants_audio and scorer.sample_rate != SAMPLE_RATE:
-            signal = utterance.read(SAMPLE_RATE)
-    except InputError:
-        raise
-    except SemdecError as error:
-        raise InputError(utterance.place, str(error)) from error
-    features = replace(features, start=features.start + utterance.offset)
-    if not wants_audio or isinstance(signal, FeatureMatrix):
-        return features, None
-    return features, Audio(signal, utterance.offset)
 
 
 def _summed(shared: HasScorer, utterances: list[Utterance]) -> Moments | None:

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from semdec.am_interface.inputs import AUDIO_SUFFIXES
 from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.hypotheses import TRN_LINE
 from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, fields_of, json_lines, optional_text, parse_json
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.json_text import expect, fields_of, json_lines, optional_text, parse_json
+from semdec.files.text.text_files import numbered_lines, read_text
+from semdec.inputs.finding import AUDIO_SUFFIXES
 from semdec.languages.language import Language
 from semdec.symbols import Role
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from pathlib import Path
 
-from semdec.files.text_files import visible_files
+from semdec.files.text.text_files import visible_files
 
 
 def digest(*parts: object) -> str:

@@ -13,15 +13,9 @@ from urllib.parse import quote, unquote
 
 from semdec.graphs.network import Network, NetworkBuilder
 from semdec.languages.language import Language
-from semdec.symbols import WILDCARDS, Action, LabelledWord, Mark, Role, Symbol
+from semdec.symbols import ROLE_CODES, Action, LabelledWord, Mark, Symbol, name_of
 
-_CODES = {
-    (Role.CONCEPT, False): "c",
-    (Role.MARKER, False): "m",
-    (Role.VALUE, False): "v",
-    (Role.VALUE, True): "i",
-}
-_ROLES = {code: role for role, code in _CODES.items()}
+_ROLES = {code: role for role, code in ROLE_CODES.items()}
 _MARK = re.compile(
     rf"\{{({'|'.join(quote(action) for action in Action)})(?::([^:{{}}]*))?(?::([^:{{}}]*))?\}}"
 )
@@ -31,7 +25,7 @@ _LABELLED = re.compile(r"(.+)/([cmvi]):(.+)")
 
 def symbol_name(symbols: Iterable[Symbol]) -> str:
     runs = groupby(symbols, key=lambda symbol: isinstance(symbol, LabelledWord))
-    return "".join(("+" * are_words).join(map(_name, run)) for are_words, run in runs)
+    return "".join(("+" * are_words).join(map(name_of, run)) for are_words, run in runs)
 
 
 def named_symbols(name: str, language: Language) -> list[Symbol]:
@@ -69,16 +63,3 @@ def _labelled_word(name: str, language: Language) -> LabelledWord:
             language.fold(unquote(labelled[1])), role, unquote(labelled[3]), continues
         )
     return LabelledWord(language.fold(unquote(name)))
-
-
-def _name(symbol: Symbol) -> str:
-    if isinstance(symbol, Mark):
-        return "{" + ":".join(quote(part, safe="") for part in symbol).rstrip(":") + "}"
-    word = (
-        symbol.word
-        if symbol.word in WILDCARDS
-        else re.sub("^'", "%27", quote(symbol.word, safe="'"))
-    )
-    if symbol.role is Role.NULL:
-        return word
-    return f"{word}/{_CODES[symbol.role, symbol.continues]}:{quote(symbol.name, safe='')}"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from semdec.data_prep.htk_text import split_after_first_string, unquoted
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 from semdec.languages.language import Language
 
 Pronunciation = tuple[str, ...]

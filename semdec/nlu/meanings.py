@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from semdec.results import Value
+from semdec.results import Slot, Value
 
 
 class Claim(NamedTuple):
@@ -31,6 +31,10 @@ class Meaning(NamedTuple):
 
 
 NO_MEANING = Meaning(None, ())
+
+
+def meaning_of(intent: str | None, slots: Iterable[Slot]) -> Meaning:
+    return Meaning(intent, slot_claims((slot.name, slot.value) for slot in slots))
 
 
 def slot_claims(slots: Iterable[tuple[str, Value]]) -> tuple[Claim, ...]:

@@ -2,33 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from typing import NamedTuple
 
-from semdec.acceptance.rules import Intents, cuts_a_number, frame_fault, is_off, missing_slots
-from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.data_prep.corpus import OUT_OF_SCOPE
-from semdec.languages.entities import (
-    number_value,
-)
+from semdec.languages.entities import number_value
 from semdec.languages.language import Language, WrittenWord
 from semdec.nlu.intent.classifier import IntentClassifier
-from semdec.nlu.meanings import NO_MEANING, Meaning, slot_claims
+from semdec.nlu.meanings import NO_MEANING, Meaning, meaning_of, slot_claims
 from semdec.nlu.reading import Filling, Reading, read_path
 from semdec.nlu.taggers.slot_tagger import SlotTagger
-from semdec.nlu.wording import Wording
-from semdec.results import Nearest, Result, Seconds, Slot, Value, Word
-from semdec.symbols import NEEDS_CONTEXT, RESPONSE, LabelledWord, Role, Symbol, words_of
+from semdec.nlu.wording.examples import Wording
+from semdec.results import Interval, Slot, Value, Word
+from semdec.symbols import NEEDS_CONTEXT, RESPONSE, Role, Symbol, rejects, words_of
 
-Times = Sequence[tuple[Seconds, Seconds]]
-"""The start and end of each word."""
+Intents = Collection[str] | None
+"""The intents that are switched on, or None for all."""
 TextOf = Callable[[int, int], str]
+"""Gives the text of a path's words, from a first one up to a stop."""
+
+_SWITCHED_OFF_MARGIN = 0.1
+"""Where the classifier alone names the intent, one that is on wins only from this close behind."""
+
+
+def is_off(intent: str | None, intents: Intents) -> bool:
+    return intents is not None and intent not in intents
+
+
+class WordGroup(NamedTuple):
+    """The spoken words of one written word, such as "135", and where they are in the input."""
+
+    spoken: tuple[str, ...]
+    times: tuple[Interval, ...] = ()
+    """Of each, in speech."""
+    span: tuple[int, int] = (0, 0)
+    """The first character and the stop, in typed text."""
+
+
+def timed_groups(words: Sequence[str], times: Sequence[Interval]) -> tuple[WordGroup, ...]:
+    """Returns each word as a group. An unfinished path may have more words than times."""
+    return tuple(WordGroup((word,), tuple(times[n : n + 1])) for n, word in enumerate(words))
+
+
+def typed_groups(words: Iterable[WrittenWord]) -> tuple[WordGroup, ...]:
+    return tuple(WordGroup(word.spoken, span=(word.start, word.end)) for word in words)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What one path says, whether or not it should be acted on."""
+
+    path: tuple[Symbol, ...]
+    language: Language
+    text: str
+    is_typed: bool
+    intent: str | None
+    slots: tuple[Slot, ...]
+    words: tuple[Word, ...]
+    has_free_text: bool
+    refusal: str | None
+    """The reason that a rival's or the garbage's mark on the path gives."""
+    is_counter_example: bool
+    is_off: bool
+    has_no_value: bool
+    """Whether some words that should be a value are none, like the thirtieth of February."""
+    unreadable: tuple[str, ...]
+    """The slots of a learned model that have such words."""
+    missing: tuple[str, ...]
+    """The required slots that it lacks."""
+    response: str | None
+    context: str | None
+
+    @property
+    def meaning(self) -> Meaning:
+        return meaning_of(self.intent, self.slots)
 
 
 @dataclass(frozen=True)
 class Interpreter:
-    """Turns paths into results, with what G does not hold: canonical values and a classifier."""
+    """Reads frames from paths, with what G does not hold, such as canonical values."""
 
     language: Language
     values: dict[str, dict[str, Value | None]] = field(default_factory=dict)
@@ -44,102 +97,102 @@ class Interpreter:
     responses: dict[str, str] = field(default_factory=dict)
     """By intent."""
 
-    def intent_scores(
-        self,
-        words: Sequence[LabelledWord],
-        intents: Intents,
-        off_cost: float = THRESHOLDS.switched_off_cost,
-    ) -> dict[str, float]:
-        scores = self.classifier.scores(words) if self.classifier else {}
-        return {name: score - off_cost * is_off(name, intents) for name, score in scores.items()}
-
     @property
     def sole_intent(self) -> str | None:
         intents = self.classifier.intents if self.classifier else ()
         return intents[0] if len(intents) == 1 else None
 
+    def frame(
+        self,
+        path: Sequence[Symbol],
+        groups: Sequence[WordGroup],
+        line: str | None = None,
+        intents: Intents = None,
+    ) -> Frame:
+        """Reads a path's own labels. `groups` are its words, and `line` the text if it was typed."""
+        text_of = self._spoken_text(path) if line is None else _typed_text(line, groups)
+        reading = read_path(path, self.language, text_of)
+        times = [time for group in groups for time in group.times]
+        if line is None:
+            timed = zip(reading.words, times, strict=False)
+            words = [Word(symbol.word, symbol.label, *time) for symbol, time in timed]
+        else:  # a written word takes the label of its first spoken one
+            labels = iter(symbol.label for symbol in reading.words)
+            firsts = ([next(labels) for _ in group.spoken][0] for group in groups)  # noqa: RUF015
+            words = [
+                Word(line[slice(*g.span)], label) for g, label in zip(groups, firsts, strict=True)
+            ]
+        slots = self._slots(reading, text_of, times if len(times) == len(reading.words) else ())
+        intent = reading.intent or self._likeliest_intent(reading, intents)
+        required, filled = self.required_slots.get(intent or "", ()), {slot.name for slot in slots}
+        unreadable = self._unreadable_slots(reading) if self.is_learned else ()
+        return Frame(
+            tuple(path),
+            self.language,
+            text=(reading.written or text_of(0, len(reading.words))) if line is None else line,
+            is_typed=line is not None,
+            intent=intent,
+            slots=tuple(slots),
+            words=tuple(words),
+            has_free_text=reading.has_free_text,
+            refusal=next((mark[1] or "out_of_scope" for mark in path if rejects(mark)), None),
+            is_counter_example=bool(self.wording) and intent == OUT_OF_SCOPE,
+            is_off=is_off(intent, intents),
+            has_no_value=bool(reading.is_rejected or unreadable),
+            unreadable=unreadable,
+            missing=tuple(name for name in required if name not in filled),
+            response=reading.notes.get(RESPONSE, self.responses.get(intent or "")),
+            context=reading.notes.get(NEEDS_CONTEXT, "" if reading.written else None),
+        )
+
     def meaning(
         self, path: Sequence[Symbol], has_ended: bool = True, may_grow: bool = False
     ) -> Meaning:
-        """The meaning of a path, without the task check.
+        """Returns just enough of a path's frame to tell it from others.
 
         For a partial path, `has_ended` is false, and no intent is guessed. `may_grow` leaves out a
         slot that ends at the last word, since more words could change its value.
         """
-        text_of = _spoken_text(path, self.language)
+        text_of = self._spoken_text(path)
         reading = read_path(path, self.language, text_of)
-        if reading.is_rejected or not reading.words:
+        intent = reading.intent or self.sole_intent
+        if reading.is_rejected or not reading.words or (self.wording and intent == OUT_OF_SCOPE):
             return NO_MEANING
-        values = (
+        claims = slot_claims(
             (name, self._value(name, filling, reading, text_of))
             for name, filling in reading.slots
             if not (may_grow and filling.stop == len(reading.words))
         )
-        intent = reading.intent or self.sole_intent
-        if self.wording and intent == OUT_OF_SCOPE:
-            return NO_MEANING
-        if intent or not has_ended:
-            return Meaning(intent, slot_claims(values))
-        if self.classifier:
-            return Meaning(self._likeliest_intent(reading, None), slot_claims(values))
-        return Meaning(None, slot_claims(values), words_of(path))
+        if not intent and has_ended:
+            intent = self._likeliest_intent(reading, None)
+        return Meaning(intent, claims, () if intent or not has_ended else words_of(path))
 
-    def spoken_slots(self, path: Sequence[Symbol], times: Times) -> list[Slot]:
-        text_of = _spoken_text(path, self.language)
-        return self._timed_slots(read_path(path, self.language, text_of), text_of, times)
+    def spoken_slots(self, path: Sequence[Symbol], times: Sequence[Interval]) -> list[Slot]:
+        text_of = self._spoken_text(path)
+        return self._slots(read_path(path, self.language, text_of), text_of, times)
 
-    def spoken_result(
-        self, id: str, path: Sequence[Symbol], times: Times, intents: Intents
-    ) -> Result:
-        text_of = _spoken_text(path, self.language)
-        reading = read_path(path, self.language, text_of)
-        words = [
-            Word(symbol.word, symbol.label, *time)
-            for symbol, time in zip(reading.words, times, strict=True)
-        ]
-        slots = self._timed_slots(reading, text_of, times)
-        return self._result(
-            id, reading.written or text_of(0, len(words)), reading, slots, words, intents
+    def _spoken_text(self, path: Sequence[Symbol]) -> TextOf:
+        spoken = [symbol[0] for symbol in path if hasattr(symbol, "word")]
+        return lambda first, stop: self.language.joined(spoken[first:stop])
+
+    def _likeliest_intent(self, reading: Reading, intents: Intents) -> str | None:
+        """For a network whose paths name no intent."""
+        scores = self.classifier.scores(reading.words) if self.classifier else {}
+        return max(
+            scores,
+            key=lambda name: scores[name] - _SWITCHED_OFF_MARGIN * is_off(name, intents),
+            default=None,
         )
 
-    def typed_result(
-        self,
-        id: str,
-        text: str,
-        written: Sequence[WrittenWord],
-        path: Sequence[Symbol],
-        intents: Intents,
-    ) -> Result:
-        """`path` has a symbol for each spoken word. A written word takes the label of its first."""
-        owners = [part for part in written for _ in part.spoken]
-
-        def text_of(first: int, stop: int) -> str:
-            return text[owners[first].start : owners[stop - 1].end] if stop > first else ""
-
-        reading = read_path(path, self.language, text_of)
-        slots = [
-            Slot(name, self._value(name, filling, reading, text_of), text_of(*filling[:2]))
-            for name, filling in reading.slots
-        ]
-        words = [
-            Word(text_of(n, n + 1), symbol.label)
-            for n, symbol in enumerate(reading.words)
-            if n == 0 or owners[n] is not owners[n - 1]
-        ]
-        return self._result(id, text, reading, slots, words, intents)
-
-    def _likeliest_intent(self, reading: Reading, intents: Intents) -> str:
-        scores = self.intent_scores(reading.words, intents, THRESHOLDS.switched_off_margin)
-        return max(scores, key=scores.__getitem__)
-
-    def _timed_slots(self, reading: Reading, text_of: TextOf, times: Times) -> list[Slot]:
-        edges = [*(start for start, _ in times), times[-1][1]]
+    def _slots(self, reading: Reading, text_of: TextOf, times: Sequence[Interval]) -> list[Slot]:
+        starts = [*(start for start, _ in times), *(end for _, end in times[-1:])]
         slots = []
         for name, filling in reading.slots:
             first, stop, _ = filling
-            span = edges[first], times[stop - 1][1] if stop > first else edges[first]
+            start = end = starts[first] if times else None
+            end = times[stop - 1][1] if times and stop > first else end
             value = self._value(name, filling, reading, text_of)
-            slots.append(Slot(name, value, text_of(first, stop), *span))
+            slots.append(Slot(name, value, text_of(first, stop), start, end))
         return slots
 
     def _value(self, slot: str, filling: Filling, reading: Reading, text_of: TextOf) -> Value:
@@ -151,54 +204,41 @@ class Interpreter:
         # Unless marks say otherwise, a grammar spells its words as they are spoken.
         return text_of(first, stop) if self.is_learned else self.language.joined(phrase.split())
 
-    def _bad_slots(self, reading: Reading) -> list[str]:
-        """Those of a learned model whose words are not a whole value of their type."""
-        spoken, number_of = words_of(reading.words), partial(number_value, language=self.language)
-        is_free = [word.role is not Role.VALUE for word in reading.words]
-        return [
-            name
-            for name, found in reading.slots
-            if any(found[:2] == own[:2] for own in reading.unreadable)
-            or (
-                found.value is None
-                and self.values.get(name, {}).get(reading.phrase(found), 0) is None
-            )
-            or cuts_a_number(spoken, is_free, found, number_of, self.language.spoken_words)
-        ]
+    def _unreadable_slots(self, reading: Reading) -> tuple[str, ...]:
+        """Returns the slots whose words are not a whole value of their type."""
 
-    def _result(
-        self,
-        id: str,
-        text: str,
-        reading: Reading,
-        slots: list[Slot],
-        words: list[Word],
-        intents: Intents,
-    ) -> Result:
-        intent = reading.intent
-        if intent is None and self.classifier:
-            intent = self._likeliest_intent(reading, intents)
-        missing = missing_slots(self.required_slots.get(intent or "", ()), {s.name for s in slots})
-        bad = self._bad_slots(reading) if self.is_learned else []
-        if reason := frame_fault(
-            reading.is_rejected or bool(bad), missing, is_off(intent, intents)
-        ):
-            good, wanted = (s for s in slots if s.name not in bad), dict.fromkeys([*bad, *missing])
-            is_near = wanted and reason != "intent_off"
-            nearest = Nearest(intent, tuple(good), tuple(wanted)) if is_near else None
-            return Result(id, "no_match", text, reason=reason, nearest=nearest)
-        return Result(
-            id,
-            "ok",
-            text,
-            intent,
-            slots=tuple(slots),
-            words=tuple(words),
-            response=reading.notes.get(RESPONSE, self.responses.get(intent or "")),
-            _context=reading.notes.get(NEEDS_CONTEXT, "" if reading.written else None),
+        def is_refused(name: str, filling: Filling) -> bool:
+            known = self.values.get(name, {})
+            return filling.value is None and known.get(reading.phrase(filling), 0) is None
+
+        return tuple(
+            name
+            for name, filling in reading.slots
+            if any(filling[:2] == unread[:2] for unread in reading.unreadable)
+            or is_refused(name, filling)
+            or self._cuts_a_number(reading, filling)
         )
 
+    def _cuts_a_number(self, reading: Reading, filling: Filling) -> bool:
+        """Returns whether a number beyond its slot's range was made to fit, by dropping a word.
 
-def _spoken_text(path: Sequence[Symbol], language: Language) -> TextOf:
-    spoken = [symbol.word for symbol in path if isinstance(symbol, LabelledWord)]
-    return lambda first, stop: language.joined(spoken[first:stop])
+        A word of another slot counts only in a number's usual words: "two twelve ounce" is no
+        loose way to say 212.
+        """
+        first, stop, value = filling
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            return False
+        words, is_free = words_of(reading.words), [w.role is not Role.VALUE for w in reading.words]
+        for low, high in ((max(first - 1, 0), stop), (first, stop + 1), (first, stop + 2)):
+            added, span = [*is_free[low:first], *is_free[stop:high]], words[low:high]
+            wider = number_value(span, self.language) if added else None
+            if wider not in (None, value) and (
+                all(added) or self.language.spoken_words(str(wider)) == span
+            ):
+                return True
+        return False
+
+
+def _typed_text(line: str, groups: Sequence[WordGroup]) -> TextOf:
+    spans = [group.span for group in groups for _ in group.spoken]
+    return lambda first, stop: line[spans[first][0] : spans[stop - 1][1]] if stop > first else ""

@@ -16,10 +16,10 @@ from wyoming.info import AsrModel, AsrProgram, Attribution, Info, IntentModel, I
 from wyoming.intent import Entity, Intent, NotRecognized
 
 from semdec.decode.online.stream import Stream
-from semdec.decode.options import SearchOptions, StreamOptions
 from semdec.languages.language import Language
 from semdec.languages.registry import language_named
 from semdec.model import Model
+from semdec.options import SearchOptions, StreamOptions
 from semdec.results import Result
 from semdec.serve.home_assistant import not_understood, slots_to_send, transcript_of
 from semdec.serve.reloading import LatestModel

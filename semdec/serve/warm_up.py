@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.options import SearchOptions
 from semdec.model import Model
+from semdec.options import SearchOptions
 
 
 def hears(facts: Mapping[str, Any]) -> bool:

@@ -7,20 +7,18 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from semdec.acceptance.fitted import Acceptance, shipped_lone_acceptance
-from semdec.acceptance.sound import SoundAcceptance, shipped_sound_acceptance
-from semdec.am_interface.denoiser.senones import SenoneNetwork
+from semdec.acceptance.scorer import SPEECH, WHISPER, WHISPER_ALONE, WORDING, Acceptance
+from semdec.am_interface.acoustic_model import ScoreKind
 from semdec.am_interface.loading import restore_scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, UsageError
-from semdec.files.archive import Arrays, read_archive, write_archive
-from semdec.files.nested_arrays import with_arrays, without_arrays
-from semdec.files.stored_values import checked, checked_array, checked_indices
-from semdec.files.versions import Contents, Versions
+from semdec.files.stored.archive import Arrays, read_archive, write_archive
+from semdec.files.stored.nested_arrays import with_arrays, without_arrays
+from semdec.files.stored.stored_values import checked, checked_array, checked_indices
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import EPSILON, SearchGraph
 from semdec.languages.language import Language
@@ -38,23 +36,10 @@ from semdec.storage.parts import (
     WhisperParts,
 )
 from semdec.storage.stored_wording import restored_wording, stored_wording
+from semdec.storage.upgrades import VERSIONS
 from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol, intent_of
 
-
-def _to_version_2(contents: Contents) -> Contents:
-    """Version 2 names its language, and carries the weights that version 1 took from the package.
-
-    It may also hold Whisper, examples and a tagger.
-    """
-    metadata, arrays = contents
-    if "scorer/phone_states" in arrays:
-        network = SenoneNetwork.shipped(arrays["columns/pdfs"]).arrays()
-        arrays = arrays | {f"scorer/{name}": array for name, array in network.items()}
-    return metadata | {"language": "en", "sound": asdict(shipped_sound_acceptance())}, arrays
-
-
-_VERSIONS = Versions([_to_version_2])
-FORMAT_VERSION = _VERSIONS.latest
+FORMAT_VERSION = VERSIONS.latest
 # The file stores ilabels and olabels under these older names.
 _MEMBER_NAMES = {"ilabel": "column", "olabel": "token"}
 _FIELD_NAMES = {member: field for field, member in _MEMBER_NAMES.items()}
@@ -85,6 +70,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
         "values": parts.interpreter.values,
         "required_slots": parts.interpreter.required_slots,
         "is_learned": parts.interpreter.is_learned,
+        "acceptance": asdict(parts.acceptance)["terms"],
     }
     if skipped := language.skip_words:
         metadata["skip_words"] = sorted(skipped)
@@ -100,9 +86,7 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     if tagger := parts.interpreter.tagger:
         metadata["tagger"] = without_arrays(tagger.stored(), groups.setdefault("tagger", {}))
     if parts.speech:
-        hclg, _, scorer, pdfs, background, leniency, min_active, sound = parts.speech
-        if sound:
-            metadata["sound"] = asdict(sound)
+        hclg, _, scorer, pdfs, background, leniency, min_active = parts.speech
         metadata |= {"leniency": leniency, "min_active": min_active}
         metadata["scorer"] = {"kind": scorer.kind, "settings": scorer.settings()}
         groups |= {"hclg": _graph_arrays(hclg), "scorer": scorer.arrays()}
@@ -111,9 +95,8 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
             "background": background._asdict() if background else {},
         }
     if parts.whisper:
-        whisper, sound_table, acceptance, alone = parts.whisper
-        metadata |= {"whisper": whisper.metadata, "acceptance": asdict(acceptance)}
-        metadata["lone_acceptance"] = asdict(alone)
+        whisper, sound_table = parts.whisper
+        metadata["whisper"] = whisper.metadata
         groups |= {"whisper": whisper.arrays, "sounds": {"table": sound_table}}
     arrays = {f"{group}/{name}": array for group in groups for name, array in groups[group].items()}
     return metadata, arrays
@@ -124,7 +107,7 @@ def read_model(path: Path) -> ModelParts:
     if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
         raise InputError(Place(path), "not a semdec model")
     try:
-        metadata, arrays = _VERSIONS.upgraded((metadata, arrays), path)
+        metadata, arrays = VERSIONS.upgraded((metadata, arrays), path)
         return _parts(metadata, arrays, language_named(metadata["language"]))
     except (
         AttributeError,
@@ -176,7 +159,14 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
     )
     whisper = _whisper(metadata, arrays, language) if "whisper" in metadata else None
     description, examples = field("description", dict), _examples(metadata.get("examples", []))
-    return ModelParts(description, network, interpreter, speech, lexicon, whisper, examples)
+    acceptance = Acceptance.restore(metadata["acceptance"])
+    needed = [WORDING] * bool(wording) + [SPEECH, WHISPER, WHISPER_ALONE] * bool(whisper)
+    needed += get_args(ScoreKind) if speech and speech.background else ()
+    if lacking := set(needed) - acceptance.terms.keys():
+        raise ValueError(f"it has no weights for {min(lacking)!r}")
+    return ModelParts(
+        description, network, interpreter, speech, lexicon, whisper, examples, acceptance
+    )
 
 
 def _examples(stored: Any) -> tuple[Example, ...]:
@@ -189,9 +179,7 @@ def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Wh
     if not whisper.settings.knows(language.code):
         raise ValueError("its Whisper does not know its language")
     table = checked_array(arrays["sounds/table"], np.uint8, "the table of sounds", None)
-    stored = metadata.get("lone_acceptance")
-    alone = Acceptance.restore(stored) if stored else shipped_lone_acceptance(language.code)
-    return WhisperParts(whisper, table, Acceptance.restore(metadata["acceptance"]), alone)
+    return WhisperParts(whisper, table)
 
 
 def _group(arrays: Arrays, group: str) -> Arrays:
@@ -229,8 +217,7 @@ def _speech(metadata: dict[str, Any], arrays: Arrays, symbols: tuple[Symbol, ...
     min_active = checked(metadata["min_active"], int, "min_active")
     if not 0 <= min_active < 2**31:
         raise ValueError("min_active is out of range")
-    sound = SoundAcceptance.restore(metadata["sound"]) if "sound" in metadata else None
-    return SpeechParts(hclg, symbols, scorer, pdfs, background, leniency, min_active, sound)
+    return SpeechParts(hclg, symbols, scorer, pdfs, background, leniency, min_active)
 
 
 def _lexicon(

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.fitted import Acceptance
-from semdec.acceptance.rules import Intents, leniency_costs, switched_off_costs
-from semdec.acceptance.sound import SoundAcceptance
+from semdec.acceptance.scorer import Acceptance
 from semdec.am_interface.acoustic_model import Scorer
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
+from semdec.graphs.symbol_costs import leniency_costs, switched_off_costs
 from semdec.lexicon.dictionary import Dictionary
-from semdec.nlu.semantic_frames import Interpreter
+from semdec.nlu.semantic_frames import Intents, Interpreter
 from semdec.symbols import Symbol
 
 
@@ -43,8 +42,6 @@ class SpeechParts(NamedTuple):
     leniency: float = 0.0
     """Makes the garbage paths dearer, for models that their costs were not tuned on."""
     min_active: int = 0
-    acceptance: SoundAcceptance | None = None
-    """It has a say only if there is a background."""
 
     def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:
         """For each olabel, the extra cost that this leniency and these active intents give it."""
@@ -57,9 +54,6 @@ class WhisperParts(NamedTuple):
 
     network: StoredWhisper
     sound_table: NDArray[np.uint8]
-    acceptance: Acceptance
-    lone_acceptance: Acceptance
-    """For when there is no Viterbi search."""
 
 
 class StoredLexicon(NamedTuple):
@@ -93,3 +87,4 @@ class ModelParts:
     whisper: WhisperParts | None = None
     examples: tuple[Example, ...] = ()
     """For samples and cross-validation. Decoding does not use them."""
+    acceptance: Acceptance = field(default_factory=lambda: Acceptance({}))

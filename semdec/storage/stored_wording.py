@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any, get_args
 
 import numpy as np
 
-from semdec.acceptance.wording.fitted import Scope
-from semdec.files.archive import Arrays
-from semdec.files.stored_values import checked, checked_array, checked_indices, checked_numbers
+from semdec.files.stored.archive import Arrays
+from semdec.files.stored.stored_values import (
+    checked,
+    checked_array,
+    checked_indices,
+    checked_numbers,
+)
 from semdec.languages.language import Language
 from semdec.nlu.intent.neighbours import Neighbours
 from semdec.nlu.intent.sentence_encoder import SentenceEncoder
-from semdec.nlu.wording import SlotKind, Wording
+from semdec.nlu.wording.examples import SlotKind, Wording
 
 
 def stored_wording(wording: Wording) -> tuple[dict[str, Any], Arrays]:
-    fields = {"examples": wording.examples, "slots": wording.slots, "scope": asdict(wording.scope)}
+    fields = {"examples": wording.examples, "slots": wording.slots}
     if (own := wording.neighbours) is None:
         return fields, {}
     return fields | {"encoder": own.encoder.name, "usual_closeness": wording.usual_closeness}, {
@@ -36,7 +39,7 @@ def restored_wording(fields: dict[str, Any], arrays: Arrays, language: Language)
     if not (examples and all(examples.values()) and {*slots.values()} <= {*get_args(SlotKind)}):
         raise ValueError("its examples are not whole")
     units = {intent: list(map(tuple, own)) for intent, own in examples.items()}
-    known = language, units, slots, Scope.restore(fields["scope"])
+    known = language, units, slots
     if "encoder" not in fields:
         return Wording(*known)
     files = (checked_array(arrays[name], np.uint8, name, None) for name in ("network", "tokenizer"))

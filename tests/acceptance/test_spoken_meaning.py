@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 import semdec
-from benchmarks.app_tasks import FOLDER
+from benchmarks.tasks.app_tasks import FOLDER
 from semdec import SearchOptions
 
 ACTS = Path(__file__).parent / "acts"

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.loading import read_acoustic_model
 from semdec.errors import InputError
+from semdec.inputs.finding import find_utterances
 from tests.am_interface import tiny_models as tiny
 
 SAVINGS = {

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import semdec
-from semdec.acceptance.wording.outline import is_slot
+from semdec.nlu.wording.outline import is_slot
 from tests.data_prep.workbooks import workbook
 
 DIM = {"room": "lounge", "device": "lights", "level": "50%"}

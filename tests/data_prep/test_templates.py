@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semdec
-from benchmarks.home_tasks import all_houses, files_of_tests
+from benchmarks.tasks.home_tasks import all_houses, files_of_tests
 from tests.home_assistant import TOKEN, home_assistant, new_house
 
 TEMPLATES = """

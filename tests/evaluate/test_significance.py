@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from semdec.evaluate.significance import bootstrap_interval, matched_pairs, mcnemar
+from semdec.research.compare.significance import bootstrap_interval, matched_pairs, mcnemar
 
 
 @given(st.integers(0, 1500), st.integers(1, 1500), st.integers(0, 9))

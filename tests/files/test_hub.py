@@ -8,7 +8,7 @@ import pytest
 
 from semdec.am_interface.whisper.fetching import MEGABYTES
 from semdec.building.sentence_encoder import DEFAULT_ENCODER, MULTILINGUAL_ENCODER
-from semdec.files.pinned import PINS
+from semdec.files.weights.pinned import PINS
 from tests.hub import (
     checksums_in,
     serving,
@@ -22,7 +22,7 @@ WEIGHTS = bytes(range(256)) * 600
 # One process serves a whole test, since it takes longer to start than to download.
 FETCHING = """
 import sys
-from semdec.files.hub import FetchError, fetched
+from semdec.files.weights.hub import FetchError, fetched
 for repository in sys.stdin:
     try:
         print(fetched(repository.strip(), ["config.json", "model.safetensors"], str), flush=True)
@@ -108,9 +108,9 @@ def test_the_pinned_commit_is_asked_for_and_the_latest_will_do(hub, fetch):
 
 def test_a_slow_xet_download_brings_advice(hub, tmp_path):
     impatient = """
-import logging, semdec.files.hub
+import logging, semdec.files.weights.hub
 logging.basicConfig(level="INFO")
-semdec.files.hub._LONG_WAIT = 0.01
+semdec.files.weights.hub._LONG_WAIT = 0.01
 """
     hub.faults = [lambda data: time.sleep(0.3) or data]
     checksums = checksums_in(hub.folder)

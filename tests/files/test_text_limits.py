@@ -8,7 +8,7 @@ import pytest
 
 import semdec
 from semdec.errors import InputError, UsageError
-from semdec.files.text_files import MAX_TEXT_BYTES, stream_lines
+from semdec.files.text.text_files import MAX_TEXT_BYTES, stream_lines
 from semdec.graphs.g import acyclic
 from tests.fuzz.damage import result_or_our_error
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from semdec import SemdecError
-from semdec.files.versions import Versions
+from semdec.files.stored.versions import Versions
 
 
 def noting(step):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import semdec
 from semdec.data_prep.corpora.formats import read_corpus
-from semdec.evaluate.rescoring.registry import Trainer
-from semdec.evaluate.rescoring.rescorer_file import load_rescorer, save_rescorer
-from semdec.files.archive import read_archive
+from semdec.files.stored.archive import read_archive
 from semdec.languages.english.language import English
+from semdec.research.rescoring.registry import Trainer
+from semdec.research.rescoring.rescorer_file import load_rescorer, save_rescorer
 from tests.am_interface import tiny_models as tiny
 from tests.am_interface.whisper import miniature
 from tests.fuzz.damage import damaged, result_or_our_error

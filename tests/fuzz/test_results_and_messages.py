@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from semdec import SearchOptions
 from semdec.cli.output_file import Done, open_output
 from semdec.errors import Place
-from semdec.evaluate.rescoring.lists import parse_lists
-from semdec.evaluate.rescoring.reranking import Weights, rerank
 from semdec.languages.english.language import English
 from semdec.lm.ngram.word_ngram import train_ngram
+from semdec.research.rescoring.lists import parse_lists
+from semdec.research.rescoring.reranking import Weights, rerank
 from semdec.serve.settings import Limits
 from semdec.serve.wire import Wire
 from tests.fuzz.damage import damaged, result_or_our_error

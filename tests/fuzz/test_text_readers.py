@@ -14,7 +14,7 @@ from semdec.data_prep.usage import read_usage
 from semdec.evaluate.measures import measure
 from semdec.evaluate.references import read_annotations
 from semdec.evaluate.testing.cases import read_cases
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import read_dictionary
 from semdec.lexicon.pronounce import pronounce

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from semdec.decode.whisper.word_graph import WordGraph
+from semdec.decode.whisper.beam.word_graph import WordGraph
 from semdec.graphs import optimise
 from semdec.graphs.determinise import determinised
 from semdec.graphs.network import NetworkBuilder

@@ -9,7 +9,7 @@ import pytest
 from semdec import Model, SemdecError
 from semdec.building.options import BuildOptions
 from semdec.building.steps import build_parts
-from semdec.decode.text.decoder import path_finder
+from semdec.decode.text.typed import path_finder
 from semdec.expressions.values import table
 from semdec.languages.language import Language, WrittenWord
 from semdec.languages.registry import DEFAULT_LANGUAGE, language_named

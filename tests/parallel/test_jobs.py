@@ -11,13 +11,14 @@ import pytest
 
 import semdec
 from semdec.am_interface.acoustic_model import Features
-from semdec.am_interface.kaldi import inputs
-from semdec.am_interface.utterances import Utterance
 from semdec.cli.main import main
 from semdec.decode import batch
-from semdec.decode.recogniser import Recogniser
-from semdec.decode.speakers import features_and_audio, features_of, with_speaker_moments
+from semdec.decode.recordings import features_of, read_recording
+from semdec.decode.speakers import with_speaker_moments
+from semdec.decode.viterbi.search import ViterbiSearch
 from semdec.errors import Place, forget_warnings
+from semdec.inputs import kaldi as inputs
+from semdec.inputs.utterances import Utterance
 from semdec.parallel.workers import Workers, can_fork
 
 needs_fork = pytest.mark.skipif(not can_fork(), reason="there is no fork here")
@@ -82,10 +83,10 @@ def test_an_input_that_kills_workers_is_an_error_of_its_own(home, recordings, mo
     def fatal(utterance, *rest):
         if utterance.id == "1":
             os.kill(os.getpid(), signal.SIGKILL)
-        return features_and_audio(utterance, *rest)
+        return read_recording(utterance, *rest)
 
     serial = list(home.decode_all(recordings))
-    monkeypatch.setattr(batch, "features_and_audio", fatal)
+    monkeypatch.setattr(batch, "read_recording", fatal)
     results = list(home.decode_all(recordings, jobs=2))
     assert results.pop(4).error.startswith("1.wav: two workers died on this (killed")
     assert results == serial[:4] + serial[5:]
@@ -93,9 +94,12 @@ def test_an_input_that_kills_workers_is_an_error_of_its_own(home, recordings, mo
 
 def test_the_warm_up_reaches_the_search(home, monkeypatch):
     lengths = []
-    monkeypatch.setattr(
-        Recogniser, "viterbi", lambda _, id, features, *rest: lengths.append(len(features.frames))
-    )
+
+    def propose(search, id, features, *rest, usual=ViterbiSearch.propose):
+        lengths.append(len(features.frames))
+        return usual(search, id, features, *rest)
+
+    monkeypatch.setattr(ViterbiSearch, "propose", propose)
     home._decoding(None).warm_up()
     assert lengths[0] > 0
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import semdec
 from semdec import SemdecError
-from semdec.files.archive import read_archive, write_archive
+from semdec.files.stored.archive import read_archive, write_archive
 
 
 def test_a_saved_model_gives_the_same_results(home, home_file, examples, tmp_path):

@@ -55,7 +55,7 @@ def test_examples_an_encoder_and_a_tagger(folder, expected, meaning, name):
 def test_whisper(folder, expected):
     model = semdec.load(folder / "whisper.semdec")
     assert first_logs(model) == pytest.approx(expected["first log probabilities"], abs=0.15)
-    assert model._parts.whisper.acceptance.frame["worst regret"] == -2.971
+    assert model._parts.acceptance.terms["whisper"].weights["worst regret"] == -2.971
     assert model.decode(tiny.burst(), 16000).transcript is not None
 
 

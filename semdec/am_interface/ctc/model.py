@@ -24,9 +24,9 @@ from semdec.am_interface.ctc.scorer import CtcScorer, CtcSettings
 from semdec.am_interface.ctc.tokens import BLANKS, SEPARATORS, Speller, likeliest_blank, read_tokens
 from semdec.errors import InputError, Place, SemdecError
 from semdec.files.binary import BinaryReader
-from semdec.files.json_text import expect, parse_json
-from semdec.files.stored_values import checked
-from semdec.files.text_files import read_text
+from semdec.files.stored.stored_values import checked
+from semdec.files.text.json_text import expect, parse_json
+from semdec.files.text.text_files import read_text
 from semdec.lexicon.dictionary import Pronunciation
 
 _TOKEN_FILES = ("tokens.txt", "vocab.json", "tokens.json", "vocab.txt")

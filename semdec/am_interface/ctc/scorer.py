@@ -25,7 +25,7 @@ from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.audio.samples import Samples
 from semdec.audio.voice_activity import levelled
 from semdec.errors import SemdecError
-from semdec.files.stored_values import (
+from semdec.files.stored.stored_values import (
     LARGEST_NUMBER,
     checked_array,
     checked_indices,

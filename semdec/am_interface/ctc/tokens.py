@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, parse_json
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.json_text import expect, parse_json
+from semdec.files.text.text_files import numbered_lines, read_text
 from semdec.lexicon.dictionary import Pronunciation
 
 BLANKS = ("<blank>", "<blk>", "<ctc_blank>", "<ctc>", "<b>", "<pad>", "[pad]", "<eps>", "_", "-")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, parse_json
-from semdec.files.onnx_writer import Rows, Tensor
-from semdec.files.tensors import read_weights
-from semdec.files.text_files import read_text
-from semdec.files.transformer_writer import TransformerWriter
+from semdec.files.text.json_text import expect, parse_json
+from semdec.files.text.text_files import read_text
+from semdec.files.weights.onnx_writer import Rows, Tensor
+from semdec.files.weights.tensors import read_weights
+from semdec.files.weights.transformer_writer import TransformerWriter
 
 
 def converted_wav2vec2(folder: Path) -> bytes:

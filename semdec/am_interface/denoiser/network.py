@@ -22,7 +22,7 @@ from semdec.am_interface.denoiser.inputs import (
     empty_history,
     network_inputs,
 )
-from semdec.files.stored_values import checked_numbers
+from semdec.files.stored.stored_values import checked_numbers
 from semdec.jit.kernels import kernel, lean_kernel
 
 CHANNELS, FFT_SIZE = 25, 512

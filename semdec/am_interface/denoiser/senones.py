@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.denoiser.network import Weights
-from semdec.files.stored_values import checked_numbers
+from semdec.files.stored.stored_values import checked_numbers
 
 PHONE_STATES = 126
 """The default model's first senones have no context. Each stands for a whole phone state."""

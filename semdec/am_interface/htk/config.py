@@ -12,7 +12,7 @@ from semdec.am_interface.htk.front_end import FrontEnd
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.qualifiers import Derivatives
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 
 log = logging.getLogger(__name__)
 

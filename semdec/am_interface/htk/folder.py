@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.errors import InputError
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 
 # The likeliest name of each file comes first.
 _MODELS = ("hmmdefs", "mmf", "models", "newmacros", r".*\.mmf", r"hmmdefs[-_.].*", r".*\.hmmdefs")

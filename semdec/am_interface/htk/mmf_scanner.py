@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from semdec.data_prep.htk_text import unquoted
 from semdec.errors import InputError, Place
 from semdec.files.binary import BinaryReader
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 
 # A binary file writes a keyword as a colon and its number here, and the numbers after it raw.
 _BINARY_KEYWORDS = (

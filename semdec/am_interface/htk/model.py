@@ -23,7 +23,7 @@ from semdec.am_interface.htk.trees import Trees
 from semdec.am_interface.htk.triphones import Triphone, Triphones
 from semdec.data_prep.htk_text import split_strings
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 
 log = logging.getLogger(__name__)
 

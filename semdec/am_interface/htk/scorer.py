@@ -26,7 +26,7 @@ from semdec.am_interface.htk.qualifiers import Derivatives, can_convert, convert
 from semdec.audio.samples import Samples
 from semdec.audio.voice_activity import find_speech, levelled
 from semdec.errors import SemdecError
-from semdec.files.stored_values import checked_record
+from semdec.files.stored.stored_values import checked_record
 
 
 class HtkScorer:

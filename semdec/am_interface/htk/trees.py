@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 
 _QUESTION = re.compile(r"""QS\s+(['"]?)(.+?)\1\s*\{(.*)\}""")
 _HEADING = re.compile(r'"?([^\s"]+)"?\[(\d{1,4})\]')

@@ -16,7 +16,7 @@ from semdec.am_interface.acoustic_model import FeatureMatrix, Signal
 from semdec.am_interface.kaldi.stream import KaldiStream
 from semdec.audio.reading import read_audio
 from semdec.errors import InputError, Place, os_cause
-from semdec.files.listed_paths import WORKING_FOLDER, located
+from semdec.files.text.listed_paths import WORKING_FOLDER, located
 
 _POINTER = re.compile(r"(?P<file>.+?)(?::(?P<offset>\d{1,18}))?(?:\[(?P<range>[\d:,]{0,40})\])?")
 _WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0|[^ ]\0")

@@ -11,7 +11,7 @@ import yaml
 from semdec.am_interface.kaldi.stream import KaldiStream
 from semdec.errors import InputError, Place
 from semdec.files.binary import BinaryReader
-from semdec.files.text_files import decode_text, numbered_lines
+from semdec.files.text.text_files import decode_text, numbered_lines
 from semdec.files.zip_members import ZipLimits, zip_members
 
 # Where a recipe keeps each file, from the model's folder or one above it.

@@ -12,7 +12,7 @@ from semdec.am_interface.acoustic_model import Frames, Moments
 from semdec.audio.reading import INT16_SCALE, MODEL_SAMPLE_RATES
 from semdec.audio.samples import Samples
 from semdec.errors import needing_extra
-from semdec.files.stored_values import checked
+from semdec.files.stored.stored_values import checked
 
 # The library takes a list, which is eight times the size of an array.
 _BLOCK_SAMPLES = 2**20

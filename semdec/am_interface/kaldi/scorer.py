@@ -23,7 +23,12 @@ from semdec.am_interface.kaldi.front_end import FrontEnd, moments_of
 from semdec.audio.samples import Samples
 from semdec.audio.voice_activity import find_speech, levelled
 from semdec.errors import SemdecError
-from semdec.files.stored_values import checked, checked_indices, checked_numbers, checked_record
+from semdec.files.stored.stored_values import (
+    checked,
+    checked_indices,
+    checked_numbers,
+    checked_record,
+)
 
 CHAIN_SUBSAMPLING = 3
 _BLOCK_FRAMES = 256

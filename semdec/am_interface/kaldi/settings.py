@@ -13,7 +13,7 @@ from semdec.am_interface.kaldi.files import ModelFiles
 from semdec.am_interface.kaldi.front_end import MFCC_OPTIONS, FrontEnd
 from semdec.am_interface.kaldi.scorer import CHAIN_SUBSAMPLING
 from semdec.errors import InputError, Place
-from semdec.files.stored_values import LARGEST_NUMBER
+from semdec.files.stored.stored_values import LARGEST_NUMBER
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.kaldi.stream import KaldiStream
-from semdec.files.stored_values import LARGEST_NUMBER
+from semdec.files.stored.stored_values import LARGEST_NUMBER
 
 _ROUNDING = 1e-3
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from semdec.errors import InputError, Place
 from semdec.files.binary import BinaryReader
-from semdec.files.text_files import decode_text, numbered_lines
+from semdec.files.text.text_files import decode_text, numbered_lines
 
 _CD_TREE_NODE_BYTES = 8
 _PHONE_RECORD = np.dtype([("sequence", "i4"), ("matrix", "i4"), ("attributes", "u1", 4)])

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from semdec.acceptance.score_kinds import ScoreKind
-from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
+from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps, ScoreKind
 from semdec.am_interface.denoiser.inputs import BANDS, HIGH_HZ, LOW_HZ, STEP
 from semdec.am_interface.denoiser.network import CHANNELS, Denoiser, Estimate, Weights
 from semdec.am_interface.sphinx.front_end import FrontEnd

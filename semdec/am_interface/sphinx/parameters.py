@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from semdec.am_interface.sphinx.tied_mixtures import MOST_STREAMS
 from semdec.errors import InputError, Place
 from semdec.files.binary import BinaryReader
-from semdec.files.stored_values import LARGEST_NUMBER
+from semdec.files.stored.stored_values import LARGEST_NUMBER
 
 Floats = NDArray[np.float32]
 

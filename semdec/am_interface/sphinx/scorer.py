@@ -24,7 +24,7 @@ from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.sphinx.denoising import DenoisingFrontEnd
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
-from semdec.files.stored_values import checked_numbers, checked_record
+from semdec.files.stored.stored_values import checked_numbers, checked_record
 
 # The weights of the network's scores alone, and of the two kinds in a blend.
 _ALONE = 1.2

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 
 # PocketSphinx's defaults.
 _DEFAULTS = {

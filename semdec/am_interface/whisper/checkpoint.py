@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.whisper.stored import WhisperSettings
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, parse_json
-from semdec.files.tensors import read_weights
-from semdec.files.text_files import read_text
+from semdec.files.text.json_text import expect, parse_json
+from semdec.files.text.text_files import read_text
+from semdec.files.weights.tensors import read_weights
 
 
 @dataclass(frozen=True)

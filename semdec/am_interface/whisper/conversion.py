@@ -12,7 +12,7 @@ import onnx
 
 from semdec.am_interface.whisper.checkpoint import Checkpoint
 from semdec.am_interface.whisper.stored import StoredWhisper
-from semdec.files.onnx_writer import Floats, GraphWriter, Rows, Tensor
+from semdec.files.weights.onnx_writer import Floats, GraphWriter, Rows, Tensor
 
 Affine = tuple[Floats, Floats]
 """A matrix shaped (inputs, outputs), and a bias."""

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from semdec.am_interface.whisper.stored import StoredWhisper
 from semdec.errors import InputError, Place, SemdecError
-from semdec.files.archive import read_archive
-from semdec.files.cache import cache_file, keep
-from semdec.files.hub import fetched
-from semdec.files.pinned import PINS
+from semdec.files.stored.archive import read_archive
+from semdec.files.weights.cache import cache_file, keep
+from semdec.files.weights.hub import fetched
+from semdec.files.weights.pinned import PINS
 
 log = logging.getLogger(__name__)
 

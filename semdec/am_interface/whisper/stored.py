@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from semdec.files.archive import Arrays
-from semdec.files.stored_values import checked_array, checked_record
+from semdec.files.stored.archive import Arrays
+from semdec.files.stored.stored_values import checked_array, checked_record
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.text_files import numbered_lines
 from semdec.symbols import Role
 
 LABELLED_WORD = re.compile(

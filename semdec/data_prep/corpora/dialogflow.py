@@ -10,8 +10,8 @@ from typing import Any
 
 from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, TypeDeclaration
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, optional_text, parse_json
-from semdec.files.text_files import MAX_TEXT_BYTES, decode_text, read_text
+from semdec.files.text.json_text import expect, optional_text, parse_json
+from semdec.files.text.text_files import MAX_TEXT_BYTES, decode_text, read_text
 from semdec.files.zip_members import ZipLimits, zip_members
 from semdec.symbols import Role
 

@@ -21,10 +21,10 @@ from semdec.data_prep.corpora.tagged import TAG, read_bio_folder, read_conll, re
 from semdec.data_prep.corpus import Corpus, check_labels, check_length, merge_corpora
 from semdec.data_prep.faults import Faults, listed
 from semdec.errors import InputError, Place
-from semdec.files.json_text import parse_json
-from semdec.files.sheets import is_workbook
-from semdec.files.text_files import numbered_lines, read_wording, starts_with, visible_files
-from semdec.files.yaml_text import node_value, parse_yaml
+from semdec.files.text.json_text import parse_json
+from semdec.files.text.sheets import is_workbook
+from semdec.files.text.text_files import numbered_lines, read_wording, starts_with, visible_files
+from semdec.files.text.yaml_text import node_value, parse_yaml
 from semdec.languages.language import Language
 from semdec.symbols import Role
 

@@ -23,8 +23,8 @@ from semdec.data_prep.corpus import (
 )
 from semdec.data_prep.faults import Faults
 from semdec.errors import InputError, Place, warn_once
-from semdec.files.json_text import expect, fields_of, optional_text, parse_json
-from semdec.files.yaml_text import node_fields, node_place, parse_yaml
+from semdec.files.text.json_text import expect, fields_of, optional_text, parse_json
+from semdec.files.text.yaml_text import node_fields, node_place, parse_yaml
 from semdec.symbols import Role
 
 log = logging.getLogger(__name__)

@@ -12,8 +12,8 @@ from semdec.data_prep.corpora.slurp import slurp_sentence
 from semdec.data_prep.corpus import Corpus, LookupEntry, Segment, Sentence, Synonym
 from semdec.data_prep.faults import Faults
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, fields_of, optional_text, parse_json
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.json_text import expect, fields_of, optional_text, parse_json
+from semdec.files.text.text_files import numbered_lines
 
 TEXT_NAMES = (
     *("text", "sentence", "utterance", "phrase", "example", "query", "question", "command"),

@@ -8,7 +8,7 @@ from typing import Any
 from semdec.data_prep.corpora.brackets import split_at_values
 from semdec.data_prep.corpus import Segment, Sentence
 from semdec.errors import Place
-from semdec.files.json_text import expect, optional_text
+from semdec.files.text.json_text import expect, optional_text
 from semdec.symbols import Role
 
 _VALUE = re.compile(r"\[\s*(?P<slot>[^\s\[\]:][^\[\]:]*):(?P<text>[^\[\]]*)\]")

@@ -17,7 +17,7 @@ from semdec.data_prep.corpus import (
     check_length,
 )
 from semdec.errors import InputError
-from semdec.files.xml_text import Element, parse_xml
+from semdec.files.text.xml_text import Element, parse_xml
 from semdec.languages.language import Language, WrittenWord
 from semdec.symbols import Role
 

@@ -15,7 +15,7 @@ from semdec.data_prep.corpora.records import INTENT_NAMES, TEXT_NAMES
 from semdec.data_prep.corpus import Corpus
 from semdec.data_prep.faults import Faults
 from semdec.errors import InputError, Place
-from semdec.files.sheets import DELIMITERS, Row, delimited_rows, workbook_sheets
+from semdec.files.text.sheets import DELIMITERS, Row, delimited_rows, workbook_sheets
 
 log = logging.getLogger(__name__)
 

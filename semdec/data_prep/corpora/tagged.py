@@ -10,7 +10,7 @@ from pathlib import Path
 
 from semdec.data_prep.corpus import Corpus, Segment, Sentence
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines, read_wording
+from semdec.files.text.text_files import numbered_lines, read_wording
 from semdec.symbols import Role
 
 TAG = re.compile(r"[Oo]|(?P<position>[BIESLUbieslu])[-_](?P<slot>\S+)")

@@ -19,7 +19,7 @@ from semdec.expressions.tree import (
     sequence,
     slot,
 )
-from semdec.files.json_text import expect, fields_of, optional_text, parse_json
+from semdec.files.text.json_text import expect, fields_of, optional_text, parse_json
 
 log = logging.getLogger(__name__)
 

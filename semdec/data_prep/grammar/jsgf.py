@@ -22,7 +22,7 @@ from semdec.expressions.tree import (
     rule_key,
     slot,
 )
-from semdec.files.text_files import is_file, read_wording
+from semdec.files.text.text_files import is_file, read_wording
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Grammar, Words
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.text_files import numbered_lines
 
 _MARKUP = re.compile(r"[\[\]{}<>=|\t\\_;]|:(?:\s|$)")
 _BULLET = re.compile(r"^[-*•]\s+")

@@ -22,7 +22,7 @@ from semdec.expressions.tree import (
     rule_key,
     slot,
 )
-from semdec.files.text_files import is_file, numbered_lines, read_wording
+from semdec.files.text.text_files import is_file, numbered_lines, read_wording
 from semdec.symbols import Action, Mark
 
 SECTION = re.compile(r"\[\s*([^\[\]\s()|<>]+|[\w-]+(?: +[\w-]+)+)\s*\](?:\s*[#;].*)?")

@@ -19,7 +19,7 @@ from semdec.expressions.tree import (
     sequence,
     slot,
 )
-from semdec.files.yaml_text import node_fields, node_place, parse_yaml
+from semdec.files.text.yaml_text import node_fields, node_place, parse_yaml
 
 _BUILT_IN = {
     "pv.SingleDigitInteger": ["0..9"], "pv.TwoDigitInteger": ["0..99"],

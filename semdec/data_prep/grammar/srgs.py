@@ -28,7 +28,7 @@ from semdec.expressions.tree import (
     rule_name,
     walk,
 )
-from semdec.files.text_files import is_file, read_wording
+from semdec.files.text.text_files import is_file, read_wording
 from semdec.symbols import Action, Mark
 
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|[/\\]{2}")

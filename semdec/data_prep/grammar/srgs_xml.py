@@ -9,7 +9,7 @@ from semdec.data_prep.grammar.script_tags import tag_marks
 from semdec.data_prep.grammar.srgs_document import SPECIAL_RULES, SrgsDocument, repeated
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Choice, Expression, Words, sequence
-from semdec.files.xml_text import Element, parse_xml
+from semdec.files.text.xml_text import Element, parse_xml
 
 _NAMESPACE = "http://www.w3.org/2001/06/grammar"
 _HEADERS = {

@@ -14,7 +14,7 @@ from semdec.data_prep.grammar.rhino import read_rhino
 from semdec.data_prep.grammar.srgs import read_srgs
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, Grammar, Reference, Scope, rule_key
-from semdec.files.text_files import is_file, numbered_lines, read_wording
+from semdec.files.text.text_files import is_file, numbered_lines, read_wording
 from semdec.symbols import Action, Mark
 
 GrammarReader = Callable[[str, Path], Grammar]

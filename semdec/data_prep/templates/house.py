@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 from semdec.errors import InputError, Place
-from semdec.files.text_files import read_wording
-from semdec.files.yaml_text import node_fields, node_place, parse_yaml
+from semdec.files.text.text_files import read_wording
+from semdec.files.text.yaml_text import node_fields, node_place, parse_yaml
 
 _SECTIONS = ("entities", "areas", "floors")
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from semdec.data_prep.templates.house import House
 from semdec.errors import InputError, Place, UsageError, needing_extra
-from semdec.files.text_files import read_wording, visible_files
-from semdec.files.yaml_text import node_place, node_value, parse_yaml
+from semdec.files.text.text_files import read_wording, visible_files
+from semdec.files.text.yaml_text import node_place, node_value, parse_yaml
 
 CUSTOM = "hass_custom_sentence"
 """The key of a block's metadata by which Home Assistant prefers it."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from semdec.data_prep.htk_text import is_sentence_mark
 from semdec.decode.lattice.word_lattice import Lattice, Link
 from semdec.errors import InputError, Place, SemdecError
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 from semdec.graphs.formats.slf_syntax import SlfLattice, SlfLine, slf_lattices
 from semdec.graphs.search_graph import EPSILON, Boundary
 from semdec.graphs.symbol_names import named_symbols, symbol_name

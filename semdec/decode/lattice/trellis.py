@@ -13,9 +13,9 @@ from semdec.decode.lattice.state_lattice import StateLattice
 from semdec.decode.lattice.stretches import stretches_of
 from semdec.decode.lattice.thinning import thinned
 from semdec.decode.lattice.word_lattice import ROUNDING, Lattice
-from semdec.decode.options import SearchOptions
 from semdec.decode.search.viterbi import LARGEST_COST, Scores, Search
 from semdec.errors import UsageError
+from semdec.options import SearchOptions
 from semdec.results import Seconds
 from semdec.symbols import Symbol
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from semdec.decode.options import StreamOptions
-from semdec.nlu.meanings import Claim, Meaning, slot_claims
+from semdec.nlu.meanings import Claim, meaning_of
+from semdec.options import StreamOptions
 from semdec.results import Event, Result, Seconds, Slot
 
 
@@ -55,8 +55,7 @@ class Spotter:
         return events
 
     def conclude(self, time: Seconds, result: Result) -> list[Event]:
-        meaning = Meaning(result.intent, slot_claims((s.name, s.value) for s in result.slots))
-        wrong = self.announced.keys() - meaning.claims
+        wrong = self.announced.keys() - meaning_of(result.intent, result.slots).claims
         return [*self._retractions(time, wrong), Event("final", time, result=result)]
 
     def _retractions(self, time: Seconds, claims: set[Claim]) -> list[Event]:

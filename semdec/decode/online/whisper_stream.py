@@ -10,11 +10,12 @@ import numpy as np
 from semdec.am_interface.sphinx.voice_detector import FRAME_SHIFT, VoiceDetector
 from semdec.am_interface.whisper.features import SAMPLE_RATE
 from semdec.audio.samples import Samples
+from semdec.decode.decoder import Decoder
 from semdec.decode.online.endpoint import PAUSE, PAUSE_IN_MID_COMMAND
 from semdec.decode.online.recent_audio import RecentAudio
 from semdec.decode.online.stream import Stream
-from semdec.decode.options import SearchOptions, StreamOptions
-from semdec.decode.whisper.alone import WhisperAlone
+from semdec.nlu.reading import ends_in_a_number
+from semdec.options import SearchOptions, StreamOptions
 from semdec.results import Event, Result, Seconds
 
 _LEAD_IN: Seconds = 0.7
@@ -34,19 +35,20 @@ class _Verdict(NamedTuple):
 class WhisperStream(Stream):
     def __init__(
         self,
-        recogniser: WhisperAlone,
+        decoder: Decoder,
         sample_rate: int,
         options: SearchOptions,
         stream_options: StreamOptions,
     ) -> None:
         super().__init__(sample_rate, SAMPLE_RATE)
-        self._recogniser, self._options = recogniser, options
+        self._decoder, self._options = decoder, options
         self._patience = stream_options.patience
         self._detector, self._audio = VoiceDetector(), RecentAudio(SAMPLE_RATE)
         self._frames = self._voiced_frames = 0
         self._start = self._end = self._free_since = 0.0
         self._verdict: _Verdict | None = None
-        recogniser.whisper.loaded()  # now, so that the first final does not wait for it
+        if whisper := decoder.whisper(options):
+            whisper.loaded()  # now, so that the first final does not wait for it
 
     def _hear(self, samples: Samples) -> list[Event]:
         self._audio.add(samples)
@@ -79,8 +81,9 @@ class WhisperStream(Stream):
         """If the utterance ends here. Whisper is asked once in each pause."""
         if self._verdict is None or self._verdict.end < self._end:
             audio = self._audio.since(max(self._free_since, self._start - _LEAD_IN))
-            result = self._recogniser.recognise(str(self._final_count + 1), audio, self._options)
-            is_final = result.status == "ok" and not self._recogniser.text.ends_in_a_number(result)
+            result = self._decoder.hear(str(self._final_count + 1), None, audio, self._options)
+            language = self._decoder.parts.interpreter.language
+            is_final = result.status == "ok" and not ends_in_a_number(result._paths[-1], language)
             self._verdict = _Verdict(self._end, result, is_final)
         return self._verdict
 

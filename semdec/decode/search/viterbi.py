@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.decode.options import SearchOptions
 from semdec.decode.search.layout import NO_LABEL, Layout
 from semdec.errors import SemdecError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
+from semdec.options import SearchOptions
 
 Scores = NDArray[np.float32]
 """Log-likelihoods, a row for each frame."""

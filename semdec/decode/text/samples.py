@@ -7,18 +7,19 @@ from collections.abc import Iterator
 from itertools import cycle, islice
 from random import Random
 
-from semdec.decode.options import SearchOptions
-from semdec.decode.text.decoder import TextDecoder
+from semdec.decode.decoder import Decoder
+from semdec.decode.text.labelled import labelled_result
 from semdec.graphs.sampling import sample_paths
+from semdec.options import SearchOptions
 from semdec.results import Result
 from semdec.storage.parts import Example, ModelParts
-from semdec.symbols import words_of
 
 _TRIES_FOR_EACH = 20
 
 
-def samples(parts: ModelParts, decoder: TextDecoder, count: int, seed: int) -> list[Result]:
+def samples(decoder: Decoder, count: int, seed: int) -> list[Result]:
     """A walk through a learned network says nonsense, so its examples are varied instead."""
+    parts = decoder.parts
     found: dict[str, Result] = {}
     for intent, text in islice(
         _varied_examples(parts, Random(seed)), max(count, 0) * _TRIES_FOR_EACH
@@ -30,7 +31,7 @@ def samples(parts: ModelParts, decoder: TextDecoder, count: int, seed: int) -> l
     if found:
         return list(found.values())
     paths = enumerate(sample_paths(parts.network, count, seed), start=1)
-    return [decoder.interpret(str(number), words_of(path), path) for number, path in paths]
+    return [labelled_result(str(number), path, parts) for number, path in paths]
 
 
 def _varied_examples(parts: ModelParts, rng: Random) -> Iterator[tuple[str, str]]:

@@ -9,11 +9,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from semdec.acceptance.rules import switched_off_costs
-from semdec.decode.options import SearchOptions
 from semdec.decode.search.engines import start_search
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.graphs.network import Network
+from semdec.graphs.symbol_costs import switched_off_costs
+from semdec.options import SearchOptions
 from semdec.symbols import WILDCARDS, Action, LabelledWord, Role, Symbol
 
 # "838" is four words, but one value. This cost keeps a value from starting or ending inside it.

@@ -1,252 +1,191 @@
-"""A beam search of G with Whisper's decoder, a token at a time."""
+"""The Whisper search, from its cheapest step to its dearest.
+
+1. Write the open transcript. If it is the sentence that the caller expected, stop.
+2. Score the expected sentence. If it is all but the transcript, stop.
+3. Search G.
+"""
 
 from __future__ import annotations
 
-import codecs
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+import threading
+from collections.abc import Iterable
+from itertools import pairwise
 
-import numpy as np
-
+from semdec.acceptance.evidence import Presence
+from semdec.am_interface.whisper.network import FRAME_SHIFT, LONGEST_INPUT
 from semdec.am_interface.whisper.token_tree import Node, TokenTree
-from semdec.am_interface.whisper.vocabulary import Vocabulary
-from semdec.decode.whisper.openings import starts_chunk
-from semdec.decode.whisper.proposals import Proposals, Tokens
-from semdec.decode.whisper.spelling import Progress, Speller
-from semdec.decode.whisper.word_graph import WordGraph
-from semdec.languages.language import Language
+from semdec.decode.proposals import Hint, Path, Proposal, unlabelled
+from semdec.decode.text.typed import TypedSearch
+from semdec.decode.whisper.beam.search import BeamSearch, Sentence, Start
+from semdec.decode.whisper.beam.spelling import PADDING_COST, Speller
+from semdec.decode.whisper.paths import PathMaker
+from semdec.decode.whisper.task import Task
+from semdec.decode.whisper.transcript.differences import Transcript
+from semdec.decode.whisper.transcript.openings import chunks_of, openings
+from semdec.decode.whisper.transcript.rewriting import rewritten
+from semdec.decode.whisper.transcript.writing import transcribe
+from semdec.decode.whisper.window import Audio, TooLong, Window, speech_window
+from semdec.nlu.reading import read_path
+from semdec.options import SearchOptions
+from semdec.storage.parts import ModelParts
 
-GRAPH_WEIGHT = 0.3
-"""Of G's costs, beside Whisper's log-probabilities."""
-
-# Digits that do not fit G yet may do so when more are written: "9" on its way to "90".
-_UNFINISHED_NUMBER_COST = 3.0
-_MISSING_LETTER_COST = 1.2
-_MOST_IN_FREE_TEXT = 3
-_LONGEST_CHUNK = 48
-_TOKENS_OF_A_KIND = 6
-# Tokens that G does not propose are tried if they are this close to Whisper's own choice.
-_NEARLY_BEST = 5.0
-# A search ends with the sentences that it has so far after this many steps of spelling, for each
-# hypothesis that it may keep and each token that the sound has room for.
-_STEPS_A_TOKEN = 250
-
-
-class Sentence(NamedTuple):
-    """A whole path through G, and the tokens that spell it."""
-
-    progress: Progress
-    last: Node
-    whisper_cost: float
-
-    @property
-    def cost(self) -> float:
-        return self.whisper_cost + GRAPH_WEIGHT * self.progress.end_cost
+_WIDTH, _BEAM = 8, 12.0
+_MOST_PATHS = 10
+_MOST_TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
+_FEWEST_TOKENS_A_SECOND = 2
+"""In a second of loud sound."""
+# A search all but never finds a better sentence than an expected one that has at least this
+# probability, at most this distance from the transcript in phones, and at most this regret.
+_SETTLED = (0.5, 1.5, 4.0), (0.95, 5.0, 6.0)
+_TOO_LONG = f"the speech is longer than Whisper's {LONGEST_INPUT:g} s (`semdec listen` cuts it up)"
 
 
-@dataclass
-class _Hypothesis:
-    speller: Speller
-    node: Node
-    whisper_cost: float
-    progress: Progress
-    """Up to the chunk."""
-    chunk: bytes = b""
-    """The text since the latest space or hyphen."""
-    chunk_from: int = 0
-    doubt: float = 0.0
+class WhisperSearch:
+    """Threads may share one. Whisper is loaded when it is first needed."""
 
-    @property
-    def cost(self) -> float:
-        return self.whisper_cost + GRAPH_WEIGHT * self.progress.cost + self.doubt
+    def __init__(self, parts: ModelParts, typed: TypedSearch) -> None:
+        self._parts, self._typed, self._loading = parts, typed, threading.Lock()
+        self._task: Task | None = None
 
-    @property
-    def key(self) -> tuple[object, ...]:
-        """Hypotheses that differ only in case, or in earlier punctuation, are merged."""
-        own = self.progress
-        return own.words, own.letters, own.closing, self.chunk.lower()
+    def loaded(self) -> Task:
+        with self._loading:
+            self._task = self._task or Task(self._parts, self._typed)
+        return self._task
 
-    @cached_property
-    def text(self) -> str:
-        return self.chunk.decode(errors="ignore")
-
-    @cached_property
-    def pending(self) -> bytes:
-        """The first bytes of a character that is not whole yet."""
-        decoder = codecs.getincrementaldecoder("utf-8")("ignore")
-        decoder.decode(self.chunk)
-        return decoder.getstate()[0]
-
-    @cached_property
-    def closed(self) -> list[Progress]:
-        """If the chunk ends here."""
-        return self.speller.after(self.progress, self.text, (self.chunk_from, self.node.depth))
-
-    @cached_property
-    def inside(self) -> list[Progress]:
-        """If it is to go on."""
-        return self.speller.inside(self.progress, self.text)
+    def propose(self, audio: Audio, options: SearchOptions, hint: Hint) -> Proposal:
+        assert self._parts.whisper
+        try:
+            window = speech_window(
+                audio, hint.interval, self._parts.whisper.network.settings.mel_bands
+            )
+        except TooLong:
+            return Proposal([unlabelled(())], warning=_TOO_LONG)
+        if window is None:
+            return Proposal(transcript="")
+        whisper = (task := self.loaded()).whisper
+        encoded, opening = whisper.encode(window.energies), whisper.opening(task.language.code)
+        with TokenTree(whisper, encoded, opening) as tree:
+            return _Utterance(task, tree, window, hint, options).proposal()
 
 
-class Start(NamedTuple):
-    """A command may start after harmless words, such as a greeting."""
-
-    node: Node
-    whisper_cost: float
-    graph_cost: float
-
-
-class BeamSearch:
+class _Utterance:
     def __init__(
-        self,
-        graph: WordGraph,
-        proposals: Proposals,
-        speller: Speller,
-        vocabulary: Vocabulary,
-        language: Language,
-        starts: Iterable[Start],
-        width: int,
-        beam: float,
-        letters_heard: int,
+        self, task: Task, tree: TokenTree, window: Window, hint: Hint, options: SearchOptions
     ) -> None:
-        self._proposals, self._speller, self._vocabulary = proposals, speller, vocabulary
-        self._language = language
-        self._width, self._beam, self._end = width, beam, len(vocabulary.tokens)
-        self._live = [
-            _Hypothesis(
-                speller, node, cost, Progress(graph.start, cost=graph_cost), b"", node.depth
-            )
-            for node, cost, graph_cost in starts
+        self._task, self._tree, self._hint, self._options = task, tree, hint, options
+        language, vocabulary, root = task.language, task.vocabulary, tree.root
+        self._interval, loudness = window.interval, window.loudness()
+        length = self._interval[1] - self._interval[0]
+        most = root.depth + _SPARE_TOKENS + round(_MOST_TOKENS_A_SECOND * length)
+        self._most_tokens = min(most, task.whisper.most_tokens)
+        fewest = round(_FEWEST_TOKENS_A_SECOND * FRAME_SHIFT * loudness.sum())
+        draft = f"{rewritten(hint.words, [], language)[0]}." if hint.words else ""
+        self._written = transcribe(tree, vocabulary, draft, self._most_tokens, fewest).since(root)
+        chunks = chunks_of(self._written[1:], vocabulary, language)
+        self._chunks = [chunk.text for chunk in chunks]
+        self._openings = {
+            chunks[opening.length - 1].nodes[-1] if opening.length else root: opening
+            for opening in openings(self._chunks, language, self._is_command_word)
+        }
+        self._transcript = Transcript(self._written, task, loudness)
+        self._maker = PathMaker(task, root, self._transcript, window.interval, options)
+        self._paths: dict[tuple[str, ...], Path] = {}
+
+    def proposal(self) -> Proposal:
+        self._add(self._followed(self._written[-1]))
+        if not self._is_as_expected():
+            self._add(self._scored([self._hint.words]))
+        if not (self._is_as_expected() or self._is_the_transcript()):
+            self._add(self._searched(_WIDTH, _BEAM)[:_MOST_PATHS])
+        paths = self._ranked()
+        if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
+            wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
+            self._add(wider[: 4 * count])
+        after_name = max(
+            opening.length * opening.ends_in_name for opening in self._openings.values()
+        )
+        text = self._task.vocabulary.text(node.token for node in self._written[1:])
+        return Proposal(
+            paths,
+            fallbacks=[self._maker.open_transcript(self._written, after_name)],
+            listed=self._ranked() if count else (),
+            interval=self._interval,
+            transcript=" ".join(text.split()),
+            presence=Presence(
+                self._tree.no_speech, self._tree.description, self._transcript.log_probabilities
+            ),
+        )
+
+    def _ranked(self) -> list[Path]:
+        return sorted(self._paths.values(), key=lambda path: path.cost)
+
+    def _is_as_expected(self) -> bool:
+        """Returns whether the best path has the hint's meaning, and is close to the transcript."""
+        expected = [path for path in self._ranked()[:1] if path.meaning == self._hint.meaning]
+        return any(
+            self._hint.probability >= probability
+            and path.match.distance <= phones
+            and path.match.worst_regret <= regret
+            for path in expected
+            if path.match
+            for probability, phones, regret in _SETTLED
+        )
+
+    def _is_the_transcript(self) -> bool:
+        """Returns whether the best path is just what Whisper wrote, so that none can beat it."""
+        if not self._paths or (best := self._ranked()[0]).match is None or best.match.differences:
+            return False
+        # A learned G may take any words for free text, and so hide a command that was misheard.
+        is_loose = (
+            self._task.interpreter.is_learned and best.meaning.intent != self._hint.meaning.intent
+        )
+        return not (is_loose and read_path(best.symbols, self._task.language).has_free_text)
+
+    def _is_command_word(self, word: str) -> bool:
+        """Returns whether it is one of G's, or sounds like the first that is expected."""
+        distance, *_ = self._task.sounds.nearest([word], self._hint.words[:1])
+        return word in self._task.graph.own_words or distance < 1
+
+    def _search(self, width: int, beam: float) -> BeamSearch:
+        task, letters = self._task, sum(map(len, self._transcript.words))
+        starts = [
+            Start(node, _cost_of(node.since(self._tree.root)), PADDING_COST * opening.length)
+            for node, opening in self._openings.items()
         ]
-        self._letters_heard = letters_heard
-        self.furthest = Progress(graph.start)
-        """The first hypothesis to have the most words, whether or not they make a sentence."""
-        self._least_costs: dict[tuple[object, ...], float] = {}
-        self._sentences: dict[tuple[str, ...], Sentence] = {}
+        parts = task.graph, task.next_tokens, Speller(task.language), task.vocabulary
+        return BeamSearch(*parts, task.language, starts, width, beam, letters)
 
-    @property
-    def sentences(self) -> list[Sentence]:
-        return sorted(self._sentences.values(), key=self._with_shortfall)
+    def _followed(self, last: Node) -> list[Sentence]:
+        """Returns the sentences of G that these tokens spell."""
+        (search := self._search(4 * _WIDTH, math.inf)).follow(last.since(self._tree.root))
+        return search.sentences[:_MOST_PATHS]
 
-    def follow(self, nodes: Sequence[Node]) -> None:
-        """In place of searching, take only these tokens, which are scored."""
-        starts, self._live = self._live, []
-        for node, following in zip(nodes, [*nodes[1:], None], strict=True):
-            self._live += [start for start in starts if start.node is node]
-            if following:
-                moved = (h for old in self._live for h in self._extended(old, following.token))
-                self._live = self._best_of(sorted(moved, key=lambda h: h.cost), math.inf)
-        for hypothesis in self._live:
-            self._finish(hypothesis)
-        self._live = []
+    def _scored(self, sentences: Iterable[tuple[str, ...]]) -> list[Sentence]:
+        """Returns these sentences as Whisper would write them. It takes one pass of its decoder."""
+        task = self._task
+        ends = [
+            self._tree.root.after(*task.vocabulary.encode(text))
+            for words in sentences
+            if words and words not in self._paths and sum(task.graph.costs_of(words)) < math.inf
+            for text in rewritten(words, self._chunks, task.language)
+        ]
+        self._tree.score(ends := [node for node in ends if node.depth < task.whisper.most_tokens])
+        return [sentence for last in ends for sentence in self._followed(last)[:2]]
 
-    def run(self, tree: TokenTree, most_tokens: int) -> None:
-        most_steps = self._speller.steps + _STEPS_A_TOKEN * self._width * most_tokens
-        while self._live and self._speller.steps < most_steps:
-            tree.score(hypothesis.node for hypothesis in self._live)
-            self._step()
-            self._live = [h for h in self._live if h.node.depth < most_tokens]
+    def _searched(self, width: int, beam: float) -> list[Sentence]:
+        (search := self._search(width, beam)).run(self._tree, self._most_tokens)
+        if sentences := search.sentences:
+            return sentences
+        # Even a poor sentence shows which words were not understood.
+        furthest = search.furthest
+        return self._scored([(*furthest.words, *self._task.graph.completion(furthest.frontier))])
 
-    def _step(self) -> None:
-        for hypothesis in self._live:
-            self._finish(hypothesis)
-        moves = sorted(
-            (old.cost - old.doubt - old.node.logs.item(token), number, token)
-            for number, old in enumerate(self._live)
-            for token in self._tokens_to_try(old)
-        )
-        cutoff = (
-            min(map(self._with_shortfall, self._sentences.values()), default=math.inf) + self._beam
-        )
-        moved: list[_Hypothesis] = []
-        in_free_text: Counter[tuple[int, ...]] = Counter()
-        for cost, number, token in moves:
-            if cost >= cutoff or len(moved) >= 3 * self._width:
-                break
-            for new in self._extended(self._live[number], token):
-                if new.progress.frontier.takes_any_word and new.closed and not new.inside:
-                    # Guesses at free text must leave room for the words that end it.
-                    in_free_text[place := new.closed[0].frontier.states] += 1
-                    if in_free_text[place] > _MOST_IN_FREE_TEXT:
-                        continue
-                moved.append(new)
-                cutoff = min(cutoff, new.cost + self._beam)
-        self._live = self._best_of(sorted(moved, key=lambda h: h.cost), cutoff)
+    def _add(self, sentences: Iterable[Sentence]) -> None:
+        for path in filter(None, map(self._maker.path, sentences)):
+            if path.cost <= self._paths.setdefault(path.words, path).cost:
+                self._paths[path.words] = path
 
-    def _with_shortfall(self, sentence: Sentence) -> float:
-        """Whisper would rather stop than write a word that it did not catch. That must not end
-        the search, so a sentence pays for being shorter than the transcript."""
-        shortfall = self._letters_heard - sum(map(len, sentence.progress.words))
-        return sentence.cost + _MISSING_LETTER_COST * max(shortfall, 0)
 
-    def _best_of(self, hypotheses: Iterable[_Hypothesis], cutoff: float) -> list[_Hypothesis]:
-        kept: list[_Hypothesis] = []
-        for new in hypotheses:
-            if len(kept) < self._width and new.cost < min(
-                cutoff, self._least_costs.get(new.key, cutoff)
-            ):
-                self._least_costs[new.key] = new.cost
-                kept.append(new)
-        return kept
-
-    def _finish(self, hypothesis: _Hypothesis) -> None:
-        cost = hypothesis.whisper_cost - hypothesis.node.logs.item(self._end)
-        for progress in () if hypothesis.pending else hypothesis.closed:
-            if len(progress.words) > len(self.furthest.words):
-                self.furthest = progress
-            new, old = (
-                Sentence(progress, hypothesis.node, cost),
-                self._sentences.get(progress.words),
-            )
-            if new.cost < (old.cost if old else math.inf):
-                self._sentences[progress.words] = new
-
-    def _tokens_to_try(self, hypothesis: _Hypothesis) -> set[int]:
-        logs, proposals = hypothesis.node.logs, self._proposals
-        kinds = [np.flatnonzero(logs[:-1] > logs[hypothesis.node.best] - _NEARLY_BEST)]
-        chunk, pending = hypothesis.chunk, hypothesis.pending
-        kinds += [proposals.continuing(p.frontier, p.letters, pending) for p in hypothesis.inside]
-        whole = [progress for progress in hypothesis.closed if progress.closing is None]
-        if pending or chunk.endswith((b"-", b"'")) or not self._language.has_spaces:
-            kinds += [proposals.continuing(p.frontier, p.letters, pending) for p in whole]
-        if not (pending or chunk.endswith(b"-")):
-            kinds += [proposals.after_space(p.frontier, p.letters) for p in whole]
-        if any(word.endswith("'") for progress in whole for word in progress.words[-1:]):
-            kinds.append(self._vocabulary.apostrophe)
-        if hypothesis.doubt or any(proposals.expects_number(p.frontier) for p in whole):
-            kinds.append(self._vocabulary.numerals)
-        if hypothesis.closed and hypothesis.text[-1:].isalnum():
-            kinds.append(self._vocabulary.punctuation)
-
-        def likeliest(tokens: Tokens) -> list[int]:
-            if len(tokens) > _TOKENS_OF_A_KIND:
-                tokens = tokens[
-                    np.argpartition(logs[tokens], -_TOKENS_OF_A_KIND)[-_TOKENS_OF_A_KIND:]
-                ]
-            return list(tokens.tolist())
-
-        return {token for tokens in kinds for token in likeliest(tokens)}
-
-    def _extended(self, old: _Hypothesis, token: int) -> Iterator[_Hypothesis]:
-        text, cost = self._vocabulary.tokens[token], old.whisper_cost - old.node.logs.item(token)
-        # Alone, a hyphen is a minus sign.
-        is_after_hyphen = old.chunk.endswith(b"-") and len(old.chunk) > 1
-        if is_after_hyphen or starts_chunk(text, old.chunk, self._language):
-            closed = () if old.pending else old.closed
-            ways = [(progress, text.strip(), old.node.depth) for progress in closed]
-        else:
-            ways = [(old.progress, old.chunk + text, old.chunk_from)]
-        for progress, chunk, first in ways:
-            new = _Hypothesis(self._speller, old.node.after(token), cost, progress, chunk, first)
-            if len(new.text) > _LONGEST_CHUNK:
-                continue
-            if new.inside or new.closed or self._speller.may_be_padding(new.text):
-                yield new
-            elif not new.text.isalpha() and self._proposals.expects_number(progress.frontier):
-                new.doubt = _UNFINISHED_NUMBER_COST
-                if any(map(str.isdigit, new.text)) or not any(map(str.isalpha, new.text)):
-                    yield new
+def _cost_of(nodes: list[Node]) -> float:
+    return -sum(node.logs.item(after.token) for node, after in pairwise(nodes))

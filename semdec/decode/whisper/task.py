@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from semdec.am_interface.whisper.network import running
-from semdec.decode.text.decoder import TextDecoder
-from semdec.decode.whisper.proposals import Proposals
-from semdec.decode.whisper.word_graph import WordGraph
+from semdec.decode.text.typed import TypedSearch
+from semdec.decode.whisper.beam.next_tokens import NextTokens
+from semdec.decode.whisper.beam.word_graph import WordGraph
 from semdec.lexicon.sound_table import SoundTable
-from semdec.storage.parts import ModelParts, WhisperParts
+from semdec.storage.parts import ModelParts
 
 
 class Task:
-    def __init__(self, parts: ModelParts, own: WhisperParts, text: TextDecoder) -> None:
-        self.network, self.interpreter, self.text = parts.network, parts.interpreter, text
-        self.language, self.whisper = parts.interpreter.language, running(own.network)
+    def __init__(self, parts: ModelParts, typed: TypedSearch) -> None:
+        assert parts.whisper
+        self.interpreter, self.language, self.typed = (
+            parts.interpreter,
+            parts.interpreter.language,
+            typed,
+        )
+        self.whisper = running(parts.whisper.network)
         self.vocabulary = self.whisper.vocabulary
-        self.is_alone = parts.speech is None
-        """Whether there is no Viterbi search."""
         lexicon = parts.lexicon.words if parts.lexicon else {}
-        self.sounds = SoundTable(own.sound_table, lexicon, self.language)
+        self.sounds = SoundTable(parts.whisper.sound_table, lexicon, self.language)
         self.graph = WordGraph(parts.network)
-        self.proposals = Proposals(self.graph, self.vocabulary, self.language)
+        self.next_tokens = NextTokens(self.graph, self.vocabulary, self.language)

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from semdec.am_interface.whisper.network import FRAME_SHIFT
 from semdec.am_interface.whisper.token_tree import Node
-from semdec.decode.viterbi_outcome import Interval
-from semdec.decode.whisper.spelling import Span
-from semdec.results import Seconds
+from semdec.decode.whisper.beam.spelling import Span
+from semdec.results import Interval, Seconds
 
 # The first word starts where its attention passes this share of its peak, in a quiet frame and in
 # a loud one.

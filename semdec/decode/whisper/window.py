@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from semdec.am_interface.sphinx.voice_detector import VoiceDetector
 from semdec.am_interface.whisper.features import HOP, SAMPLE_RATE, mel_energies
 from semdec.am_interface.whisper.network import FRAME_SHIFT, LONGEST_INPUT
 from semdec.audio.reading import INT16_SCALE
 from semdec.audio.samples import Samples
 from semdec.audio.voice_activity import find_speech, levelled
-from semdec.decode.viterbi_outcome import Interval
-from semdec.results import Seconds
+from semdec.results import Interval, Seconds
 
 _SHIFT: Seconds = HOP / SAMPLE_RATE
 _MARGIN: Seconds = 0.3
@@ -42,21 +42,26 @@ class Window(NamedTuple):
         return np.asarray(np.clip((levels - low) / (high - low + 1e-9), 0, 1))
 
 
-def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window | None:
-    """All that is loud, and all the `sounds` that the Viterbi search took for speech.
+class TooLong(Exception):
+    """The speech does not fit Whisper's input."""
 
-    None if there is no sound at all, or if those alone are too long for Whisper.
+
+def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window | None:
+    """Returns all that is loud, and all the `sounds` that are known to be speech.
+
+    Returns None if there is no sound at all, and raises `TooLong` if there is too much.
     """
     samples, start = audio
+    is_long = len(samples) > LONGEST_INPUT * SAMPLE_RATE
+    if is_long and not (sounds := sounds or _voiced_interval(audio)):
+        return None
     if sounds:
         first, stop = (round((time - start) * SAMPLE_RATE) for time in sounds)
         if (room := round((LONGEST_INPUT - 2 * _MARGIN) * SAMPLE_RATE) - (stop - first)) < 0:
-            return None
-        if len(samples) > LONGEST_INPUT * SAMPLE_RATE:
+            raise TooLong
+        if is_long:
             first = max(first - room // 2 - round(_MARGIN * SAMPLE_RATE), 0)
             samples, start = samples[first:], start + first / SAMPLE_RATE
-    elif len(samples) > LONGEST_INPUT * SAMPLE_RATE:
-        return None
     samples, skipped = levelled(samples[: round(LONGEST_INPUT * SAMPLE_RATE)])
     start += skipped / SAMPLE_RATE
     if len(samples) < _SHORTEST * SAMPLE_RATE:
@@ -75,3 +80,10 @@ def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window |
     if (pad := round(_LEAD / _SHIFT) - lead) > 0:
         energies, start = np.pad(energies, ((pad, 0), (0, 0))), start - pad * _SHIFT
     return Window(energies, (start, start + len(energies) * _SHIFT))
+
+
+def _voiced_interval(audio: Audio) -> Interval | None:
+    detector, pieces = VoiceDetector(), range(0, len(audio.samples), 10 * SAMPLE_RATE)
+    flags = [detector.hear(audio.samples[first : first + pieces.step]) for first in pieces]
+    times = audio.start + np.flatnonzero(np.concatenate(flags)) * _SHIFT
+    return (float(times[0]), float(times[-1])) if len(times) else None

@@ -7,16 +7,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from semdec.am_interface.inputs import AUDIO_SUFFIXES
 from semdec.data_prep.corpora.formats import is_text_file, read_corpus
 from semdec.data_prep.corpora.rasa import marked_up_sentence
 from semdec.data_prep.corpora.tables import Pair, has_header, pairs_in_text, pairs_in_workbook
 from semdec.data_prep.corpus import OUT_OF_SCOPE, Sentence
 from semdec.data_prep.faults import Faults
 from semdec.errors import InputError, Place
-from semdec.files.json_text import expect, fields_of, optional_text, parse_json
-from semdec.files.sheets import is_workbook
-from semdec.files.text_files import numbered_lines, read_wording
+from semdec.files.text.json_text import expect, fields_of, optional_text, parse_json
+from semdec.files.text.sheets import is_workbook
+from semdec.files.text.text_files import numbered_lines, read_wording
+from semdec.inputs.finding import AUDIO_SUFFIXES
 from semdec.languages.language import Language
 from semdec.symbols import Role
 

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from semdec.decode.options import SearchOptions
 from semdec.evaluate.references import value_text
 from semdec.evaluate.testing.cases import Case, Expected, Meaning
 from semdec.languages.language import Language
 from semdec.languages.registry import language_named
 from semdec.model import Model
+from semdec.options import SearchOptions
 from semdec.results import EXPLANATIONS, Command, Result, Slot
 
 

@@ -15,11 +15,11 @@ from semdec.data_prep.corpus import (
     Sentence,
     TypeDeclaration,
 )
-from semdec.decode.options import SearchOptions
-from semdec.decode.text.decoder import path_finder
+from semdec.decode.text.typed import path_finder
 from semdec.errors import Place
 from semdec.languages.entities import FREE_TEXT
 from semdec.model import Model
+from semdec.options import SearchOptions
 from semdec.results import Result
 from semdec.storage.parts import Example, ModelParts
 from semdec.symbols import Role

@@ -9,11 +9,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 from semdec.data_prep.corpus import OUT_OF_SCOPE
-from semdec.decode.options import SearchOptions
 from semdec.errors import UsageError
 from semdec.evaluate.alignment import align
 from semdec.evaluate.testing.cross_validation import held_out_results
-from semdec.model import Model
+from semdec.model import Model, decoder_of
+from semdec.options import SearchOptions
 from semdec.results import Result
 from semdec.storage.parts import ModelParts
 
@@ -67,7 +67,7 @@ class Review:
 
 
 def review(model: Model, options: SearchOptions) -> Review:
-    parts = model._parts
+    parts = decoder_of(model).parts
     if parts.examples:
         texts = [(own.intent, " ".join(text for text, _ in own.parts)) for own in parts.examples]
         trials = [

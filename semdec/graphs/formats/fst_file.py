@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.files.binary import BinaryReader
-from semdec.files.text_files import starts_with
+from semdec.files.text.text_files import starts_with
 
 MAGIC = 2125659606
 ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("cost", "<f4"), ("target", "<i4")])

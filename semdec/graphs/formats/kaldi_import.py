@@ -9,7 +9,7 @@ import numpy as np
 from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.am_interface.kaldi.files import symbol_table
 from semdec.errors import InputError, Place, UsageError
-from semdec.files.text_files import numbered_lines, read_text
+from semdec.files.text.text_files import numbered_lines, read_text
 from semdec.graphs.formats.fst_file import is_fst, read_fst
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.network import Network, network_from_arrays

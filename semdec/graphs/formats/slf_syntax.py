@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from semdec.data_prep.htk_text import STRING, is_sentence_mark, unquoted
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.text_files import numbered_lines
 from semdec.symbols import LabelledWord
 
 _FIELD = re.compile(rf"(#.*)|([^\s=]+)=({STRING})|(\S+)")

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cache
 
-from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import (
     Choice,
@@ -24,6 +23,7 @@ from semdec.expressions.tree import (
     rule_name,
 )
 from semdec.graphs.g.expansion import check_expansion
+from semdec.graphs.g.garbage import GARBAGE_COST
 from semdec.graphs.g.recursion import Cycle, Recursion
 from semdec.graphs.network import START, Network, NetworkBuilder, NetworkTooLargeError, cost_of
 from semdec.graphs.optimise import optimised
@@ -137,7 +137,7 @@ class _Writer:
                 add_arc(source, target, cost, Mark(Action.INSERT, name))
             case Garbage():
                 add_arc(source, loop := add_state(), cost)
-                add_arc(loop, loop, THRESHOLDS.garbage_cost, GARBAGE)
+                add_arc(loop, loop, GARBAGE_COST, GARBAGE)
                 add_arc(loop, target, 0.0)
             case Computed(item):
                 self.write(item, source, target, cost)

@@ -8,11 +8,23 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from semdec.acceptance.thresholds import THRESHOLDS
 from semdec.graphs.g.rivals import Aside, Substitutes
 from semdec.graphs.network import START, Network, NetworkBuilder
 from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
+
+GARBAGE_COST = 3.5
+"""Of each phone of speech that is no part of a command."""
+_GARBAGE_COST_IN_TRANSCRIPTION = 8.0
+"""Where only words are wanted, garbage must not swallow a short one at either end."""
+_GIVING_UP_COST = 10.0
+"""Of leaving a command unfinished, which rejects it."""
+_ASIDE_COST = 6.0
+"""Of a harmless phrase beside a command, such as "thank you"."""
+_RIVAL_COST = 4.0
+"""Of a phrase before a command that rejects it, such as "don't"."""
+_SUBSTITUTE_COST = 3.0
+"""Of an opposite or another number, beyond that of the grammar's own word."""
 
 
 def with_rejection(
@@ -30,10 +42,7 @@ def with_rejection(
 
     The network's symbols keep their numbers, and the new ones follow.
     """
-    garbage_cost = (
-        THRESHOLDS.garbage_cost_in_transcription if transcribes else THRESHOLDS.garbage_cost
-    )
-    giving_up_cost = THRESHOLDS.giving_up_cost
+    garbage_cost = _GARBAGE_COST_IN_TRANSCRIPTION if transcribes else GARBAGE_COST
     builder = NetworkBuilder(network.symbols)
     builder.set_final(after := builder.add_state())
     states = builder.insert(network, after)
@@ -42,7 +51,7 @@ def with_rejection(
         builder.add_arc(state, state, garbage_cost, GARBAGE)
     # In transcription, ending with no words must not be free, or it would always beat the language
     # model's own cost for the empty sentence.
-    builder.set_final(START, giving_up_cost if transcribes else 0.0)
+    builder.set_final(START, _GIVING_UP_COST if transcribes else 0.0)
     word_ends = {
         arc.target for arcs in network.arcs for arc in arcs if isinstance(arc.symbol, LabelledWord)
     }
@@ -52,22 +61,22 @@ def with_rejection(
         # Giving up here normally rejects the utterance. But where a grammar could end here at a
         # high cost, by skipping many optional words, giving up could beat that valid ending. It
         # then writes the ending's marks, and not REJECT.
-        is_dear = cost > giving_up_cost / 2
-        builder.add_chain(states[state], after, giving_up_cost, marks if is_dear else [REJECT])
+        is_dear = cost > _GIVING_UP_COST / 2
+        builder.add_chain(states[state], after, _GIVING_UP_COST, marks if is_dear else [REJECT])
     if words := sorted(words_to_reject(network, language)):
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
-            builder.add_arc(states[state], too_large, giving_up_cost, LabelledWord(word))
+            builder.add_arc(states[state], too_large, _GIVING_UP_COST, LabelledWord(word))
     for own in asides:
         if own.mark:
-            builder.add_chain(START, states[START], THRESHOLDS.rival_cost, [*own.symbols, own.mark])
+            builder.add_chain(START, states[START], _RIVAL_COST, [*own.symbols, own.mark])
         else:
             state = after if own.is_last else START
-            builder.add_chain(state, state, THRESHOLDS.aside_cost, own.symbols)
+            builder.add_chain(state, state, _ASIDE_COST, own.symbols)
     for target, sources, others, mark in substitutes:
         entry, said = builder.add_state(), builder.add_state()
         for source, cost in sources.items():
-            builder.add_arc(states[source], entry, cost + THRESHOLDS.substitute_cost)
+            builder.add_arc(states[source], entry, cost + _SUBSTITUTE_COST)
         for word in others:
             builder.add_arc(entry, said, 0.0, LabelledWord(word))
         builder.add_arc(said, states[target], 0.0, mark)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from semdec.errors import InputError, Place
-from semdec.files.text_files import numbered_lines
+from semdec.files.text.text_files import numbered_lines
 from semdec.languages.language import Language
 
 SENTENCE_START, SENTENCE_END = "<s>", "</s>"

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from semdec.acceptance.rules import sentences_to_require
 from semdec.data_prep.corpus import Corpus, Sentence
 from semdec.errors import InputError, Place
 from semdec.lm.slot_values import SlotType
@@ -13,6 +12,10 @@ from semdec.symbols import Role
 
 NO_INTENT = ""
 """The task of sentences that have none."""
+_SENTENCES_TO_REQUIRE = 30
+"""If this many of an intent's sentences all have a slot, about 3% of new ones would lack it."""
+_SHARE_TO_REQUIRE, _FEWEST_TO_REQUIRE = 0.1, 4
+"""A small corpus was written to show each form of a command, so a share of it will do."""
 
 
 def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
@@ -39,7 +42,7 @@ def required_slots(corpus: Corpus) -> dict[str, list[str]]:
     """By intent: the slots that the corpus says so of, or that all its (many) sentences have."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
-    enough = sentences_to_require(sentences.total())
+    enough = _sentences_to_require(sentences.total())
     is_required = {
         (intent, name): count == sentences[intent] >= enough
         for (intent, name), count in uses.items()
@@ -68,3 +71,8 @@ def _named(name: str, names: Iterable[str], cause: str, place: Place) -> str:
 
 def _slot_names(sentence: Sentence) -> list[str]:
     return list(dict.fromkeys(part.name for part in sentence.segments if part.role is Role.VALUE))
+
+
+def _sentences_to_require(corpus_size: int) -> float:
+    """Returns how many of an intent's sentences must all have a slot, for that to be required."""
+    return min(max(_SHARE_TO_REQUIRE * corpus_size, _FEWEST_TO_REQUIRE), _SENTENCES_TO_REQUIRE)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.data_prep.corpus import Corpus
-from semdec.files.stored_values import checked, checked_numbers
+from semdec.files.stored.stored_values import checked, checked_numbers
 from semdec.symbols import LabelledWord, Role
 
 FeatureFunction = Callable[[Sequence[LabelledWord]], list[str]]

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.files.stored_values import checked
-from semdec.nlu.taggers.action_model import train_action_model
+from semdec.files.stored.stored_values import checked
 from semdec.nlu.taggers.analysis import Stored
-from semdec.nlu.taggers.linear_chain import LinearChain, Observed
-from semdec.nlu.taggers.tags import OUTSIDE
+from semdec.nlu.taggers.chain.action_model import train_action_model
+from semdec.nlu.taggers.chain.linear_chain import LinearChain, Observed
+from semdec.nlu.taggers.chain.tags import OUTSIDE
 from semdec.nlu.taggers.training_text import Example
 from semdec.nlu.taggers.trees import chunks_of, type_of
 from semdec.symbols import LabelledWord, Role

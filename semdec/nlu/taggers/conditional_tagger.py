@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from semdec.data_prep.corpus import Corpus
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
-from semdec.nlu.taggers.intents import IntentChooser, train_intent_chooser
-from semdec.nlu.taggers.linear_chain import LinearChain, Observed
-from semdec.nlu.taggers.tags import tag_of, tagged
+from semdec.nlu.taggers.chain.linear_chain import LinearChain, Observed
+from semdec.nlu.taggers.chain.tags import tag_of, tagged
+from semdec.nlu.taggers.features.intents import IntentChooser, train_intent_chooser
+from semdec.nlu.taggers.features.word_features import WordFeatures, train_word_features
 from semdec.nlu.taggers.training_text import with_listed_values
 from semdec.nlu.taggers.trees import tree_of
-from semdec.nlu.taggers.word_features import WordFeatures, train_word_features
 from semdec.symbols import LabelledWord
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from semdec.data_prep.corpus import Corpus
-from semdec.nlu.taggers.action_model import train_action_model
 from semdec.nlu.taggers.analysis import Analysis, Stored, Words
 from semdec.nlu.taggers.attachments import Attachments, train_attachments
+from semdec.nlu.taggers.chain.action_model import train_action_model
+from semdec.nlu.taggers.chain.tags import tag_of, tagged
 from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_conditional_tagger
-from semdec.nlu.taggers.tags import tag_of, tagged
 from semdec.nlu.taggers.training_text import examples_of
 from semdec.nlu.taggers.trees import tree_of, type_of
 from semdec.symbols import LabelledWord, Role

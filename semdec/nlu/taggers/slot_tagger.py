@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from semdec.files.stored_values import checked
+from semdec.files.stored.stored_values import checked
 from semdec.languages.entities import FREE_TEXT, entity_value, is_entity
 from semdec.languages.language import Language
 from semdec.nlu.intent.classifier import IntentClassifier

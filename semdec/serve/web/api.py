@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from semdec.am_interface.inputs import AUDIO_SUFFIXES
 from semdec.audio.reading import is_longer, own_sample_rate, read_audio
 from semdec.audio.samples import Samples
-from semdec.decode.options import SearchOptions
 from semdec.errors import InputError, Place, SemdecError
-from semdec.files.json_text import expect, fields_of, parse_json
+from semdec.files.text.json_text import expect, fields_of, parse_json
+from semdec.inputs.finding import AUDIO_SUFFIXES
 from semdec.model import Model
+from semdec.options import SearchOptions
 from semdec.results import EXPLANATIONS, Result
 from semdec.serve.reloading import LatestModel
 from semdec.serve.settings import LONGEST_SENTENCE, Limits

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import semdec
 from benchmarks.barista import clean_recordings, kitchen_noise, noisy_recordings
-from benchmarks.degrading import by_telephone, raised_in_pitch
-from benchmarks.harness import measured
 from benchmarks.noise import without_denoiser
+from benchmarks.running.harness import measured
+from benchmarks.sound.degrading import by_telephone, raised_in_pitch
 from semdec.am_interface.denoiser import senones
 from semdec.am_interface.denoiser.inputs import empty_history, network_inputs
 from semdec.am_interface.denoiser.network import CHANNELS, Denoiser

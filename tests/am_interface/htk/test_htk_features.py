@@ -7,13 +7,13 @@ from semdec.am_interface.acoustic_model import FeatureMatrix
 from semdec.am_interface.gmm import DiagonalGmms
 from semdec.am_interface.htk.config import read_config, settings_from, target_kind
 from semdec.am_interface.htk.front_end import FrontEnd
-from semdec.am_interface.htk.inputs import htk_utterances
 from semdec.am_interface.htk.kinds import ParameterKind
 from semdec.am_interface.htk.parameter_files import read_parameter_file
 from semdec.am_interface.htk.qualifiers import Derivatives, converted
 from semdec.am_interface.htk.scorer import HtkScorer
 from semdec.audio.reading import read_audio
 from semdec.errors import InputError, SemdecError
+from semdec.inputs.htk import htk_utterances
 
 RAMP = np.arange(12, dtype=np.float32)[:, None] * np.float32([1, 2, 3])
 

@@ -5,7 +5,7 @@ import pytest
 
 from semdec.errors import InputError
 from semdec.evaluate.references import read_annotations
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 from semdec.graphs.formats.slf_import import read_slf
 from semdec.graphs.formats.slf_syntax import is_slf
 from semdec.languages.english.language import English

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from semdec.am_interface.inputs import find_utterances
 from semdec.errors import InputError
+from semdec.inputs.finding import find_utterances
 
 MATRIX = np.arange(12.0).reshape(4, 3)
 

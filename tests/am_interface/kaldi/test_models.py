@@ -7,12 +7,12 @@ import pytest
 
 import semdec
 from benchmarks import kaldi
-from semdec.am_interface.inputs import find_utterances
 from semdec.am_interface.kaldi.stream import KaldiStream
 from semdec.am_interface.kaldi.tree import Tree
 from semdec.am_interface.loading import read_acoustic_model
 from semdec.audio.reading import read_audio
 from semdec.errors import InputError, Place
+from semdec.inputs.finding import find_utterances
 
 # Three phones with the chain topology: one pdf for a phone's first frame, and one for the rest.
 CHAIN = """<TransitionModel> <Topology> <TopologyEntry> <ForPhones> 1 2 3 </ForPhones>

@@ -7,7 +7,7 @@ import pytest
 
 import semdec
 from semdec import SemdecError
-from semdec.files.text_files import read_text
+from semdec.files.text.text_files import read_text
 
 META = re.compile(r"""(in|out)\.(\d+)['"]\s*(?:is|content=)\s*(['"])(.*?)\3""", re.DOTALL)
 # These do not behave as they state. docs/grammars.md gives the reasons.

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semdec
-from benchmarks.app_tasks import FOLDER, cases_of, frames_of
+from benchmarks.tasks.app_tasks import FOLDER, cases_of
+from benchmarks.tasks.cases import frame_of
 from semdec import Nearest, SearchOptions, SemdecError
 from semdec.cli.output import result_text
 
@@ -36,9 +37,9 @@ def commands(result):
 @pytest.mark.parametrize(("encoder", "least"), [(None, 0.9), ("none", 0.8)])
 @pytest.mark.parametrize("name", ["bank", "home"])
 def test_two_first_applications(name, encoder, least):
-    found = [(case, frames_of(app(name, encoder).parse(case.text))) for case in cases_of(name)]
-    assert [case.text for case, frames in found if frames and frames not in case.right] == []
-    understood = [frames in case.right for case, frames in found if case.right[0]]
+    found = [(case, frame_of(app(name, encoder).parse(case.said))) for case in cases_of(name)]
+    assert [case.said for case, frame in found if frame and not case.allows(frame)] == []
+    understood = [case.allows(frame) for case, frame in found if case.frame]
     assert sum(understood) >= least * len(understood)
 
 
@@ -78,8 +79,8 @@ def test_what_is_refused_and_why(name, encoder, text, reason):
     opening=st.sampled_from(["", "please ", "hey jarvis ", "um "]),
 )
 def test_no_command_survives_a_negation_and_all_survive_politeness(encoder, case, before, opening):
-    assert frames_of(app("home", encoder).parse(opening + case.text)) in case.right
-    assert app("home", encoder).parse(f"{opening}{before} {case.text}").status == "no_match"
+    assert case.allows(frame_of(app("home", encoder).parse(opening + case.said)))
+    assert app("home", encoder).parse(f"{opening}{before} {case.said}").status == "no_match"
 
 
 @with_and_without
@@ -246,21 +247,20 @@ def test_a_large_corpus_admits_sentences_as_odd_as_its_own(data, write):
     texts = (written := write("corpus/seq.out", "")).with_name("seq.in").read_text().splitlines()
     written.write_text("\n".join(" ".join("O" * len(text.split())) for text in texts))
     parts = semdec.build(written.parent, text_only=True)._parts
-    wording = parts.interpreter.wording
-    shipped = replace(wording, scope=app("bank")._parts.interpreter.wording.scope)
+    loosened, shipped = parts.acceptance, app("bank")._parts.acceptance
 
-    def accepted(own, split):
-        model = semdec.Model(replace(parts, interpreter=replace(parts.interpreter, wording=own)))
+    def accepted(acceptance, split):
+        model = semdec.Model(replace(parts, acceptance=acceptance))
         lines = (folder / split / "seq.in").read_text().splitlines()[::3]
         return sum(model.parse(line).status == "ok" for line in lines) / len(lines)
 
-    assert accepted(wording, "valid") > max(accepted(shipped, "valid"), 0.92)
-    assert accepted(wording, "unrelated") < 0.05
+    assert accepted(loosened, "valid") > max(accepted(shipped, "valid"), 0.92)
+    assert accepted(loosened, "unrelated") < 0.05
 
 
 @with_and_without
 @given(
-    inside=st.sampled_from([c.text for c in cases_of("kitchen") if "list" not in c.text]),
+    inside=st.sampled_from([c.said for c in cases_of("kitchen") if "list" not in c.said]),
     carrier=st.sampled_from(["put {} on the list", "add {} to my shopping list"]),
 )
 def test_free_text_is_whole_even_if_it_is_another_command(encoder, inside, carrier):

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semdec
-from semdec.decode.whisper import search
-from semdec.decode.whisper.spelling import Progress, Speller
-from semdec.decode.whisper.word_graph import WordGraph
+from semdec.decode.whisper.beam import search
+from semdec.decode.whisper.beam.spelling import Progress, Speller
+from semdec.decode.whisper.beam.word_graph import WordGraph
 from semdec.languages.english.language import English
 
 CLINIC = Path(__file__).parent / "clinic"

@@ -11,8 +11,8 @@ import semdec
 from semdec import SearchOptions
 from semdec.acceptance.evidence import Difference
 from semdec.am_interface.whisper.network import Whisper
-from semdec.decode.viterbi_outcome import ViterbiOutcome
 from semdec.decode.whisper.window import Audio
+from semdec.nlu.semantic_frames import timed_groups
 from tests.acceptance.test_acts import ACTS, model
 
 FAST = SearchOptions(fast=True)
@@ -52,8 +52,7 @@ def test_agreement_needs_no_search_and_keeps_the_viterbi_times(home, speak, pass
 
 def test_without_the_viterbi_search_times_come_from_attention(home, examples, meaning):
     audio, _ = soundfile.read(examples / "dim.wav", dtype="float32")
-    nothing, options = ViterbiOutcome(semdec.Result("", "no_speech")), SearchOptions()
-    result = home._recogniser.whisper(options).decode(Audio(audio, 10.0), nothing, options)
+    result = home._decoder.hear("", None, Audio(audio, 10.0), SearchOptions())
     errors = np.abs(times(result) - 10 - times(home.decode(audio, 16000, options=FAST)))
     assert meaning(result) == DIM
     assert (errors.mean() < 0.1, errors.max() < 0.3) == (True, True)
@@ -157,20 +156,18 @@ def test_decoding_needs_no_network_or_converter(home_file, examples):
 
 def test_a_misheard_value_that_sounds_like_a_conjunction_is_still_the_value(home, examples):
     """The transcript is asked whether it has two commands. Its refusal must not count."""
-    recogniser, options = home._recogniser, SearchOptions()
-    samples, whisper = (
-        soundfile.read(examples / "dim.wav", dtype="f4")[0],
-        recogniser.whisper(options),
-    )
-    viterbi = recogniser.viterbi("", recogniser.speech.scorer.features(samples), options)
-    heard = whisper.hear(Audio(samples), viterbi, options)
-    best, words = heard.candidates[0], "dim the lawn and not to fifty percent".split()  # noqa: SIM905
+    decoder, options = home._decoder, SearchOptions()
+    samples = soundfile.read(examples / "dim.wav", dtype="f4")[0]
+    first = decoder.viterbi.propose("", decoder.viterbi.scorer.features(samples), options)
+    _, second = decoder.proposals("", first, Audio(samples), options)
+    best, words = second.paths[0], "dim the lawn and not to fifty percent".split()  # noqa: SIM905
     slip = Difference(
-        ("lawn", "and", "not"), ("lounge", "lights"), 1.0, 6, 4, -3.0, 1.0, *[False] * 5, 1.0
+        ("lawn", "and", "not"), ("lounge", "lights"), 1.0, 6, 4, -3.0, 1.0, *[False] * 4, 1.0
     )
-    heard = heard._replace(
-        candidates=[best._replace(findings=best.findings._replace(differences=(slip,)))],
-        open=heard.open._replace(groups=[(word,) for word in words], times=[(0, 1)] * len(words)),
+    as_heard = decoder.typed.path(timed_groups(words, [(0, 1)] * len(words)), options)
+    second = second._replace(
+        paths=[best._replace(match=best.match._replace(differences=(slip,)))],
+        fallbacks=[as_heard._replace(match=second.fallbacks[0].match)],
     )
     assert home.parse(" ".join(words)).reason == "negated"
-    assert whisper.judged(heard, viterbi.result, options).intent == "dim"
+    assert decoder.conclude("", [first, second], options).intent == "dim"

@@ -15,12 +15,12 @@ from semdec import SearchOptions
 from semdec.am_interface.whisper.token_tree import Node
 from semdec.am_interface.whisper.vocabulary import Vocabulary
 from semdec.decode.text.search import ungrouped
-from semdec.decode.whisper.proposals import Proposals
-from semdec.decode.whisper.search import GRAPH_WEIGHT, BeamSearch, Start
-from semdec.decode.whisper.spelling import Progress, Speller
+from semdec.decode.whisper.beam.next_tokens import NextTokens
+from semdec.decode.whisper.beam.search import GRAPH_WEIGHT, BeamSearch, Start
+from semdec.decode.whisper.beam.spelling import Progress, Speller
+from semdec.decode.whisper.beam.word_graph import WordGraph
 from semdec.decode.whisper.timing import attended_times, merged_times
-from semdec.decode.whisper.transcript import transcribe
-from semdec.decode.whisper.word_graph import WordGraph
+from semdec.decode.whisper.transcript.writing import transcribe
 from semdec.graphs.sampling import sample_paths
 from semdec.languages.english.language import English
 from semdec.symbols import words_of
@@ -74,13 +74,13 @@ def test_a_wide_beam_finds_what_brute_force_does(moves, seed):
     tree, expected = Scripted(seed), {}
     for parts in product(["go", ""], ["up", "left"], ["up", "left", ""]):
         words = tuple(filter(None, parts))
-        _, graph_cost = moves._text_decoder.search.best_path(ungrouped(words), SearchOptions())
+        _, graph_cost = moves._decoder.typed.search.best_path(ungrouped(words), SearchOptions())
         expected[words] = GRAPH_WEIGHT * graph_cost + min(
             -sum(tree.logs(tokens[:n])[token] for n, token in enumerate([*tokens, END]))
             for tokens in spellings(f" {' '.join(words)}".encode())
         )
     graph = WordGraph(moves._parts.network)
-    parts = graph, Proposals(graph, VOCABULARY, English()), Speller(English())
+    parts = graph, NextTokens(graph, VOCABULARY, English()), Speller(English())
     search = BeamSearch(*parts, VOCABULARY, English(), [Start(tree.root, 0, 0)], 1000, 100, 0)
     search.run(tree, 12)
     found = {sentence.progress.words: sentence.cost for sentence in search.sentences}

@@ -29,7 +29,7 @@ ngram 2=3
 
 
 def log10_probability(model, words):
-    _, cost = model._text_decoder.search.best_path([tuple(words)], semdec.SearchOptions())
+    _, cost = model._decoder.typed.search.best_path([tuple(words)], semdec.SearchOptions())
     return -cost / math.log(10)
 
 

@@ -13,9 +13,9 @@ from semdec.data_prep.corpus import Corpus
 from semdec.errors import SemdecError
 from semdec.languages.english.language import English
 from semdec.nlu.taggers.analysis import Constituent
-from semdec.nlu.taggers.registry import ANALYSERS, restore_analyser, store_analyser
-from semdec.nlu.taggers.tags import tag_of, tagged
+from semdec.nlu.taggers.chain.tags import tag_of, tagged
 from semdec.nlu.taggers.trees import tree_of
+from semdec.research.analysers.registry import ANALYSERS, restore_analyser, store_analyser
 
 TRAVEL = """
 nlu:

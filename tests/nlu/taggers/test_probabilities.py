@@ -11,12 +11,12 @@ from scipy.special import logsumexp
 
 from semdec.data_prep.corpora.formats import parse_corpus
 from semdec.languages.english.language import English
-from semdec.nlu.taggers.action_model import train_action_model
-from semdec.nlu.taggers.concept_costs import EDGE, cheapest_parse, viterbi_em
-from semdec.nlu.taggers.crf import train_random_field
-from semdec.nlu.taggers.hmm import train_hmm_tagger
-from semdec.nlu.taggers.linear_chain import Observed
-from semdec.nlu.taggers.phrase_grammars import ConceptSpan
+from semdec.nlu.taggers.chain.action_model import train_action_model
+from semdec.nlu.taggers.chain.linear_chain import Observed
+from semdec.research.analysers.concept_costs import EDGE, cheapest_parse, viterbi_em
+from semdec.research.analysers.crf import train_random_field
+from semdec.research.analysers.hmm import train_hmm_tagger
+from semdec.research.analysers.phrase_grammars import ConceptSpan
 from semdec.symbols import UNKNOWN_VOCABULARY
 
 TREES = "[!S! to [city new york city] now !S!]\n[!S! [city rome city] !S!]\n[!S! now !S!]"

@@ -5,7 +5,8 @@ import random
 import pytest
 
 import semdec
-from benchmarks.app_tasks import FOLDER, cases_of, frames_of
+from benchmarks.tasks.app_tasks import FOLDER, cases_of
+from benchmarks.tasks.cases import frame_of
 from semdec import SemdecError
 from semdec.languages.english.language import English
 from semdec.nlu.reading import read_path
@@ -22,8 +23,8 @@ def test_typed_values_survive_and_are_stored(bank, tmp_path):
     loaded = semdec.load(tmp_path / "m")
     assert loaded.info()["tagger"] == "parser"
     for case in (case for case in cases_of("bank") if case.kind == "command"):
-        assert frames_of(loaded.parse(case.text)) in case.right
-        assert loaded.parse(case.text) == bank.parse(case.text)
+        assert case.allows(frame_of(loaded.parse(case.said)))
+        assert loaded.parse(case.said) == bank.parse(case.said)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Running and timing this tree, its releases and its peers, and reporting the figures."""

@@ -1,0 +1,1 @@
+"""Sources to build from, with inputs and their right results."""

@@ -1,1 +1,0 @@
-"""Whether a sentence means an intent, judged against the way that the examples put it."""

@@ -1,0 +1,1 @@
+"""The one step that may prefer another labelled path of G to the one that a search proposed."""

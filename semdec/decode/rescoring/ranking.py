@@ -1,0 +1,80 @@
+"""Ranking Whisper's paths by what Whisper does not know: the Viterbi search, and the examples."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+from semdec.decode.proposals import Path, Proposal
+from semdec.decode.whisper.timing import merged_times
+from semdec.nlu.reading import read_path
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.nlu.wording.likeness import Likeness
+
+COSTS = {
+    "posterior": 0.5,
+    "same words": -1.0,
+    "fault": 5.0,
+    "slot twice": 5.0,
+    "no carrier": math.inf,
+    "filler": math.inf,
+}
+_LEAST_POSTERIOR = 0.01
+
+
+def ranked(
+    paths: Sequence[Path], proposals: Sequence[Proposal], interpreter: Interpreter
+) -> list[Path]:
+    """Returns the paths with new costs, best first."""
+    first, last = proposals[0], proposals[-1]
+    expected = [path.words for path in first.paths[:1] if first is not last]
+    heard = Counter(last.fallbacks[0].words)
+
+    def extra_cost(path: Path) -> float:
+        assert path.match
+        frame = interpreter.frame(path.symbols, path.groups)
+        # In free text, the Viterbi search knows too few words to have a say.
+        posterior = (first.posteriors or {}).get(path.meaning, 0.0) * (not frame.has_free_text)
+        cost = -COSTS["posterior"] * math.log(_LEAST_POSTERIOR + posterior)
+        # "1200" does not show how it was said, and the Viterbi search heard that.
+        cost += COSTS["same words"] * (path.words in expected)
+        if (frame.has_no_value or frame.missing) and COSTS["fault"]:
+            cost += COSTS["fault"] + path.match.distance
+        wording = interpreter.wording
+        if wording and frame.intent in wording.profiles:
+            outline = wording.outline(read_path(path.symbols, frame.language).words)
+            likeness = Likeness(outline, wording.profiles[frame.intent], wording.facts)
+            cost += COSTS["slot twice"] * likeness.repeats_a_slot
+            # Free text that stands alone would match any transcript, and crowd out the commands.
+            cost += COSTS["no carrier"] if likeness.lacks_carrier else 0.0
+            # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
+            is_respelled = any(d.heard and d.chosen for d in path.match.audible)
+            if is_respelled and not likeness.fillers.isdisjoint(Counter(path.words) - heard):
+                cost += COSTS["filler"]
+        return cost
+
+    rescored = (path._replace(cost=path.cost + extra_cost(path)) for path in paths)
+    return sorted((path for path in rescored if path.cost < math.inf), key=lambda path: path.cost)
+
+
+def with_exact_times(path: Path, proposals: Sequence[Proposal]) -> Path:
+    """Returns the path with the Viterbi search's times for the words that it found too."""
+    first, last = proposals[0], proposals[-1]
+    if first is last or not (first.paths and last.interval):
+        return path
+    aligned = [group for group in first.paths[0].groups if group.times]
+    times = iter(
+        merged_times(
+            path.words,
+            [time for group in path.groups for time in group.times],
+            [group.spoken[0] for group in aligned],
+            [group.times[0] for group in aligned],
+            last.interval[1],
+        )
+    )
+    groups = (
+        group._replace(times=tuple(islice(times, len(group.spoken)))) for group in path.groups
+    )
+    return path._replace(groups=tuple(groups))

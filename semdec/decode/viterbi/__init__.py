@@ -1,0 +1,1 @@
+"""The one-pass search of HCLG, and what it measures of its paths."""

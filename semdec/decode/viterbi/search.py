@@ -1,0 +1,57 @@
+"""The Viterbi search, as the decoder sees it."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from semdec.am_interface.acoustic_model import Features
+from semdec.decode.confidence.forward_pass import probabilities_of
+from semdec.decode.confidence.posteriors import Posteriors, Semantics
+from semdec.decode.lattice.files import LatticeFiles
+from semdec.decode.proposals import Proposal
+from semdec.decode.search.layout import Layout
+from semdec.decode.search.speech_arcs import speech_arcs
+from semdec.decode.search.viterbi import Arcs
+from semdec.decode.viterbi.one_pass import OnePass
+from semdec.nlu.semantic_frames import Interpreter
+from semdec.options import SearchOptions
+from semdec.storage.parts import SpeechParts
+
+
+class ViterbiSearch:
+    """What all of a model's utterances share."""
+
+    def __init__(self, speech: SpeechParts, interpreter: Interpreter) -> None:
+        self.speech, self.scorer = speech, speech.scorer
+        self._semantics = Semantics(speech.hclg, speech.symbols, interpreter)
+        self._weighted = lru_cache(maxsize=4)(self._with_options)
+
+    def propose(
+        self, id: str, features: Features, options: SearchOptions, files: LatticeFiles | None = None
+    ) -> Proposal:
+        """Searches a whole recording. Its lattice goes to `files`, if they are given."""
+        if not len(features.frames):
+            return Proposal(posteriors={})
+        one_pass = self.start(features, options, keeps_lattice=files is not None)
+        one_pass.advance(features.frames)
+        if files is None:
+            return one_pass.proposal(id)
+        files.write(id, lattice := one_pass.lattice())
+        return one_pass.proposal(id, lattice)
+
+    def start(
+        self, first: Features, options: SearchOptions, keeps_lattice: bool = False
+    ) -> OnePass:
+        """Returns the pass over a new utterance.
+
+        `first` only supplies the start time, frame shift and the like. The caller must still pass
+        its frames to `advance`.
+        """
+        arcs, probabilities = self._weighted(options)
+        posteriors = Posteriors(self._semantics, arcs, probabilities)
+        keeps_lattice |= options.nbest > 0
+        return OnePass(self.speech, self._semantics, arcs, posteriors, first, keeps_lattice)
+
+    def _with_options(self, options: SearchOptions) -> tuple[Arcs, Layout]:
+        arcs = speech_arcs(self.speech, options)
+        return arcs, probabilities_of(arcs, self._semantics.symbol_kinds)

@@ -1,0 +1,1 @@
+"""Walking G with Whisper's decoder, a token at a time."""

@@ -1,0 +1,1 @@
+"""Reading users' text, whatever its syntax and however it was saved."""

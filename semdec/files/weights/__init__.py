@@ -1,0 +1,1 @@
+"""Pretrained weights: fetching, reading, converting and keeping them."""

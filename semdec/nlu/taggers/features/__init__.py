@@ -1,0 +1,1 @@
+"""What the taggers see of a sentence."""

@@ -1,0 +1,1 @@
+"""Whether a sentence is worded as the examples of an intent are."""

@@ -1,0 +1,12 @@
+"""The statistical classer: one level of labels, chosen left to right (Erdogan 2005, 2.2)."""
+
+from __future__ import annotations
+
+from semdec.data_prep.corpus import Corpus
+from semdec.nlu.taggers.chain.action_model import train_action_model
+from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_conditional_tagger
+
+
+def train_classer(corpus: Corpus) -> ConditionalTagger:
+    """Its tags name whole slots, so that it fills frames alone. Its trees show only their types."""
+    return train_conditional_tagger(corpus, train_action_model)

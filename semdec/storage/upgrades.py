@@ -1,0 +1,66 @@
+"""From each older format of a model file to the next."""
+
+from __future__ import annotations
+
+from typing import Any, get_args
+
+from semdec.acceptance.scorer import (
+    BIAS,
+    FEATURES,
+    SPEECH,
+    WHISPER,
+    WHISPER_ALONE,
+    WORDING,
+    shipped_for_speech,
+)
+from semdec.am_interface.acoustic_model import ScoreKind
+from semdec.am_interface.denoiser.senones import SenoneNetwork
+from semdec.files.stored.versions import Contents, Versions
+
+_THRESHOLD_OF_VERSION_1 = 0.08
+"""Its release acted on far less sure paths than later ones do. This keeps what it understood."""
+_RETIRED = {"negation", "voice"}
+"""Features that version 2 weighed, and that `benchmarks.ablation` shows to be worth nothing."""
+
+
+def _to_version_2(contents: Contents) -> Contents:
+    """Version 2 names its language, and carries the weights that version 1 took from the package.
+
+    It may also hold Whisper, examples and a tagger.
+    """
+    metadata, arrays = contents
+    if "scorer/phone_states" in arrays:
+        network = SenoneNetwork.shipped(arrays["columns/pdfs"]).arrays()
+        arrays = arrays | {f"scorer/{name}": array for name, array in network.items()}
+    terms = shipped_for_speech("en").terms
+    weights = {kind: terms[kind].weights for kind in get_args(ScoreKind)}
+    sound = {"weights": weights, "thresholds": dict.fromkeys(weights, _THRESHOLD_OF_VERSION_1)}
+    return metadata | {"language": "en", "sound": sound}, arrays
+
+
+def _to_version_3(contents: Contents) -> Contents:
+    """Version 3 has all the weights of acceptance in one field, each term in the same form."""
+    metadata, arrays = contents
+    terms: dict[str, Any] = {}
+
+    def add(name: str, weights: dict[str, float], threshold: float) -> None:
+        kept = {
+            f: w for f, w in weights.items() if f in (BIAS, *FEATURES[name]) or f not in _RETIRED
+        }
+        terms[name] = {"weights": kept, "threshold": threshold}
+
+    if sound := metadata.get("sound"):
+        for kind, weights in sound["weights"].items():
+            add(kind, weights, sound["thresholds"][kind])
+    if "wording" in metadata:
+        add(WORDING, **metadata["wording"]["scope"])
+    if "whisper" in metadata:
+        both, alone = metadata["acceptance"], metadata.get("lone_acceptance")
+        alone = alone or both
+        add(WHISPER, both["frame"], both["threshold"])
+        add(WHISPER_ALONE, alone["frame"], alone["threshold"])
+        add(SPEECH, (both if "scorer" in metadata else alone)["speech"], 0.5)
+    return metadata | {"acceptance": terms}, arrays
+
+
+VERSIONS = Versions([_to_version_2, _to_version_3])
