@@ -27,6 +27,7 @@ def build(
     variant: Variant = BuildOptions.variant,
     classes: Classes = BuildOptions.classes,
     word_smoothing: WordSmoothing = BuildOptions.word_smoothing,
+    closed_vocabulary: bool = False,
     entity_weights: EntityWeights = BuildOptions.entity_weights,
     usage: FilePath | None = None,
     half_life: float = BuildOptions.half_life,
@@ -57,6 +58,7 @@ def build(
         classes: The slots that are word classes, in an ``annotated`` or ``words`` model: those
             with ``lookups``, ``all`` or ``none``.
         word_smoothing: Of a ``words`` model: ``kneser-ney`` or ``held-out``.
+        closed_vocabulary: For labelled text: use the corpus's words and no others.
         entity_weights: Whether listed values are ``learned`` from the sentences, or ``uniform``.
         usage: A file of the values that one user has asked for, to weight them by.
         half_life: In days, of a record in `usage`.
@@ -78,7 +80,7 @@ def build(
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
     if not (paths or home_assistant):
         raise UsageError("there are no sources to build from")
-    # Late, since a program that only decodes should not wait for them.
+    # Imported here, so that a program that only decodes does not wait for them.
     from semdec.building.language_choice import language_for
     from semdec.building.steps import build_parts
 

@@ -33,7 +33,7 @@ def language_for(paths: Sequence[Path], options: BuildOptions, house: House | No
     codes = {path: code for path in paths if (code := declared_language(path))}
     found = {find_language(code) or DEFAULT_LANGUAGE: path for path, code in codes.items()}
     if len(found) > 1:
-        named = " and ".join(f"{path} is in {own.code!r}" for own, path in found.items())
+        named = " and ".join(f"{path} is in {other.code!r}" for other, path in found.items())
         log.warning("%s, so English is assumed; --language chooses", named)
     elif found and (language := next(iter(found))) != DEFAULT_LANGUAGE:
         if options.text_only or options.am or _has_whisper(options):
@@ -75,7 +75,7 @@ def _english_words() -> set[str]:
 
 
 def _carrier_texts(source: object) -> Iterator[str]:
-    """Values are left out, since names come from any language."""
+    """Yields a source's text without its slot values, since names come from any language."""
     if isinstance(source, Corpus):
         parts = (segment for sentence in source.sentences for segment in sentence.segments)
         yield from (segment.text for segment in parts if segment.role is not Role.VALUE)

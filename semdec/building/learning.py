@@ -1,4 +1,4 @@
-"""From labelled text to G, and to what reads G's paths."""
+"""From labelled text to G, and to the interpreter that reads frames from G's paths."""
 
 from __future__ import annotations
 
@@ -36,10 +36,10 @@ from semdec.symbols import Role
 
 
 def entities_for(corpora: Iterable[Corpus], language: Language) -> EntityNetworks:
-    """Free text favours the corpora's own words."""
-    own_words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
+    """Returns the builder of slot sub-networks, whose free text favours the corpora's words."""
+    words = (word for corpus in corpora for s in corpus.spoken_sentences() for word in s)
     return EntityNetworks(
-        language, lambda: general_bigram(language.free_text_model_path(), Counter(own_words))
+        language, lambda: general_bigram(language.free_text_model_path(), Counter(words))
     )
 
 
@@ -60,7 +60,7 @@ def learned_parts(
         make_uniform(types)
     if options.usage:
         personalise(types, read_usage(Path(options.usage)), options.half_life)
-    has_intents = options.kind != "words" and all(own.intent for own in corpus.sentences)
+    has_intents = options.kind != "words" and all(s.intent for s in corpus.sentences)
     if not has_intents and (
         options.sentence_encoder not in (None, "none") or options.tagger == "always"
     ):
@@ -68,13 +68,16 @@ def learned_parts(
             "a sentence encoder or a tagger needs a model with an intent for every sentence"
         )
     network = _network(corpus, types, entities, options)
+    if options.closed_vocabulary:
+        network = network.restricted_to(_closed_vocabulary(corpus, types))
+        description["closed_vocabulary"] = True
     if options.kind == "words":
         return ModelParts(description, network, Interpreter(language))
     if options.kind == "sslm":
         classifier = train_max_margin(corpus) if options.task_check else None
     else:
         classifier = train_naive_bayes(corpus)
-    values = {slot: own.canonical_values() for slot, own in types.items()}
+    values = {slot: slot_type.canonical_values() for slot, slot_type in types.items()}
     interpreter = Interpreter(
         language,
         values,
@@ -100,8 +103,19 @@ def learned_parts(
     return ModelParts(description, network, interpreter, examples=examples, acceptance=acceptance)
 
 
+def _closed_vocabulary(corpus: Corpus, types: dict[str, SlotType]) -> set[str]:
+    """Returns the words of the corpus's sentences, lookups and synonyms."""
+    if typed := [slot for slot, slot_type in types.items() if slot_type.grammar]:
+        raise UsageError(
+            f"the vocabulary cannot be closed, since the slot {typed[0]!r} takes its words from a "
+            "built-in type or a grammar: list its values in a lookup instead"
+        )
+    values = (phrase for slot_type in types.values() for phrase in slot_type.counts)
+    return {word for phrase in (*corpus.spoken_sentences(), *values) for word in phrase}
+
+
 def _example(sentence: Sentence) -> Example:
-    parts = [[own.text, own.name if own.role is Role.VALUE else ""] for own in sentence.segments]
+    parts = [[s.text, s.name if s.role is Role.VALUE else ""] for s in sentence.segments]
     return Example(sentence.intent or "", parts)
 
 

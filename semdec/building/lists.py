@@ -1,4 +1,4 @@
-"""A model with other values in some slots. Nothing here needs pynini."""
+"""Replacing the values of a built model's slots. Nothing here needs pynini."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from semdec.symbols import Action, Mark, slot_of
 
 
 def with_lists(parts: ModelParts, lists: Mapping[str, Values]) -> ModelParts:
-    """The Viterbi search is left out, since its graph has the old values compiled into it."""
+    """Returns the parts with these slots' values, less HCLG, which has the old ones compiled in."""
     network, interpreter = parts.network, parts.interpreter
     slots = set(filter(None, map(slot_of, network.symbols)))
-    rules = {own.name for own in network.symbols if isinstance(own, Mark) and own[0] is Action.RULE}
+    rules = {s.name for s in network.symbols if isinstance(s, Mark) and s[0] is Action.RULE}
     for slot, given in lists.items():
         if slot not in slots | rules:
             known = ", ".join(sorted(slots or rules)) or "none"
@@ -24,7 +24,7 @@ def with_lists(parts: ModelParts, lists: Mapping[str, Values]) -> ModelParts:
         values = read_list(slot, given, interpreter.language)
         network = with_list(network, slot, values)
         spoken = {" ".join(words): value for words, value in values.items()}
-        interpreter = replace(interpreter, values={**interpreter.values, slot: {**spoken}})
+        interpreter = replace(interpreter, values={**interpreter.values, slot: spoken})
         if wording := interpreter.wording:
             wording = replace(wording, slots={**wording.slots, slot: "closed"})
         if tagger := interpreter.tagger:

@@ -40,6 +40,7 @@ class BuildOptions:
     variant: Variant = "plain"
     classes: Classes = "lookups"
     word_smoothing: WordSmoothing = "kneser-ney"
+    closed_vocabulary: bool = False
     entity_weights: EntityWeights = "learned"
     usage: FilePath | None = None
     half_life: float = 30.0

@@ -1,4 +1,4 @@
-"""Giving a network the rivals that can be pronounced. Nobody asked for them, so none is guessed."""
+"""The rival words that compete with G. Those that no dictionary has are left out, not guessed."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from semdec.lexicon.dictionary import Dictionary
 from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.symbols import GARBAGE, Symbol, words_in_aside
 
-_WAYS_OF_AN_ASIDE = 2
+_PRONUNCIATIONS_PER_ASIDE = 2
 
 
 class Rivals(NamedTuple):
@@ -36,31 +36,35 @@ def rivals_of(
     network: Network, is_grammar: bool, language: Language, model: AcousticModel, known: Dictionary
 ) -> Rivals:
     is_joined = not model.parts_words_by_silence
-    asides = [own._replace(is_joined=is_joined) for own in asides_of(network, language)]
+    asides = [aside._replace(is_joined=is_joined) for aside in asides_of(network, language)]
     substitutes = list(substitutes_in(network, language)) if is_grammar else []
-    small = _looked_up({word for own in asides for word in own.words}, known, language, model)
-    others = _looked_up({w for own in substitutes for w in own.words}, known, language, model)
+    aside_words = _looked_up(
+        {word for aside in asides for word in aside.words}, known, language, model
+    )
+    rival_words = _looked_up(
+        {w for group in substitutes for w in group.words}, known, language, model
+    )
     phrases: Dictionary = {}
-    for symbol in (symbol for own in asides for symbol in own.symbols):
-        if not small.keys() >= set(words := words_in_aside(symbol)):
+    for symbol in (symbol for aside in asides for symbol in aside.symbols):
+        if not aside_words.keys() >= set(words := words_in_aside(symbol)):
             continue
-        ways = islice(product(*map(small.__getitem__, words)), _WAYS_OF_AN_ASIDE)
+        ways = islice(product(*map(aside_words.__getitem__, words)), _PRONUNCIATIONS_PER_ASIDE)
         # A lone phone is left to the garbage loop.
         if joined := [phones for way in ways if len(phones := tuple(chain(*way))) > 1]:
             phrases[symbol.word] = joined
-    sayable = (own._replace(words=[w for w in own.words if w in others]) for own in substitutes)
+    sayable = (s._replace(words=[w for w in s.words if w in rival_words]) for s in substitutes)
     return Rivals(
-        [own for own in asides if all(symbol.word in phrases for symbol in own.symbols)],
-        [own for own in sayable if own.words],
-        phrases | others,
+        [aside for aside in asides if all(symbol.word in phrases for symbol in aside.symbols)],
+        [group for group in sayable if group.words],
+        phrases | rival_words,
     )
 
 
 def with_asides_as_garbage(
     hclg: SearchGraph, symbols: Sequence[Symbol]
 ) -> tuple[SearchGraph, tuple[Symbol, ...]]:
-    kept = {own: n for n, own in enumerate(s for s in symbols if not words_in_aside(s))}
-    labels = np.array([*(kept.get(own, kept[GARBAGE]) for own in symbols), EPSILON], np.int32)
+    kept = {symbol: n for n, symbol in enumerate(s for s in symbols if not words_in_aside(s))}
+    labels = np.array([*(kept.get(s, kept[GARBAGE]) for s in symbols), EPSILON], np.int32)
     return replace(hclg, olabel=labels[hclg.olabel]), tuple(kept)
 
 

@@ -14,14 +14,14 @@ from semdec.languages.registry import DEFAULT_LANGUAGE
 
 log = logging.getLogger(__name__)
 
-_WHAT_IT_ADDS = (
+_VITERBI_BENEFITS = (
     "slots while the speaker talks, exact word times, --fast, lattices, exports, and a little "
     "accuracy in noise"
 )
 
 
 def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | None:
-    """The acoustic model of the Viterbi search, or None if the model is to do without that."""
+    """Returns the acoustic model for the Viterbi search, or None if the model will not have one."""
     if options.text_only:
         return None
     # A house's HCLG would take minutes to compose, so it is made only if it is asked for.
@@ -38,7 +38,7 @@ def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | 
             "the model will have the Whisper search alone, since %s. "
             "The Viterbi search would add %s",
             obstacle,
-            _WHAT_IT_ADDS,
+            _VITERBI_BENEFITS,
         )
     if options.lexicon:
         log.warning("the lexicon is not used: only the Viterbi search needs pronunciations")

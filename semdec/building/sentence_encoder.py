@@ -1,4 +1,4 @@
-"""Getting a sentence encoder: from a folder, or from Hugging Face."""
+"""Loading a sentence encoder from a folder, or from Hugging Face."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ _REPOSITORY = re.compile(r"[A-Za-z0-9]+(?:[._-][A-Za-z0-9]+)*")
 def sentence_encoder_for(
     options: BuildOptions, language: Language = DEFAULT_LANGUAGE
 ) -> SentenceEncoder | None:
-    """None if the options want none, or if the default cannot be fetched."""
+    """Returns the encoder, or None if the options want none or the default cannot be fetched."""
     if (name := options.sentence_encoder) == "none":
         return None
     if name and (folder := Path(name)).is_dir():
@@ -68,7 +68,7 @@ def default_is_at_hand() -> bool:
 @lru_cache(maxsize=1)
 def _from_hub(repository: str) -> SentenceEncoder:
     def read(names: Sequence[str], folder: Path) -> SentenceEncoder:
-        # The folder may hold other networks too, which another program fetched and nobody checked.
+        # Read only the verified network: another program may have put others in the folder.
         return _read(folder, repository, names[-1])
 
     exports: list[tuple[str, ...]] = [(_TOKENIZER, network) for network in _NETWORKS[:2]]

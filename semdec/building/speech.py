@@ -30,11 +30,11 @@ log = logging.getLogger(__name__)
 
 Progress = Callable[[str], object]
 
-_A_WHOLE_DICTIONARY = 1000
+_GENERAL_DICTIONARY_SIZE = 1000
 _OTHER_LENIENCY = 2.0
 """The garbage paths' costs were set on the default acoustic model. Most others fit less closely."""
 _TRANSCRIPTION_LENIENCY = 40.0
-"""Plain transcription with one's own model should come out as its toolkit would give it."""
+"""High, so that plain transcription with a user's model matches its toolkit's output."""
 
 
 def with_speech(
@@ -53,7 +53,8 @@ def with_speech(
     network, words = with_output_symbols(parts.network, words, renames=transcribes)
     parts = replace(parts, network=network)
     is_grammar = parts.description["kind"] == "grammar"
-    rivals = NO_RIVALS if transcribes else rivals_of(network, is_grammar, language, model, known)
+    has_rivals = not (transcribes or options.closed_vocabulary)
+    rivals = rivals_of(network, is_grammar, language, model, known) if has_rivals else NO_RIVALS
     guarded = with_rejection(
         network, language, transcribes, is_grammar, rivals.asides, rivals.substitutes
     )
@@ -81,34 +82,20 @@ def with_speech(
         0.0 if model.is_calibrated else _TRANSCRIPTION_LENIENCY if transcribes else _OTHER_LENIENCY,
         model.min_active,
     )
-    return replace(
-        parts,
-        speech=speech,
-        lexicon=StoredLexicon(
-            words,
-            model.silence,
-            "sp" if "sp" in model.phones else None,
-            dict(model.phone_symbols),
-            guessed,
-        ),
-    )
+    pause = "sp" if "sp" in model.phones else None
+    lexicon = StoredLexicon(words, model.silence, pause, dict(model.phone_symbols), guessed)
+    return replace(parts, speech=speech, lexicon=lexicon)
 
 
 def imported_parts(imported: ImportedHclg, model: AcousticModel, language: Language) -> ModelParts:
-    """Wrap an imported HCLG, unchanged. Its G is unknown, so typed text gets a word loop."""
+    """Returns a model of an imported HCLG. Its G is unknown, so typed text gets a word loop."""
     symbols = tuple(named_symbols(word, language)[-1] for word in imported.words)
     builder = NetworkBuilder(symbols)
     builder.set_final(START)
     for symbol in filter(lambda symbol: hasattr(symbol, "word"), symbols):
         builder.add_arc(START, START, 0.0, symbol)
-    speech = SpeechParts(
-        imported.graph,
-        symbols,
-        model.scorer(imported.pdfs),
-        np.array(imported.pdfs, np.int32),
-        None,
-        min_active=model.min_active,
-    )
+    scorer, pdfs = model.scorer(imported.pdfs), np.array(imported.pdfs, np.int32)
+    speech = SpeechParts(imported.graph, symbols, scorer, pdfs, None, min_active=model.min_active)
     return ModelParts({"kind": "hclg"}, builder.finish(), Interpreter(language), speech)
 
 
@@ -119,40 +106,36 @@ def _pronunciations(
     model: AcousticModel,
     options: BuildOptions,
 ) -> tuple[Dictionary, Dictionary]:
-    """Look words up in the user's lexicon, then the acoustic model's own.
+    """Returns the words' pronunciations, and the union of the dictionaries that were read.
 
-    The rest are spelled with the model's letters if it has them, and otherwise come from the
-    language's dictionary or from G2P. Also gives all that was looked in.
+    The user's lexicon comes first, then the acoustic model's. Other words are spelled with the
+    model's letters if it has them, and otherwise come from the language's dictionary or G2P.
     """
-    own = read_dictionary(Path(options.lexicon), model.phones, language) if options.lexicon else {}
-    _warn_of_split_entries(own.keys() - words, words, language)
-    to_spell = initialisms.intersection(words) - own.keys()
-    if model.dictionary and not own.keys() >= set(words):
-        own = read_dictionary(model.dictionary, model.phones, language) | own
+    lexicon = options.lexicon
+    known = read_dictionary(Path(lexicon), model.phones, language) if lexicon else {}
+    _warn_of_split_entries(known.keys() - words, words, language)
+    to_spell = initialisms.intersection(words) - known.keys()
+    if model.dictionary and not known.keys() >= set(words):
+        known = read_dictionary(model.dictionary, model.phones, language) | known
     spellings = {word: model.spell(word) for word in words}
     if spellings and None not in spellings.values():
-        own = {word: ways for word, ways in spellings.items() if ways} | own
-    elif not own.keys() >= set(words):
-        own = built_in_dictionary(model.phones, language) | own
-    found = pronounce(words, own, language)
+        known = {word: ways for word, ways in spellings.items() if ways} | known
+    elif not known.keys() >= set(words):
+        known = built_in_dictionary(model.phones, language) | known
+    found = pronounce(words, known, language)
     for word in sorted(to_spell & found.keys()):  # "LED" is more likely spelled than read
-        letters = [own.get(f"{letter}.") or own.get(letter) for letter in word]
+        letters = [known.get(f"{letter}.") or known.get(letter) for letter in word]
         spelled = tuple(phone for ways in letters if ways for phone in ways[0])
         if all(letters) and spelled not in found[word]:
             found[word] = [*found[word], spelled]
-    return found, own
+    return found, known
 
 
 def _warn_of_split_entries(unused: set[str], words: Collection[str], language: Language) -> None:
+    if len(unused) >= _GENERAL_DICTIONARY_SIZE:
+        return
     split = {entry: language.spoken_words(entry) for entry in sorted(unused) if not entry.isalpha()}
     for entry, parts in split.items():
-        if (
-            len(parts) > 1
-            and all(part in words for part in parts)
-            and len(unused) < _A_WHOLE_DICTIONARY
-        ):
-            log.warning(
-                "the lexicon's %r is not used: the sources' words are %s",
-                entry,
-                " and ".join(parts),
-            )
+        if len(parts) > 1 and all(part in words for part in parts):
+            joined = " and ".join(parts)
+            log.warning("the lexicon's %r is not used: the sources' words are %s", entry, joined)

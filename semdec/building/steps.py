@@ -48,6 +48,10 @@ from semdec.symbols import Mark
 
 Source = Corpus | Grammar | ArpaModel | Network | Templates
 
+_ONLY_A_CORPUS_CLOSES = (
+    "a closed vocabulary is for labelled text: a grammar, ARPA model or network fixes its words"
+)
+
 
 def build_parts(
     paths: list[Path],
@@ -60,6 +64,8 @@ def build_parts(
     progress("reading")
     acoustic_model = viterbi_model(options, language)
     graph = read_kaldi_graph(paths[0], acoustic_model) if len(paths) == 1 and not house else None
+    if graph and options.closed_vocabulary:
+        raise UsageError(_ONLY_A_CORPUS_CLOSES)
     if isinstance(graph, ImportedHclg) and acoustic_model:
         from semdec.building.speech import imported_parts
 
@@ -69,6 +75,8 @@ def build_parts(
     sources: list[Source] = (
         [graph] if isinstance(graph, Network) else [_read_source(path, language) for path in paths]
     )
+    if options.closed_vocabulary and (house or not all(isinstance(s, Corpus) for s in sources)):
+        raise UsageError(_ONLY_A_CORPUS_CLOSES)
     check_language(sources, language, options)
     progress("estimating")
     if house or any(isinstance(source, Templates) for source in sources):
@@ -103,7 +111,7 @@ def _read_source(path: Path, language: Language) -> Source:
 
 
 def _initialisms(sources: list[Source]) -> set[str]:
-    """Words such as "LED", in lower case. None if the sources are written all in capitals."""
+    """Returns words such as "LED", in lower case, unless the sources are all in capitals."""
     texts: list[str] = []
     for source in sources:
         if isinstance(source, Corpus):
@@ -129,15 +137,15 @@ def _template_parts(
 ) -> ModelParts:
     from semdec.building.templates import house_parts, template_parts  # late, since it loads hassil
 
-    if len(own := [source for source in sources if isinstance(source, Templates)]) < len(sources):
+    templates = [source for source in sources if isinstance(source, Templates)]
+    if len(templates) < len(sources):
         raise UsageError(
             "only hassil's templates can be built with a house, or with such templates"
         )
     if house is None:
-        return template_parts(merged(own), language, has_viterbi)
-    return house_parts(
-        house, options.language or house.language or language.code, merged(own), language
-    )
+        return template_parts(merged(templates), language, has_viterbi)
+    locale = options.language or house.language or language.code
+    return house_parts(house, locale, merged(templates), language)
 
 
 def _text_parts(
@@ -161,20 +169,16 @@ def _text_parts(
         )
     if options.sentence_encoder not in (None, "none") or options.tagger == "always":
         raise UsageError("a sentence encoder or a tagger needs labelled text to learn from")
+    interpreter = Interpreter(language)
     if len(grammars) == len(sources):
-        return ModelParts(
-            {"kind": "grammar"}, grammar_network(grammars, entities), Interpreter(language)
-        )
+        return ModelParts({"kind": "grammar"}, grammar_network(grammars, entities), interpreter)
     if len(sources) == 1 and isinstance(arpa := sources[0], dict):
         description = {"kind": "arpa", "order": max(map(len, arpa))}
         network = arpa_network(_without_backoff_from_marks(arpa, language))
-        return ModelParts(
-            description, _imported(network, paths[0], language), Interpreter(language)
-        )
+        return ModelParts(description, _imported(network, paths[0], language), interpreter)
     if len(sources) == 1 and isinstance(sources[0], Network):
-        return ModelParts(
-            {"kind": "network"}, _imported(sources[0], paths[0], language), Interpreter(language)
-        )
+        network = _imported(sources[0], paths[0], language)
+        return ModelParts({"kind": "network"}, network, interpreter)
     raise UsageError(
         "the sources must be all labelled text, all grammars, or one ARPA model or network. "
         "To fill a corpus's slot from a grammar, give it the type 'file#rule'"
@@ -182,9 +186,9 @@ def _text_parts(
 
 
 def _without_backoff_from_marks(model: ArpaModel, language: Language) -> ArpaModel:
-    """The model, in which a name that is only marks goes on only by its listed n-grams.
+    """Returns the model with no back-off from the unigrams that consist only of marks.
 
-    Such a name says no word, so backing off from it to itself would be a silent cycle.
+    Such a unigram has no word, so backing off from it to itself would be an epsilon cycle.
     """
     return model | {
         ngram: costs._replace(backoff=math.inf)
@@ -196,7 +200,7 @@ def _without_backoff_from_marks(model: ArpaModel, language: Language) -> ArpaMod
 
 
 def _imported(network: Network, file: Path, language: Language) -> Network:
-    """Restore and check the labels and marks that a semdec export wrote into word names."""
+    """Returns the network with the labels and marks that a semdec export wrote into its words."""
     network = with_names_read(network, language)
     for mark in (symbol for symbol in network.symbols if isinstance(symbol, Mark)):
         try:

@@ -18,7 +18,7 @@ from semdec.symbols import LabelledWord, Role, Symbol, words_of
 log = logging.getLogger(__name__)
 
 PathFinder = Callable[[Network], Callable[[Sequence[str], str], list[Symbol]]]
-"""Gives a network's best path for some words and an intent. Building cannot search by itself."""
+"""Finds a network's best path for words and an intent. `building` may not import `decode`."""
 
 _FOLDS = 5
 _FEWEST_SENTENCES = 100
@@ -29,38 +29,38 @@ _LEAST_GAIN = 0.01
 
 
 def train_tagger(corpus: Corpus, types: Mapping[str, SlotType]) -> SlotTagger:
-    closed = {slot: own.entity or "" for slot, own in types.items() if not own.is_open}
+    closed = {slot: t.entity or "" for slot, t in types.items() if not t.is_open}
     return SlotTagger(train_parser(corpus), closed)
 
 
 def tagger_helps(
     corpus: Corpus, network_of: Callable[[Corpus], Network], path_finder: PathFinder
 ) -> bool:
-    """Both are trained without each fold in turn, until enough sentences have been held out."""
+    """Returns whether a tagger labels more held-out sentences right than the network does."""
     sentences = list(dict.fromkeys(corpus.sentences))
     if len(sentences) < _FEWEST_SENTENCES:
         return False
     Random(0).shuffle(sentences)
     language, count, by_network, by_tagger = corpus.language, 0, 0, 0
-    spare = _all_but_the_first_of_each_kind(sentences)
-    slots = {(own.intent, part.name) for own in sentences for part in own.segments}
+    spare = _spare_sentences(sentences)
+    slots = {(s.intent, part.name) for s in sentences for part in s.segments}
     folds = max(_FOLDS, len(spare) // _USUAL_FOLD)
     for fold in filter(None, (spare[n::folds] for n in range(folds))):
         left_out = set(fold)
         rest = replace(corpus, sentences=tuple(s for s in corpus.sentences if s not in left_out))
-        truths = [(own.labelled_words(language), own.intent or "") for own in fold]
+        truths = [(s.labelled_words(language), s.intent or "") for s in fold]
         best_path, count = path_finder(network_of(rest)), count + len(fold)
         paths = (best_path(words_of(truth), intent) for truth, intent in truths)
         found = [_values(read_path(path, language).words) for path in paths]
-        by_network += sum(own == _values(t) for own, (t, _) in zip(found, truths, strict=True))
+        by_network += sum(f == _values(t) for f, (t, _) in zip(found, truths, strict=True))
         if by_network >= _GOOD_ENOUGH * count:
             return False
         label = train_parser(rest).label
-        for own, (truth, intent) in zip(found, truths, strict=True):
+        for network_values, (truth, intent) in zip(found, truths, strict=True):
             tagged = _values(label(words_of(truth), intent)[0])
-            # The network stands in if the tagger gives the intent a foreign slot.
+            # As in decoding, the network's labels stay if the tagger uses another intent's slot.
             fits = all((intent, word.name) in slots for _, word in tagged)
-            by_tagger += (tagged if fits else own) == _values(truth)
+            by_tagger += (tagged if fits else network_values) == _values(truth)
         if count >= _ENOUGH_HELD_OUT:
             break
     log.debug(
@@ -69,8 +69,8 @@ def tagger_helps(
     return by_tagger > by_network + _LEAST_GAIN * count
 
 
-def _all_but_the_first_of_each_kind(sentences: Sequence[Sentence]) -> list[Sentence]:
-    """So that every intent and slot keeps an example."""
+def _spare_sentences(sentences: Sequence[Sentence]) -> list[Sentence]:
+    """Returns the sentences that can be held out, leaving every intent and slot an example."""
     seen: set[tuple[str | None, str]] = set()
     spare = []
     for sentence in sentences:

@@ -18,11 +18,11 @@ from semdec.storage.parts import ModelParts
 
 
 def template_parts(templates: Templates, language: Language, has_viterbi: bool) -> ModelParts:
-    """Only the Viterbi search needs to know the words of free text."""
+    """Returns the model of some templates. Free text gets a vocabulary only for `has_viterbi`."""
     skip_words = templates.data.get("skip_words") or []
     if not isinstance(skip_words, list):
         raise InputError(templates.place_of("skip_words"), "'skip_words' must be a list")
-    spoken = frozenset(filter(None, (language.spoken_words(str(own)) for own in skip_words)))
+    spoken = frozenset(filter(None, (language.spoken_words(str(word)) for word in skip_words)))
     path = language.free_text_model_path() if has_viterbi and not templates.house else None
     entities = EntityNetworks(language, lambda: general_bigram(path, Counter()))
     network = template_network(templates, entities, language)
@@ -32,14 +32,14 @@ def template_parts(templates: Templates, language: Language, has_viterbi: bool) 
 
 
 def house_parts(house: House, locale: str, custom: Templates, language: Language) -> ModelParts:
-    """It notes all but the house that it was made from, so that it can be made again."""
+    """Returns a house's model. Its description keeps what `for_changed_house` needs."""
     parts = template_parts(for_house(house, locale, custom), language, has_viterbi=False)
     recipe = {"locale": locale, "custom": custom.data, "digest": house_digest(house)}
     return replace(parts, description=parts.description | {"house": recipe})
 
 
 def for_changed_house(parts: ModelParts, house: House) -> ModelParts:
-    """With the same Whisper, so nothing is downloaded."""
+    """Returns the model rebuilt for the house. It keeps its Whisper, so nothing is downloaded."""
     recipe, language = parts.description["house"], parts.interpreter.language
     new = house_parts(house, recipe["locale"], Templates(recipe["custom"]), language)
     return replace(new, whisper=parts.whisper)

@@ -23,7 +23,7 @@ DEFAULT_WHISPER = "base"
 
 
 def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> WhisperParts | None:
-    """None if the options want none, or if the default cannot be fetched and can be spared."""
+    """Returns Whisper's parts, or None if it is unwanted, or is optional and cannot be fetched."""
     if options.whisper == "none" or (not options.whisper and (options.am or options.text_only)):
         return None
     try:

@@ -1,4 +1,4 @@
-"""Learning how a corpus puts its intents, and how far its own examples stray from each other."""
+"""Learning how a corpus words its intents, and how much its examples differ from each other."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from semdec.symbols import LabelledWord
 _FOLDS = 10
 _MOST_HELD_OUT = 600
 _EXAMPLES_TO_LOOSEN, _ODDEST_EXAMPLES = 8, 0.5
-"""With the first number of examples an intent, the weights are loosened until they refuse only
-the second number an intent, each held out in turn."""
+"""Given the first number of examples per intent, the acceptance weights are loosened until they
+refuse only the second number of held-out examples per intent."""
 _GROWING_NOVELTY = 0.2
 """Speech may give a new value to a slot with no list, if this share of its values are new."""
 
@@ -35,7 +35,7 @@ _Example = tuple[str, tuple[LabelledWord, ...]]
 def learn_wording(
     corpus: Corpus, types: Mapping[str, SlotType], encoder: SentenceEncoder | None
 ) -> tuple[Wording, Acceptance]:
-    """Returns the examples, and the weights that hold a sentence against them.
+    """Returns the examples, and the weights that accept a sentence by its likeness to them.
 
     Every sentence must have an intent.
     """
@@ -48,7 +48,7 @@ def learn_wording(
     wording = Wording(
         language,
         {intent: list(units) for intent, units in by_intent.items()},
-        {slot: _kind(own) for slot, own in types.items()},
+        {slot: _kind(slot_type) for slot, slot_type in types.items()},
     )
     closeness: Mapping[_Example, Closeness] = dict.fromkeys(examples, Closeness())
     if encoder:
@@ -60,42 +60,43 @@ def learn_wording(
     return wording, acceptance
 
 
-def _kind(own: SlotType) -> SlotKind:
-    if own.is_open:
-        return "growing" if own.novelty >= _GROWING_NOVELTY else "settled"
-    return "free text" if own.entity == FREE_TEXT else "closed"
+def _kind(slot_type: SlotType) -> SlotKind:
+    if slot_type.is_open:
+        return "growing" if slot_type.novelty >= _GROWING_NOVELTY else "settled"
+    return "free text" if slot_type.entity == FREE_TEXT else "closed"
 
 
 def _with_neighbours(
     wording: Wording, examples: list[_Example], encoder: SentenceEncoder
 ) -> tuple[Wording, dict[_Example, Closeness]]:
-    """Also gives the closeness of some of the examples to all the others."""
+    """Returns the wording with embeddings, and some examples' closeness to all the others."""
     numbers = {intent: n for n, intent in enumerate(wording.examples)}
-    texts = {own: (wording.text(own[1]), numbers[own[0]]) for own in examples}
-    # An intent's name is one more way to put it.
+    texts = {(intent, words): (wording.text(words), numbers[intent]) for intent, words in examples}
+    # An intent's name serves as one more example of it.
     names = [(spaced(intent), n) for intent, n in numbers.items()]
     neighbours, kept = train_neighbours(encoder, [*texts.values(), *names], len(numbers))
-    wording, rows = replace(wording, neighbours=neighbours), {own: n for n, own in enumerate(kept)}
-    placed, found = [own for own in examples if texts[own] in rows], {}
+    wording, rows = (
+        replace(wording, neighbours=neighbours),
+        {text: n for n, text in enumerate(kept)},
+    )
+    placed, found = [example for example in examples if texts[example] in rows], {}
     for example in Random(0).sample(placed, min(len(placed), _MOST_HELD_OUT)):
         similarities = neighbours.rows @ neighbours.rows[row := rows[texts[example]]]
         similarities[row] = -1
         found[example] = wording.closeness(similarities, example[0])
-    usual = round(float(np.median([own.near for own in found.values()] or [0])), 4)
-    found = {example: own._replace(usual=usual) for example, own in found.items()}
+    usual = round(float(np.median([c.near for c in found.values()] or [0])), 4)
+    found = {example: c._replace(usual=usual) for example, c in found.items()}
     return replace(wording, usual_closeness=usual), found
 
 
 def _held_out(wording: Wording, closeness: Mapping[_Example, Closeness]) -> Iterator[Likeness]:
-    """Of examples to the rest of their intent's."""
+    """Yields the likeness of sampled examples to their intent, each with its fold left out."""
     chosen, language = list(closeness), wording.language
     chosen = Random(0).sample(chosen, min(len(chosen), _MOST_HELD_OUT))
     for intent in wording.examples:
-        own, whole = (
-            [example for example in chosen if example[0] == intent],
-            wording.profiles[intent],
-        )
-        for fold in (own[n::_FOLDS] for n in range(min(len(own), _FOLDS))):
+        sample = [example for example in chosen if example[0] == intent]
+        whole = wording.profiles[intent]
+        for fold in (sample[n::_FOLDS] for n in range(min(len(sample), _FOLDS))):
             outlines = [wording.outline(words) for _, words in fold]
             left_out = set(outlines)
             if rest := [other for other in whole.examples if other not in left_out]:

@@ -44,7 +44,7 @@ def build(arguments: Namespace) -> int:
 
 def decode(arguments: Namespace) -> int:
     _check_format(arguments)
-    options = _filled(semdec.SearchOptions, arguments)
+    options = _options_from(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     batch = model.decode_all(
         arguments.inputs,
@@ -69,8 +69,8 @@ def listen(arguments: Namespace) -> int:
     from semdec.cli.listening import follow
     from semdec.cli.sources import open_source
 
-    options = _filled(semdec.SearchOptions, arguments)
-    stream_options = _filled(semdec.StreamOptions, arguments)
+    options = _options_from(semdec.SearchOptions, arguments)
+    stream_options = _options_from(semdec.StreamOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     with open_source(
         arguments.file, arguments.sample_rate, arguments.device, arguments.realtime
@@ -83,8 +83,8 @@ def listen(arguments: Namespace) -> int:
 def serve(arguments: Namespace) -> int:
     is_http = arguments.http or (arguments.uri or "").startswith("http://")
     address = address_of(arguments.uri or (DEFAULT_HTTP_URI if is_http else DEFAULT_URI))
-    limits = _filled(Limits, arguments)
-    options = _filled(semdec.SearchOptions, arguments)
+    limits = _options_from(Limits, arguments)
+    options = _options_from(semdec.SearchOptions, arguments)
     patience = semdec.StreamOptions(patience=arguments.patience).patience
     if not 0 <= arguments.workers <= limits.max_connections:
         raise UsageError(f"workers must be from 0 to max_connections, not {arguments.workers}")
@@ -102,7 +102,7 @@ def serve(arguments: Namespace) -> int:
         from semdec.serve.server import serve_until_stopped
         from semdec.serve.service import Service
     settings = arguments.model, arguments.language, options, patience, arguments.lists
-    service = Service(*settings, _filled(Replies, arguments))
+    service = Service(*settings, _options_from(Replies, arguments))
     with following(arguments.model, arguments.home_assistant, arguments.follow_seconds):
         serve_until_stopped(service, address, limits, arguments.workers)
     return 0
@@ -110,7 +110,7 @@ def serve(arguments: Namespace) -> int:
 
 def parse(arguments: Namespace) -> int:
     _check_format(arguments)
-    options = _filled(semdec.SearchOptions, arguments)
+    options = _options_from(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     given: str = arguments.input
     lines: Iterable[str]
@@ -127,7 +127,7 @@ def parse(arguments: Namespace) -> int:
         text = read_text(Path(given)).rstrip()
         lines = output.with_bar(text.split("\n") if text else [], text.count("\n") + 1, unit="line")
     results = (
-        _placed(model.parse(line, options=options, id=str(number)), Place(name, number))
+        _with_error_place(model.parse(line, options=options, id=str(number)), Place(name, number))
         for number, line in enumerate(lines, start=1)
     )
     return _print_results(results, arguments.json, arguments.format)
@@ -136,7 +136,7 @@ def parse(arguments: Namespace) -> int:
 def test(arguments: Namespace) -> int:
     from semdec.cli.testing import run_cases, run_review
 
-    options = _filled(semdec.SearchOptions, arguments)
+    options = _options_from(semdec.SearchOptions, arguments)
     model = semdec.load(arguments.model).with_lists(arguments.lists)
     if arguments.cases:
         return run_cases(model, arguments.cases, options, arguments.json)
@@ -169,7 +169,7 @@ def frames(arguments: Namespace) -> int:
         text = read_text(arguments.file)
     file = arguments.file or Path("standard input")
     results = (
-        _placed(model.frame(words, id=id), f"{file}: utterance {id}")
+        _with_error_place(model.frame(words, id=id), f"{file}: utterance {id}")
         for id, words in read_hypotheses(text, file, arguments.keyed)
     )
     return _print_results(results, arguments.json)
@@ -219,12 +219,12 @@ def rescore(arguments: Namespace) -> int:
 
 
 def _names_a_file(text: str) -> bool:
-    """A mistyped name is an error, not a sentence."""
+    """Returns whether the text is or looks like a path, so that a mistyped one is not parsed."""
     exists = os.path.exists(text)  # noqa: PTH110 (pathlib's fails on a long sentence)
     return exists or bool(re.search(r"\A\S*[/\\]\S*\Z|\w\w\.[a-zA-Z]{2,5}\Z", text))
 
 
-def _filled(options: type[Options], arguments: Namespace) -> Options:
+def _options_from(options: type[Options], arguments: Namespace) -> Options:
     return options(**_settings(arguments, options))
 
 
@@ -233,7 +233,7 @@ def _settings(arguments: Namespace, options: type[Any]) -> dict[str, Any]:
     return {name: value for name, value in vars(arguments).items() if name in names}
 
 
-def _placed(result: Result, place: object) -> Result:
+def _with_error_place(result: Result, place: object) -> Result:
     return replace(result, error=f"{place}: {result.error}") if result.error else result
 
 

@@ -36,7 +36,7 @@ def _events(chunks: Iterator[Chunk], stream: Stream) -> Iterator[Event]:
 
 
 class _CtrlC:
-    """The first press ends the audio, but never in the middle of a search. The second aborts."""
+    """A Ctrl-C handler. The first press ends the audio between chunks, and the second aborts."""
 
     def __init__(self) -> None:
         self.was_pressed = False

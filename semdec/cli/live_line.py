@@ -41,14 +41,14 @@ class Heard:
                 self.words, self.intent, self.slots = "", None, []
 
     def fitted(self, columns: int) -> tuple[str, str]:
-        """The meaning and the words, cut to fit. The oldest words are cut first."""
+        """Returns the meaning and the words, cut to fit. The oldest words are cut first."""
         parts = [self.intent or "", *(f"{n}={readable_value(value)}" for n, value in self.slots)]
         meaning = _tail("".join(f"{part}  " for part in parts if part), columns)
         return meaning, _tail(f"> {self.words}", columns - _width(meaning))
 
 
 class LiveLine:
-    """It is a tqdm bar, so it shows only on a terminal, and results and messages go above it."""
+    """The line, as a tqdm bar: it shows only on a terminal, and other output goes above it."""
 
     def __init__(self) -> None:
         self._heard = Heard()

@@ -21,7 +21,7 @@ _MODEL_ARGUMENTS = {"build": "output", "decode": "model", "parse": "model", "tes
 
 
 def run() -> int:
-    """The process's entry point. It limits garbage collection, which took a quarter of a run."""
+    """The process's entry point. Garbage collection is limited, or it takes a quarter of a run."""
     gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     return main(compiles_ahead=True)

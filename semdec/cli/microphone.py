@@ -25,7 +25,7 @@ _BETWEEN_WARNINGS: Seconds = 60.0
 def open_microphone(
     device: str | None, sample_rate: int | None
 ) -> Iterator[tuple[int, Iterator[bytes]]]:
-    """Gives the sample rate, and chunks of 16-bit mono PCM. Recording starts with the first."""
+    """Yields the sample rate, and chunks of 16-bit mono PCM. Recording starts at the first read."""
     sounddevice = _sounddevice()
     which = int(device) if device and device.isdecimal() else device
     try:

@@ -63,7 +63,7 @@ def readable_value(value: Value) -> str:
 
 
 def with_bar(items: Iterable[T], count: int, unit: str) -> Iterable[T]:
-    """The bar shows only on a terminal."""
+    """Returns the items, with a progress bar if standard error is a terminal."""
     bar: Iterable[T] = tqdm(
         items, total=count, unit=unit, leave=False, disable=None if count > 1 else True
     )
@@ -72,7 +72,7 @@ def with_bar(items: Iterable[T], count: int, unit: str) -> Iterable[T]:
 
 @contextmanager
 def step_bar(total: int) -> Iterator[Callable[[str], None]]:
-    """Gives a function to call as each step starts."""
+    """Shows a progress bar, and yields a function to call as each step starts."""
     layout = "{desc:12} {bar:24} {n}/{total} {elapsed}"
     with tqdm(total=total, leave=False, disable=None, bar_format=layout, mininterval=0) as bar:
 
@@ -97,7 +97,7 @@ def messages_on_stderr(log: logging.Logger, verbose: bool) -> Iterator[None]:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Holds back notes and warnings."""
+    """Suppresses log messages other than errors."""
     level = (log := logging.getLogger("semdec")).level
     log.setLevel(logging.ERROR)
     try:

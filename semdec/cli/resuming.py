@@ -66,7 +66,7 @@ def _settings(options: SearchOptions, arguments: Namespace) -> dict[str, str]:
 
 
 class _Fingerprints:
-    """An input's fingerprint changes with it, or with its speaker's other inputs (for CMVN)."""
+    """Hashes that change with an input, or with its speaker's other inputs (because of CMVN)."""
 
     def __init__(self, utterances: Sequence[Utterance]) -> None:
         self._speakers: dict[str | None, str] = {}
@@ -81,7 +81,7 @@ class _Fingerprints:
 
 
 def _source(utterance: Utterance) -> tuple[object, ...]:
-    """Size and date stand for a file's content, which would take long to read again."""
+    """Returns what identifies an input. Size and date stand in for content that is slow to read."""
     file = Path(utterance.place.file) if utterance.file is None else utterance.file
     try:
         status = file.stat()

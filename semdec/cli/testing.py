@@ -23,13 +23,13 @@ def run_cases(model: Model, files: list[Path], options: SearchOptions, as_json: 
     language = language_named(model.info()["language"])
     cases = [case for file in files for case in read_cases(file, language)]
     counts: Counter[str] = Counter()
-    for own in output.with_bar(outcomes(model, cases, options), len(cases), unit="case"):
-        counts[own.kind] += 1
+    for outcome in output.with_bar(outcomes(model, cases, options), len(cases), unit="case"):
+        counts[outcome.kind] += 1
         if as_json:
-            output.print_lines([json.dumps(own.to_dict())])
-        elif own.reasons:
-            heading = f"{own.case.place}: {_FAILURES[own.kind]}: {own.case.input}"
-            output.print_lines([heading, *(f"  {reason}" for reason in own.reasons)])
+            output.print_lines([json.dumps(outcome.to_dict())])
+        elif outcome.reasons:
+            heading = f"{outcome.case.place}: {_FAILURES[outcome.kind]}: {outcome.case.input}"
+            output.print_lines([heading, *(f"  {reason}" for reason in outcome.reasons)])
     if not as_json:
         failures = "".join(f"; {name}: {counts[n]}" for n, name in _FAILURES.items() if counts[n])
         output.print_lines([f"{counts['passed']} of {len(cases)} cases passed{failures}"])
@@ -50,8 +50,8 @@ def _review_lines(found: Review) -> Iterator[str]:
     yield f"  understood: {found.understood}; refused: {refused}; wrong acts: {found.wrong_acts}"
     if found.confused:
         yield "confused: merge these intents, or give each examples that tell them apart"
-    for own in found.confused:
-        yield f"  {own.intent} taken for {own.taken_for} ({own.count}): {own.example}"
+    for error in found.confused:
+        yield f"  {error.intent} taken for {error.taken_for} ({error.count}): {error.example}"
     if found.thin:
         yield "too thin, with few examples or few understood: add other ways to say these"
     for thin in found.thin:

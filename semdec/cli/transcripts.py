@@ -12,7 +12,7 @@ _HTK_UNITS_A_SECOND = 10**7
 
 
 def _id(result: Result) -> str:
-    """These formats split at spaces, and have no way to quote an id."""
+    """Returns the id without spaces, brackets or quotes, which these formats cannot escape."""
     return re.sub(r'[\s()"]', "_", result.id)
 
 
@@ -45,7 +45,7 @@ def _mlf(result: Result) -> list[str]:
 
 
 def _annotated(result: Result) -> list[str]:
-    """A line for each command, or an empty one. `semdec frames` reads them."""
+    """Returns a line for each command, or one with no words, as `semdec frames` reads them."""
     return [f"{words} ({_id(result)})".lstrip() for words in result.annotated or [""]]
 
 

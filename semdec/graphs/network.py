@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -97,6 +97,15 @@ class Network:
         return network_from_arrays(
             symbols, graph.final_cost[is_kept], *ends, graph.cost[arcs], olabel[arcs]
         )
+
+    def restricted_to(self, words: Container[str]) -> Network:
+        """Returns the paths that have only these words, at unchanged costs. There must be one."""
+        builder = NetworkBuilder.with_states_of(self)
+        for state, arcs in enumerate(self.arcs):
+            for target, cost, symbol in arcs:
+                if not isinstance(symbol, LabelledWord) or symbol.word in words:
+                    builder.add_arc(state, target, cost, symbol)
+        return builder.finish().trimmed()
 
     def has_negative_cycle(self) -> bool:
         """By Bellman-Ford, stopping early once the best predecessors form a cycle."""

@@ -107,6 +107,24 @@ def test_help_loads_nothing_heavy():
     assert not {"numpy", "numba", "tqdm", "asyncio", "wyoming", "sounddevice"} & set(printed)
 
 
+def test_decoding_never_imports_the_research_code(home_file, examples):
+    code = """
+import semdec, semdec.serve.server as wyoming, semdec.serve.web.server as web
+from semdec.cli.main import main
+wyoming.serve_until_stopped = web.serve_http = lambda *_: None
+model, sound = sys.argv[1:]
+for name, *rest in [
+    ("parse", "dim the fan"), ("decode", sound, "--fast"), ("listen", sound, "--fast"),
+    ("serve", "--fast"), ("serve", "--fast", "--http"),
+]:
+    assert main([name, model, *rest]) == 0
+print(*sys.modules)
+"""
+    printed = python(code, home_file, examples / "dim.wav", check=True).stdout.split()
+    assert "semdec.decode.decoder" in printed
+    assert "semdec.research" not in printed
+
+
 def test_without_pynini_decode_works_and_build_says_how_to_get_it(home_file, examples, tmp_path):
     code = (
         "sys.modules.update(pynini=None, pywrapfst=None, pocketsphinx=None)\nimport semdec.__main__"

@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 import semdec
+from semdec.model import decoder_of
 from semdec.nlu.wording.outline import is_slot
 from tests.data_prep.workbooks import workbook
 
@@ -140,7 +141,7 @@ def test_parse_takes_a_sentence_but_not_a_mistyped_file(run, home_file):
 
 
 def test_samples_are_sentences_that_the_corpus_could_have(home):
-    samples, wording = home.samples(30), home._parts.interpreter.wording
+    samples, wording = home.samples(30), decoder_of(home).parts.interpreter.wording
     assert len({own.text for own in samples}) == 30
     assert {own.intent for own in samples} == set(home.info()["intents"])
     for own in samples:

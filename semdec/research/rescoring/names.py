@@ -1,4 +1,4 @@
-"""How rescoring models are named. It imports nothing heavy, so ``--help`` can list them."""
+"""The names of rescoring models, and how they combine."""
 
 from __future__ import annotations
 
