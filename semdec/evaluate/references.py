@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from semdec.data_prep.corpora.formats import is_text_file, parse_corpus, read_corpus
+from semdec.data_prep.corpora.formats import is_recognised, is_text_file, parse_corpus, read_corpus
 from semdec.data_prep.corpus import Corpus
-from semdec.data_prep.hypotheses import TRN_LINE
+from semdec.data_prep.hypotheses import TRN_LINE, read_hypotheses
 from semdec.data_prep.mlf import is_mlf, read_mlf
 from semdec.errors import InputError, Place
 from semdec.files.text.json_text import expect, fields_of, json_lines, optional_text, parse_json
@@ -50,7 +50,7 @@ _Entry = tuple[Place, str, Annotation]
 
 
 def read_annotations(path: Path, language: Language) -> dict[str, Annotation]:
-    """JSON lines like results, a JSON map of files, ``text (id)`` lines, an MLF, or a corpus."""
+    """Reads JSON lines, a JSON map of files, ``words (id)``, Kaldi's text, an MLF or a corpus."""
     if not is_text_file(path):
         return _from_corpus(read_corpus(path, language))
     text = read_text(path)
@@ -62,13 +62,18 @@ def read_annotations(path: Path, language: Language) -> dict[str, Annotation]:
     first_line = text.strip().partition("\n")[0].strip()
     if TRN_LINE.fullmatch(first_line) and not first_line.startswith("#"):
         return _by_id(_from_transcripts(text, path, language))
+    if _is_kaldi_text(text, path, language):
+        return _by_id(
+            (Place(path), id, _transcript(words, language))
+            for id, words in read_hypotheses(text, path, is_keyed=True)
+        )
     if not first_line.startswith("{") or _SLURP_FIELD.search(first_line):
         return _from_corpus(parse_corpus(text, path, language))
     return _by_id((_from_results if _is_result(first_line) else _from_map)(text, path, language))
 
 
 def annotation_from(record: dict[str, Any], place: Place, language: Language) -> Annotation:
-    """From an object shaped like a result, whose slots may also be a map of names to values."""
+    """Reads an object shaped like a result, whose slots may also be a map of names to values."""
     slots = record.get("slots")
     if isinstance(slots, dict):
         slots = [
@@ -98,6 +103,17 @@ def annotation_from(record: dict[str, Any], place: Place, language: Language) ->
     )
 
 
+def _is_kaldi_text(text: str, file: Path, language: Language) -> bool:
+    """Returns whether lines are ``id words``. A plain sentence looks so too, hence the checks."""
+    ids = [fields[0] for fields in map(str.split, text.split("\n")) if fields]
+    has_ids = file.name == "text" or not any(map(str.isalpha, ids))
+    return bool(ids) and has_ids and not is_recognised(text, file, language)
+
+
+def _transcript(text: str, language: Language) -> Annotation:
+    return Annotation(language.spoken_words(_SENTENCE_MARK.sub(" ", text)))
+
+
 def _is_result(line: str) -> bool:
     """Whether a file's first line is a JSON-lines result, and not a map of ids to labels."""
     try:
@@ -115,18 +131,16 @@ def _slot(slot: object, place: Place, language: Language) -> FilledSlot:
 
 
 def value_text(value: object) -> str:
-    """So that 5, 5.0 and "five" are one value, and objects match field by field."""
+    """Returns a value as text to compare, in which 5.0 is 5 and an object's keys are sorted."""
     if isinstance(value, dict):
         return " ".join(f"{key} {value_text(value[key])}" for key in sorted(value))
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _words(record: dict[str, Any], key: str, place: Place, language: Language) -> Words | None:
-    return (
-        None
-        if record.get(key) is None
-        else language.spoken_words(optional_text(record, key, place) or "")
-    )
+    if record.get(key) is None:
+        return None
+    return language.spoken_words(optional_text(record, key, place) or "")
 
 
 def _from_results(text: str, file: Path, language: Language) -> Iterator[_Entry]:
@@ -147,15 +161,11 @@ def _from_transcripts(text: str, file: Path, language: Language) -> Iterator[_En
         match = TRN_LINE.fullmatch(line)
         if not match:
             raise InputError(place, "expected the words, then the id in parentheses")
-        yield (
-            place,
-            match["id"],
-            Annotation(language.spoken_words(_SENTENCE_MARK.sub(" ", match["words"]))),
-        )
+        yield place, match["id"], _transcript(match["words"], language)
 
 
 def _from_corpus(corpus: Corpus) -> dict[str, Annotation]:
-    """Sentences are numbered from 1, as ``parse`` numbers its lines."""
+    """Returns the sentences by number, from 1, as ``parse`` numbers its lines."""
     utterances = {}
     for number, sentence in enumerate(corpus.sentences, start=1):
         parts = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from importlib.metadata import version
 from operator import call
 from pathlib import Path
@@ -22,6 +22,7 @@ from semdec.decode.text.typed import path_finder
 from semdec.errors import InputError, Place, UsageError
 from semdec.evaluate.references import Annotation, read_annotations
 from semdec.files.digests import digest
+from semdec.files.text.text_files import visible_files
 from semdec.inputs.finding import find_utterances
 from semdec.inputs.utterances import Utterance
 from semdec.languages.language import Language
@@ -29,6 +30,7 @@ from semdec.options import SearchOptions
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
 from semdec.research.compare import pipeline
+from semdec.research.compare.decoder_passes import DecoderPass, run_decoder
 from semdec.research.compare.first_passes import FirstPass, Lists, decode
 from semdec.research.compare.journal import Journal
 from semdec.research.compare.outside import Respeller, outside_lists
@@ -38,6 +40,7 @@ from semdec.research.compare.second_stages import SecondStages
 from semdec.research.compare.summary import differences, summarise
 from semdec.research.compare.systems import (
     DEFAULT_BUILD,
+    DEFAULT_PIPELINE,
     ONE_STAGE,
     PLAIN_WHISPER,
     WHISPER_SEARCH,
@@ -45,7 +48,6 @@ from semdec.research.compare.systems import (
     System,
     systems_named,
 )
-from semdec.research.compare.whisper_passes import WhisperPass, decode_with_whisper
 from semdec.storage.model_file import read_model, write_model
 from semdec.storage.parts import ModelParts
 
@@ -73,6 +75,7 @@ class Comparison:
     dev_labels: Path | None = None
     transcripts: Mapping[str, Path] = field(default_factory=dict)
     am: Path | None = None
+    blank: str | None = None
     lexicon: Path | None = None
     whisper: str | None = None
     nbest: int = 20
@@ -92,8 +95,7 @@ class Comparison:
                 "those systems need a --whisper that is on this machine: `semdec build` fetches it"
             )
         workers = Workers(self.jobs, self.scheduler)
-        # Switch rejection off: each system would reject by a different rule, and the systems in the
-        # papers do not reject at all.
+        # Rejection is off: each system would reject by a different rule, and the papers' do not.
         options = SearchOptions(
             sensitivity=1, nbest=max(self.nbest, 1), lattice_beam=self.lattice_beam
         )
@@ -113,39 +115,42 @@ class Comparison:
         # Only `build` downloads, so the encoder is used only if that has fetched it.
         encoder = None if default_is_at_hand() else "none"
         default_build = ONE_STAGE[DEFAULT_BUILD] | {"sentence_encoder": encoder}
-        if whisper_passes:
-            settings = {"whisper": whisper} | default_build
+        settings = ({"whisper": whisper} if has_whisper else {}) | default_build
+
+        def decoded(options: SearchOptions) -> tuple[Lists, dict[str, str]]:
             self._build([settings], Workers(), bar)
+            decoder = DecoderPass(*self._built(settings), options, journal)
+            steps = run_decoder(utterances, decoder, journal, workers)
+            *_, (found, transcripts) = bar(steps, len(utterances), "recording")
+            return found, transcripts
+
+        if DEFAULT_PIPELINE in {s.first_pass for s in systems} - lists.keys():
+            lists[DEFAULT_PIPELINE], _ = decoded(SearchOptions())
+        if whisper_passes:
             # On a large corpus, a list takes this search many times as long as its best sentence.
             needs_list = any(s.first_pass == WHISPER_SEARCH and s.chooser for s in systems)
-            own_options = options if needs_list else replace(options, nbest=1)
-            own = WhisperPass(*self._built(settings), own_options, journal)
-            heard = decode_with_whisper(utterances, own, journal, workers)
-            *_, (searched, transcripts) = bar(heard, len(utterances), "recording")
+            searched, transcripts = decoded(options if needs_list else replace(options, nbest=1))
             lists.setdefault(WHISPER_SEARCH, searched)
             if PLAIN_WHISPER in whisper_passes:
-                speller, spoken = (
-                    Respeller(stages.task_ngram, options.nbest),
-                    self.language.spoken_words,
-                )
+                speller = Respeller(stages.task_ngram, options.nbest)
+                spoken = self.language.spoken_words
                 lists[PLAIN_WHISPER] = Lists(
                     {id: speller.candidates(spoken(text)) for id, text in transcripts.items()}
                 )
         names = dict.fromkeys(s.first_pass for s in systems if s.first_pass not in lists)
         known = ONE_STAGE | WORDS_ONLY | {DEFAULT_BUILD: default_build}
-        networks = {name: known[name] for name in names}
-        self._build(list(networks.values()), workers, bar)
+        self._build([known[name] for name in names], workers, bar)
         passes = {
-            name: FirstPass(*self._built(own), options, name == DEFAULT_BUILD)
-            for name, own in networks.items()
+            name: FirstPass(*self._built(known[name]), options, name == DEFAULT_BUILD)
+            for name in names
         }
         if passes:
-            model = acoustic_model_for(self.language, self.am)
+            model = acoustic_model_for(self.language, self.am, self.blank)
             steps = decode(utterances, passes, model, journal, workers)
             for found in bar(steps, len(utterances), "recording"):
                 lists |= found
 
-        shared = digest(version("semdec"), self.corpus, split)
+        shared = digest(self._sources_digest, split)
         keys = {s: digest(shared, s, lists[s.first_pass].candidates) for s in systems}
         if new := [system for system in systems if not journal.get(keys[system])]:
             with workers.sharing(partial(_run_system, lists, split, stages)) as pool:
@@ -175,17 +180,22 @@ class Comparison:
                     write_model(self._model_file(settings), required(parts, self.corpus))
 
     def _parts(self, settings: Settings) -> ModelParts:
-        options = BuildOptions(am=self.am, lexicon=self.lexicon, **_AS_IN_THE_PAPERS | settings)
+        speech: Settings = {"am": self.am, "blank": self.blank, "lexicon": self.lexicon}
+        options = BuildOptions(**speech | _AS_IN_THE_PAPERS | settings)
         return build_parts([self.corpus], self.language, options, lambda step: None, path_finder)
 
     def _built(self, settings: Settings) -> tuple[ModelParts, str]:
-        """The model, and its digest."""
+        """Returns the model, and its digest."""
         file = self._model_file(settings)
         return read_model(file), file.stem
 
     def _model_file(self, settings: Settings) -> Path:
-        key = digest(version("semdec"), self.corpus, self.am, self.lexicon, settings)
-        return self.output / "work" / f"{key}.semdec"
+        return self.output / "work" / f"{digest(self._sources_digest, settings)}.semdec"
+
+    @cached_property
+    def _sources_digest(self) -> str:
+        sources = map(_content_digest, (self.corpus, self.am, self.lexicon))
+        return digest(version("semdec"), *sources, self.blank)
 
     def _recordings(self) -> tuple[list[Utterance], Split]:
         utterances, test = _labelled(self.audio, self.labels, self.language)
@@ -207,6 +217,13 @@ class Comparison:
         return utterances, Split({id: test.pop(id) for id in aside}, test)
 
 
+def _content_digest(path: Path | None) -> str:
+    """Hashes a file or a folder tree. Any other path, such as a Hugging Face name, is its text."""
+    if path and path.is_dir():
+        return digest(*filter(Path.is_file, visible_files(path)))
+    return digest(path if path and path.exists() else str(path))
+
+
 def _run_system(
     lists: Mapping[str, Lists], split: Split, stages: SecondStages, system: System
 ) -> dict[str, Any]:
@@ -226,5 +243,7 @@ def _labelled(
     if left_out := len(utterances) - len(known):
         log.warning("%d recordings have no label or share an id, and are left out", left_out)
     if all(references[id].intent is None and references[id].slots is None for id in known):
-        raise InputError(Place(labels), "the labels give no intents or slots")
+        if not any(references[id].words for id in known):
+            raise InputError(Place(labels), "the labels give no words, intents or slots")
+        log.warning("%s gives no intents or slots, so only words are measured", labels)
     return list(known.values()), {id: references[id] for id in known}

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from semdec.acceptance.decision import decide
+from semdec.acceptance.evidence import Clause, Evidence
 from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.am_interface.loading import restore_scorer
 from semdec.decode.decoder import Decoder
@@ -19,16 +21,16 @@ from semdec.decode.search.engines import start_search
 from semdec.decode.search.speech_arcs import speech_arcs
 from semdec.decode.search.viterbi import Scores
 from semdec.decode.speakers import with_speaker_moments
-from semdec.decode.text.labelled import labelled_result
 from semdec.files.digests import digest
 from semdec.inputs.utterances import Utterance
+from semdec.nlu.semantic_frames import WordGroup
 from semdec.options import SearchOptions
 from semdec.parallel.pool import required
 from semdec.parallel.workers import Workers
 from semdec.research.compare.journal import Journal
-from semdec.results import Seconds
+from semdec.results import Result, Seconds
 from semdec.storage.parts import ModelParts
-from semdec.symbols import GARBAGE, words_of
+from semdec.symbols import GARBAGE, Symbol, words_of
 
 
 class Candidate(NamedTuple):
@@ -51,18 +53,24 @@ class Lists:
     listing: Seconds = 0.0
 
 
+def path_result(path: Sequence[Symbol], parts: ModelParts) -> Result:
+    """Returns the frame of a path's own labels, as `best_path` does: not rescored or refused."""
+    frame = parts.interpreter.frame(path, [WordGroup((word,)) for word in words_of(path)])
+    evidence = Evidence((Clause(frame),), True)
+    return decide("", [evidence], parts.acceptance, SearchOptions(best_path=True))
+
+
 class FirstPass:
-    def __init__(
-        self, parts: ModelParts, key: str, options: SearchOptions, uses_examples: bool
-    ) -> None:
-        """Unless it `uses_examples`, a frame comes from the path's own labels."""
+    """A Viterbi search of one network. Unless it `rescores`, a frame is its path's own."""
+
+    def __init__(self, parts: ModelParts, key: str, options: SearchOptions, rescores: bool) -> None:
         assert parts.speech
-        self._uses_examples = uses_examples
+        self._rescores, options = rescores, replace(options, best_path=not rescores)
         self.speech, self.key = parts.speech, digest(key, options)
         self._arcs, self._options = speech_arcs(parts.speech, options), options
         self._decoder = Decoder(parts)
         self._gives_frames = parts.description["kind"] != "words"
-        self._made_from = parts, key, options, uses_examples
+        self._made_from = parts, key, options, rescores
 
     def __reduce__(self) -> tuple[object, ...]:
         return FirstPass, self._made_from
@@ -73,15 +81,14 @@ class FirstPass:
         trellis.advance(scores)
         searched = time.thread_time()
         candidates, count = [], self._options.nbest
-        for found in n_best(
-            trellis.lattice(self.speech.symbols, sentences=count), count
-        ).hypotheses:
+        lattice = trellis.lattice(self.speech.symbols, sentences=count)
+        for found in n_best(lattice, count).hypotheses:
             path = [symbol for n in found.olabels if (symbol := self.speech.symbols[n]) != GARBAGE]
             words, frame = words_of(path), None
-            if self._uses_examples and words and found.is_final:
+            if self._rescores and words and found.is_final:
                 frame = self._decoder.parse("", " ".join(words), self._options).to_dict()
             elif self._gives_frames and words and found.is_final:
-                frame = labelled_result("", path, self._decoder.parts).to_dict()
+                frame = path_result(path, self._decoder.parts).to_dict()
             sound = found.cost - found.graph_cost
             candidates.append(Candidate(" ".join(words), found.graph_cost, sound, frame))
         times = {"search": searched - started, "listing": time.thread_time() - searched}
@@ -122,8 +129,8 @@ class _Listening:
             scores = np.vstack([np.empty((0, len(self._pdfs)), np.float32), *blocks])
             scoring = time.thread_time() - started
             for first in new:
-                own = first.listed(scores[:, np.searchsorted(self._pdfs, first.speech.pdfs)])
-                found[digest(first.key, sound)] = own | {"search": own["search"] + scoring}
+                listed = first.listed(scores[:, np.searchsorted(self._pdfs, first.speech.pdfs)])
+                found[digest(first.key, sound)] = listed | {"search": listed["search"] + scoring}
         return _Heard(sound, len(features.frames) * features.frame_shift, found)
 
 
@@ -134,7 +141,7 @@ def decode(
     journal: Journal,
     workers: Workers,
 ) -> Iterator[dict[str, Lists]]:
-    """Each pass's lists as they stand, after each utterance."""
+    """Yields each pass's lists so far, after each utterance."""
     lists = {name: Lists() for name in passes}
     with workers.sharing(_Listening(list(passes.values()), model, journal.keys())) as pool:
         outcomes = pool.map(_Listening.hear, with_speaker_moments(utterances, pool))
@@ -143,11 +150,9 @@ def decode(
             for key, found in heard.found.items():
                 journal.put(key, found)
             for name, first in passes.items():
-                found, own = journal.get(digest(first.key, heard.sound)), lists[name]
-                own.candidates[utterance.id] = [
-                    Candidate(*fields) for fields in found["candidates"]
-                ]
-                own.audio += heard.length
-                own.search += found["search"]
-                own.listing += found["listing"]
+                found, totals = journal.get(digest(first.key, heard.sound)), lists[name]
+                totals.candidates[utterance.id] = [Candidate(*row) for row in found["candidates"]]
+                totals.audio += heard.length
+                totals.search += found["search"]
+                totals.listing += found["listing"]
             yield lists

@@ -1,4 +1,4 @@
-"""Analysers and rescoring models, trained when first wanted, and asked once for each sentence."""
+"""Analysers and rescoring models, each trained on first use, with its answers cached."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from semdec.data_prep.corpus import Corpus
 from semdec.decode.decoder import Decoder
-from semdec.decode.text.labelled import labelled_result
 from semdec.decode.text.search import ungrouped
 from semdec.lm.ngram.word_ngram import Ngram, train_ngram
 from semdec.options import SearchOptions
+from semdec.research.compare.first_passes import path_result
 from semdec.research.compare.systems import SSLM_ON_TEXT
 from semdec.research.rescoring.registry import Trainer
 from semdec.results import Result, Seconds
@@ -41,7 +41,7 @@ class SecondStages:
         self.understand, self.rescore = cache(self._understand), cache(self._rescore)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Each worker trains what it needs."""
+        """Leaves the trained models out of a pickle: each worker trains those that it needs."""
         return SecondStages, (self._corpus, self._sslm_parts)
 
     @cached_property
@@ -56,7 +56,7 @@ class SecondStages:
         return sum(times) / max(len(times), 1)
 
     def perplexity(self, name: str, sentences: Iterable[tuple[str, ...]]) -> float | None:
-        """Over the sentences with no unknown word, since each model scores those differently."""
+        """Returns a rescoring model's perplexity on the sentences that have no unknown word."""
         known = [words for words in sentences if self._vocabulary.issuperset(words)]
         if not (known and self._rescorer(name).has_perplexity):
             return None
@@ -78,9 +78,7 @@ class SecondStages:
             path: list[Symbol] = [Mark(Action.INTENT, intent), *labelled] if intent else [*labelled]
         else:
             path, score = self._sslm_path(words)
-        result = (
-            labelled_result("", path, decoder.parts) if words and path else Result("", "no_match")
-        )
+        result = path_result(path, decoder.parts) if words and path else Result("", "no_match")
         if analyser and self._corpus.declarations:
             result = self._with_typed_values(result, words)
         self._times[name].append(time.thread_time() - started)
@@ -91,7 +89,7 @@ class SecondStages:
         return path, -cost
 
     def _with_typed_values(self, result: Result, words: tuple[str, ...]) -> Result:
-        """A tagger finds "five minutes", but only the network's grammars make that a duration."""
+        """Returns the result with values from G's grammars: a tagger finds only their words."""
         typed = self._sslm.parse("", " ".join(words), SearchOptions(sensitivity=1)).slots
         values = {(slot.name, slot.text): slot.value for slot in typed}
         slots = (replace(s, value=values.get((s.name, s.text), s.value)) for s in result.slots)
@@ -99,7 +97,7 @@ class SecondStages:
 
     @cached_property
     def _sslm(self) -> Decoder:
-        """Every analyser's labels go through this too, for the same synonyms and required slots."""
+        """The SSLM's decoder. It reads every analyser's labels, so all have the same synonyms."""
         assert self._sslm_parts
         return Decoder(self._sslm_parts)
 

@@ -45,7 +45,7 @@ def summarise(system: System, outcome: Outcome, baseline: Outcome) -> dict[str, 
             for measure in _WITH_INTERVALS
             if shares[measure] is not None
         },
-        "frame_p_value": mcnemar(*both("frame_accuracy")),
+        "frame_p_value": mcnemar(*both("frame_accuracy")) if sums["frame_accuracy"][1] else None,
         "word_p_value": None
         if shares["word_error_rate"] is None
         else matched_pairs(*both("word_error_rate")),
@@ -55,14 +55,14 @@ def summarise(system: System, outcome: Outcome, baseline: Outcome) -> dict[str, 
 def differences(
     references: Mapping[str, Annotation], outcomes: list[Outcome]
 ) -> list[dict[str, Any]]:
-    """The utterances on which the systems' frames are not all the same."""
+    """Returns the utterances on which the systems' frames are not all the same."""
     found = []
     for n, (id, reference) in enumerate(references.items()):
         answers = [
             {
                 "text": outcome["frames"][n]["text"],
                 "frame": _described(outcome["frames"][n]),
-                "is_right": bool(outcome["fractions"][n]["frame_accuracy"][0]),
+                "is_right": _is_right(outcome["fractions"][n]),
             }
             for outcome in outcomes
         ]
@@ -75,6 +75,12 @@ def differences(
             text = " ".join(reference.words or ())
             found.append({"id": id, "text": text, "frame": frame, "answers": answers})
     return found
+
+
+def _is_right(fractions: Mapping[str, tuple[int, int]]) -> bool:
+    """Returns whether the frame is right or, if the reference has none, whether the words are."""
+    right, total = fractions["frame_accuracy"]
+    return bool(right) if total else not fractions["word_error_rate"][0]
 
 
 def _described(frame: Mapping[str, Any]) -> str:

@@ -10,7 +10,9 @@ from semdec.research.analysers.registry import ANALYSERS
 from semdec.research.rescoring.names import NAMES, simple_names
 
 DEFAULT_BUILD = "sslm-full"
-"""The SSLM with its sentence encoder and any tagger, as ``semdec decode --fast`` uses it."""
+"""The SSLM's words, rescored with the sentence encoder and any tagger. Rejection is off."""
+DEFAULT_PIPELINE = "pipeline"
+"""``semdec build`` and ``semdec decode`` with their defaults, rejection included."""
 
 # The build options of each first pass.
 ONE_STAGE: dict[str, dict[str, Any]] = {
@@ -27,14 +29,14 @@ WORDS_ONLY: dict[str, dict[str, Any]] = {
     "asr-cc": {"kind": "words", "order": 3, "classes": "all"},
 }
 WHISPER_SEARCH = "sslm-whisper"
-"""One stage: the SSLM, searched as ``semdec decode`` does."""
+"""`DEFAULT_BUILD` with the Whisper search too. Rejection is off."""
 PLAIN_WHISPER = "whisper"
 """A first stage: Whisper's open transcript."""
 ANALYSER_CHOOSES = "nbest"
 SSLM_ON_TEXT = "sslm"
 
 _DEFAULT = (
-    *("sslm", DEFAULT_BUILD, "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
+    *("sslm", DEFAULT_BUILD, DEFAULT_PIPELINE, "annotated", "asr/hmm", "asr-cc/sslm", "asr-cc/crf"),
     *("asr-cc/nbest/sslm", "asr-cc/melm2+class-trigram/crf"),
 )
 _COMBINED = ("melm2+class-trigram", "melm3*class-trigram", "tmlm*trigram")
@@ -59,7 +61,9 @@ class System(NamedTuple):
 
     @property
     def stages(self) -> int:
-        return 2 if self.chooser or self.analyser else 1
+        """1 only if the frames are those of the search's own paths and labels."""
+        is_rescored = self.first_pass in (DEFAULT_BUILD, WHISPER_SEARCH, DEFAULT_PIPELINE)
+        return 2 if self.chooser or self.analyser or is_rescored else 1
 
     @property
     def rescorer(self) -> str | None:
@@ -69,20 +73,20 @@ class System(NamedTuple):
 def systems_named(
     names: Collection[str], transcripts: Collection[str], has_whisper: bool = False
 ) -> list[System]:
-    """``default`` and ``papers`` stand for groups, which include any outside transcripts.
+    """Returns the systems. ``default`` and ``papers`` are groups, which take in any transcripts.
 
-    Transcripts may take the name of one of Whisper's passes, and then stand in its place.
+    Transcripts may have the name of a pass that uses Whisper, and then stand in its place.
     """
     for name in transcripts:
         if name in ONE_STAGE | WORDS_ONLY or not name or {"/", ","} & set(name):
             raise UsageError(f"{name!r} cannot be the name of transcripts")
     outside = [f"{name}/{analyser}" for name in transcripts for analyser in ("sslm", "crf")]
     if has_whisper:
-        outside += [
-            f"{PLAIN_WHISPER}/sslm",
-            *[WHISPER_SEARCH] * (WHISPER_SEARCH not in transcripts),
-        ]
-    groups = {"default": [*_DEFAULT, *outside], "papers": [*_PAPERS, *outside]}
+        outside += [f"{PLAIN_WHISPER}/sslm"] + [WHISPER_SEARCH] * (
+            WHISPER_SEARCH not in transcripts
+        )
+    usual = [name for name in _DEFAULT if name not in transcripts]
+    groups = {"default": [*usual, *outside], "papers": [*_PAPERS, *outside]}
     wanted = dict.fromkeys(one for name in names or ["default"] for one in groups.get(name, [name]))
     return [_system(name, transcripts) for name in wanted]
 
@@ -93,16 +97,15 @@ def _system(name: str, transcripts: Collection[str]) -> System:
             raise UsageError(f"in {name!r}, expected {kind} ({', '.join(known)}), not {part!r}")
 
     first, *rest = name.split("/")
-    require(
-        first,
-        "a first pass",
-        [*ONE_STAGE, *WORDS_ONLY, WHISPER_SEARCH, PLAIN_WHISPER, *transcripts],
-    )
+    with_frames = [*ONE_STAGE, WHISPER_SEARCH, DEFAULT_PIPELINE]
+    require(first, "a first pass", [*with_frames, *WORDS_ONLY, PLAIN_WHISPER, *transcripts])
     analyser = None
-    if first in transcripts or first not in (*ONE_STAGE, WHISPER_SEARCH):
+    if first in transcripts or first not in with_frames:
         analyser = rest.pop() if rest else ""
         require(analyser, "an analyser at the end", [SSLM_ON_TEXT, *ANALYSERS])
     chooser = "/".join(rest) or None
+    if chooser and first == DEFAULT_PIPELINE and not analyser:
+        raise UsageError(f"in {name!r}, {first} gives no list to choose from")
     if chooser and not (analyser and chooser == ANALYSER_CHOOSES):
-        simple_names(chooser)  # raises if it is no rescoring model's
+        simple_names(chooser)  # raises unless it names a rescoring model
     return System(name, first, chooser, analyser)

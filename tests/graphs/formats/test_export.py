@@ -19,6 +19,7 @@ from semdec.audio.reading import read_audio
 from semdec.graphs.network import START, NetworkBuilder
 from semdec.graphs.symbol_names import named_symbols, symbol_name
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 from semdec.symbols import Action, LabelledWord, Mark, Role
 
 GRAMMAR = """public <dim> = dim the (lounge {room:Living Room} | hall {room}) lights to <semdec.percentage> {level};
@@ -70,7 +71,7 @@ def test_arpa_takes_listed_values_whole(home, tmp_path):
 
 def test_kaldis_decoder_finds_our_words_and_labels_in_hclg(model, examples, tmp_path, meaning):
     model.export("kaldi", tmp_path)
-    _, _, scorer, pdfs, *_ = model._parts.speech
+    _, _, scorer, pdfs, *_ = decoder_of(model).parts.speech
     frames = scorer.features(read_audio(examples / "dim.wav", 16000)).frames
     scores = np.zeros((len(frames), pdfs.max() + 1), np.float32)
     scores[:, pdfs] = 0.1 * np.vstack(list(scorer.scores(frames)))
@@ -95,7 +96,11 @@ def test_the_lang_folder_determinises_and_turns_phones_into_the_frame(model, tmp
     )
     phones = [
         "SIL",
-        *(phone for word in text.split() for phone in model._parts.lexicon.words[word][0]),
+        *(
+            phone
+            for word in text.split()
+            for phone in decoder_of(model).parts.lexicon.words[word][0]
+        ),
     ]
     spoken = pynini.accep("".join(f"[{ids[phone]}]" for phone in phones))
     found = filter(None, pynini.shortestpath(spoken @ L @ G).paths().olabels())
@@ -157,7 +162,7 @@ def test_a_model_that_would_not_load_is_not_written(text_model, write):
     builder = NetworkBuilder()
     builder.set_final(START)
     builder.add_arc(START, START, 1.0, Mark(Action.OPEN))
-    damaged = semdec.Model(replace(text_model(GRAMMAR)._parts, network=builder.finish()))
+    damaged = semdec.Model(replace(decoder_of(text_model(GRAMMAR)).parts, network=builder.finish()))
     with pytest.raises(semdec.SemdecError, match=r"m: the model is not written.*form a cycle"):
         damaged.save(path := write("m", "earlier"))
     assert path.read_text() == "earlier"

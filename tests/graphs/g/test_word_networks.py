@@ -12,6 +12,7 @@ from semdec.graphs.network import START
 from semdec.languages.english.language import English
 from semdec.lm.ngram.class_ngram import train_class_ngram
 from semdec.lm.ngram.word_ngram import train_ngram
+from semdec.model import decoder_of
 from semdec.symbols import LabelledWord
 
 BASELINES = [(2, "none"), (2, "all"), (3, "none"), (3, "all")]
@@ -31,7 +32,7 @@ nlu:
 
 def words_network(source, order, classes, **options):
     options |= {"order": order, "classes": classes}
-    return semdec.build(source, kind="words", text_only=True, **options)._parts.network
+    return decoder_of(semdec.build(source, kind="words", text_only=True, **options)).parts.network
 
 
 def backoff_cost(network, words):
@@ -87,7 +88,7 @@ def test_a_class_network_costs_what_its_likeliest_division_does(examples, order)
 @pytest.mark.parametrize(("order", "classes"), [*BASELINES, (3, "lookups")])
 def test_it_has_the_words_of_one_stage_and_no_meanings(write, order, classes):
     network = words_network(path := write("nlu.yml", TYPED), order, classes)
-    one_stage = semdec.build(path, kind="annotated", text_only=True)._parts.network
+    one_stage = decoder_of(semdec.build(path, kind="annotated", text_only=True)).parts.network
     assert network.vocabulary >= one_stage.vocabulary | {"ninety", "extra"}
     assert all(
         symbol == LabelledWord(symbol.word) and "[" not in symbol.word for symbol in network.symbols

@@ -134,12 +134,12 @@ def test_the_page_in_a_browser(comparison, tmp_path):
 
 
 def test_whisper_searches_the_sslm_and_is_a_plain_first_stage(comparison, tmp_path):
-    own = replace(comparison, output=tmp_path, transcripts={})
-    results = replace(own, systems=["sslm-whisper", "whisper/sslm"]).run()
+    fresh = replace(comparison, output=tmp_path, transcripts={})
+    results = replace(fresh, systems=["sslm-whisper", "whisper/sslm"]).run()
     rows = [(row["name"], row["stages"], row["frame_accuracy"]) for row in results["systems"]]
-    assert rows == [("sslm-whisper", 1, 1.0), ("whisper/sslm", 2, 1.0)]
+    assert rows == [("sslm-whisper", 2, 1.0), ("whisper/sslm", 2, 1.0)]
     with pytest.raises(semdec.SemdecError, match="those systems need a --whisper"):
-        replace(own, systems=["whisper/crf"], whisper="none").run()
+        replace(fresh, systems=["whisper/crf"], whisper="none").run()
 
 
 @pytest.mark.parametrize(
@@ -149,11 +149,36 @@ def test_whisper_searches_the_sslm_and_is_a_plain_first_stage(comparison, tmp_pa
         ("asr", "an analyser at the end"),
         ("asr/melm9/crf", "no rescoring model"),
         ("sslm/nbest", "no rescoring model"),
+        ("pipeline/melm2", "no list to choose from"),
     ],
 )
 def test_a_wrong_name_lists_the_right_ones(name, cause):
     with pytest.raises(semdec.SemdecError, match=cause):
         systems_named([name], [])
+
+
+def test_one_stage_keeps_the_frame_that_the_pipeline_refuses(comparison, tmp_path, speak, write):
+    sound, frame = speak("get me a large").read_bytes(), {"slots": {"size": "large"}}
+    for id in "ab":
+        write(f"audio/{id}.wav", sound)
+    labels = write("labels.json", json.dumps(dict.fromkeys("ab", frame | {"intent": "order"})))
+    corpus = write("corpus.yml", f"{CORPUS}required_slots:\n  order: [drink]\n")
+    paths = {"corpus": corpus, "audio": tmp_path / "audio", "labels": labels, "output": tmp_path}
+    results = replace(comparison, **paths, systems=["sslm", "pipeline"], whisper="none").run()
+    rows = [(row["name"], row["stages"], row["frame_accuracy"]) for row in results["systems"]]
+    assert rows == [("sslm", 1, 1), ("pipeline", 2, 0)]
+
+
+def test_a_kaldi_experiment_folder_and_its_text(data, write, tmp_path):
+    kaldi = data / "interop" / "kaldi-digits-lda"
+    digits = (kaldi / "data/test/text").read_text().lower().split("\n")[0].split()[1:]
+    corpus = write("digits.txt", "".join(f"{d}-(v:area) {d}-(v:line)\n" for d in digits))
+    flags = ["--am", kaldi / "exp/tri2b", "--labels", kaldi / "data/test/text", "-o", tmp_path]
+    flags += ["--systems", "annotated", "--nbest", "1"]
+    assert main(["compare", *map(str, [corpus, kaldi / "mfcc/raw_mfcc_test.1.ark", *flags])]) == 0
+    (row,) = json.loads((tmp_path / "results.json").read_text())["systems"]
+    assert (row["frame_accuracy"], row["frame_p_value"]) == (None, None)
+    assert row["word_error_rate"] < 0.6
 
 
 def test_tuning_trusts_a_second_stage_only_if_it_helps():

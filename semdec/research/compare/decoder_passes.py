@@ -1,4 +1,4 @@
-"""Whisper's two parts in a comparison: searching the SSLM, and writing a plain transcript."""
+"""The passes that run semdec's whole decoder, and Whisper's transcripts as a by-product."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ from semdec.research.compare.journal import Journal
 from semdec.storage.parts import ModelParts
 
 
-class WhisperPass:
-    """All that a worker needs."""
+class DecoderPass:
+    """A model with its options, as sent to each worker. Without `nbest`, it lists its result."""
 
     def __init__(
         self, parts: ModelParts, key: str, options: SearchOptions, journal: Journal
@@ -40,42 +40,47 @@ class WhisperPass:
         return self._parts.speech.scorer
 
     def hear(self, utterance: Utterance) -> tuple[str, dict[str, Any] | None]:
-        """The journal's key, and what to put there unless it is there already."""
-        started = time.thread_time()
-        features, audio = recording = read_recording(utterance, self.scorer, wants_audio=True)
-        if audio is None or features is None:
+        """Returns the journal's key, and its value unless the journal has that already."""
+        started, has_whisper = time.thread_time(), self._parts.whisper is not None
+        features, audio = recording = read_recording(utterance, self.scorer, has_whisper)
+        # Only Whisper's own systems ask for a list. The default pipeline can do without Whisper.
+        if features is None or (audio is None and self._options.nbest):
             raise InputError(utterance.place, "Whisper needs audio, and these are features")
-        if (key := digest(self._key, self._options, audio.samples.tobytes())) in self._known:
+        signal = audio.samples if audio else features.frames
+        if (key := digest(self._key, self._options, signal.tobytes())) in self._known:
             return key, None
-        result = self._decoder.decode("", recording, self._options)
-        scale = self.scorer.acoustic_scale
+        result, scale = (
+            self._decoder.decode("", recording, self._options),
+            self.scorer.acoustic_scale,
+        )
+        candidates = [
+            Candidate(a.result.text, a.graph_cost, -scale * a.acoustic_score, a.result.to_dict())
+            for a in result.nbest or ()
+        ]
+        if not self._options.nbest:
+            candidates = [Candidate(result.text, frame=result.to_dict())]
         return key, {
             "transcript": result.transcript or "",
-            "candidates": [
-                Candidate(
-                    a.result.text, a.graph_cost, -scale * a.acoustic_score, a.result.to_dict()
-                )
-                for a in result.nbest or ()
-            ],
+            "candidates": candidates,
             "audio": len(features.frames) * features.frame_shift,
             "search": time.thread_time() - started,
         }
 
 
-def decode_with_whisper(
-    utterances: Sequence[Utterance], whisper: WhisperPass, journal: Journal, workers: Workers
+def run_decoder(
+    utterances: Sequence[Utterance], decoder: DecoderPass, journal: Journal, workers: Workers
 ) -> Iterator[tuple[Lists, dict[str, str]]]:
-    """After each utterance, yield the lists and the transcripts so far."""
+    """Yields the lists and the transcripts so far, after each utterance."""
     lists, transcripts = Lists(), {}
-    with workers.sharing(whisper) as pool:
-        outcomes = pool.map(WhisperPass.hear, with_speaker_moments(utterances, pool))
+    with workers.sharing(decoder) as pool:
+        outcomes = pool.map(DecoderPass.hear, with_speaker_moments(utterances, pool))
         for utterance, outcome in zip(utterances, outcomes, strict=True):
             key, new = required(outcome, utterance.place)
             if new:
                 journal.put(key, new)
             found = journal.get(key)
             transcripts[utterance.id] = found["transcript"]
-            lists.candidates[utterance.id] = [Candidate(*own) for own in found["candidates"]]
+            lists.candidates[utterance.id] = [Candidate(*row) for row in found["candidates"]]
             lists.audio += found["audio"]
             lists.search += found["search"]
             yield lists, transcripts
