@@ -24,7 +24,7 @@ def with_lists(parts: ModelParts, lists: Mapping[str, Values]) -> ModelParts:
         values = read_list(slot, given, interpreter.language)
         network = with_list(network, slot, values)
         spoken = {" ".join(words): value for words, value in values.items()}
-        interpreter = replace(interpreter, values={**interpreter.values, slot: spoken})
+        interpreter = replace(interpreter, values={**interpreter.values, slot: {**spoken}})
         if wording := interpreter.wording:
             wording = replace(wording, slots={**wording.slots, slot: "closed"})
         if tagger := interpreter.tagger:
