@@ -46,7 +46,7 @@ class Transition(NamedTuple):
 
 
 class Hmm(NamedTuple):
-    """A transition from ENTRY to EXIT is left out of graphs: fillers are optional anyway."""
+    """A phone's HMM. Graphs omit a transition from ENTRY to EXIT: fillers are optional anyway."""
 
     pdfs: tuple[int, ...]
     """The pdf of each emitting state."""
@@ -60,7 +60,7 @@ class FeatureMatrix(NamedTuple):
 
     values: Frames
     kind: str = ""
-    """Such as ``MFCC_0_D``, if the file says."""
+    """HTK's parameter kind, such as ``MFCC_0_D``, if the file gives one."""
     frame_shift: Seconds | None = None
 
     def check_values(self, largest: float = LARGEST_NUMBER) -> None:
@@ -83,7 +83,7 @@ class Features:
     score_kind: ScoreKind = "gaussians"
 
     def time_of(self, frame: int) -> Seconds:
-        """In the original audio, to the millisecond."""
+        """Returns the frame's time in the original audio, to the millisecond."""
         return round(self.start + frame * self.frame_shift, 3)
 
 
@@ -102,7 +102,7 @@ class LiveSteps(NamedTuple):
     analyse: Callable[[Samples], tuple[Frames, Frames]]
     """The static features and the energies of each whole frame. It may remember earlier ones."""
     expand: Callable[[Frames, CmnState], Frames]
-    """From static features to what is scored, frame for frame."""
+    """Turns static features into the frames that are scored, one for one."""
     context: tuple[int, int]
     """How many frames `expand` needs before and after one to get it right."""
     is_deaf_to_level: bool
@@ -112,7 +112,7 @@ class LiveSteps(NamedTuple):
     """The fewest frames worth expanding at once."""
     score_kind: ScoreKind = "gaussians"
     drain: Callable[[], tuple[Frames, Frames]] | None = None
-    """If `analyse` stays behind its samples, this gives the rest when they have ended."""
+    """Returns the last frames at the end of the audio, if `analyse` lags behind its input."""
     suited_to: Callable[[Samples], LiveSteps] | None = None
     """If the front end depends on the audio (clean or noisy), chooses steps from its start."""
 
@@ -131,20 +131,20 @@ class Scorer(Protocol):
 
     @property
     def acoustic_scale(self) -> float:
-        """The usual one for this kind of score."""
+        """The default acoustic scale for this kind of score."""
 
     @property
     def gives_likelihoods(self) -> bool:
         """Whether scores are log-likelihoods of frames, unlike those of chain and CTC models."""
 
     def moments(self, signal: Signal) -> Moments | None:
-        """None unless the model normalises by speaker."""
+        """Returns the signal's CMVN statistics, or None unless the model normalises by speaker."""
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
-        """Raises SemdecError, with what was expected and found, if the signal does not fit."""
+        """Returns the frames to score. Raises SemdecError if the signal does not fit the model."""
 
     def live(self) -> LiveSteps:
-        """For one utterance of a stream. Raises SemdecError if the model cannot take audio."""
+        """Returns the front end for a streamed utterance. Raises SemdecError if it cannot."""
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
         """Log-likelihoods in blocks: a row for each frame, and a column for each pdf."""
@@ -170,7 +170,7 @@ class AcousticModel(ABC):
     """What building a graph needs, with all differences between toolkits hidden behind it."""
 
     phones: tuple[str, ...]
-    """As a lexicon writes them, with no marks of word position."""
+    """The phones as a lexicon writes them, with no marks of word position."""
     silence: str
     noises: tuple[str, ...] = ()
     """Phones for sounds that are not words. As context, they count as silence."""
@@ -194,7 +194,7 @@ class AcousticModel(ABC):
         return self.silence
 
     def phones_in_word(self, pronunciation: tuple[str, ...]) -> tuple[str, ...]:
-        """As `hmm` takes them, which may be with marks of word position."""
+        """Returns the phones as `hmm` takes them, which may be with marks of word position."""
         return pronunciation
 
     def spell(self, word: str) -> list[tuple[str, ...]] | None:

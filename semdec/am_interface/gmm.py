@@ -20,7 +20,7 @@ _LARGEST_COEFFICIENT = 1e30
 
 
 def log_density_coefficients(means: NDArray[Any], variances: NDArray[Any]) -> NDArray[np.float64]:
-    """A log density is linear in (x², x, 1), so one matrix product gives every Gaussian's."""
+    """Returns each Gaussian's log density as coefficients of (x², x, 1), for a matrix product."""
     precisions = 1 / variances.astype(np.float64)
     constant = np.log(precisions / (2 * np.pi)) - means**2 * precisions
     terms = [-precisions / 2, means * precisions, constant.sum(axis=-1, keepdims=True) / 2]
@@ -31,7 +31,7 @@ def log_density_coefficients(means: NDArray[Any], variances: NDArray[Any]) -> ND
 
 
 def _powers(frames: Frames) -> Frames:
-    """What the coefficients multiply."""
+    """Returns (x², x, 1) for each frame x."""
     return np.concatenate([frames**2, frames, np.ones_like(frames[..., :1])], axis=-1)
 
 

@@ -41,7 +41,7 @@ _RESTORERS: dict[str, Restorer] = {
 def acoustic_model_for(
     language: Language, path: FilePath | None, blank: str | None = None
 ) -> AcousticModel:
-    """The model at `path`, or of that name on Hugging Face. With none, the language's own."""
+    """Loads the model at `path` or of that name on Hugging Face, else the language's default."""
     if not path:
         return default_acoustic_model(language)
     read = partial(read_acoustic_model, language=language.code, blank=blank)
@@ -53,14 +53,14 @@ def acoustic_model_for(
 
 
 def _is_repository(name: str) -> bool:
-    """A mistyped folder must not become a download."""
+    """Whether to take `name` for a Hugging Face repository rather than a mistyped folder."""
     return bool(_REPOSITORY.fullmatch(name)) and not Path(name).parent.is_dir()
 
 
 def read_acoustic_model(
     path: Path, language: str = "en", blank: str | None = None
 ) -> AcousticModel:
-    """`language` and `blank` choose among a CTC model's tokens."""
+    """Reads any toolkit's model. `language` and `blank` choose among a CTC model's tokens."""
     if not path.exists():
         raise InputError(Place(path), "no such file or directory")
     ctc = partial(read_ctc_model, language=language, blank=blank)
@@ -76,5 +76,5 @@ def read_acoustic_model(
 
 
 def restore_scorer(kind: str, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Scorer:
-    """Raises ValueError, KeyError or TypeError if the parts are damaged."""
+    """Rebuilds a stored scorer. Raises ValueError, KeyError or TypeError if it is damaged."""
     return _RESTORERS[kind](settings, arrays)

@@ -69,7 +69,7 @@ class LiveFeatures:
         self._next = None
 
     def extend(self, samples: Samples, is_last: bool) -> Features | None:
-        """The frames that follow those given before, if any are ready."""
+        """Adds samples, and returns the next frames if any are ready."""
         self._samples = np.concatenate([self._samples, (samples - self._offset) * self._gain])
         self._append(*self._analysed(len(self._statics)))
         self._forget()
@@ -94,8 +94,8 @@ class LiveFeatures:
         self._next, lead = stop, min(before, first)
         frames = self._steps.expand(self._statics[first - lead :], self._cmn)
         start = self._origin + first * self._shift
-        own = frames[lead : lead + stop - first]
-        return Features(own, start, self._shift, self._steps.score_kind)
+        new_frames = frames[lead : lead + stop - first]
+        return Features(new_frames, start, self._shift, self._steps.score_kind)
 
     def _append(self, statics: Frames, energies: Frames) -> None:
         self._statics = np.concatenate([self._statics, statics])

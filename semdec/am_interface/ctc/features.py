@@ -14,7 +14,7 @@ _RATE, _WINDOW, _HOP, _FFT_SIZE = 16_000, 400, 160, 512
 
 
 def nemo_features(samples: Samples, bands: int) -> Frames:
-    """[band, frame], each band with zero mean and unit variance."""
+    """Returns log-mel features as [band, frame], each band with zero mean and unit variance."""
     emphasised = np.append(samples[:1], samples[1:] - 0.97 * samples[:-1])
     frames = sliding_window_view(np.pad(emphasised, _WINDOW // 2), _WINDOW)[::_HOP]
     power = (
@@ -25,7 +25,7 @@ def nemo_features(samples: Samples, bands: int) -> Frames:
 
 
 def icefall_features(samples: Samples, bands: int) -> Frames:
-    """[frame, band]: Kaldi's filter bank, as lhotse sets it."""
+    """Returns Kaldi's filter-bank features as [frame, band], with lhotse's settings."""
     with needing_extra("kaldi", "an icefall network"):
         import kaldi_native_fbank
     options = kaldi_native_fbank.FbankOptions()

@@ -85,7 +85,7 @@ class CtcModel(AcousticModel):
         return self._speller.spell(word) if self._speller.can_spell else None
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
-        """Blanks after a word belong to the silence, so that the word ends with its last token."""
+        """Returns a token's HMM. A word's last token has no blanks: they belong to the silence."""
         alike = next((group for group in _ALIKE if phone in group), (phone,))
         names = (phone,) if self._speller.can_spell else alike
         tokens = [self._columns[name] for name in names if name in self._columns]
@@ -112,7 +112,7 @@ class CtcModel(AcousticModel):
 
 
 def read_ctc_model(path: Path, language: str = "en", blank: str | None = None) -> CtcModel | None:
-    """A folder, or the ``.onnx`` file or list of tokens in it."""
+    """Reads a model from its folder, ``.onnx`` file or token list. None if `path` is not one."""
     is_onnx = path.suffix.lower() == ".onnx"
     folder = path if path.is_dir() else path.parent
     lists = [folder / name for name in _TOKEN_FILES if (folder / name).is_file()]
@@ -125,14 +125,14 @@ def read_ctc_model(path: Path, language: str = "en", blank: str | None = None) -
         )
     if len(networks) > 1:
         raise InputError(Place(folder), f"name one of {', '.join(file.name for file in networks)}")
-    networks = networks or [own for own in [folder / "model.safetensors"] if own.is_file()]
+    networks = networks or [file for file in [folder / "model.safetensors"] if file.is_file()]
     return CtcModel(
         path if path in lists else lists[0], next(iter(networks), None), language, blank
     )
 
 
 def _network_bytes(file: Path) -> bytes:
-    """As one ONNX model, with all its weights."""
+    """Returns the network as one serialised ONNX model, with all its weights."""
     if file.suffix == ".safetensors":
         from semdec.am_interface.ctc.wav2vec2 import converted_wav2vec2  # late: it loads onnx
 
@@ -150,9 +150,9 @@ def _network_bytes(file: Path) -> bytes:
 def _settings(
     folder: Path, token_count: int, onnx_file: Path | None, onnx: bytes
 ) -> tuple[CtcSettings, int | None]:
-    """From Hugging Face's settings, if they are there, and from a trial of the network.
+    """Returns the settings, from Hugging Face's config, if any, and a trial run of the network.
 
-    Also gives the token that it nearly always writes in silence, if there is one.
+    Also returns the token that the network nearly always emits in silence, if there is one.
     """
     place = Place(file := folder / "preprocessor_config.json")
     config: dict[str, Any] = (

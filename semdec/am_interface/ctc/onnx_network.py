@@ -35,10 +35,8 @@ class OnnxNetwork:
             raise SemdecError(f"not an ONNX model in one file: {error}") from error
         self._inputs = self._session.get_inputs()
         shapes = [(len(node.shape), _TYPES.get(node.type, "?")[0]) for node in self._inputs]
-        floats = [
-            node.shape for node, own in zip(self._inputs, shapes, strict=True) if own[1] == "f"
-        ]
-        sizes = [n for n, own in enumerate(floats[0][1:] if floats else ()) if own in _BANDS]
+        floats = [node.shape for node in self._inputs if _TYPES.get(node.type, "?")[0] == "f"]
+        sizes = [size for size in (floats[0][1:] if floats else ()) if size in _BANDS]
         is_known = set(shapes) <= {(2, "f"), (3, "f"), (1, "i"), (2, "i")}
         if len(floats) != 1 or not is_known or (len(floats[0]) == 3 and len(sizes) != 1):
             found = ", ".join(f"{node.name} {node.shape}" for node in self._inputs)

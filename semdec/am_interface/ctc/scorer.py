@@ -85,7 +85,7 @@ class CtcScorer:
         return None
 
     def features(self, signal: Signal, speaker: Moments | None = None) -> Features:
-        """The frames are the log probabilities of all tokens."""
+        """Returns frames that hold the log probabilities of all tokens."""
         logits, skipped = (
             (signal.values, 0) if isinstance(signal, FeatureMatrix) else self._run(signal)
         )
@@ -103,8 +103,8 @@ class CtcScorer:
         return Features(logs, start, shift, "tokens")
 
     def live(self) -> LiveSteps:
-        """A frame's static features are its samples."""
-        self._run(np.empty(0, np.float32))  # refuses audio now, if it is going to
+        """Returns a streaming front end in which a frame's static features are its samples."""
+        self._run(np.empty(0, np.float32))  # raises now if the model cannot take audio
         shift = self._settings.frame_shift
         hop = round(shift * self.sample_rate)
 
@@ -148,11 +148,8 @@ class CtcScorer:
 
     def _logits_in_pieces(self, samples: Samples) -> Iterator[Frames]:
         shift = self._settings.frame_shift
-        hop, length, overlap = (
-            shift * self.sample_rate,
-            round(_LONGEST_PIECE / shift),
-            round(_OVERLAP / shift),
-        )
+        hop = shift * self.sample_rate
+        length, overlap = round(_LONGEST_PIECE / shift), round(_OVERLAP / shift)
         for first in count(0, length - 2 * overlap):
             stop = round((first + length) * hop)
             logits = self._network.logits(samples[round(first * hop) : stop])

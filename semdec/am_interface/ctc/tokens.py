@@ -13,7 +13,7 @@ from semdec.files.text.text_files import numbered_lines, read_text
 from semdec.lexicon.dictionary import Pronunciation
 
 BLANKS = ("<blank>", "<blk>", "<ctc_blank>", "<ctc>", "<b>", "<pad>", "[pad]", "<eps>", "_", "-")
-"""In order of preference."""
+"""The usual names of the blank token, in order of preference."""
 SEPARATORS = ("|", "<wb>", "<space>", "<sp>", " ", "▁")
 
 _LONG_CODES = {
@@ -26,7 +26,7 @@ _MOST_SPELLINGS = 3
 
 
 def read_tokens(path: Path, language: str = "en") -> list[str]:
-    """A JSON list or map, or a token a line with or without its number."""
+    """Reads a JSON list or map of tokens, or a token a line with or without its number."""
     text = read_text(path)
     is_json = path.suffix.lower() == ".json"
     found = parse_json(text, Place(path)) if is_json else _listed_tokens(text, path)
@@ -47,7 +47,7 @@ def read_tokens(path: Path, language: str = "en") -> list[str]:
 
 
 def _of_language(lists: dict[str, Any], language: str, path: Path) -> Any:
-    """MMS has the tokens of each language, by its code of three letters."""
+    """Returns one language's tokens from an MMS vocabulary, which has three-letter codes."""
     code = next(iter(lists)) if len(lists) == 1 else _LONG_CODES.get(language, language)
     if code not in lists:
         cause = f"it has tokens for {len(lists)} languages, and none is {code!r}: keep only yours"
@@ -56,7 +56,7 @@ def _of_language(lists: dict[str, Any], language: str, path: Path) -> Any:
 
 
 def likeliest_blank(tokens: Sequence[str], in_silence: str | None) -> str | None:
-    """`in_silence` is what the network nearly always writes there, if it does."""
+    """Guesses the blank token. `in_silence` is the token that the network emits in silence."""
     if in_silence and in_silence.lower() in (*BLANKS, "<s>", "</s>", "<unk>"):
         return in_silence
     if list(tokens[:2]) == ["<s>", "<pad>"]:  # fairseq's order
@@ -65,7 +65,7 @@ def likeliest_blank(tokens: Sequence[str], in_silence: str | None) -> str | None
 
 
 def _listed_tokens(text: str, path: Path) -> list[str] | dict[str, int]:
-    """The token for a space looks like a blank line, or like a number alone."""
+    """Reads a token a line. The space token looks like a blank line, or like a number alone."""
     lines = list(numbered_lines(text, path))
     if not any(len(line.split()) > 1 for _, line in lines):
         tokens = [line.strip() or " " for line in text.rstrip("\n").split("\n")]
@@ -97,7 +97,7 @@ class Speller:
         self._longest = max(map(len, tokens))
 
     def spell(self, word: str) -> list[Pronunciation]:
-        """The few ways with fewest pieces, as the model's own tokeniser is not at hand."""
+        """Returns the few spellings with fewest pieces, as the model's tokeniser is not at hand."""
         text = self._start + word
         ways: list[list[Pronunciation]] = [[()]]
         for stop in range(1, len(text) + 1):

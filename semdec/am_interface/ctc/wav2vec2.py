@@ -66,8 +66,8 @@ class _Wav2Vec2(TransformerWriter):
         is_old = f"{name}.weight_g" in self.weights
         ends = ("_g", "_v") if is_old else (".original0", ".original1")
         lengths, kernel = (
-            self.weights[f"{name}{'' if is_old else '.parametrizations'}.weight{own}"]
-            for own in ends
+            self.weights[f"{name}{'' if is_old else '.parametrizations'}.weight{end}"]
+            for end in ends
         )
         self.weights[f"{name}.weight"] = kernel * lengths / np.linalg.norm(kernel, axis=(0, 1))
         size, groups = kernel.shape[2], int(self._config["num_conv_pos_embedding_groups"])
@@ -78,12 +78,12 @@ class _Wav2Vec2(TransformerWriter):
         return op("Transpose", op("Squeeze", op("Gelu", rows), op.constant([0])))
 
     def _layer(self, x: Tensor, name: str) -> Tensor:
-        def attended(own: Tensor) -> Tensor:
-            mixed = self.attended(own, [f"{name}.attention.{part}_proj" for part in "qkv"])
+        def attended(rows: Tensor) -> Tensor:
+            mixed = self.attended(rows, [f"{name}.attention.{part}_proj" for part in "qkv"])
             return self.linear(mixed, f"{name}.attention.out_proj")
 
-        def fed_forward(own: Tensor) -> Tensor:
-            hidden = self.op("Gelu", self.linear(own, f"{name}.feed_forward.intermediate_dense"))
+        def fed_forward(rows: Tensor) -> Tensor:
+            hidden = self.op("Gelu", self.linear(rows, f"{name}.feed_forward.intermediate_dense"))
             return self.linear(hidden, f"{name}.feed_forward.output_dense", Rows.AFTER_GELU)
 
         for branch, norm in ((attended, "layer_norm"), (fed_forward, "final_layer_norm")):

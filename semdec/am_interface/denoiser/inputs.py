@@ -1,4 +1,4 @@
-"""What the denoiser reads: a finer spectrum than the Gaussians', and what that has been lately."""
+"""The denoiser's input: a finer spectrum than the Gaussians', and its running means."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ BANDS, LOW_HZ, HIGH_HZ = 64, 60.0, 7600.0
 STEP = 2
 """How many frames the network takes at a time."""
 VIEWS = 2 * STEP + 2
-"""Of each band: in the last step's frames, in this step's, its running mean, and that of its log.
+"""Inputs per band: the last step's frames, this step's, the running mean, and the mean log.
 
 The mean is mostly the speaker's spectrum, and the mean of the log is nearer to the noise's.
 """
@@ -31,7 +31,7 @@ def empty_history() -> Frames:
 
 @kernel
 def network_inputs(bands: Frames, history: Frames, steps_seen: int) -> Frames:
-    """[step, band, view], which does not depend on the level. It brings `history` up to date."""
+    """Returns level-independent inputs as [step, band, view], and updates `history`."""
     inputs = np.empty((len(bands) // STEP, BANDS, VIEWS), _F)
     shape, mean_log, mean = history[VIEWS - 2], history[VIEWS - 1], history[VIEWS]
     for step in range(len(inputs)):
@@ -41,10 +41,11 @@ def network_inputs(bands: Frames, history: Frames, steps_seen: int) -> Frames:
             mean[b] += share * (_F(0.5) * (first[b] + second[b]) - mean[b])
         gain = _F(1) / (mean.mean() + _F(1e-20))
         for frame in range(STEP):
-            own, before, now = bands[STEP * step + frame], history[frame], history[STEP + frame]
+            energies = bands[STEP * step + frame]
+            before, now = history[frame], history[STEP + frame]
             for b in range(BANDS):
                 before[b] = now[b]
-                now[b] = _SCALE * (log(gain * own[b] + _FLOOR) + _CENTRE)
+                now[b] = _SCALE * (log(gain * energies[b] + _FLOOR) + _CENTRE)
         for b in range(BANDS):
             shape[b] = _SCALE * (log(gain * mean[b] + _FLOOR) + _F(1))
             mean_log[b] += share * (history[STEP, b] - mean_log[b])

@@ -30,18 +30,18 @@ PATCH_BANDS = 8
 """The first layer reads this many bands at a time, and moves on by half as many."""
 PATCHES = 2 * BANDS // PATCH_BANDS - 1
 TAPS_BACK, TAPS_AHEAD = 3, 1
-"""The steps that each block reads."""
+"""How many steps before and after the current one each block reads."""
 ADAPTED_BLOCK = 2
 """This block also reads a running mean, which tells it of the speaker and the noise."""
 MOST_CUT = 9.0
-"""In nats."""
+"""The greatest attenuation of a channel, in nats."""
 
 _F = np.float32
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A matrix has its bias as a last row. Those of the blocks are stacked."""
+    """The network's matrices, each with its bias as a last row. The blocks' are stacked."""
 
     patch: Frames
     first: Frames
@@ -53,7 +53,7 @@ class Weights:
 
     @classmethod
     def restore(cls, arrays: Mapping[str, NDArray[Any]]) -> Weights:
-        """Raises ValueError or KeyError if they do not fit together."""
+        """Builds the weights from arrays. Raises ValueError or KeyError if they do not fit."""
 
         def array(name: str, *shape: int | None) -> Frames:
             return checked_numbers(arrays[name], _F, f"the denoiser's {name}", *shape)
@@ -77,11 +77,11 @@ class Estimate(NamedTuple):
     gains: Frames
     """The share of each mel channel's energy that is speech."""
     vectors: Frames
-    """The frames of one step share theirs."""
+    """The vector from which senones are scored. The frames of one step share it."""
 
 
 class Denoiser:
-    """For one recording, which may come in pieces."""
+    """Runs the network over one recording, which may come in pieces."""
 
     def __init__(self, weights: Weights) -> None:
         self._weights, width = weights, weights.first.shape[1]
@@ -91,7 +91,7 @@ class Denoiser:
         self._tails = [np.zeros((TAPS_BACK, width), _F) for _ in weights.taps]
 
     def estimate(self, bands: Frames, is_last: bool = False) -> Estimate:
-        """Until the last piece, the estimate stays `TAPS_AHEAD` steps behind for each block."""
+        """Returns the next frames' estimate, which lags by `TAPS_AHEAD` steps for each block."""
         bands = np.concatenate([self._unread, bands])
         self._unread = bands[len(bands) // STEP * STEP :]
         outputs = self._outputs(bands, is_last)
@@ -100,22 +100,23 @@ class Denoiser:
         return Estimate(gains, vectors.repeat(STEP, axis=0))
 
     def _outputs(self, bands: Frames, is_last: bool) -> Frames:
-        own, inputs = self._weights, network_inputs(bands, self._history, self._steps_read)
+        weights, inputs = self._weights, network_inputs(bands, self._history, self._steps_read)
         self._steps_read += len(inputs)
-        patches = _rectified(_patches(inputs), own.patch).reshape(len(inputs), len(own.first) - 1)
-        steps = _affine(patches, own.first)
-        for n, (taps, up, down) in enumerate(zip(own.taps, own.up, own.down, strict=True)):
+        patches = _rectified(_patches(inputs), weights.patch)
+        steps = _affine(patches.reshape(len(inputs), len(weights.first) - 1), weights.first)
+        blocks = zip(weights.taps, weights.up, weights.down, strict=True)
+        for n, (taps, up, down) in enumerate(blocks):
             if n == ADAPTED_BLOCK:
                 means = _running_means(steps, self._mean, self._steps_adapted)
                 self._steps_adapted += len(steps)
-                steps += _affine(means, own.adaptation)
+                steps += _affine(means, weights.adaptation)
             end = np.zeros((TAPS_AHEAD * is_last, steps.shape[1]), _F)
             steps = np.concatenate([self._tails[n], steps, end])
             filtered = _filtered(steps, taps)
             self._tails[n], steps = steps[len(filtered) :], steps[TAPS_BACK:][: len(filtered)]
             _add(added := _rectified(filtered, up) @ down[:-1], down[-1], steps)
             steps = added
-        return _affine(steps, own.last)
+        return _affine(steps, weights.last)
 
 
 def _affine(rows: Frames, matrix: Frames) -> Frames:
@@ -157,7 +158,7 @@ def _patches(inputs: Frames) -> Frames:
 
 @kernel
 def _filtered(steps: Frames, taps: Frames) -> Frames:
-    """Each channel by itself, in time."""
+    """Convolves each channel with its taps over time (a depthwise convolution)."""
     filtered = np.zeros((max(len(steps) - len(taps) + 1, 0), steps.shape[1]), _F)
     for n in range(len(filtered)):
         for tap in range(len(taps)):
@@ -169,7 +170,7 @@ def _filtered(steps: Frames, taps: Frames) -> Frames:
 
 @kernel
 def _running_means(steps: Frames, mean: Frames, steps_seen: int) -> Frames:
-    """Of the steps' positive parts. It brings `mean` up to date."""
+    """Returns the running mean of the rectified steps at each step, and updates `mean`."""
     means = np.empty_like(steps)
     for n in range(len(steps)):
         share = _F(1 / min(steps_seen + n + 1, 2 * MEMORY_STEPS))

@@ -26,31 +26,31 @@ _PREFIX = "denoiser/"
 class SenoneNetwork:
     weights: Weights
     rows: Frames
-    """For each column of the scores. Times a vector and a 1, a row gives a log-likelihood ratio."""
+    """A row for each senone. Its product with a vector and a 1 is a log-likelihood ratio."""
     silence: Frames
 
     @classmethod
     def shipped(cls, senones: Sequence[int] | NDArray[np.int32]) -> SenoneNetwork:
-        """For these senones of the default model."""
+        """Returns the packaged network, for these senones of the default model."""
         weights, rows = _shipped()
         return cls(weights, rows[np.asarray(senones)], rows[_SILENCE])
 
     @classmethod
     def restore(cls, stored: Mapping[str, NDArray[Any]]) -> SenoneNetwork | None:
-        """From among a scorer's arrays. Raises ValueError or KeyError if it is damaged."""
+        """Reads the network, if any, from a scorer's arrays. Raises ValueError or KeyError."""
         names = [name for name in stored if name.startswith(_PREFIX)]
-        if not (own := {n.removeprefix(_PREFIX): stored[n].astype(np.float32) for n in names}):
+        if not (arrays := {n.removeprefix(_PREFIX): stored[n].astype(np.float32) for n in names}):
             return None
-        size = (weights := Weights.restore(own)).vector_size + 1
-        rows = checked_numbers(own["rows"], np.float32, "the denoiser's rows", None, size)
-        return cls(weights, rows, checked_numbers(own["silence"], np.float32, "silence", size))
+        size = (weights := Weights.restore(arrays)).vector_size + 1
+        rows = checked_numbers(arrays["rows"], np.float32, "the denoiser's rows", None, size)
+        return cls(weights, rows, checked_numbers(arrays["silence"], np.float32, "silence", size))
 
     def arrays(self) -> dict[str, NDArray[np.float16]]:
-        own = vars(self.weights) | {"rows": self.rows, "silence": self.silence}
-        return {_PREFIX + name: array.astype(np.float16) for name, array in own.items()}
+        arrays = vars(self.weights) | {"rows": self.rows, "silence": self.silence}
+        return {_PREFIX + name: array.astype(np.float16) for name, array in arrays.items()}
 
     def scores(self, vectors: Frames, weight: float) -> Frames:
-        """A vector that is the same as the last is not scored again."""
+        """Returns the senones' scores times `weight`. A repeated vector is scored only once."""
         is_new = np.append(True, (vectors[1:] != vectors[:-1]).any(axis=1))
         extended = np.full((is_new.sum(), self.rows.shape[1]), weight, np.float32)
         extended[:, :-1] *= vectors[is_new]

@@ -22,7 +22,7 @@ _MMF_START = re.compile(r'\s*(?:~[ohstvum][\s"<:]|<BEGINHMM>)', re.IGNORECASE)
 
 class SystemFiles(NamedTuple):
     definitions: list[Path]
-    """In the order to read them."""
+    """The macro files, in the order to read them."""
     tied_list: Path | None
     trees: Path | None
     dictionary: Path | None
@@ -30,14 +30,14 @@ class SystemFiles(NamedTuple):
 
 
 def find_system(path: Path) -> SystemFiles | None:
-    """From a folder, or from its master macro file."""
+    """Finds a system's files from its folder or its master macro file. None if there is none."""
     candidates = _named(path, _MODELS) if path.is_dir() else filter(_is_mmf, [path])
     if (models := next(iter(candidates), None)) is None:
         return None
     folder = models.absolute().parent
 
     def nearby(names: tuple[str, ...]) -> list[Path]:
-        """Recipes keep each round of training in a folder such as hmm15, below the rest."""
+        """Finds files beside the models, or above a training round's folder such as hmm15."""
         is_round = re.fullmatch(r"hmm[-_.]?\d+", folder.name)
         return _named(models.parent, names) or (_named(folder.parent, names) if is_round else [])
 

@@ -33,7 +33,7 @@ class Spectra(NamedTuple):
 
 @dataclass(frozen=True)
 class FrontEnd:
-    """Times are in ticks of 100 ns, and the defaults are HTK's. Raises ValueError."""
+    """HCopy's settings, with HTK's defaults and times in ticks of 100 ns. Raises ValueError."""
 
     sample_period: float = 625.0
     frame_period: float = 100_000.0
@@ -113,7 +113,7 @@ class FrontEnd:
         return Spectra(channels, energy)
 
     def statics(self, spectra: Spectra, kind: ParameterKind) -> Frames:
-        """The columns of `kind.static`."""
+        """Returns the static coefficients, in the columns of `kind.static`."""
         floored = np.maximum(spectra.channels, _ENERGY_FLOOR)
         if kind.base in CEPSTRAL_BASES:
             cepstra = self._cepstra(floored, kind.base)
@@ -157,7 +157,7 @@ class FrontEnd:
 
     @property
     def _bin_hz(self) -> float:
-        """HTK lays out its filters with the sample period cut to whole ticks."""
+        """The width of an FFT bin. As in HTK, the sample period is cut to whole ticks."""
         return TICKS_PER_SECOND / int(self.sample_period) / self._fft_size
 
     @property
@@ -167,7 +167,7 @@ class FrontEnd:
 
     @cached_property
     def _corners(self) -> Array:
-        """In mels: the low edge, each filter's centre, and the high edge."""
+        """The band's low edge, each filter's centre, and the high edge, in mels."""
         low, high = self._band_hz
         low_mel, high_mel = _mel(np.array([low, high]))
         corners = np.linspace(low_mel, high_mel, self.channel_count + 2)

@@ -23,7 +23,7 @@ class ParameterKind:
 
     @classmethod
     def named(cls, name: str) -> ParameterKind:
-        """Without _C and _K, which say only how a file is stored. Raises ValueError."""
+        """Parses a kind's name, dropping the storage qualifiers _C and _K. Raises ValueError."""
         base, *qualifiers = str(name).upper().split("_")
         if base not in BASES or not set(qualifiers) <= set(_QUALIFIERS_BY_BIT):
             raise ValueError(f"{name!r} is not a parameter kind")
@@ -31,7 +31,7 @@ class ParameterKind:
 
     @classmethod
     def coded(cls, code: int) -> ParameterKind | None:
-        """From a file's header."""
+        """Decodes the kind in a parameter file's header, or returns None if it is unknown."""
         bits, base = divmod(code, 1 << _BASE_BITS)
         qualifiers = (name for bit, name in enumerate(_QUALIFIERS_BY_BIT) if bits >> bit & 1)
         return cls(BASES[base], frozenset(qualifiers)) if base < len(BASES) else None
@@ -49,7 +49,7 @@ class ParameterKind:
 
     @property
     def block_count(self) -> int:
-        """The static block, and one for each derivative."""
+        """The number of blocks in a vector: the static one, and one for each derivative."""
         return 1 + sum(map(self.has, DERIVATIVES))
 
     @property
@@ -57,6 +57,6 @@ class ParameterKind:
         return ParameterKind(self.base, frozenset(self.energies))
 
     def coefficient_count(self, dimension: int) -> int | None:
-        """In each block, apart from energies. None if no vector of this kind is that long."""
+        """Returns a block's width without energies, or None if `dimension` does not fit."""
         width, spare = divmod(dimension + self.has("N"), self.block_count)
         return None if spare or width <= len(self.energies) else width - len(self.energies)

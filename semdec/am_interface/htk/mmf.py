@@ -48,7 +48,7 @@ class _Component(NamedTuple):
 
 
 def read_model_set(files: Iterable[Path]) -> ModelSet:
-    """A file may use the macros of those before it."""
+    """Reads master macro files in order: each may use the macros of those before it."""
     parser = _Parser()
     for file in files:
         parser.read(file)
@@ -106,7 +106,7 @@ class _Parser:
                 raise scanner.unexpected("a macro such as ~h")
 
     def _shared(self, macro: str, body: Callable[[], _Part]) -> _Part:
-        """A part that is either written out or named."""
+        """Reads a part that is either written out in place or a reference to a macro."""
         if not self._scanner.take(macro):
             self._refuse_unsupported()
             return body()

@@ -112,7 +112,7 @@ def _either(first: Hmm, second: Hmm) -> Hmm:
 def _feature_settings(
     files: list[Path], models: ModelSet, place: Place
 ) -> tuple[FrontEnd, Derivatives]:
-    """From the configs for the model's base kind. HCopy's, which name a source, take priority."""
+    """Reads the configs for the model's base kind. HCopy's, which name a source, take priority."""
     base, config = models.kind.base, Config()
     configs = [read_config(file) for file in files if "TARGETKIND" in read_text(file).upper()]
     found = [each for each in configs if _is_for(base, each)]

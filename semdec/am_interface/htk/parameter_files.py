@@ -35,7 +35,7 @@ class _Header(NamedTuple):
 
 
 def is_parameter_file(path: Path) -> bool:
-    """The format has no magic number, but its header gives the size of the file."""
+    """Whether the suffix is HTK's or the header fits the file's size: there is no magic number."""
     try:
         if not path.is_file():
             return False
@@ -47,7 +47,7 @@ def is_parameter_file(path: Path) -> bool:
 
 
 def read_parameter_file(path: Path, sample_rate: int, rows: range | None = None) -> Signal:
-    """Samples, at `sample_rate`, if the file holds a waveform."""
+    """Returns the file's features, or its samples at `sample_rate` if it holds a waveform."""
     reader = BinaryReader(path)
     header = _header(reader.data[:_HEADER_BYTES], len(reader.data))
     if header is None:
@@ -83,7 +83,7 @@ def _checksum(data: bytes) -> int:
 
 
 def _header(data: bytes, file_bytes: int) -> _Header | None:
-    """Big-endian, unless only the other order fits the file's size."""
+    """Parses the header as big-endian, unless only the other byte order fits the file's size."""
     headers = []
     for order in "><" if len(data) == _HEADER_BYTES else "":
         rows, period, row_bytes, code = struct.unpack(f"{order}iihH", data)

@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 def plp_cepstra(
     energies: Array, centres_hz: Array, compression: float, order: int, count: int
 ) -> Array:
-    """Column 0 is the log of the prediction error, which serves as C0."""
+    """Returns PLP cepstra. Column 0 is the log of the prediction error, which serves as C0."""
     loudness = (energies * _equal_loudness(centres_hz)) ** compression
     spectrum = np.pad(loudness, ((0, 0), (1, 1)), "edge")
     predictor, error = _levinson_durbin(np.fft.irfft(spectrum)[:, : order + 1])

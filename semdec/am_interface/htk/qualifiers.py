@@ -46,7 +46,7 @@ class Derivatives:
 
 
 def can_convert(source: ParameterKind, target: ParameterKind) -> bool:
-    """Derivatives can be added or dropped, but what was taken out cannot be put back."""
+    """Whether `converted` can do it: derivatives can change, but lost data cannot be restored."""
     return source == target or (
         source.base == target.base
         and set(source.energies) >= set(target.energies)
@@ -62,7 +62,7 @@ def converted(
     derivatives: Derivatives,
     in_mean: NDArray[np.bool_] | slice = slice(None),
 ) -> Frames:
-    """For _Z, the mean is computed over the frames that `in_mean` selects."""
+    """Converts frames to the target kind. For _Z, the mean is over the frames `in_mean`."""
     if source == target:
         return frames
     kept = np.ones(frames.shape[1] // source.block_count, bool)

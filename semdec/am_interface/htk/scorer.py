@@ -51,7 +51,7 @@ class HtkScorer:
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> HtkScorer:
-        """From a model file. Raises ValueError if the parts do not fit together."""
+        """Rebuilds the scorer from a model file. Raises ValueError if the parts do not fit."""
         gmms, kind = DiagonalGmms.restore(arrays), ParameterKind.named(settings["parameter_kind"])
         if kind.coefficient_count(gmms.dimension) is None:
             raise ValueError(f"{kind} cannot have {gmms.dimension} dimensions")
@@ -74,7 +74,7 @@ class HtkScorer:
 
         def expand(statics: Frames, cmn: CmnState) -> Frames:
             frames = statics - cmn.mean * kind.has("Z")
-            if kind.has("E"):  # which keeps its mean
+            if kind.has("E"):  # log energy is not mean-normalised
                 frames[:, -1] = statics[:, -1]
                 if front_end.normalises_energy:
                     loudest = float(cmn.statics[:, -1].max())
@@ -99,7 +99,7 @@ class HtkScorer:
         return self._gmms.arrays
 
     def _from_stored(self, stored: FeatureMatrix) -> Features:
-        """Features that do not say their kind must be of the model's."""
+        """Converts stored features to the model's kind, which is assumed if they state none."""
         target, dimension = self._parameter_kind, stored.values.shape[1]
         try:
             source = ParameterKind.named(stored.kind) if stored.kind else target

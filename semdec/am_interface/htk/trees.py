@@ -48,7 +48,7 @@ class Trees:
                 raise InputError(place, "expected a question, a tree's name, a node or a state")
 
     def state_name(self, phone: str, state: int, triphone: str) -> str | None:
-        """Emitting states count from 0. None if there is no tree for this one."""
+        """Returns the tied state's name, or None if it has no tree. `state` counts from 0."""
         if (tree := self._trees.get((phone, state))) is None:
             return None
         branch = _ROOT

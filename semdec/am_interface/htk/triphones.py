@@ -20,7 +20,7 @@ _SHARPNESS = 6
 
 
 class Triphone(NamedTuple):
-    """A context is empty in a biphone or monophone."""
+    """A phone and its contexts. A missing context, as in a biphone or monophone, is empty."""
 
     left: str
     phone: str
@@ -60,7 +60,7 @@ class Triphones:
         self._likeness = cache(self._context_likeness)
 
     def hmm(self, left: str, phone: str, right: str) -> Hmm:
-        """A side that no model depends on is ignored."""
+        """Returns the listed HMM, or synthesises one. A side that no model uses is ignored."""
         wanted = Triphone(left if self._lefts else "", phone, right if self._rights else "")
         return self._listed.get(wanted) or self._unlisted(wanted)
 
@@ -70,7 +70,7 @@ class Triphones:
         return usual._replace(pdfs=tuple(pdfs))
 
     def _state(self, wanted: Triphone, state: int) -> int:
-        """From the tree. Failing that, the phone's models vote, the nearest most strongly."""
+        """Returns a state's pdf from its tree, or by a vote of the phone's most similar models."""
         name = self._trees and self._trees.state_name(wanted.phone, state, str(wanted))
         if name and name in self._states:
             return self._states[name]

@@ -24,7 +24,7 @@ _STARTS_MATRIX = re.compile(rb"\0B|\s*\[")
 
 
 def ark_offsets(path: Path) -> dict[str, int]:
-    """Where each key's matrix starts. None is read until it is needed."""
+    """Returns the offset of each key's matrix, without reading the matrices."""
     data, place, offsets = _mapped(path), Place(path), {}
     if _WIDE_TEXT.match(data):
         raise InputError(
@@ -56,7 +56,7 @@ def read_pointer(pointer: str, place: Place, sample_rate: int) -> Signal:
 
 
 def matrix_pointed_to(pointer: str, place: Place) -> NDArray[np.float64]:
-    """At ``file:offset[rows,columns]``."""
+    """Reads the matrix at ``file:offset[rows,columns]``."""
     path, offset, ranges = _pointed_to(pointer, Path(place.file))
     matrix = matrix_at(path, offset or 0)
     for axis, bounds in enumerate(ranges.split(",", maxsplit=1)):
@@ -74,12 +74,12 @@ def matrix_pointed_to(pointer: str, place: Place) -> NDArray[np.float64]:
 
 
 def file_pointed_to(pointer: str, scp: Path) -> Path:
-    """For a command, which may read anything, the null device."""
+    """Returns the file that an scp entry reads, or the null device if it is a command."""
     return Path(os.devnull) if pointer.endswith("|") else _pointed_to(pointer, scp)[0]
 
 
 def _pointed_to(pointer: str, scp: Path) -> tuple[Path, int | None, str]:
-    """A relative path is from the working folder or, failing that, from the recipe's."""
+    """Returns the file, offset and range. A relative path is tried here, then in the recipe."""
     parts = _POINTER.fullmatch(pointer)
     assert parts is not None
     path = located(parts["file"], WORKING_FOLDER, *scp.absolute().parents[:3])

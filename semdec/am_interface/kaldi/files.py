@@ -54,7 +54,7 @@ class ModelFiles:
         return KaldiStream(data, Place(file)).begin_object()
 
     def lines(self, name: str) -> list[tuple[Place, str]]:
-        """Empty if there is no such file."""
+        """Returns a file's numbered lines, or none if there is no such file."""
         file = self.find(name)
         return list(numbered_lines(decode_text(self._bytes(file), str(file)), file)) if file else []
 
@@ -93,5 +93,5 @@ def symbol_table(lines: list[tuple[Place, str]]) -> dict[str, int]:
 
 
 def _unzipped(path: Path) -> dict[str, bytes]:
-    """By base name, since the aligner puts its files in a folder named after the model."""
+    """Returns the members by base name: the aligner's folder is named after the model."""
     return {name.rpartition("/")[2]: data for name, data in zip_members(path, _ZIP_LIMITS)}

@@ -45,7 +45,7 @@ class FrontEnd:
     removes_mean: bool
     scales_variance: bool
     splice: tuple[int, int]
-    """Frames to the left and to the right."""
+    """How many frames are spliced on, to the left and to the right."""
     delta_order: int
     delta_window: int
 
@@ -78,7 +78,7 @@ class FrontEnd:
         return int(self.mfcc["num-ceps"] * (1 + sum(self.splice)) * (1 + self.delta_order))
 
     def cepstra(self, samples: Samples) -> Frames:
-        """With no dither, so that a file always gives the same result."""
+        """Returns MFCCs, with no dither, so that a file always gives the same result."""
         with needing_extra("kaldi", "audio for a Kaldi model"):
             import kaldi_native_fbank
         options = kaldi_native_fbank.MfccOptions()
@@ -102,7 +102,7 @@ class FrontEnd:
         )
 
     def expanded(self, cepstra: Frames, moments: Moments) -> Frames:
-        """Normalised, then spliced or with deltas."""
+        """Returns the cepstra normalised, and then spliced or with deltas."""
         mean, square = moments[:, :-1] / max(moments[0, -1], 1)
         frames = cepstra - mean * self.removes_mean
         if self.scales_variance:

@@ -33,7 +33,7 @@ _SUFFIXES = ("_B", "_E", "_I", "_S")
 # models not at all; the choice of the next state, which only silence has, counts in full.
 _FULL_SCALE = 10.0
 _NOISES = ("spn", "nsn", "noise", "laughter", "lau", "oov", "unk")
-# Montreal Forced Aligner models do not list their silence phones. These are they, by count.
+# Montreal Forced Aligner models do not list their silence phones, so their count decides.
 _ALIGNER_SILENCES = {2: ("sil", "spn"), 3: ("sil", "sp", "spn")}
 
 
@@ -74,7 +74,7 @@ class KaldiModel(AcousticModel):
 
     @property
     def edge_context(self) -> str:
-        """Kaldi tells the edge of a recording from silence: it is phone 0, which has no name."""
+        """Phone 0, which has no name: Kaldi tells the edge of a recording from silence."""
         return ""
 
     def phones_in_word(self, pronunciation: tuple[str, ...]) -> tuple[str, ...]:
@@ -90,7 +90,7 @@ class KaldiModel(AcousticModel):
         return self._hmm_of(ids[1], tuple(pdfs))
 
     def hmm_alone(self, phone: str) -> Hmm:
-        """Kaldi has no model without context, so this is the phone between two neutral vowels."""
+        """Returns the phone's HMM between neutral vowels: Kaldi has none without context."""
         neutral = next(
             (p for p in self.phones if p.lower() in ("ah", "ah0", "ax", "ə")), self.silence
         )
@@ -112,16 +112,16 @@ class KaldiModel(AcousticModel):
         )
 
     def _id(self, phone: str) -> int:
-        """A phone with no position is taken to be inside a word."""
+        """Returns a phone's number, or 0. One with no position is taken to be inside a word."""
         names = [phone, f"{phone}_I", *(phone + suffix for suffix in _SUFFIXES)]
         return next((self.phone_symbols[name] for name in names if name in self.phone_symbols), 0)
 
     def _hmm(self, phone: int, pdfs: tuple[tuple[int, int], ...]) -> Hmm:
-        """As in Kaldi's reordered graphs, a state's first frame takes the transition out of it."""
+        """Builds an HMM as in Kaldi's reordered graphs: the forward arc precedes the self-loop."""
         model = self._transitions
         visits: list[tuple[int, int, int, int | None]] = []
-        for state, own_pdfs in enumerate(pdfs):
-            if (first := model.first_transition.get((phone, state, *own_pdfs))) is None:
+        for state, state_pdfs in enumerate(pdfs):
+            if (first := model.first_transition.get((phone, state, *state_pdfs))) is None:
                 raise InputError(self._place, f"the tree does not fit the model, at phone {phone}")
             targets = model.topologies[phone][state].targets
             loop = first + targets.index(state) if state in targets else None

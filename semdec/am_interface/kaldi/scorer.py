@@ -41,9 +41,9 @@ class KaldiScorer:
     is_chain: bool
     pdf_of_column: NDArray[np.int32]
     transform: Frames
-    """From the expanded features, and a one, to what the Gaussians model."""
+    """The affine map from the expanded features to the Gaussians' input."""
     gmms: DiagonalGmms | None
-    """Those of the columns' pdfs, in rising order. A neural model has none."""
+    """The mixtures of the columns' pdfs, in rising order. A neural model has none."""
     subsampling: int = 1
 
     kind = "kaldi"
@@ -106,11 +106,8 @@ class KaldiScorer:
         speech = find_speech(self.front_end.energies(cepstra), shift) if is_lone else None
         if not len(cepstra) or (is_lone and speech is None):
             return Features(cepstra[:0], start, shift)
-        moments = (
-            moments_of(cepstra[speech.is_speech] if speech else cepstra)
-            if speaker is None
-            else speaker
-        )
+        spoken = cepstra[speech.is_speech] if speech else cepstra
+        moments = moments_of(spoken) if speaker is None else speaker
         if moments.shape != (2, cepstra.shape[1] + 1):
             raise SemdecError(
                 f"expected speaker statistics for {cepstra.shape[1]} features, "
@@ -122,7 +119,7 @@ class KaldiScorer:
         return Features(self._frames(cepstra, moments)[span], start + span.start * shift, shift)
 
     def live(self) -> LiveSteps:
-        self._cepstra(np.empty(0, np.float32))  # refuses audio now, if it is going to
+        self._cepstra(np.empty(0, np.float32))  # raises now if the model cannot take audio
         # A stream's pieces have no edges to pad.
         front_end = replace(self.front_end, mfcc=self.front_end.mfcc | {"snip-edges": True})
 
@@ -153,11 +150,8 @@ class KaldiScorer:
         }
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        own: dict[str, NDArray[Any]] = {
-            "pdf_of_column": self.pdf_of_column,
-            "transform": self.transform,
-        }
-        return own | (self.gmms.arrays if self.gmms else {})
+        arrays = self.gmms.arrays if self.gmms else {}
+        return {"pdf_of_column": self.pdf_of_column, "transform": self.transform, **arrays}
 
     def _frames(self, cepstra: Frames, moments: Moments) -> Frames:
         return np.asarray(

@@ -70,7 +70,7 @@ class KaldiStream:
         return [int(value) for value in values.ravel()]
 
     def matrix(self) -> NDArray[np.float64]:
-        """A vector comes as one row."""
+        """Reads a matrix, or a vector as one row."""
         if not self.is_binary:
             return self._text_matrix()
         kind, rows, columns, (low, width), values = self._binary_matrix()
@@ -131,7 +131,7 @@ class KaldiStream:
 def _by_percentiles(
     data: NDArray[Any], columns: int, low: float, width: float
 ) -> NDArray[np.float64]:
-    """Each column has four percentiles, and a byte for each row that interpolates between them."""
+    """Decompresses a CM matrix, whose bytes interpolate between each column's four percentiles."""
     headers, values = np.split(data, [_COLUMN_HEADER_BYTES * columns])
     percentiles = low + width * headers.copy().view("<u2").reshape(columns, 4).astype(float) / 65535
     pairs = zip(values.reshape(columns, -1), percentiles, strict=True)

@@ -23,12 +23,12 @@ class TopologyState(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TransitionModel:
-    """Transitions are numbered from 0, so each is its Kaldi transition id less one."""
+    """Kaldi's transition model. Transitions count from 0, so each is its Kaldi id less one."""
 
     topologies: dict[int, list[TopologyState]]
-    """By phone. The last state emits nothing."""
+    """Each phone's states. The last state emits nothing."""
     first_transition: dict[tuple[int, int, int, int], int]
-    """By phone, state, forward pdf and self-loop pdf."""
+    """The first transition of each (phone, state, forward pdf, self-loop pdf)."""
     pdfs: NDArray[np.int32]
     costs: NDArray[np.float64]
 

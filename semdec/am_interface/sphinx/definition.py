@@ -21,7 +21,7 @@ _MOST_SENONES = 2**16
 
 @dataclass(frozen=True, eq=False)
 class ModelDefinition:
-    """Its models are the base phones, then the triphones."""
+    """The contents of an ``mdef``. Its models are the base phones, then the triphones."""
 
     phones: tuple[str, ...]
     fillers: tuple[str, ...]
@@ -43,7 +43,7 @@ class ModelDefinition:
         return bases
 
     def base_state_of_senones(self) -> NDArray[np.int64]:
-        """The states of the base phones are numbered phone by phone."""
+        """Returns each senone's base-phone state. Those states are numbered phone by phone."""
         count = self.senones.shape[1]
         states: NDArray[np.int64] = count * self.base_phone_of_senones()
         states[self.senones] += np.arange(count)
@@ -84,7 +84,7 @@ def _binary(reader: BinaryReader) -> ModelDefinition:
 
 
 def _text(text: str, path: Path) -> ModelDefinition:
-    """Rows of base, left, right, position, attribute, matrix, the senones, and N."""
+    """Parses rows of base, left, right, position, attribute, matrix, the senones, and N."""
     phones: dict[str, int] = {}
     fillers: list[str] = []
     contexts: list[list[int]] = []

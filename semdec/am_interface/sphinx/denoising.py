@@ -19,7 +19,7 @@ from semdec.results import Seconds
 
 # Where speech stands this far above its background, the Gaussians add nothing but time.
 _CLEAN_CONTRAST_DB = 40.0
-# They have never heard a telephone, which leaves this much less in the top channels.
+# The Gaussians were not trained on telephone speech, whose top channels are this much weaker.
 _NARROW_BAND_DB = -28.0
 _MIDDLE_CHANNELS, _TOP_CHANNELS = slice(6, 18), slice(22, 25)
 # What is left of the noise is hidden under this share of the speech's mean energy.
@@ -33,14 +33,14 @@ _LEAD_FRAMES, _TAIL_FRAMES = 60, 12
 
 
 def band_filters(plain: FrontEnd) -> Frames:
-    """From a power spectrum to the Gaussians' mel channels, and then the network's bands."""
+    """Returns filters for the Gaussians' mel channels, followed by the network's bands."""
     fine = replace(plain, filter_count=BANDS, low_hz=LOW_HZ, high_hz=HIGH_HZ, rounds_filters=False)
     return np.hstack([plain.mel_filters, fine.mel_filters])
 
 
 class DenoisingFrontEnd:
     def __init__(self, plain: FrontEnd, weights: Weights, silence: Frames) -> None:
-        """`silence` is that senone's row."""
+        """`silence` is the silence senone's row of `SenoneNetwork.rows`."""
         self._plain, self._filters = replace(plain, removes_noise=False), band_filters(plain)
         self._weights, self._silence, self._shift = weights, silence, plain.frame_shift
 
@@ -68,7 +68,7 @@ class DenoisingFrontEnd:
         return Features(frames[span], start + span.start * shift, shift, kind)
 
     def live(self, heard: Samples | None = None) -> LiveSteps:
-        """Until some speech has been `heard`, only its energies matter."""
+        """Returns streaming steps suited to `heard`, or plain ones until there is speech."""
         steps = self._plain.live()._replace(prior=None, suited_to=self.live)
         if heard is None:
             return steps
@@ -90,7 +90,7 @@ class DenoisingFrontEnd:
         return self._plain.filtered(samples, self._filters), skipped / self._plain.sample_rate
 
     def _denoise(self, bands: Frames, room: int) -> Frames:
-        """Cleans the mel channels in place. Gives the vectors, with `room` before each."""
+        """Returns the vectors after `room` spare columns, and cleans the mel channels in place."""
         denoiser, size = Denoiser(self._weights), room + self._weights.vector_size
         frames, done = np.empty((len(bands), size), np.float32), 0
         for first in range(0, len(bands), _PIECE_FRAMES):
@@ -108,14 +108,14 @@ class DenoisingFrontEnd:
 
 
 class _LiveAnalysis:
-    """A frame's static features are its cleaned energies, and then its vector."""
+    """Streaming analysis. A frame's static features are its cleaned energies, then its vector."""
 
     def __init__(self, plain: FrontEnd, filters: Frames, denoiser: Denoiser) -> None:
         self._plain, self._filters, self._denoiser = plain, filters, denoiser
         self._waiting, self._before = np.empty((0, CHANNELS), np.float32), 0.0
 
     def analyse(self, samples: Samples) -> tuple[Frames, Frames]:
-        """The caller resends the frames that the network has read but not yet given back."""
+        """Returns static features and energies. The caller resends samples not yet returned."""
         new = samples[len(self._waiting) * self._plain.hop :]
         if len(bands := self._plain.filtered(new, self._filters, self._before)):
             self._before = new[len(bands) * self._plain.hop - 1]
@@ -137,5 +137,5 @@ def _vectors_of(statics: Frames, cmn: CmnState) -> Frames:
 def _kind_of(energies: Frames, speech: Speech | None) -> ScoreKind:
     if speech and speech.contrast_db >= _CLEAN_CONTRAST_DB:
         return "network"
-    middle, top = (energies[:, own].sum() for own in (_MIDDLE_CHANNELS, _TOP_CHANNELS))
+    middle, top = (energies[:, channels].sum() for channels in (_MIDDLE_CHANNELS, _TOP_CHANNELS))
     return "network" if top <= power_ratio(_NARROW_BAND_DB) * middle else "blend"

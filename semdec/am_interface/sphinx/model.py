@@ -66,7 +66,7 @@ class SphinxModel(AcousticModel):
         self._phone_ids = {phone: number for number, phone in enumerate(self.phones)}
 
     def hmm(self, left: str, phone: str, right: str, position: Position) -> Hmm:
-        """An unseen triphone backs off to another word position, then to the base phone."""
+        """Returns a triphone's HMM, backing off to another word position, then the base phone."""
         ids = self._phone_ids
         models = self._triphones[:, ids[phone], ids[left], ids[right]].tolist()
         return self._hmm(next(n for n in (models[position], *models, ids[phone]) if n >= 0))
@@ -153,7 +153,7 @@ def default_acoustic_model(language: Language) -> SphinxModel:
 
 
 def _side_by_side(streams: Sequence[Frames], padding: float) -> Frames:
-    """Stacked on a new second axis, with the last padded to the longest."""
+    """Stacks the streams on a new second axis, padding their last axis to the longest."""
     longest = max(stream.shape[-1] for stream in streams)
     padded = [
         np.pad(s, [(0, 0)] * (s.ndim - 1) + [(0, longest - s.shape[-1])], constant_values=padding)

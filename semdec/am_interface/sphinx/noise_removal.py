@@ -16,13 +16,13 @@ _NEIGHBOURS = 4
 
 
 class NoiseRemover:
-    """Each channel's noise is the lower envelope of its smoothed power."""
+    """Subtracts each channel's noise, estimated as the lower envelope of its smoothed power."""
 
     def __init__(self) -> None:
         self._envelopes: NDArray[np.float64] | None = None
 
     def cleaned(self, energies: NDArray[np.float32]) -> NDArray[np.float32]:
-        """`energies` follow on from those of the call before."""
+        """Returns the energies without their noise. They must follow those of the last call."""
         if len(energies := energies.copy()):
             if self._envelopes is None:
                 self._envelopes = np.outer([1, 1 / _MAX_GAIN, 1 / _MAX_GAIN, 0], energies[0])

@@ -22,7 +22,7 @@ _WEIGHT_CLUSTERS = 16
 
 
 def read_gaussian_parameters(path: Path) -> list[Floats]:
-    """``means`` or ``variances``: for each stream, [codebook, density, dimension]."""
+    """Reads ``means`` or ``variances``: for each stream, [codebook, density, dimension]."""
     reader = _after_header(path)
     codebooks, streams, densities = reader.ints(3)
     reader.require(streams <= MOST_STREAMS, f"{streams} streams are more than {MOST_STREAMS}")
@@ -34,13 +34,13 @@ def read_gaussian_parameters(path: Path) -> list[Floats]:
 
 
 def read_array(path: Path) -> Floats:
-    """Any file of three dimensions, such as ``feature_transform``."""
+    """Reads any file of three dimensions, such as ``feature_transform``."""
     reader = _after_header(path)
     return _floats(reader, reader.ints(3))
 
 
 def read_probabilities(path: Path) -> Floats:
-    """``transition_matrices`` or ``mixture_weights``, whose counts are normalised here."""
+    """Reads ``transition_matrices`` or ``mixture_weights``, and normalises their counts."""
     if (counts := read_array(path)).min() < 0:
         raise InputError(Place(path), "a probability is negative")
     return np.asarray(counts / np.maximum(counts.sum(axis=2, keepdims=True), 1e-30))

@@ -36,10 +36,10 @@ _BLOCK_FRAMES = 256
 class SphinxScorer:
     front_end: FrontEnd
     projection: Frames
-    """From features to the streams, side by side and padded to one length."""
+    """The map from features to the streams, side by side and padded to one length."""
     mixtures: TiedMixtures | DiagonalGmms
     network: SenoneNetwork | None = None
-    """Only the default model has one."""
+    """The denoiser, which only the default model has."""
 
     kind = "sphinx"
     acoustic_scale = 0.1
@@ -82,7 +82,7 @@ class SphinxScorer:
         return (self._denoising or self.front_end).live()
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
-        """A frame's length tells whether it has features, the network's vector, or both."""
+        """Yields senone scores. A frame's width tells if it has features, a vector or both."""
         count, network = len(self.projection), self.network
         if network is None or frames.shape[1] == count:
             yield from self.mixtures.scores(frames @ self.projection)
@@ -106,5 +106,6 @@ class SphinxScorer:
 
     @cached_property
     def _denoising(self) -> DenoisingFrontEnd | None:
-        own = self.network
-        return DenoisingFrontEnd(self.front_end, own.weights, own.silence) if own else None
+        if not self.network:
+            return None
+        return DenoisingFrontEnd(self.front_end, self.network.weights, self.network.silence)

@@ -43,24 +43,27 @@ MOST_STREAMS = 8
 
 
 class _Tables(NamedTuple):
-    """Senones have places in order of codebook, with each codebook's filled up to whole vectors."""
+    """The kernels' data. Senones are placed by codebook, each padded to whole vectors."""
 
     coefficients: Frames
-    """[codebook, stream, page, power, Gaussian]: for x², x and 1, and a wide vector a page."""
+    """[codebook, stream, page, power, Gaussian], for x², x and 1. A page is one wide vector."""
     weights: Frames
     """For each codebook in turn, [stream, Gaussian, place]."""
     first_place: NDArray[np.int64]
-    """Of each codebook; and at the end how many there are."""
+    """Each codebook's first place, and then the total number of places."""
     place_of_senone: NDArray[np.uint32]
     row_mask: int
-    """Has bits enough for the number of a Gaussian's row."""
+    """A bit mask wide enough for the number of a Gaussian's row."""
     dimensions: tuple[int, ...]
-    """A tuple's length is part of its type, so this lets the compiler unroll the loop over them."""
+    """An item for each dimension: a tuple's length is in its type, so the loop is unrolled."""
 
 
 class TiedMixtures:
-    """`means` and `variances` are [codebook, stream, density, dimension], and `weights` is
-    [stream, density, senone]. Raises ValueError if the arrays do not fit together."""
+    """Tied mixtures. Raises ValueError if the arrays do not fit together.
+
+    `means` and `variances` are [codebook, stream, density, dimension], and `weights` is
+    [stream, density, senone].
+    """
 
     def __init__(
         self, means: Frames, variances: Frames, weights: Frames, codebooks: NDArray[np.int32]
@@ -92,13 +95,13 @@ class TiedMixtures:
         paged = coefficients.reshape(*means.shape[:2], -1, WIDE_LANES, 2 * dimensions + 1)
         members = [np.flatnonzero(codebooks == codebook) for codebook in range(codebook_count)]
         padded = [
-            np.pad(weights[:, :, own], [(0, 0), (0, filling), (0, -len(own) % LANES)])
-            for own in members
+            np.pad(weights[:, :, senones], [(0, 0), (0, filling), (0, -len(senones) % LANES)])
+            for senones in members
         ]
         first_place = np.cumsum([0, *(block.shape[2] for block in padded)])
         place_of_senone = np.empty(self.count, np.uint32)
-        for own, first in zip(members, first_place, strict=False):
-            place_of_senone[own] = first + np.arange(len(own))
+        for senones, first in zip(members, first_place, strict=False):
+            place_of_senone[senones] = first + np.arange(len(senones))
         self._tables = _Tables(
             aligned(paged.swapaxes(3, 4)),
             aligned(np.concatenate(padded, axis=None)),
@@ -113,7 +116,7 @@ class TiedMixtures:
         return cls(*(arrays[name] for name in _ARRAY_NAMES))
 
     def scores(self, frames: Frames) -> Iterator[Frames]:
-        """Frames overlap, so every other one just takes the mean of its neighbours' scores."""
+        """Yields senone scores. Frames overlap, so every other one is interpolated."""
         for first in range(0, len(frames), _BLOCK_FRAMES):
             block = frames[first : first + _BLOCK_FRAMES]
             yield self._score_rows(
@@ -138,9 +141,9 @@ def with_neighbours_apart(
 ) -> TiedMixtures:
     _check_size(means)
     order = np.empty(means.shape[:3], np.intp)
-    for own in np.ndindex(means.shape[:2]):
-        codebook = np.stack([means[own], variances[own]], dtype=np.float32)
-        order[own] = _order(codebook.tobytes(), means.shape[2])
+    for index in np.ndindex(means.shape[:2]):
+        codebook = np.stack([means[index], variances[index]], dtype=np.float32)
+        order[index] = _order(codebook.tobytes(), means.shape[2])
     means, variances = (np.take_along_axis(a, order[..., None], 2) for a in (means, variances))
     weights = np.take_along_axis(weights, order[codebooks].transpose(1, 2, 0), 1)
     return TiedMixtures(means, variances, weights, codebooks)
@@ -184,8 +187,9 @@ def _find_winners(tables: _Tables, streams: Frames, winners: Frames) -> None:
             for d in range(size):
                 x, square = streams[frame, stream, d], load_wide(coefficients, d * WIDE_LANES)
                 logs = logs + (square * x + load_wide(coefficients, (size + d) * WIDE_LANES)) * x
-            own = tagged_largest(logs, page * (WIDE_LANES // LANES), tables.row_mask)
-            store(best, frame * LANES, larger(own, load(best, frame * LANES)) if page else own)
+            tagged = tagged_largest(logs, page * (WIDE_LANES // LANES), tables.row_mask)
+            at = frame * LANES
+            store(best, at, larger(tagged, load(best, at)) if page else tagged)
 
 
 @lean_kernel
@@ -207,10 +211,10 @@ def _mix(tables: _Tables, winners: Frames, peaks: Frames, products: Frames) -> N
             for place in range(0, width, LANES):
                 mixed = densities * 0
                 for column in range(LANES):
-                    # The least of the two, since the tag of a NaN can be anything.
+                    # Clamped, since the tag of a NaN can be anything.
                     row = min(tag(lane(logs, column), tables.row_mask), gaussians // LANES - 1)
-                    own = load(weights, (row * LANES + column) * width + place)
-                    mixed = mixed + own * lane(densities, column)
+                    row_weights = load(weights, (row * LANES + column) * width + place)
+                    mixed = mixed + row_weights * lane(densities, column)
                 mixed = larger(mixed, _LEAST_DENSITY)
                 store(product, first + place, load(product, first + place) * mixed)
 

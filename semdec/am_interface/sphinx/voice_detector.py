@@ -45,7 +45,7 @@ class VoiceDetector:
         self._latest = np.zeros(_LATEST - 1, bool)
 
     def hear(self, samples: Samples) -> NDArray[np.bool_]:
-        """Takes 16 kHz audio. Gives a flag for each new frame, about 0.15 s behind it."""
+        """Takes 16 kHz audio, and returns whether each new frame is voiced, about 0.15 s late."""
         samples = np.concatenate([self._unread, samples.clip(-1e3, 1e3)])
         bands = _FRONT_END.mel_energies(samples, self._before)
         if done := len(bands) * _FRONT_END.hop:

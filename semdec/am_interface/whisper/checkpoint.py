@@ -22,12 +22,12 @@ class Checkpoint:
     weights: dict[str, NDArray[np.float32]]
     encoder_layers: int
     alignment_heads: list[tuple[int, int]]
-    """Each a decoder layer and a head, whose attention follows the word being written."""
+    """The (decoder layer, head) pairs whose attention follows the word being written."""
     tokens: list[bytes]
 
 
 def read_checkpoint(folder: Path, name: str) -> Checkpoint:
-    """Raises KeyError, TypeError or ValueError if the files do not describe a Whisper."""
+    """Reads a checkpoint. Raises KeyError, TypeError or ValueError if it is not a Whisper."""
     config = _object(folder / "config.json")
     if (kind := config.get("model_type")) != "whisper":
         raise InputError(
@@ -82,7 +82,7 @@ def _token_numbers(folder: Path) -> dict[str, int]:
 
 
 def _bytes_by_character() -> dict[str, int]:
-    """A tokeniser's file writes each unprintable byte as a character from U+0100 on."""
+    """Maps a tokeniser's characters to bytes. Unprintable bytes are written from U+0100 on."""
     printable = [*range(33, 127), *range(161, 173), *range(174, 256)]
     others = [byte for byte in range(256) if byte not in printable]
     return {chr(b): b for b in printable} | {chr(256 + n): b for n, b in enumerate(others)}

@@ -41,7 +41,7 @@ class _Transformer:
         self.head_width = self.settings.width // self.settings.heads
 
     def affine(self, *names: str) -> Affine:
-        """Of these layers side by side. A query's takes in the attention's scaling."""
+        """Returns these layers side by side, with the attention's scaling folded into queries."""
         matrices, biases = [], []
         for name in names:
             matrix = self.checkpoint.weights[f"{name}.weight"].T
@@ -59,15 +59,15 @@ class _Transformer:
         return self.op("LayerNormalization", x, gain, bias)
 
     def normalised_linear(self, x: Tensor, norm: str, *names: str) -> Tensor:
-        """A few channels are huge but have tiny weights. Sharing the size out between the two
-        leaves the product as it was, and loses less to rounding."""
+        """Adds a layer norm and a linear layer. A few channels are huge but have tiny weights,
+        so scale is moved between the two: the product is the same, with less rounding error."""
         matrix, bias = self.affine(*names)
         scale = np.sqrt(np.maximum(np.linalg.norm(matrix, axis=1), 1e-6))
         x = self.normalised(x, norm, scale)
         return self.op.linear(x, names[0], matrix / scale[:, None], bias, self.rows)
 
     def heads(self, x: Tensor, *order: int) -> Tensor:
-        """From (rows, width) to the axes (rows, heads, head's width), in this order."""
+        """Splits (rows, width) into (rows, heads, head width), transposed to `order`."""
         shape = self.op.constant([0, self.settings.heads, self.head_width])
         return self.op("Transpose", self.op("Reshape", x, shape), perm=order)
 
@@ -151,7 +151,7 @@ class _Decoder(_Transformer):
             scores = op("MatMul", self.heads(queries, 1, 0, 2), heard[0])
             attention = op("Softmax", op("Add", scores, "weights"))
             x = self.fed_forward(self.attended(x, attention, heard[1], name), layer)
-            if heads := [head for own, head in self.checkpoint.alignment_heads if own == n]:
+            if heads := [head for depth, head in self.checkpoint.alignment_heads if depth == n]:
                 alignments.append(op("Gather", attention, op.constant(heads)))
         # The table of embeddings is also the last layer, so it is stored only as that.
         embedding = self.checkpoint.weights["decoder.embed_tokens.weight"].T

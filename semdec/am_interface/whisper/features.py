@@ -18,7 +18,7 @@ _DECADES = 8.0
 
 
 def mel_energies(samples: Samples, bands: int) -> NDArray[np.float32]:
-    """A row for each whole hop, centred on its start."""
+    """Returns mel energies, with a row for each whole hop, centred on its start."""
     padded = np.pad(samples, _WINDOW // 2, "reflect")
     frames = sliding_window_view(padded, _WINDOW)[::HOP][: len(samples) // HOP]
     spectrum = np.fft.rfft(frames * np.hanning(_WINDOW + 1)[:-1].astype(np.float32))
@@ -26,7 +26,7 @@ def mel_energies(samples: Samples, bands: int) -> NDArray[np.float32]:
 
 
 def log_mel(energies: NDArray[np.float32], frames: int) -> NDArray[np.float32]:
-    """What the encoder takes, with digital silence added to make so many frames."""
+    """Returns the encoder's input, padded with digital silence to `frames` frames."""
     logs = np.log10(np.maximum(np.pad(energies, ((0, frames - len(energies)), (0, 0))), 1e-10))
     return np.asarray((np.maximum(logs, logs.max() - _DECADES) + 4) / 4, np.float32)
 

@@ -26,7 +26,7 @@ _DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
 def whisper_named(name: str | os.PathLike[str]) -> StoredWhisper:
-    """A size such as ``base``, or a folder."""
+    """Returns the converted Whisper of a size such as ``base``, or from a folder."""
     if isinstance(name, str) and name in MEGABYTES:
         return _cached(name, _cache_file(name))
     if not (folder := Path(name)).is_dir():

@@ -18,7 +18,7 @@ from semdec.results import Seconds
 Floats = NDArray[np.float32]
 
 FRAME_SHIFT: Seconds = 2 * HOP / SAMPLE_RATE
-"""Of the encoder's output."""
+"""The frame shift of the encoder's output."""
 LONGEST_INPUT: Seconds = 30.0
 _SILENCE_IN_FULL: Seconds = 1.0
 _SILENT_FRAMES = 60
@@ -28,13 +28,13 @@ class Encoded(NamedTuple):
     """What the decoder attends to."""
 
     layers: list[Floats]
-    """Keys and values, in turn."""
+    """Each decoder layer's keys and values, in turn."""
     weights: Floats
-    """The logarithm of how many frames each stands for."""
+    """The log of how many frames each encoded frame stands for."""
 
 
 class Whisper:
-    """Threads may share one. It starts none of its own, so a forked process can use it too."""
+    """Runs Whisper. It is thread-safe and starts no threads, so a forked process can use it."""
 
     def __init__(self, stored: StoredWhisper) -> None:
         self.settings, self._arrays = stored.settings, stored.arrays
@@ -48,14 +48,14 @@ class Whisper:
         return [self.settings.start, *([codes[language]] if codes else []), *self.settings.task]
 
     def try_out(self) -> None:
-        """Raises SemdecError if the parts do not fit together."""
+        """Runs the network once. Raises SemdecError if the parts do not fit together."""
         settings = self.settings
         heard = self.encode(np.ones((10, settings.mel_bands), np.float32))
         past = np.empty((2 * settings.decoder_layers, 0, settings.width), np.float32)
         self.decode([settings.start], [0], np.zeros((1, 1), np.float32), list(past), heard)
 
     def encode(self, energies: Floats, silent_frames: int = _SILENT_FRAMES) -> Encoded:
-        """Whisper expects its input padded to 30 seconds, and repeats itself if it is not.
+        """Encodes mel energies as if padded to 30 seconds, without which Whisper repeats itself.
 
         The frames of that silence differ only in position, and most of the work goes into them.
         So only `silent_frames` of them are computed, evenly spread, and attention counts each as
@@ -84,7 +84,7 @@ class Whisper:
         past: Sequence[Floats],
         heard: Encoded,
     ) -> list[Floats]:
-        """For each token: the next one's log-probabilities, its attention, and more for `past`.
+        """Returns each token's next-token log-probabilities, its alignment, and more `past`.
 
         `mask` is added to each token's attention to the past tokens, and then to these.
         """
@@ -100,7 +100,7 @@ _RUNNING: WeakKeyDictionary[StoredWhisper, Whisper] = WeakKeyDictionary()
 
 
 def running(stored: StoredWhisper) -> Whisper:
-    """Models that hold the same weights share one Whisper, which takes as much memory again."""
+    """Returns the Whisper for these weights, which is shared since it doubles their memory."""
     if stored not in _RUNNING:
         _RUNNING[stored] = Whisper(stored)
     return _RUNNING[stored]

@@ -19,12 +19,12 @@ class WhisperSettings:
     heads: int
     decoder_layers: int
     start: int
-    """The token that starts a transcript. Those that follow are tokens too."""
+    """The token that starts a transcript. The fields below are tokens too."""
     end: int
-    """All tokens of text come before it."""
+    """The end-of-text token. All text tokens come before it."""
     no_speech: int
     languages: dict[str, int]
-    """By code. Empty for an English-only network."""
+    """Each language's token, by its code. Empty for an English-only network."""
     task: list[int]
     """What follows the language: "transcribe", if there is a choice, and "no timestamps"."""
     suppressed: list[int]
@@ -42,25 +42,25 @@ class StoredWhisper:
 
     @classmethod
     def restore(cls, settings: dict[str, Any], arrays: Arrays) -> StoredWhisper:
-        """Raises ValueError, KeyError or TypeError if the parts are damaged."""
-        own = checked_record(WhisperSettings, settings)
-        embedding = checked_array(arrays["decoder/embedding"], np.int8, "tokens", own.width, None)
-        count = embedding.shape[1]
+        """Rebuilds it from a file. Raises ValueError, KeyError or TypeError if it is damaged."""
+        config = checked_record(WhisperSettings, settings)
+        embedding = arrays["decoder/embedding"]
+        count = checked_array(embedding, np.int8, "tokens", config.width, None).shape[1]
         checked_array(arrays["decoder/embedding.scale"], np.float32, "token scales", count)
-        checked_array(arrays["token_positions"], np.float32, "positions", None, own.width)
-        checked_array(arrays["frame_positions"], np.float32, "positions", 1500, own.width)
+        checked_array(arrays["token_positions"], np.float32, "positions", None, config.width)
+        checked_array(arrays["frame_positions"], np.float32, "positions", 1500, config.width)
         for name in ("encoder", "decoder", "token_text"):
             checked_array(arrays[name], np.uint8, name, None)
-        lengths = checked_array(arrays["token_lengths"], np.uint8, "token lengths", own.end)
+        lengths = checked_array(arrays["token_lengths"], np.uint8, "token lengths", config.end)
         if lengths.sum() != len(arrays["token_text"]):
             raise ValueError("Whisper's tokens do not fit their text")
-        named = [own.start, own.end, own.no_speech, *own.languages.values(), *own.task]
-        if not all(0 <= token < count for token in (*named, *own.suppressed)):
+        named = [config.start, config.end, config.no_speech, *config.languages.values()]
+        if not all(0 <= token < count for token in (*named, *config.task, *config.suppressed)):
             raise ValueError("one of Whisper's tokens is out of range")
-        sizes = own.mel_bands, own.heads, own.decoder_layers
-        if not all(0 < size <= 256 for size in sizes) or own.width % own.heads:
+        sizes = config.mel_bands, config.heads, config.decoder_layers
+        if not all(0 < size <= 256 for size in sizes) or config.width % config.heads:
             raise ValueError("Whisper's sizes are out of range")
-        return cls(own, arrays)
+        return cls(config, arrays)
 
     @property
     def metadata(self) -> dict[str, Any]:

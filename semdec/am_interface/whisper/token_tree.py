@@ -1,4 +1,4 @@
-"""All that Whisper's decoder has been asked about one utterance, so that nothing is asked twice."""
+"""A prefix tree that caches Whisper's decoder outputs for one utterance."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ class Node:
         self.depth: int = parent.depth + 1 if parent else 0
         self.children: dict[int, Node] = {}
         self.rows: list[int] = []
-        """Of the cache: its ancestors', and its own. Empty until it is scored."""
+        """The cache rows of its ancestors and of itself. Empty until it is scored."""
         self.logs: Floats
-        """The log-probability of each token of text, and last of the end."""
+        """The log-probability of each next text token, and last of the end token."""
         self.best: int
-        """The likeliest of those."""
+        """The likeliest next token."""
         self.attention: Floats
-        """The share that each frame has in the next token."""
+        """The attention on each audio frame while the next token is predicted."""
 
     def after(self, *tokens: int) -> Node:
         node = self
@@ -55,20 +55,20 @@ class TokenTree:
         self.no_speech = 0.0
         """Whisper's own log-probability that nobody spoke, once anything is scored."""
         self.description = 0.0
-        """Likewise, that it would start to describe a sound, were that not suppressed."""
+        """The log-probability that it would first describe a sound, were that allowed."""
 
     def __enter__(self) -> TokenTree:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Nodes are large and refer to each other, so they should not wait to be collected."""
+        """Frees the nodes now: they are large, and their cycles would delay collection."""
         waiting = [self._first]
         while waiting:
             waiting += (node := waiting.pop()).children.values()
             node.children.clear()
 
     def score(self, wanted: Iterable[Node]) -> None:
-        """These nodes, and any of their ancestors that are not scored yet, in one pass."""
+        """Scores these nodes, and any of their unscored ancestors, in one decoder pass."""
         nodes: list[Node] = []
         for node in wanted:
             self._number(node, nodes)
@@ -90,10 +90,10 @@ class TokenTree:
             self.description = float(np.logaddexp.reduce(first_logs, initial=-np.inf))
         logs[:, self._suppressed] = -np.inf
         settings = self._whisper.settings
-        for node, own, looks in zip(nodes, logs, attention, strict=True):
+        for node, token_logs, looks in zip(nodes, logs, attention, strict=True):
             if node.token == settings.start:
-                self.no_speech = float(own[settings.no_speech])
-            node.logs, node.attention = own[: settings.end + 1], looks
+                self.no_speech = float(token_logs[settings.no_speech])
+            node.logs, node.attention = token_logs[: settings.end + 1], looks
             node.best = int(node.logs.argmax())
 
     def _number(self, last: Node, nodes: list[Node]) -> None:
