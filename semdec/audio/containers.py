@@ -35,7 +35,7 @@ SUFFIXES = {*_HEADERLESS, ".3gp", ".aac", ".amr", ".m4a", ".mka", ".mp4", ".webm
 
 
 def headerless_layout(path: Path, head: bytes) -> dict[str, Any] | None:
-    """As `soundfile` wants it. Asterisk's files tell it only by their names."""
+    """Returns `soundfile`'s arguments for a headerless file, known by its suffix, or None."""
     if head.startswith(b"RIFF") or not (found := _HEADERLESS.get(path.suffix.lower())):
         return None
     return _layout(*found)
@@ -46,7 +46,7 @@ def container_of(head: bytes) -> str | None:
 
 
 def decoded(path: Path, container: str, longest: Seconds) -> tuple[io.BytesIO, dict[str, Any]]:
-    """Raw samples and their layout. Past `longest`, it stops."""
+    """Returns raw samples and their layout, decoded by FFmpeg up to `longest` seconds."""
     if importlib.util.find_spec("av"):
         data = _by_library(path, container, longest)
     elif program := shutil.which("ffmpeg"):
@@ -74,11 +74,11 @@ def _by_library(path: Path, container: str, longest: Seconds) -> bytes:
     try:
         with (
             path.open("rb") as file,
-            av.open(file, "r", container, metadata_errors="ignore") as own,
+            av.open(file, "r", container, metadata_errors="ignore") as media,
         ):
-            if not own.streams.audio:
+            if not media.streams.audio:
                 raise SemdecError("it has no sound track")
-            for packet in own.demux(audio=0):
+            for packet in media.demux(audio=0):
                 if (
                     not packet.stream.codec_context.name.startswith("amr")
                     or packet.size > _AMR_PAUSE_BYTES
@@ -96,20 +96,8 @@ def _by_library(path: Path, container: str, longest: Seconds) -> bytes:
 
 def _by_program(program: str, path: Path, container: str, longest: Seconds) -> bytes:
     source = ["-protocol_whitelist", "file", "-f", container, "-i", f"file:{path}"]
-    output = [
-        "-vn",
-        "-af",
-        "aresample=async=1:min_hard_comp=0.01",
-        "-t",
-        str(longest),
-        "-ac",
-        "1",
-        "-ar",
-        str(_RATE),
-        "-f",
-        "f32le",
-        "-",
-    ]
+    output = ["-vn", "-af", "aresample=async=1:min_hard_comp=0.01", "-t", str(longest)]
+    output += ["-ac", "1", "-ar", str(_RATE), "-f", "f32le", "-"]
     done = subprocess.run(
         [program, "-nostdin", "-v", "error", *source, *output], capture_output=True
     )

@@ -64,7 +64,7 @@ class MonoConverter:
 
 
 def is_longer(path: Path, length: Seconds) -> bool:
-    """It reads no more than it must."""
+    """Whether the recording lasts longer than `length`. It reads no more than it must."""
     with _opened(path, length + 1) as sound, _blaming(path):
         sizes = accumulate(map(len, _blocks(sound, sound.samplerate)))
         return any(size > length * sound.samplerate for size in sizes)
@@ -127,7 +127,7 @@ def _sound_in(file: BinaryIO, path: Path, longest: Seconds) -> soundfile.SoundFi
 
 
 def _blocks(sound: soundfile.SoundFile, size: int) -> Blocks:
-    """Of a bounded size, because a header may claim any length."""
+    """Yields blocks of a bounded size, because a header may claim any length."""
     size = min(size, _MOST_BLOCK_VALUES // sound.channels)
     while len(block := sound.read(size, "float32", always_2d=True)):
         check_finite(block)
@@ -156,7 +156,7 @@ def samples_from_array(audio: ArrayLike, from_rate: int, to_rate: int) -> Sample
 
 
 def channels_of(audio: ArrayLike) -> Channels:
-    """`audio` is floats or integers, shaped ``(samples,)`` or ``(samples, channels)``."""
+    """Converts floats or integers, shaped ``(samples,)`` or ``(samples, channels)``."""
     array = np.asarray(audio)
     if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
         raise SemdecError(
@@ -187,7 +187,7 @@ def _check_length(length: Seconds) -> None:
 
 
 def _with_usable_header(file: BinaryIO) -> _EndlessWav | BinaryIO | int:
-    """Recorders that write to a pipe leave a WAV's length at 0. Make that "to the end"."""
+    """Returns the file for libsndfile, mending the WAV length of 0 that a piped recorder leaves."""
     if not file.seekable():
         file = _in_memory(file)
     head = file.read(4096)

@@ -26,17 +26,15 @@ class Ticks:
 
     @property
     def time(self) -> Seconds:
-        """At the end of the latest tick."""
+        """The stream's time at the end of the latest tick."""
         return round(self._consumed / self._from_rate, 3)
 
     def feed(self, chunk: Chunk) -> Iterator[Samples]:
-        """Mono samples at the model's rate. Bytes are 16-bit little-endian mono."""
+        """Yields ticks of mono samples at the model's rate. Bytes are 16-bit little-endian mono."""
         if isinstance(chunk, bytes | bytearray | memoryview):
             data = self._odd_byte + bytes(chunk)
-            chunk, self._odd_byte = (
-                np.frombuffer(data, "<i2", len(data) // 2),
-                data[len(data) & ~1 :],
-            )
+            chunk = np.frombuffer(data, "<i2", len(data) // 2)
+            self._odd_byte = data[len(data) & ~1 :]
         channels = channels_of(chunk)
         check_finite(channels)
         if self._waiting is not None:

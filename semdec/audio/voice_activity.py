@@ -45,7 +45,7 @@ class Speech(NamedTuple):
     peak: float = 0.0
     """The energy of the loudest stretch."""
     contrast_db: float = 0.0
-    """How far that is above the background."""
+    """How far the peak is above the background."""
 
 
 def power_ratio(decibels: float) -> float:
@@ -69,12 +69,12 @@ def levelled(samples: Samples) -> tuple[Samples, int]:
 
 
 def _peak_of(samples: Samples) -> np.float32:
-    """np.abs would copy a long recording."""
+    """Returns the largest magnitude, without the copy that np.abs would make."""
     return np.float32(max(samples.max(), -samples.min()))
 
 
 def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech | None:
-    """From each frame's filter-bank energies. None if the level hardly changes."""
+    """Finds the speech in filter-bank energies. Returns None if the level hardly changes."""
     width = round(_SMOOTHING / frame_shift) | 1
     if len(energies) < width:
         return None
@@ -119,7 +119,7 @@ class OnsetDetector:
             self._powers.append(power)
 
     def forget_levels(self, keep: Seconds) -> None:
-        """Call after an utterance, or its own loudness would count as the next onset."""
+        """Drops old levels, so that an utterance just ended does not count as the next onset."""
         while len(self._powers) * TICK > keep:
             self._powers.popleft()
 
