@@ -34,7 +34,7 @@ class Segment:
 
     @property
     def slot_type(self) -> str:
-        """Slots of one type share their values: ``fromloc.city`` and ``toloc.city`` do."""
+        """The value's type. Slots of one type, like ``from.city`` and ``to.city``, share values."""
         return self.entity or self.name.rpartition(".")[2]
 
 
@@ -92,7 +92,7 @@ class SchemaSlot:
     name: str
     slot_type: str
     is_required: bool | None
-    """None leaves that to the sentences."""
+    """Whether the slot is required. If None, the sentences decide."""
     place: Place
 
 
@@ -114,7 +114,7 @@ class Corpus:
     schema: tuple[SchemaSlot, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     responses: tuple[tuple[str, str], ...] = ()
-    """Each an intent, and what to answer."""
+    """Pairs of an intent and what to answer."""
     skipped: tuple[InputError, ...] = ()
     """Why examples were left out. One odd example should not stop a build."""
     _language: Language | None = None
@@ -124,7 +124,7 @@ class Corpus:
 
     @property
     def language(self) -> Language:
-        """`read_corpus` sets it, so that the readers of single formats need not know it."""
+        """The corpus's language. `read_corpus` sets it, so the formats' readers need not."""
         assert self._language, "call in_language() first"
         return self._language
 
@@ -133,13 +133,13 @@ class Corpus:
 
 
 def check_length(text: str, place: Place) -> None:
-    """Of a sentence or a value. Training time grows faster than their length."""
+    """Refuses an overlong sentence or value: training time grows faster than its length."""
     if len(text) > _LONGEST_SENTENCE:
         raise InputError(place, f"{text[:30]!r}… has more than {_LONGEST_SENTENCE:,} characters")
 
 
 def check_labels(corpus: Corpus) -> None:
-    """Their number is limited, as models keep tables of intents by words and slots by slots."""
+    """Refuses too many intents or slots: models keep tables of intents by words, slots by slots."""
     intents: set[str] = set()
     slots: set[str] = set()
     for sentence in corpus.sentences:

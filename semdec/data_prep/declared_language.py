@@ -23,14 +23,14 @@ _HEAD_BYTES = 2**16
 
 
 def declared_language(path: Path) -> str | None:
-    """In JSGF, SRGS, YAML, a Rasa project's config.yml, or a Dialogflow agent."""
+    """Returns the language that JSGF, SRGS, YAML, Rasa or Dialogflow files declare, or None."""
     found = None
     with suppress(*ZIP_ERRORS):  # the source's own reader reports any fault
         if is_file(agent := path / "agent.json"):
             found = _IN_AGENT.search(_head(agent))
         elif is_file(path) and zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
-                for name in [own for own in archive.namelist() if own.endswith("agent.json")][:1]:
+                for name in [n for n in archive.namelist() if n.endswith("agent.json")][:1]:
                     with archive.open(name) as member:
                         found = _IN_AGENT.search(member.read(_HEAD_BYTES).decode("latin-1"))
         elif is_file(file := path / "config.yml") or is_file(file := path):
@@ -41,7 +41,7 @@ def declared_language(path: Path) -> str | None:
 
 
 def _head(file: Path) -> str:
-    """A declaration is in ASCII, so this will do for any encoding."""
+    """Returns the file's start, decoded well enough to find ASCII in any encoding."""
     with file.open("rb") as stream:
         data = stream.read(_HEAD_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return re.sub("\r\n?", "\n", data.decode("latin-1"))

@@ -13,7 +13,7 @@ _MOST_LISTED = 100
 class Faults(list[InputError]):
     @contextmanager
     def noting(self) -> Iterator[None]:
-        """A fault ends the block, but not the reading."""
+        """Records an InputError that the block raises, so that reading can go on."""
         try:
             yield
         except InputError as error:
@@ -25,6 +25,6 @@ class Faults(list[InputError]):
 
 
 def listed(faults: Sequence[InputError]) -> str:
-    """Each on a line of its own."""
+    """Formats the faults, one to a line."""
     more = f"\n  and {len(faults) - _MOST_LISTED:,} more" * (len(faults) > _MOST_LISTED)
     return "".join(f"\n  {fault}" for fault in faults[:_MOST_LISTED]) + more

@@ -20,13 +20,13 @@ def split_strings(line: str) -> list[str]:
 
 
 def split_after_first_string(line: str) -> list[str]:
-    """The rest is left as written, for phones such as X-SAMPA's hold quotes and backslashes."""
+    """Splits a line, unquoting only its first field: X-SAMPA phones hold quotes and backslashes."""
     first = _STRING.match(line) if '"' in line or "'" in line or "\\" in line else None
     return [unquoted(first[0]), *line[first.end() :].split()] if first else line.split()
 
 
 def unquoted(string: str) -> str:
-    """HTK writes each byte outside ASCII as a backslash and three octal digits."""
+    """Removes quotes and escapes. HTK writes a non-ASCII byte as a backslash and octal digits."""
     if quoted := _QUOTED.fullmatch(string):
         string = quoted[1] or quoted[2] or ""
     data = _ESCAPE.sub(lambda found: found[2] or bytes([int(found[1], 8)]), string.encode())
@@ -37,5 +37,5 @@ def unquoted(string: str) -> str:
 
 
 def is_sentence_mark(word: str) -> bool:
-    """Nobody says these, and silence is allowed around every word anyway."""
+    """Whether the word only marks a sentence's start or end, so that nobody says it."""
     return bool(_SENTENCE_MARK.fullmatch(word))

@@ -13,7 +13,7 @@ TRN_LINE = re.compile(r"(?P<words>(?:.*\s)?)\((?P<id>[^()\s]+)(?: -?\d+)?\)")
 
 
 def read_hypotheses(text: str, file: Path, is_keyed: bool) -> Iterator[tuple[str, str]]:
-    """Each id and its words, from an MLF, ``id words``, ``words (id)``, or lines of words."""
+    """Yields ids and words, from an MLF, ``id words``, ``words (id)``, or lines of words."""
     if is_mlf(text):
         yield from ((id, " ".join(words)) for _, id, words in read_mlf(text, file))
         return

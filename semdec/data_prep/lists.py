@@ -29,7 +29,7 @@ class _Entry(NamedTuple):
 
 
 def read_list(slot: str, values: Values, language: Language) -> dict[tuple[str, ...], Value]:
-    """By spoken words. One odd name must not cost a user all the others, so it only warns."""
+    """Returns the values by their spoken words. An unusable one is left out, with a warning."""
     found: dict[tuple[str, ...], Value] = {}
     silent, shadowed = [], []
     for entry in _entries(slot, values):
@@ -50,20 +50,20 @@ def _entries(slot: str, values: Values) -> Iterator[_Entry]:
     if isinstance(values, bytes) or not isinstance(values, Iterable):
         raise UsageError(f"the list for {slot!r} must be strings, a mapping or a file's path")
     place = Place(f"the list for {slot!r}")
-    pairs = values.items() if isinstance(values, Mapping) else ((own, own) for own in values)
-    for key, own in pairs:
-        are_synonyms = isinstance(own, list | tuple | set | frozenset)
-        for said in (key, *own) if are_synonyms and own is not key else (key,):
+    pairs = values.items() if isinstance(values, Mapping) else ((text, text) for text in values)
+    for key, given in pairs:
+        are_synonyms = isinstance(given, list | tuple | set | frozenset)
+        for said in (key, *given) if are_synonyms and given is not key else (key,):
             if not isinstance(said, str):
                 raise UsageError(f"{place} holds {said!r}, which is not a string")
-            yield _Entry(said, key if are_synonyms else _checked(own, place), place)
+            yield _Entry(said, key if are_synonyms else _checked(given, place), place)
 
 
 def _lines(file: Path) -> Iterator[_Entry]:
-    """``Robert Smith | Bob => 17``. With no arrow, the first form is the value."""
+    """Reads lines like ``Robert Smith | Bob => 17``. With no arrow, the first form is the value."""
     for place, line in numbered_lines(read_wording(file), file):
         forms, arrow, output = (part.strip() for part in line.partition("=>"))
-        ways = [way for own in forms.split("|") if (way := own.strip())]
+        ways = [way for form in forms.split("|") if (way := form.strip())]
         if not ways or (arrow and not output):
             raise InputError(place, "expected 'value', 'value | synonym' or 'said => value'")
         yield from (_Entry(way, output or ways[0], place) for way in ways)

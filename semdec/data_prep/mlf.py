@@ -40,11 +40,8 @@ def read_mlf(text: str, file: Path) -> Iterator[tuple[Place, str, list[str]]]:
         else:
             raise InputError(start, "this entry is not ended by a line with only a full stop")
         # Windows paths part at either kind of slash.
-        yield (
-            start,
-            PureWindowsPath(pattern[1] or pattern[2] or "").stem.lstrip("*"),
-            _words(labels),
-        )
+        id = PureWindowsPath(pattern[1] or pattern[2] or "").stem.lstrip("*")
+        yield start, id, _words(labels)
 
 
 def _words(labels: list[str]) -> list[str]:
@@ -58,7 +55,7 @@ def _words(labels: list[str]) -> list[str]:
 
 
 def _names(line: str) -> list[str]:
-    """Of ``[start [end]] name [score] {name [score]}``, where a name may be a number too."""
+    """Returns the names in ``[start [end]] name [score] {name [score]}``. They may be numbers."""
     fields = split_strings(line)
     for _ in ("start", "end"):
         if len(fields) > 1 and fields[0].isdecimal() and not _SCORE.fullmatch(fields[1]):

@@ -24,7 +24,7 @@ class Use(NamedTuple):
 
 
 def read_usage(path: Path) -> list[Use]:
-    """CSV rows or JSON lines of ``date``, ``slot`` and ``value``."""
+    """Reads CSV rows or JSON lines of ``date``, ``slot`` and ``value``."""
     text = read_wording(path)
     if text.lstrip().startswith("{"):
         rows = [

@@ -12,7 +12,7 @@ from semdec.errors import InputError, Place
 def split_at_values(
     text: str, pattern: re.Pattern[str], to_value: Callable[[re.Match[str]], Segment], place: Place
 ) -> tuple[Segment, ...]:
-    """A value for each match of `pattern`, and unlabelled segments for the text between."""
+    """Returns a value for each match of `pattern`, and unlabelled segments for the rest."""
     segments: list[Segment] = []
     position = 0
     for match in pattern.finditer(text):

@@ -18,7 +18,7 @@ from semdec.symbols import Role
 log = logging.getLogger(__name__)
 
 _MEMBER = re.compile(r"(?:^|/)((?:intents|entities)/[^/.][^/]*\.json|agent\.json)$")
-_OWNED = re.compile(r"(?P<owner>.*)_(?P<part>usersays|entries)_(?P<language>[\w-]+)\.json")
+_LANGUAGE_FILE = re.compile(r"(?P<owner>.*)_(?P<part>usersays|entries)_(?P<language>[\w-]+)\.json")
 _ZIP_LIMITS = ZipLimits(
     MAX_TEXT_BYTES,
     too_large=f"unpacks to more than {MAX_TEXT_BYTES >> 20} MB",
@@ -57,16 +57,16 @@ def read_dialogflow(path: Path) -> Corpus:
     sentences: list[Sentence] = []
     lookups: list[LookupEntry] = []
     for member, (place, content) in sorted(members.items()):
-        owned = _OWNED.fullmatch(member)
-        if not owned or owned["language"].lower() != language:
+        parts = _LANGUAGE_FILE.fullmatch(member)
+        if not parts or parts["language"].lower() != language:
             continue
-        owner = owned["owner"] + ".json"
-        name = _field(members, owner, "name") or owned["owner"].partition("/")[2]
+        owner = parts["owner"] + ".json"
+        name = _field(members, owner, "name") or parts["owner"].partition("/")[2]
         records = [
             expect(record, dict, f"entry {number}", place)
             for number, record in enumerate(expect(content, list, "the file", place), start=1)
         ]
-        if owned["part"] == "usersays":
+        if parts["part"] == "usersays":
             # A fall-back intent's phrases are examples of what must not match.
             if _field(members, owner, "fallbackIntent") != "true":
                 sentences += _sentences(records, name, place)
@@ -92,14 +92,14 @@ def read_dialogflow(path: Path) -> Corpus:
 def _constants(members: Members) -> Iterator[str]:
     def records(owner: object, key: str) -> list[dict[str, Any]]:
         found = owner.get(key) if isinstance(owner, dict) else None
-        return [own for own in found if isinstance(own, dict)] if isinstance(found, list) else []
+        return [item for item in found if isinstance(item, dict)] if isinstance(found, list) else []
 
     for _, intent in members.values():
-        for own in (
+        for parameter in (
             p for reply in records(intent, "responses") for p in records(reply, "parameters")
         ):
-            if own.get("value") and not str(own["value"]).startswith(("$", "#")):
-                yield f"{own.get('name')} of {intent.get('name')}"
+            if parameter.get("value") and not str(parameter["value"]).startswith(("$", "#")):
+                yield f"{parameter.get('name')} of {intent.get('name')}"
 
 
 def _folder_members(folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -38,7 +38,7 @@ class _Node:
 
 
 def read_parse_trees(text: str, file: Path) -> Corpus:
-    """A label that only ever covers whole sentences is an intent. Innermost labels are slots."""
+    """Reads trees. Labels that only cover whole sentences are intents; the innermost are slots."""
     roots = list(_roots(text, file))
     inner = {label for root in roots for label in _labels_under(root.wrapper or root)}
     sentences = []
@@ -50,7 +50,7 @@ def read_parse_trees(text: str, file: Path) -> Corpus:
 
 
 def _roots(text: str, file: Path) -> Iterator[_Node]:
-    """A tree may run over several lines."""
+    """Yields the root of each tree, which may run over several lines."""
     open_nodes: list[_Node] = []
     for place, line in numbered_lines(text, file):
         for token in _TOKEN.findall(line) if line[0] != "#" else ():

@@ -14,7 +14,7 @@ _MOST_TRIES = 100_000
 
 
 def placements(parts: Sequence[Words], phrases: Sequence[Words]) -> Iterator[tuple[Span, ...]]:
-    """Each way to give every phrase its own span of parts, earliest first."""
+    """Yields each way to give every phrase a separate span of parts, earliest first."""
     words = tuple(word for part in parts for word in part)
     part_at = {start: n for n, start in enumerate([0, *accumulate(map(len, parts))])}
     options = [

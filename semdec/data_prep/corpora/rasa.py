@@ -62,9 +62,8 @@ def read_rasa(text: str, file: Path) -> Corpus:
             elif kind == "synonym":
                 synonyms += [Synonym(example, name) for _, example in examples]
             else:
-                patterns += pattern_types(
-                    name, [own for _, own in examples], node_place(item, file)
-                )
+                regexes = [regex for _, regex in examples]
+                patterns += pattern_types(name, regexes, node_place(item, file))
     declarations = [*patterns, *_declarations(documents, file)]
     return Corpus(
         tuple(sentences),
@@ -78,7 +77,7 @@ def read_rasa(text: str, file: Path) -> Corpus:
 
 
 def pattern_types(name: str, patterns: list[str], place: Place) -> list[TypeDeclaration]:
-    """Only a regular expression for digits can be spoken."""
+    """Returns a type for a regular expression of digits. Others cannot be spoken, so it warns."""
     if len(patterns) == 1 and (found := _DIGITS.fullmatch(patterns[0])):
         lengths = "..".join(filter(None, found.groups()))
         return [TypeDeclaration(name, f"digits-{lengths}".rstrip("-"), place, may_be_unused=True)]
@@ -89,13 +88,13 @@ def pattern_types(name: str, patterns: list[str], place: Place) -> list[TypeDecl
 def _warn_of_unknown_keys(documents: Iterable[yaml.Node], file: Path) -> None:
     for node in (key for document in documents for key, _ in document.value):
         if (key := str(node.value).lower()) not in (*_KEYS, *_RASAS_OTHER_KEYS):
-            hint = "".join(f"; did you mean {own!r}?" for own in get_close_matches(key, _KEYS, 1))
+            hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(key, _KEYS, 1))
             log.warning("%s: the key %r is not used%s", node_place(node, file), key, hint)
 
 
 def _responses(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[tuple[str, str]]:
-    """``intent: text``, or Rasa's own ``utter_intent`` with the first text of a list."""
-    for section in (own["responses"] for own in documents if "responses" in own):
+    """Yields (intent, text) from ``intent: text``, or the first text of Rasa's ``utter_intent``."""
+    for section in _sections(documents, "responses"):
         for key, node in section.value if isinstance(section, yaml.MappingNode) else ():
             first = node.value[0] if isinstance(node, yaml.SequenceNode) and node.value else node
             text = node_fields(first, file).get("text") if first.id == "mapping" else first
@@ -104,8 +103,8 @@ def _responses(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[tu
 
 
 def _requirements(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[Requirement]:
-    """``required_slots`` is semdec's own section."""
-    for section in (own["required_slots"] for own in documents if "required_slots" in own):
+    """Reads ``required_slots``, a section that semdec adds to Rasa's format."""
+    for section in _sections(documents, "required_slots"):
         for intent, node in node_fields(section, file).items():
             entries = node.value if isinstance(node, yaml.SequenceNode) else [node]
             if not all(isinstance(entry.value, str) for entry in entries):
@@ -116,8 +115,8 @@ def _requirements(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator
 
 
 def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[TypeDeclaration]:
-    """``slot_types`` is semdec's own section."""
-    for section in (document["slot_types"] for document in documents if "slot_types" in document):
+    """Reads ``slot_types``, a section that semdec adds to Rasa's format."""
+    for section in _sections(documents, "slot_types"):
         for name, node in node_fields(section, file).items():
             if not isinstance(node.value, str) or not node.value:
                 raise InputError(
@@ -126,12 +125,15 @@ def _declarations(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator
             yield TypeDeclaration(name, node.value.strip(), node_place(node, file))
 
 
+def _sections(documents: list[dict[str, yaml.Node]], key: str) -> list[yaml.Node]:
+    return [document[key] for document in documents if key in document]
+
+
 def _nlu_items(documents: list[dict[str, yaml.Node]], file: Path) -> Iterator[yaml.Node]:
-    for document in documents:
-        section = document.get("nlu")
+    for section in _sections(documents, "nlu"):
         if isinstance(section, yaml.SequenceNode):
             yield from section.value
-        elif section is not None and section.value:
+        elif section.value:
             raise InputError(
                 node_place(section, file), "'nlu' must be a list, such as '- intent: …'"
             )
@@ -179,7 +181,7 @@ def _examples(node: yaml.Node, file: Path, skipped: Faults) -> Iterator[tuple[Pl
 
 
 def marked_up_sentence(example: str, intent: str, place: Place) -> Sentence:
-    """Its values are written ``[text](slot)``, or in any of Rasa's other ways."""
+    """Parses an example whose values are written ``[text](slot)``, or in Rasa's other ways."""
     segments = split_at_values(example, _VALUE, lambda match: _value(match, place), place)
     return Sentence(segments, intent, place)
 
@@ -199,7 +201,7 @@ def _value(match: re.Match[str], place: Place) -> Segment:
 
 
 def labelled_value(text: str, label: dict[str, Any], place: Place) -> Segment:
-    """From Rasa's ``entity``, ``role``, ``group`` and ``value``."""
+    """Returns a value's segment, from Rasa's ``entity``, ``role``, ``group`` and ``value``."""
     if "group" in label:
         cause = "entity groups are not kept: a result has its slots in spoken order"
         warn_once(log, f"{place.file}: {cause}")

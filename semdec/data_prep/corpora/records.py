@@ -32,18 +32,18 @@ def read_json_lines(text: str, file: Path) -> Corpus:
 
 
 def corpus_in(data: object, place: Place) -> Corpus | None:
-    """None if it has no shape that is known."""
+    """Returns the corpus in parsed JSON or YAML, or None if its shape is not a known one."""
     if isinstance(data, list):
         return _from_records(data, place)
     if not isinstance(data, dict) or not data:
         return None
-    own = fields_of(data.get("rasa_nlu_data", data), "rasa_nlu_data", place)
-    for records in (own.get(name) for name in _LISTS):
+    fields = fields_of(data.get("rasa_nlu_data", data), "rasa_nlu_data", place)
+    for records in (fields.get(name) for name in _LISTS):
         if isinstance(records, list) and any(isinstance(record, dict) for record in records):
-            return _with_rasas_lists(_from_records(records, place), own, place)
+            return _with_rasas_lists(_from_records(records, place), fields, place)
     if all(isinstance(v, list) and all(isinstance(s, str) for s in v) for v in data.values()):
         pairs = ((text, intent) for intent, texts in data.items() for text in texts)
-        return _from_records(({"text": text, "intent": own} for text, own in pairs), place)
+        return _from_records(({"text": text, "intent": intent} for text, intent in pairs), place)
     return None
 
 
@@ -73,16 +73,16 @@ def _sentence(value: object, what: str, place: Place) -> Sentence:
         return marked_up_sentence(" ".join(written.split()), name, place)
     entities = expect(record["entities"], list, f'"entities" of {what}', place)
     parts = _cut(
-        written, [fields_of(own, f"an entity of {what}", place) for own in entities], place
+        written, [fields_of(item, f"an entity of {what}", place) for item in entities], place
     )
     return Sentence(tuple(part for part in parts if part.text), name, place)
 
 
 def _cut(text: str, entities: list[dict[str, Any]], place: Place) -> Iterator[Segment]:
-    if not all(isinstance(own.get(key), int) for own in entities for key in ("start", "end")):
+    if not all(isinstance(item.get(key), int) for item in entities for key in ("start", "end")):
         raise InputError(place, f'each entity of {text!r} needs a "start" and an "end"')
     done = 0
-    for entity in sorted(entities, key=lambda own: own["start"]):
+    for entity in sorted(entities, key=lambda item: item["start"]):
         start, end = entity["start"], entity["end"]
         if not done <= start < end <= len(text):
             raise InputError(place, f"the entities of {text!r} overlap, or lie outside it")
@@ -96,22 +96,20 @@ def _cut(text: str, entities: list[dict[str, Any]], place: Place) -> Iterator[Se
 def _with_rasas_lists(corpus: Corpus, data: dict[str, Any], place: Place) -> Corpus:
     def entries(key: str, name: str, items: str) -> Iterator[tuple[str, list[str]]]:
         for entry in expect(data.get(key) or [], list, f'"{key}"', place):
-            own = fields_of(entry, f"each of {key}", place)
-            texts = [own.get(items)] if items == "pattern" else own.get(items)
+            fields = fields_of(entry, f"each of {key}", place)
+            texts = [fields.get(items)] if items == "pattern" else fields.get(items)
             listed = expect(texts, list, f'"{items}" in {key}', place)
-            title = expect(optional_text(own, name, place), str, f'"{name}" in {key}', place)
+            title = expect(optional_text(fields, name, place), str, f'"{name}" in {key}', place)
             yield title, [str(text) for text in listed]
 
-    tables, groups = (
-        entries("lookup_tables", "name", "elements"),
-        entries("entity_synonyms", "value", "synonyms"),
-    )
+    tables = entries("lookup_tables", "name", "elements")
+    groups = entries("entity_synonyms", "value", "synonyms")
     patterns = entries("regex_features", "name", "pattern")
     return replace(
         corpus,
-        lookups=tuple(LookupEntry(name, own, own) for name, texts in tables for own in texts),
-        synonyms=tuple(Synonym(own, value) for value, texts in groups for own in texts),
+        lookups=tuple(LookupEntry(name, text, text) for name, texts in tables for text in texts),
+        synonyms=tuple(Synonym(text, value) for value, texts in groups for text in texts),
         declarations=tuple(
-            own for name, texts in patterns for own in pattern_types(name, texts, place)
+            declared for name, texts in patterns for declared in pattern_types(name, texts, place)
         ),
     )

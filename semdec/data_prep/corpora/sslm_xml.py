@@ -83,7 +83,7 @@ def _types(elements: list[Element]) -> dict[str, Element]:
 def _slots(
     task: str, owner: Element, types: dict[str, Element], prefix: str, inside: tuple[str, ...]
 ) -> Iterator[SchemaSlot]:
-    """A slot whose type has slots of its own gives those, as ``outer.inner``."""
+    """Yields a task's slots. One whose type has slots gives those, as ``outer.inner``."""
     for element in owner.elements:
         if element.name != "slot":
             raise InputError(element.place, f"expected <slot>, not <{element.name}>")
@@ -107,7 +107,7 @@ def _is_required(slot: Element) -> bool | None:
 
 
 def _sentence(element: Element, language: Language) -> Sentence:
-    """The labels give no positions, so the segments show the first placement that fits."""
+    """Reads a sentence. Its labels have no positions, so each takes the first place that fits."""
     text, values = element.required("text"), list(_values(element, ""))
     check_length(text, element.place)
     written = language.written_words(text)

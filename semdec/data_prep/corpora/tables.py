@@ -44,7 +44,7 @@ def read_workbook(file: Path) -> Corpus:
 def pairs_in_text(text: str, file: Path) -> Iterator[Pair]:
     text = re.sub(r"\Asep=.\n", "\n", text)
     delimiter = _delimiter_by_header(text, file) or max(
-        DELIMITERS, key=lambda own: sum(own in line for line in text.split("\n", 200))
+        DELIMITERS, key=lambda mark: sum(mark in line for line in text.split("\n", 200))
     )
     return _pairs(list(delimited_rows(text, file, delimiter)), file)
 
@@ -82,13 +82,13 @@ def _delimiter_by_header(text: str, file: Path) -> str | None:
 
 
 def _header(rows: Sequence[Row]) -> tuple[int, int, int] | None:
-    """Its row, and the columns of the sentences and the intents. A title may stand above it."""
+    """Returns the header's row and its text and intent columns, or None. A title may precede it."""
     for number, row in enumerate(rows[:_ROWS_TO_SEARCH]):
         names = [
             " ".join(re.findall("[a-z]+", cell.lower())).removesuffix("s") for cell in row.cells
         ]
         text, intent = (
-            next((names.index(n) for own in wanted if (n := own.removesuffix("s")) in names), None)
+            next((names.index(n) for key in wanted if (n := key.removesuffix("s")) in names), None)
             for wanted in (_TEXT_NAMES, INTENT_NAMES)
         )
         if text is not None and intent is not None:
@@ -101,7 +101,7 @@ def _pairs(rows: list[Row], file: Path) -> Iterator[Pair]:
         return
     start, text, intent = _header(rows) or (-1, *_guessed_columns(rows))
     titles = rows[start].cells if start >= 0 else []
-    if others := [own for n, own in enumerate(titles) if own and n not in (text, intent)]:
+    if others := [title for n, title in enumerate(titles) if title and n not in (text, intent)]:
         log.warning("%s: these columns are not used: %s", file, ", ".join(others))
     for place, cells in rows[start + 1 :]:
         if titles and any(cells[len(titles) :]):
@@ -112,7 +112,7 @@ def _pairs(rows: list[Row], file: Path) -> Iterator[Pair]:
 
 
 def _guessed_columns(rows: list[Row]) -> tuple[int, int]:
-    """Of two, the intents' has fewer different values, or else fewer words."""
+    """Returns the text and intent columns: intents have fewer distinct values, or fewer words."""
     used = sorted({n for row in rows for n, cell in enumerate(row.cells) if cell})
     if len(used) != 2:
         found = ", ".join(filter(None, rows[0].cells))[:100]

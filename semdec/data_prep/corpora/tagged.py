@@ -20,7 +20,7 @@ Row = tuple[Place, list[str]]
 
 
 def read_bio_folder(folder: Path) -> Corpus:
-    """``seq.in`` and ``seq.out``, line by line, with intents from ``label`` if it is there."""
+    """Reads ``seq.in`` and ``seq.out`` line by line, with intents from any ``label`` file."""
     files = [folder / "seq.in", folder / "seq.out"]
     if (folder / "label").exists():
         files.append(folder / "label")
@@ -36,7 +36,7 @@ def read_bio_folder(folder: Path) -> Corpus:
 
 
 def read_iob(text: str, file: Path) -> Corpus:
-    """``BOS words EOS<tab>O tags intent``, or the same without BOS and EOS."""
+    """Reads lines of ``BOS words EOS<tab>O tags intent``, with or without BOS and EOS."""
     sentences = []
     for place, line in numbered_lines(text, file):
         if framed := re.fullmatch(r"BOS\s(.*?)\sEOS\s+\S+\s(.*)", line, re.IGNORECASE):
@@ -53,7 +53,7 @@ def read_iob(text: str, file: Path) -> Corpus:
 
 
 def read_conll(text: str, file: Path) -> Corpus:
-    """A token a line, a blank line between sentences, and optional ``# intent = …`` comments."""
+    """Reads a token a line, with blank lines between sentences and ``# intent = …`` comments."""
     blocks = list(_conll_blocks(text, file))
     if not blocks:
         return Corpus()
@@ -86,7 +86,7 @@ def _conll_blocks(text: str, file: Path) -> Iterator[tuple[str | None, list[Row]
 
 
 def _conll_columns(sentences: list[list[Row]]) -> tuple[int, int]:
-    """The tags are the last column of mostly tags; the words, the first other that is no index."""
+    """Returns the word column (the first that is no index) and the last column of mostly tags."""
     rows = [row for sentence in sentences for row in sentence]
     first_place, width = rows[0][0], len(rows[0][1])
     for place, fields in rows:

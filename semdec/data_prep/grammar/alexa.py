@@ -40,18 +40,16 @@ def read_alexa(text: str, file: Path) -> Grammar:
     model = fields_of(parse_json(text, place := Place(file)), "the file", place)
     for key in ("interactionmodel", "languagemodel"):
         model = fields_of(model[key], key, place) if key in model else model
-    types = {_name(own, place): _values(own, place) for own in _records(model, "types", place)}
+    types = {_name(kind, place): _values(kind, place) for kind in _records(model, "types", place)}
     grammar, faults, unsaid = Grammar(place), Faults(), []
     for intent in _records(model, "intents", place):
         name, slots = _name(intent, place), _records(intent, "slots", place)
-        fillers = {_name(own, place): _filler(str(own.get("type")), types, place) for own in slots}
+        fillers = {_name(s, place): _filler(str(s.get("type")), types, place) for s in slots}
         built_in = _INTENTS.get(name.removeprefix("AMAZON.").removesuffix("Intent"), "")
         samples = expect(intent.get("samples") or [], list, f"the samples of {name}", place)
         sentences = []
-        for sample in [
-            *samples,
-            *built_in.split(",") * (name.startswith("AMAZON.") and bool(built_in)),
-        ]:
+        usual = built_in.split(",") if built_in and name.startswith("AMAZON.") else []
+        for sample in [*samples, *usual]:
             with faults.noting():
                 line = text.count("\n", 0, max(text.find(f'"{sample}"'), 0)) + 1
                 sentences.append(_sentence(str(sample), fillers, Place(file, line)))
@@ -67,16 +65,16 @@ def read_alexa(text: str, file: Path) -> Grammar:
 
 def _records(owner: dict[str, Any], key: str, place: Place) -> list[dict[str, Any]]:
     entries = expect(owner.get(key) or [], list, f'"{key}"', place)
-    return [fields_of(own, f"each of {key}", place) for own in entries]
+    return [fields_of(entry, f"each of {key}", place) for entry in entries]
 
 
 def _name(record: dict[str, Any], place: Place) -> str:
     return expect(optional_text(record, "name", place), str, 'a "name"', place)
 
 
-def _values(own: dict[str, Any], place: Place) -> list[Expression]:
+def _values(slot_type: dict[str, Any], place: Place) -> list[Expression]:
     found = []
-    for entry in _records(own, "values", place):
+    for entry in _records(slot_type, "values", place):
         name = fields_of(entry.get("name"), 'a value\'s "name"', place)
         value = expect(optional_text(name, "value", place), str, 'a "value"', place)
         synonyms = expect(name.get("synonyms") or [], list, f"the synonyms of {value}", place)

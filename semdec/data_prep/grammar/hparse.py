@@ -26,7 +26,7 @@ _PAUSES = ("sil", "sp")
 
 
 def is_hparse(text: str) -> bool:
-    """SRGS also defines ``$name = …;``, but ends with a semicolon."""
+    """Whether the text is HParse. SRGS also defines ``$name = …;``, but ends with a semicolon."""
     text = re.sub(rf"{_COMMENT}|/\*[\s\S]*", " ", text).strip()
     if re.match(_DEFINITION, text):
         return not text.endswith(";") and not re.search(r"^[ \t]*(?:root|public)\s", text, re.M)

@@ -78,7 +78,7 @@ class _JsgfFile:
                 self._load(source, place)._exported(name, place)
 
     def linked_rules(self) -> dict[str, Expression]:
-        """A name that stands for another file's rule, or the library's, becomes a rule too."""
+        """Returns the rules by key, with one for each name that is imported or from the library."""
         return {
             rule_key(self._file, name): rule for name, rule in (self._targets | self._rules).items()
         }
@@ -132,7 +132,7 @@ class _JsgfFile:
             return self._rules[name]
         if name.startswith(f"{_LIBRARY}."):
             return Entity(name.partition(".")[2], place)
-        # The dots of a range part nothing.
+        # The dots of a range such as 1..9 do not separate a grammar from a rule.
         qualifier, _, rule = ("", "", name) if ".." in name else name.rpartition(".")
         if qualifier in (self._name, self._name.rpartition(".")[2]) and rule in self._rules:
             return Reference(rule_key(self._file, rule), place)
@@ -157,7 +157,7 @@ class _JsgfFile:
         return Reference(rule_key(self._file, name), place)
 
     def _load(self, grammar: str, place: Place) -> _JsgfFile:
-        """``com.acme.polite`` is ``com/acme/polite.gram`` or ``polite.gram``, beside this file."""
+        """Loads ``com.acme.polite`` from ``com/acme/polite.gram`` or ``polite.gram`` nearby."""
         parts = grammar.split(".")
         for stem in ("/".join(parts), grammar, parts[-1]):
             for suffix in (*_SUFFIXES, self._file.suffix):
@@ -172,7 +172,7 @@ class _JsgfFile:
 
 
 def _tagged(item: Expression, tag: str, place: Place) -> Expression:
-    """``{slot}``, ``{slot=value}``, or a script that only assigns a constant."""
+    """Applies a tag: ``{slot}``, ``{slot=value}``, or a script that only assigns a constant."""
     if not re.match(_SCRIPT, tag):
         name, *value = re.split("[:=]", tag, maxsplit=1)
         return slot(replaced(item, value[0].strip()) if value else item, name.strip())

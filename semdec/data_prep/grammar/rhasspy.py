@@ -59,7 +59,7 @@ def read_rhasspy(text: str, file: Path) -> Grammar:
 
 
 def _lines(text: str, file: Path) -> list[tuple[Place, str]]:
-    """Without comments. A line goes on past a closing backslash, and around a bar."""
+    """Returns the lines without comments, joined after a backslash and around a bar."""
     lines: list[tuple[Place, str]] = []
     for place, line in numbered_lines(text, file):
         if line[0] in "#;":
@@ -93,8 +93,8 @@ class _Reader:
         return expression
 
     def undefined(self) -> list[InputError]:
-        lacking = ((name, own) for name, own in self._references if own.rule not in self.rules)
-        return [InputError(own.place, f"<{name}> is not defined") for name, own in lacking]
+        lacking = ((name, ref) for name, ref in self._references if ref.rule not in self.rules)
+        return [InputError(ref.place, f"<{name}> is not defined") for name, ref in lacking]
 
     def _alternatives(self, scanner: Scanner) -> Expression:
         return scanner.alternatives(lambda: self._item(scanner), weighted=False)

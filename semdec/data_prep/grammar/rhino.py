@@ -32,7 +32,7 @@ Lists = dict[str, list[tuple[Place, str]]]
 
 
 def read_rhino(text: str, file: Path) -> Grammar:
-    documents = [node_fields(own, file) for own in parse_yaml(text, file)]
+    documents = [node_fields(node, file) for node in parse_yaml(text, file)]
     if not documents or "context" not in documents[0]:
         raise InputError(Place(file, 1), "expected 'context:'")
     context = node_fields(documents[0]["context"], file)
@@ -55,29 +55,29 @@ def read_rhino(text: str, file: Path) -> Grammar:
 def _lists(node: yaml.Node | None, file: Path) -> Lists:
     if node is None or not node.value:
         return {}
-    node_fields(node, file)  # to check it, since that would lose the case of the names
+    node_fields(node, file)  # only to validate: its result loses the case of the names
     found: Lists = {}
-    for key, own in node.value:
-        if not (own.id == "sequence" and all(item.id == "scalar" for item in own.value)):
-            raise InputError(node_place(own, file), f"{key.value!r} must be a list of phrases")
-        found[str(key.value)] = [(node_place(item, file), item.value) for item in own.value]
+    for key, phrases in node.value:
+        if not (phrases.id == "sequence" and all(item.id == "scalar" for item in phrases.value)):
+            raise InputError(node_place(phrases, file), f"{key.value!r} must be a list of phrases")
+        found[str(key.value)] = [(node_place(item, file), item.value) for item in phrases.value]
     return found
 
 
 def _sequence(scanner: Scanner, slots: Lists, macros: Lists) -> Expression:
-    """``[a, b]`` is a choice, and ``(a, b)`` an optional one. Neither holds another."""
+    """Parses items. ``[a, b]`` is a choice and ``(a, b)`` an optional one; they do not nest."""
     parts: list[Expression] = []
     while True:
         if group := scanner.take(r"\[([^\[\]()]*)\]|\(([^\[\]()]*)\)"):
             texts = (group[1] or group[2] or "").split(",")
             inner = (
-                Scanner(own, Path(scanner.place.file), r"\s*", scanner.place.line or 1)
-                for own in texts
+                Scanner(text, Path(scanner.place.file), r"\s*", scanner.place.line or 1)
+                for text in texts
             )
-            options = choice(*(_sequence(own, slots, macros) for own in inner))
+            options = choice(*(_sequence(part, slots, macros) for part in inner))
             parts.append(optional(options) if group[0][0] == "(" else options)
         elif named := scanner.take(r"\$([\w.]+):(\w+)"):
-            entities = [Entity(own, scanner.place) for own in _BUILT_IN.get(named[1], ())]
+            entities = [Entity(name, scanner.place) for name in _BUILT_IN.get(named[1], ())]
             values = choice(*entities) if entities else _phrases(slots, named[1], "slot", scanner)
             parts.append(slot(values, named[2]))
         elif macro := scanner.take(r"@(\w+)"):

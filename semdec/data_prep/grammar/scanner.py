@@ -31,7 +31,7 @@ class Scanner:
 
     @property
     def place(self) -> Place:
-        """Of the next symbol."""
+        """The file and line of the next symbol."""
         position = min(
             self._next_symbol(), len(self._text.rstrip()) if self.sees(r"\Z") else math.inf
         )
@@ -41,7 +41,7 @@ class Scanner:
         return bool(re.compile(pattern).match(self._text, self._next_symbol()))
 
     def take(self, pattern: str, attached: bool = False) -> re.Match[str] | None:
-        """The next symbol if it matches. An `attached` one has no blank before it."""
+        """Consumes the next symbol if it matches. An `attached` one has no blank before it."""
         start = self._position if attached else self._next_symbol()
         if found := re.compile(pattern).match(self._text, start):
             self._position = found.end()
@@ -61,7 +61,7 @@ class Scanner:
     def alternatives(
         self, item: Callable[[], Expression | None], weighted: bool = True
     ) -> Expression:
-        """``/2/ a b | c``. `item` parses one item, or returns None where there is none."""
+        """Parses ``/2/ a b | c``. `item` parses one item, or returns None where there is none."""
         options: list[Expression] = []
         weights = []
         while not options or self.take(r"\|"):
@@ -72,13 +72,13 @@ class Scanner:
         return choice(*options) if set(weights) == {1} else Choice(tuple(options), tuple(weights))
 
     def group(self, inside: Callable[[], Expression]) -> Expression | None:
-        """``( … )`` or ``[ … ]``, if one comes next."""
+        """Parses ``( … )`` or ``[ … ]``, if one comes next."""
         if self.sees(r"\["):
             return optional(self.enclosed(inside))
         return self.enclosed(inside) if self.sees(r"\(") else None
 
     def enclosed(self, inside: Callable[[], Expression]) -> Expression:
-        """What stands between the bracket that comes next and its partner."""
+        """Parses what stands between the next bracket and its partner."""
         place, opener = self.place, self.expect(".", "a bracket")[0]
         self._depth += 1
         if self._depth > _DEEPEST_NESTING:

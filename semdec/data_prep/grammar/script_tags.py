@@ -13,7 +13,7 @@ LATEST_RULE, CURRENT_RULE = "latest()", "current()"
 
 _NAME = r"[^\W\d]\w*"
 _PATH = rf"(?:\.{_NAME})*"
-# One that never closes takes the rest, which would else be scanned again from each later opening.
+# An unclosed one matches the rest of the text, or it would be rescanned from each later opening.
 _COMMENT_OR_STRING = re.compile(
     r"""//.*|/\*[\s\S]*?\*/|("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?:["']|/\*)[\s\S]*)"""
 )
@@ -32,7 +32,7 @@ _STATEMENT = re.compile(
 
 
 def tag_marks(tag: str, tag_format: str, place: Place) -> Expression:
-    """Without a declared format, a tag is script if it looks like script."""
+    """Returns a tag's marks. Without a declared format, it is script if it looks like script."""
     is_script = tag_format.startswith("semantics") or re.search(r"[=;]|\w\(", tag)
     if tag_format.endswith("-literals") or not is_script:
         return Mark(Action.ASSIGN, "", json.dumps(tag.strip())) if tag.strip() else sequence()

@@ -37,7 +37,7 @@ _VOICEXML_TYPES = {"boolean": "yes_no", "currency": "money", "number": "decimal"
 
 
 def _with_length(name: str, query: str, place: Place) -> str:
-    """VoiceXML's ``digits?length=4`` and ``digits?minlength=3;maxlength=5``."""
+    """Returns the type for VoiceXML's ``digits?length=4`` or ``digits?minlength=3``."""
     kind = _VOICEXML_TYPES.get(name, name)
     given = dict(part.partition("=")[::2] for part in re.split("[;&]", query) if part)
     if given and (kind != "digits" or given.keys() - {"length", "minlength", "maxlength"}):
@@ -47,7 +47,7 @@ def _with_length(name: str, query: str, place: Place) -> str:
 
 
 def read_srgs(text: str, file: Path) -> Grammar:
-    """The intents are the root rule, and each public rule that the root does not use."""
+    """Reads a grammar whose intents are the root and each public rule that it does not use."""
     linker = _Linker()
     document = linker.add(text, file)
     rules = linker.link()
@@ -132,7 +132,7 @@ def _with_rule_scopes(rules: dict[str, Expression]) -> dict[str, Expression]:
 
 
 def _tags(body: Expression) -> list[Mark]:
-    """Built-in rules count, as they have values."""
+    """Returns the marks in a rule, with those of built-in rules, which have values too."""
     nodes = (node.closing if isinstance(node, Scope) else node for node in walk(body))
     return [node for node in nodes if isinstance(node, Mark)]
 

@@ -23,7 +23,7 @@ _MOST_REPEATS = 1000
 
 @dataclass
 class SrgsDocument:
-    """Its references hold URIs, not rule keys."""
+    """A parsed SRGS file. Its references hold URIs, not rule keys."""
 
     file: Path
     media_type: str
@@ -32,7 +32,7 @@ class SrgsDocument:
     rules: dict[str, Expression] = field(default_factory=dict)
     public: list[str] = field(default_factory=list)
     media_types: dict[str, str] = field(default_factory=dict)
-    """What references claim of the files that they name."""
+    """The media type that a reference states for each URI."""
 
     def define(self, name: str, body: Expression, is_public: bool, place: Place) -> None:
         if name in self.rules or name in SPECIAL_RULES:
@@ -57,7 +57,7 @@ class SrgsDocument:
 
 
 def repeated(item: Expression, counts: str, probability: str | None, place: Place) -> Expression:
-    """`counts` is ``n``, ``m-n`` or ``m-``."""
+    """Returns a repeat of the item. `counts` is ``n``, ``m-n`` or ``m-``."""
     found = re.fullmatch(r"\s*(\d{1,9})\s*(-\s*(\d{1,9})?\s*)?", counts)
     if not found or int(found[1]) > int(found[3] or found[1]):
         raise InputError(place, f"{counts!r} is not a repeat such as 3, 0-1 or 1-")

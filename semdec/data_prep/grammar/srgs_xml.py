@@ -50,7 +50,7 @@ def parse_srgs_xml(text: str, file: Path) -> SrgsDocument:
 
 
 def _content(element: Element, document: SrgsDocument) -> list[Expression]:
-    """Examples, and elements of other namespaces, are passed over."""
+    """Returns an element's expressions, skipping examples and other namespaces."""
     items: list[Expression] = []
     for child in element.content:
         if isinstance(child, str):

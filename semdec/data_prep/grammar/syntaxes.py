@@ -34,7 +34,7 @@ _READERS_BY_SUFFIX: dict[str, GrammarReader] = {
 
 
 def parse_grammar(text: str, file: Path) -> Grammar | None:
-    """None if the text is no grammar."""
+    """Parses a grammar in any syntax, or returns None if the text is not one."""
     reader = _reader_for(text, file)
     try:
         return reader(text, file) if reader else None

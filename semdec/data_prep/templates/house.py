@@ -17,21 +17,21 @@ _SECTIONS = ("entities", "areas", "floors")
 
 @dataclass(frozen=True)
 class House:
-    """Each name and alias stands alone, as it does in Home Assistant's own agent."""
+    """A house's names. Each alias is a separate entry, as in Home Assistant's agent."""
 
     entities: list[tuple[str, dict[str, str]]] = field(default_factory=list)
-    """Each with its context: its domain, and any device class."""
+    """Each name with its context: its domain, and any device class."""
     areas: list[str] = field(default_factory=list)
     floors: list[str] = field(default_factory=list)
     language: str | None = None
 
     def lacks(self, domain: object) -> bool:
-        """A house that lists no entities may have any."""
+        """Whether the house has no entity of this domain. One that lists none may have any."""
         domains = [context["domain"] for _, context in self.entities]
         return bool(domains) and isinstance(domain, str) and domain not in domains
 
     def lists(self) -> dict[str, Any]:
-        """As hassil has them."""
+        """Returns the names as hassil's slot lists."""
         return {
             "name": [(name, name, context) for name, context in self.entities],
             "area": [(name, name) for name in self.areas],
@@ -47,19 +47,20 @@ def read_house(file: Path) -> House:
     entities, areas, floors = (_entries(fields.get(name), name, file) for name in _SECTIONS)
     named = []
     for entry in entities:
-        own = node_fields(entry, file)
-        id = _text(own.get("entity_id") or own.get("id"), file)
-        if not (domain := _text(own.get("domain"), file) or id.rpartition(".")[0]):
+        entity = node_fields(entry, file)
+        id = _text(entity.get("entity_id") or entity.get("id"), file)
+        if not (domain := _text(entity.get("domain"), file) or id.rpartition(".")[0]):
             raise InputError(node_place(entry, file), "an entity needs a domain, such as 'light'")
-        attributes = own | (node_fields(own["attributes"], file) if "attributes" in own else {})
+        nested = node_fields(entity["attributes"], file) if "attributes" in entity else {}
+        attributes = entity | nested
         context = {"domain": domain, "device_class": _text(attributes.get("device_class"), file)}
         if not any(
-            _text(own.get(key), file).lower() == "false" for key in ("exposed", "is_exposed")
+            _text(entity.get(key), file).lower() == "false" for key in ("exposed", "is_exposed")
         ):
             named += [
                 (name, {k: v for k, v in context.items() if v}) for name in _names(entry, file)
             ]
-    rooms, levels = ([name for e in own for name in _names(e, file)] for own in (areas, floors))
+    rooms, levels = ([name for e in part for name in _names(e, file)] for part in (areas, floors))
     return House(named, rooms, levels, _text(fields.get("language"), file) or None)
 
 
@@ -70,10 +71,10 @@ def _entries(node: yaml.Node | None, name: str, file: Path) -> list[yaml.Node]:
 
 
 def _names(entry: yaml.Node, file: Path) -> list[str]:
-    own = {"name": entry} if isinstance(entry, yaml.ScalarNode) else node_fields(entry, file)
-    if "name" not in own:
+    fields = {"name": entry} if isinstance(entry, yaml.ScalarNode) else node_fields(entry, file)
+    if "name" not in fields:
         raise InputError(node_place(entry, file), "this needs a 'name'")
-    nodes = [own["name"], *_entries(own.get("aliases"), "aliases", file)]
+    nodes = [fields["name"], *_entries(fields.get("aliases"), "aliases", file)]
     return [name for node in nodes if (name := _text(node, file))]
 
 

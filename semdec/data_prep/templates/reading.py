@@ -25,13 +25,13 @@ _RASA = re.compile(r"^(?:nlu|version|pipeline)\s*:", re.MULTILINE)
 @dataclass(frozen=True)
 class Templates:
     data: dict[str, Any]
-    """As hassil reads it."""
+    """The templates as hassil reads them."""
     texts: dict[Path, str] = field(default_factory=dict)
-    """Of the files that it came from."""
+    """The text of each file that they came from."""
     house: House | None = None
 
     def place_of(self, snippet: str) -> Place:
-        """hassil keeps no lines, so this finds the first that has the text."""
+        """Returns the first line that has the snippet, since hassil keeps no line numbers."""
         for file, text in self.texts.items():
             if (index := text.find(snippet)) >= 0:
                 return Place(file, text.count("\n", 0, index) + 1)
@@ -53,8 +53,8 @@ def read_templates(text: str, file: Path) -> Templates:
 
 
 def read_template_folder(folder: Path) -> Templates | None:
-    """Such as ``custom_sentences/en``. None if it has no templates."""
-    files = [own for own in visible_files(folder) if own.suffix.lower() in (".yml", ".yaml")]
+    """Reads a folder such as ``custom_sentences/en``, or returns None if it has no templates."""
+    files = [file for file in visible_files(folder) if file.suffix.lower() in (".yml", ".yaml")]
     texts = {file: read_wording(file) for file in files}
     parts = [read_templates(text, file) for file, text in texts.items() if is_hassil(text)]
     return merged(parts) if parts else None
@@ -80,15 +80,16 @@ def for_house(house: House, locale: str, custom: Templates) -> Templates:
     codes = {code.lower(): code for code in get_languages()}
     wanted = locale.lower().replace("_", "-")
     plain = {"no": "nb"}.get(wanted.partition("-")[0], wanted.partition("-")[0])
-    regional = (own for code, own in codes.items() if code.startswith(f"{plain}-"))
+    regional = (code for lower, code in codes.items() if lower.startswith(f"{plain}-"))
     code = codes.get(wanted) or codes.get(plain) or next(regional, None)
     if not (code and (shipped := get_intents(code))):
         raise UsageError(f"Home Assistant has no sentences in {locale!r}")
-    own = Templates(copy.deepcopy(custom.data), custom.texts)
+    marked = Templates(copy.deepcopy(custom.data), custom.texts)
     try:
-        for intent in own.data.get("intents", {}).values():
+        for intent in marked.data.get("intents", {}).values():
             for block in intent["data"]:
                 block["metadata"] = {**block.get("metadata", {}), CUSTOM: True}
     except (AttributeError, KeyError, TypeError) as error:
-        raise InputError(own.place_of("intents"), "each intent needs a list of 'data'") from error
-    return Templates(merged([Templates(shipped), own]).data, custom.texts, house)
+        cause = "each intent needs a list of 'data'"
+        raise InputError(marked.place_of("intents"), cause) from error
+    return Templates(merged([Templates(shipped), marked]).data, custom.texts, house)

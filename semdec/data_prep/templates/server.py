@@ -28,7 +28,7 @@ Ask = Callable[..., Any]
 
 
 def house_at(where: FilePath) -> House:
-    """A server's address, or a YAML file."""
+    """Reads a house from a server's address or a YAML file."""
     if isinstance(where, str) and where.partition("://")[0].lower() in _SCHEMES:
         return _fetched(where)
     return read_house(Path(where))
@@ -39,7 +39,7 @@ def _fetched(address: str) -> House:
         from websockets.exceptions import WebSocketException
         from websockets.sync.client import connect
     uri, place = _socket_address(address), Place(address)
-    token = next((own.strip() for name in TOKEN_VARIABLES if (own := os.environ.get(name))), None)
+    token = next((text.strip() for name in TOKEN_VARIABLES if (text := os.environ.get(name))), None)
     if not token:
         raise UsageError(f"put a long-lived access token for {address} in {TOKEN_VARIABLES[0]}")
     settings: dict[str, Any] = {"open_timeout": _PATIENCE, "max_size": _LARGEST_MESSAGE}
@@ -90,10 +90,10 @@ def _house(ask: Ask) -> House:
     ]
     ids = sorted(state["entity_id"] for state in states)
     entries, entities = ask("config/entity_registry/get_entries", entity_ids=ids), []
-    aliases_of = {id: own["aliases"] for id, own in entries.items() if own}
+    aliases_of = {id: entry["aliases"] for id, entry in entries.items() if entry}
     # Since 2026, a null among an entity's aliases stands for its name, which a user may take out.
-    lists_names = any(None in own for own in aliases_of.values())
-    for state in sorted(states, key=lambda own: own["entity_id"]):
+    lists_names = any(None in listed for listed in aliases_of.values())
+    for state in sorted(states, key=lambda state: state["entity_id"]):
         (domain, _, id), attributes = state["entity_id"].partition("."), state["attributes"]
         context = {"domain": domain, "device_class": attributes.get("device_class")}
         aliases = aliases_of.get(state["entity_id"], [None])
@@ -103,8 +103,8 @@ def _house(ask: Ask) -> House:
     areas, floors = (
         sorted(
             name
-            for own in ask(f"config/{kind}_registry/list")
-            for name in _texts([own["name"], *own["aliases"]])
+            for entry in ask(f"config/{kind}_registry/list")
+            for name in _texts([entry["name"], *entry["aliases"]])
         )
         for kind in ("area", "floor")
     )
