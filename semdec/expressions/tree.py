@@ -16,7 +16,7 @@ _DEEPEST_REFERENCE = 100
 @dataclass(frozen=True)
 class Words:
     text: str
-    """As written. It is normalised when compiled."""
+    """The words as written. They are normalised when compiled."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Repeat:
     least: int
     most: int | None
     probability: float = 0.5
-    """Of each repetition past the least."""
+    """The probability of each repetition past the least."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Grammar:
     place: Place
     intents: dict[str, Expression] = field(default_factory=dict)
     rules: dict[str, Expression] = field(default_factory=dict)
-    """By `rule_key`, with the rules of every file that the grammar refers to."""
+    """The rules by `rule_key`, with those of every file that the grammar refers to."""
 
 
 def rule_key(file: object, name: str) -> str:
@@ -112,7 +112,7 @@ def optional(*items: Expression | str, probability: float = 0.5) -> Expression:
 
 
 def replaced(item: Expression, value: object) -> Expression:
-    """An optional item has the value only if it is said."""
+    """Returns the item with `value` for its words. An optional one has it only if it is said."""
     if isinstance(item, Repeat) and item.least == 0 and item.most != 0:
         return optional(replaced(replace(item, least=1), value), probability=item.probability)
     return Scope(item, Mark(Action.REPLACE, argument=json.dumps(value)))
@@ -129,7 +129,7 @@ def children(expression: Expression) -> tuple[Expression, ...]:
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
-    """Every node, without following references."""
+    """Yields every node, without following references."""
     waiting = [expression]
     while waiting:
         yield (node := waiting.pop())

@@ -26,7 +26,7 @@ _FIRST_WORDS: dict[int, tuple[Expression, frozenset[str]]] = {}
 
 
 def computed(function: Callable[..., Any], *items: Expression | str) -> Expression:
-    """`function` gets the values inside the items, in order. It may return None to refuse."""
+    """Gives the items the value of `function` on their values, or refuses them if that is None."""
     return Computed(sequence(*items), function)
 
 
@@ -111,7 +111,7 @@ class _Parser:
 
 
 def _first_words(node: Expression) -> frozenset[str]:
-    """The words that it may start with, and "" if it may be empty."""
+    """Returns the words that a node may start with, and "" if it may be empty."""
     if (known := _FIRST_WORDS.get(id(node))) is None:
         inner = [_first_words(child) for child in children(node)]
         words = {""} if isinstance(node, Sequence) else set().union(*inner)
@@ -120,9 +120,9 @@ def _first_words(node: Expression) -> frozenset[str]:
         elif isinstance(node, Repeat) and node.least == 0:
             words.add("")
         elif isinstance(node, Sequence):
-            for own in inner:
+            for starts in inner:
                 if "" in words:
-                    words = words - {""} | own
+                    words = words - {""} | starts
         known = _FIRST_WORDS[id(node)] = node, frozenset(words)
     return known[1]
 
