@@ -9,7 +9,7 @@ from semdec.files.text.text_files import visible_files
 
 
 def digest(*parts: object) -> str:
-    """A path stands for the content of its file, or of all the files in its folder."""
+    """Returns a hash of the parts. A path stands for the content of its file or folder."""
     hashed = hashlib.sha256()
     for part in parts:
         if isinstance(part, Path):

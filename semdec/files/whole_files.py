@@ -92,7 +92,7 @@ def _remove_abandoned(folder: Path, prefix: str) -> None:
 
 
 def _lock(file: BinaryIO, is_writer: bool) -> None:
-    """Raises OSError if a writer has it. Windows needs no lock: it removes no file that is open."""
+    """Locks the file, or raises OSError if a writer has it. Windows removes no open file anyway."""
     if sys.platform != "win32":
         import fcntl
 

@@ -27,7 +27,7 @@ _LONGEST_EMPTY_AXIS = 2**18
 
 
 def write_archive(path: Path, metadata: dict[str, Any], arrays: Arrays) -> None:
-    """Whatever goes wrong, an earlier file at `path` stays whole."""
+    """Writes the archive atomically: after a failure, an earlier file at `path` is still whole."""
     try:
         # Members keep ZipInfo's fixed date, so that equal models are equal files.
         with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
@@ -64,7 +64,7 @@ def read_archive(path: Path) -> tuple[Any, Arrays]:
 
 
 def plain_array(data: bytes) -> NDArray[Any]:
-    """Unlike `np.load`, this allocates for the bytes present, not for the shape claimed."""
+    """Parses a .npy file. Unlike `np.load`, it allocates for the bytes, not the shape claimed."""
     if not (start := _NPY_START.match(data)):
         raise ValueError("an array has no .npy header")
     end = start.end() + int.from_bytes(start[1] or start[2], "little")

@@ -13,7 +13,7 @@ _ARRAY = "<stored array>"
 
 
 def without_arrays(value: Any, arrays: Arrays) -> Any:
-    """The JSON. Its arrays are added to `arrays`."""
+    """Returns the value as JSON, with references to its arrays, which are added to `arrays`."""
     if isinstance(value, np.ndarray):
         arrays[name := str(len(arrays))] = value
         return {_ARRAY: name}

@@ -12,24 +12,24 @@ from numpy.typing import DTypeLike, NDArray
 _Record = TypeVar("_Record")
 
 LARGEST_NUMBER = 1e15
-"""Its square still fits in single precision."""
+"""The bound on stored numbers. Its square still fits in single precision."""
 
 
 def checked(value: Any, kind: Any, name: str) -> Any:
-    """A JSON value, if it is of a type such as ``dict[str, list[float]]``."""
+    """Returns a JSON value after checking its type, such as ``dict[str, list[float]]``."""
     if not _test_for(kind)(value):
         raise ValueError(f"{name} has the wrong type, or is out of range")
     return value
 
 
 def checked_record(record: type[_Record], fields: Any) -> _Record:
-    """A dataclass from a JSON object."""
+    """Builds a dataclass from a JSON object, checking the type of each field."""
     kinds = get_type_hints(record)
     return record(**{name: checked(value, kinds[name], name) for name, value in fields.items()})
 
 
 def checked_array(array: Any, dtype: DTypeLike, name: str, *shape: int | None) -> NDArray[Any]:
-    """A None in `shape` allows any length on that axis."""
+    """Returns the array after checking its type and shape. None allows any length on an axis."""
     if not (
         isinstance(array, np.ndarray)
         and (array.dtype, array.ndim) == (dtype, len(shape))

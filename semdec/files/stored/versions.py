@@ -26,7 +26,7 @@ class Versions:
         return len(self.upgrades) + 1
 
     def upgraded(self, contents: Contents, path: Path) -> Contents:
-        """As the latest version would hold them."""
+        """Returns the contents converted to the latest version."""
         version = contents[0].get("version")
         if type(version) is not int or version < 1:
             raise InputError(Place(path), f"the file is damaged (its version is {version!r:.20})")

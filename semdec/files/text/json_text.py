@@ -18,7 +18,7 @@ _KIND_NAMES: dict[type, str] = {str: "a string", list: "a list", dict: "an objec
 
 
 def parse_json(text: str, place: Place) -> Any:
-    """`place` is the line on which the text starts, or a whole file."""
+    """Parses JSON. `place` is the line on which the text starts, or a whole file."""
     too_deep = f"JSON nested more than {_DEEPEST_NESTING} deep"
     try:
         value = json.loads(text)

@@ -9,7 +9,7 @@ WORKING_FOLDER = Path()
 
 
 def located(name: str, *folders: Path) -> Path:
-    """Look in each folder for the name as written, and then for it as a Windows path."""
+    """Finds a file in the first folder that has it, as written or else as a Windows path."""
     spellings = name, name.strip('"').replace("\\", "/")
     places = (folder / spelling for spelling in spellings for folder in folders)
     # Unlike Path.exists, this never raises, however strange the name.

@@ -26,13 +26,13 @@ class Row(NamedTuple):
 
 
 def delimited_rows(text: str, file: Path, delimiter: str) -> Iterator[Row]:
-    """Without the empty ones."""
+    """Yields the rows that are not empty."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:
-            if any(own := [" ".join(cell.split()) for cell in cells]):
-                yield Row(Place(file, line), own)
+            if any(trimmed := [" ".join(cell.split()) for cell in cells]):
+                yield Row(Place(file, line), trimmed)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -47,12 +47,12 @@ def is_workbook(file: Path) -> bool:
 
 
 def workbook_sheets(file: Path) -> list[list[Row]]:
-    """A merged cell's text stands in each of its rows."""
+    """Returns each sheet's rows. A merged cell's text is repeated in each of its rows."""
     import openpyxl  # late, since it is slow to load
 
     try:
         with zipfile.ZipFile(file) as archive:
-            if sum(own.file_size for own in archive.infolist()) > MAX_TEXT_BYTES:
+            if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
                 raise ValueError(f"it unpacks to more than {MAX_TEXT_BYTES >> 20} MB")
         with file.open("rb") as stream, warnings.catch_warnings(action="ignore"):
             sheets = openpyxl.load_workbook(stream, data_only=True).worksheets
@@ -71,7 +71,7 @@ def _rows(sheet: Any, file: Path) -> Iterator[Row]:
     }
     width = min(sheet.max_column, _MOST_COLUMNS)
     for row, values in enumerate(sheet.iter_rows(max_col=width, values_only=True), start=1):
-        cells = [_text(merged.get((row, n), own)) for n, own in enumerate(values, start=1)]
+        cells = [_text(merged.get((row, n), value)) for n, value in enumerate(values, start=1)]
         if any(cells):
             yield Row(Place(f"{file}[{sheet.title}]", row), cells)
 

@@ -54,12 +54,12 @@ def read_text(path: Path) -> str:
 
 
 def read_wording(path: Path) -> str:
-    """With accents composed, so that "é" is spelled one way. Not for lists of file names."""
+    """Reads text with accents composed, so that "é" has one spelling. Not for file names."""
     return unicodedata.normalize("NFC", read_text(path))
 
 
 def visible_files(folder: Path) -> list[Path]:
-    """All that is under a folder and not hidden, in order."""
+    """Returns the sorted paths under a folder that are not hidden."""
     paths = sorted(folder.rglob("*"))
     return [
         path for path in paths if not any(part[0] == "." for part in path.relative_to(folder).parts)
@@ -67,7 +67,7 @@ def visible_files(folder: Path) -> list[Path]:
 
 
 def is_file(path: Path) -> bool:
-    """Unlike `Path.is_file`, this is False rather than an error for a name that is too long."""
+    """Whether it is a file. Unlike `Path.is_file`, it does not raise if the name is too long."""
     try:
         return path.is_file()
     except OSError:
@@ -86,7 +86,7 @@ def starts_with(path: Path, magic: bytes) -> bool:
 
 
 def stream_lines(stream: BinaryIO, name: str) -> Iterator[str]:
-    """Each line as soon as it arrives, unless wide characters force reading to the end."""
+    """Yields each line as it arrives, unless wide characters force reading to the end."""
     for number, data in enumerate(iter(lambda: stream.readline(MAX_TEXT_BYTES + 1), b""), start=1):
         if number == 1 and _encoding_of(data).startswith(("utf-16", "utf-32")):
             data += stream.read(MAX_TEXT_BYTES + 1)

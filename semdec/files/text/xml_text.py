@@ -39,7 +39,7 @@ class Element:
 
 
 def parse_xml(text: str, file: Path) -> list[Element]:
-    """The top-level elements. There may be several, as in the SSLM paper's listings."""
+    """Returns the top-level elements. There may be several, as in the SSLM paper's listings."""
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     text = _CURLY_ATTRIBUTE.sub(r'="\1"', text)
     is_wrapped = "<!DOCTYPE" not in text

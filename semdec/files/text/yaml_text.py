@@ -17,7 +17,7 @@ _LITERAL = re.compile(r"([Tt]rue|[Ff]alse|-?(?:0|[1-9]\d{0,17})(?:\.\d+)?)|null|
 
 
 def parse_yaml(text: str, file: Path) -> list[yaml.Node]:
-    """The documents that are not empty."""
+    """Returns the root node of each document that is not empty."""
     lines = text.split("\n")
     try:
         # PyYAML refuses nearly every tab. At two columns, one lines up with the "- " above it.
@@ -46,7 +46,7 @@ def node_fields(node: yaml.Node, file: Path) -> dict[str, yaml.Node]:
 
 
 def node_value(node: yaml.Node, file: Path) -> Any:
-    """As plain data. As in YAML 1.2, "on" and "no" are words, and only true and false are not."""
+    """Converts a node to plain data. As in YAML 1.2, "on" and "no" are words, not booleans."""
     if isinstance(node, yaml.SequenceNode):
         return [node_value(item, file) for item in node.value]
     if isinstance(node, yaml.MappingNode):

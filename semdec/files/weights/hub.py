@@ -50,7 +50,7 @@ class NotOnHubError(FetchError):
 
 
 def fetched(repository: str, names: Sequence[str], read: Callable[[Path], T]) -> T:
-    """What `read` makes of a folder with these files. If they are damaged, they are fetched anew.
+    """Returns `read` of a folder with these files, fetching any that are missing or damaged.
 
     The first name must be of a file at the top of the repository.
     """
@@ -69,7 +69,7 @@ def fetched(repository: str, names: Sequence[str], read: Callable[[Path], T]) ->
 
 
 def kept_folder(repository: str, names: Sequence[str]) -> Path | None:
-    """Where an earlier download left these files, if it did and none is known to be damaged."""
+    """Returns the folder of an earlier download, or None if a file is missing or damaged."""
     from huggingface_hub import try_to_load_from_cache
 
     pin = PINS.get(repository) or _recalled_pin(repository)
@@ -95,7 +95,7 @@ def _offers(repository: str, names: Sequence[str]) -> tuple[str, dict[str, HfFil
 
 
 def _offer(repository: str, name: str, revision: str) -> HfFileMetadata:
-    """Fails at once if the hub is out of reach, where a download would retry for a long time."""
+    """Fetches a file's metadata. Unlike a download, it fails at once if the hub is unreachable."""
     from huggingface_hub import get_hf_file_metadata, hf_hub_url
 
     pauses = list(_PAUSES)
@@ -116,7 +116,7 @@ def _offer(repository: str, name: str, revision: str) -> HfFileMetadata:
 def _checked(
     repository: str, revision: str, name: str, offer: HfFileMetadata, expected: str | None
 ) -> Path:
-    """The file, downloaded if need be, and once more if it has not the expected SHA-256."""
+    """Returns the file, downloaded if need be, and once more if its SHA-256 is wrong."""
     from huggingface_hub import hf_hub_download
 
     download = partial(hf_hub_download, repository, name, revision=revision, etag_timeout=_PATIENCE)
@@ -133,7 +133,7 @@ def _checked(
             raise FetchError(message) from error
         if expected in (None, found):
             return file
-        # Or the client would go on giving this copy, even once the hub has the right one.
+        # Otherwise the client would keep returning this copy, even once the hub has the right one.
         with suppress(OSError):
             file.unlink()
         if found in vouched_for:
@@ -141,13 +141,13 @@ def _checked(
                 f"the hub serves another {name} for {repository} than the one expected "
                 f"(its SHA-256 is {found}, not {expected})"
             )
-        vouched_for.add(found)  # chance does not do the same damage twice
+        vouched_for.add(found)  # the same wrong checksum twice is not damage in transit
     raise FetchError(f"{repository} arrived damaged twice (the SHA-256 of {name} is wrong)")
 
 
 @contextmanager
 def _advising_if_slow(name: str) -> Iterator[None]:
-    """Xet retries a host that is out of reach for minutes, and says nothing."""
+    """Logs advice if the block is slow: Xet silently retries an unreachable host for minutes."""
     timer = threading.Timer(_LONG_WAIT, log.info, ["still fetching %s. %s", name, _XET_ADVICE])
     timer.start()
     try:
@@ -157,7 +157,7 @@ def _advising_if_slow(name: str) -> Iterator[None]:
 
 
 def _noted_pin(repository: str, offers: dict[str, HfFileMetadata]) -> Pin:
-    """The hub's own checksums, written down so that later builds can check without asking."""
+    """Returns the hub's checksums, and saves them so that later builds can check offline."""
     # Only a large file has its SHA-256 for an ETag.
     tags = {name: offer.etag or "" for name, offer in offers.items()}
     commit = next(iter(offers.values())).commit_hash or _LATEST

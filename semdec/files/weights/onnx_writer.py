@@ -28,9 +28,9 @@ class Rows(Enum):
     TOGETHER = auto()
     """With one scale, which is fastest."""
     APART = auto()
-    """Each with its own, so that a row's result does not depend on the others."""
+    """With a scale for each row, so that its result does not depend on the others."""
     AFTER_GELU = auto()
-    """Likewise, for values that are mostly positive and have rare huge peaks."""
+    """With a scale for each row, for values that are mostly positive, with rare huge peaks."""
 
 
 class GraphWriter:
@@ -43,7 +43,7 @@ class GraphWriter:
         return self.several(1, operation, *inputs, **attributes)[0]
 
     def several(self, count: int, operation: str, *inputs: Tensor, **attributes: Any) -> list[str]:
-        """For an operation with `count` outputs."""
+        """Adds an operation with `count` outputs, and returns them."""
         outputs = [f"t{len(self._nodes)}.{n}" for n in range(count)]
         domain = _RUNTIME if operation in _RUNTIME_OPERATIONS else ""
         self._nodes.append(
@@ -61,7 +61,7 @@ class GraphWriter:
         return name
 
     def linear(self, x: Tensor, name: str, matrix: Floats, bias: Floats, rows: Rows) -> Tensor:
-        """``x @ matrix + bias`` in 8 bits, with a scale for each of the matrix's columns."""
+        """Adds ``x @ matrix + bias`` in 8 bits, with a scale for each of the matrix's columns."""
         # Processors without VNNI add neighbouring products in 16 bits, so each pair must fit too.
         pairs = np.add.reduceat(matrix, np.arange(0, len(matrix), 2))
         scale = np.maximum(np.abs(np.vstack([matrix, pairs])).max(axis=0), 1e-12) / 127
@@ -86,7 +86,7 @@ class GraphWriter:
         input_type: int = onnx.TensorProto.FLOAT,
         holds_weights: bool = False,
     ) -> NDArray[np.uint8]:
-        """`inputs` gives their shapes. Unless it holds them, the weights are only named."""
+        """Returns the ONNX model for these input shapes. Weights are external by default."""
         floats, weights = onnx.TensorProto.FLOAT, []
         for name, array in self.weights.items():
             if holds_weights:
@@ -99,7 +99,7 @@ class GraphWriter:
         graph = helper.make_graph(
             self._nodes,
             "graph",
-            [helper.make_tensor_value_info(name, input_type, own) for name, own in inputs.items()],
+            [helper.make_tensor_value_info(n, input_type, shape) for n, shape in inputs.items()],
             [helper.make_tensor_value_info(name, floats, None) for name in outputs],
             [*self._constants, *weights],
         )

@@ -14,7 +14,7 @@ _FLOATS = {"F32": "<f4", "F16": "<f2", "BF16": "<u2"}
 
 
 def read_weights(folder: Path, prefix: str) -> dict[str, NDArray[np.float32]]:
-    """By name, without the `prefix`."""
+    """Returns a folder's weights by name, without the `prefix`."""
     if not (files := sorted(folder.glob("model*.safetensors"))):
         cause = "it has no model.safetensors: load it with transformers and save it again"
         raise InputError(Place(folder), cause)

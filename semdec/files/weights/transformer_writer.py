@@ -17,7 +17,7 @@ class TransformerWriter:
     def parameters(self, name: str) -> list[Tensor]:
         """A layer's weight, and its bias if it has one."""
         names = [f"{name}.weight", *[f"{name}.bias"] * (f"{name}.bias" in self.weights)]
-        return [self.op.weight(own, self.weights[own]) for own in names]
+        return [self.op.weight(key, self.weights[key]) for key in names]
 
     def linear(self, x: Tensor, name: str, rows: Rows = Rows.APART) -> Tensor:
         matrix, bias = self.weights[f"{name}.weight"].T, self.weights[f"{name}.bias"]
@@ -27,7 +27,7 @@ class TransformerWriter:
         return self.op("LayerNormalization", x, *self.parameters(name), epsilon=self._epsilon)
 
     def attended(self, x: Tensor, names: Sequence[str]) -> Tensor:
-        """`names` are the layers of the queries, the keys and the values."""
+        """Adds self-attention. `names` are the layers of the queries, the keys and the values."""
         op, size = self.op, self._width // self._heads
         shape, orders = op.constant([0, self._heads, size]), [(1, 0, 2), (1, 2, 0), (1, 0, 2)]
         queries, keys, values = (
