@@ -36,7 +36,7 @@ _LIST_SUFFIXES = {".list", ".lst", ".txt"}
 
 
 class _Listing(Sequence[Utterance]):
-    """A plain file is kept as its name alone, which takes a tenth of the memory."""
+    """A list of utterances that keeps a plain file as its name, in a tenth of the memory."""
 
     def __init__(self, entries: list[str | Utterance]) -> None:
         self._entries = entries
@@ -61,7 +61,7 @@ class _Listing(Sequence[Utterance]):
 
 
 def find_utterances(paths: Iterable[Path], run_commands: bool) -> Sequence[Utterance]:
-    """In order, with folders sorted. A bad path stays in place, as an utterance that fails."""
+    """Returns the utterances in order. A bad path stays in place, as an utterance that fails."""
     entries = [entry for path in paths for entry in _expand(path, run_commands, is_named=True)]
     first_with: dict[str, str | Place] = {}
     for entry in entries:
@@ -73,7 +73,7 @@ def find_utterances(paths: Iterable[Path], run_commands: bool) -> Sequence[Utter
 
 
 def _expand(path: Path, run_commands: bool, is_named: bool) -> Sequence[str | Utterance]:
-    """A plain folder or list is expanded only if the user named it directly (`is_named`)."""
+    """Returns a path's utterances. A plain folder or list is expanded only if `is_named`."""
     found: Sequence[str | Utterance] | None
     try:
         for reader in _READERS:

@@ -40,7 +40,7 @@ def _fields(line: str) -> list[str]:
 
 
 def _is_entry(fields: list[str]) -> bool:
-    """One file, or HCopy's source and target. Kaldi's lines start with a key instead."""
+    """Whether a line is one file, or HCopy's source and target. Kaldi's start with a key."""
     if len(fields) == 2:
         return bool(_FILE_NAME.fullmatch(fields[0]) and _HCOPY_TARGET.fullmatch(fields[1]))
     return len(fields) == 1

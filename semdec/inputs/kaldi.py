@@ -97,7 +97,7 @@ class _LastRecording:
         self._held: tuple[tuple[str, int], Signal] | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Segments are pickled one by one, but must share one cache in the worker."""
+        """Makes segments that are pickled one by one share one cache in the worker."""
         return _last_recording_in_worker, (self._key,)
 
     def read(self, recording: Utterance, sample_rate: int) -> Signal:

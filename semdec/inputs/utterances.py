@@ -18,15 +18,15 @@ class Utterance:
     place: Place
     """Where the user named it, for errors that have no place of their own."""
     read: Callable[[int], Signal]
-    """Takes the model's sample rate. It may be called twice, and may raise SemdecError.
+    """Reads the signal at a sample rate. It may be called twice, and may raise SemdecError.
     It must be picklable, and small when pickled, to be sent to a worker."""
     speaker: str | None = None
     speaker_moments: Moments | None = None
     """CMVN statistics, if a file gives them. Otherwise they are summed over the speaker."""
     offset: Seconds = 0.0
-    """Of a segment, in its recording."""
+    """Where a segment starts in its recording."""
     file: Path | None = None
-    """What is read, if `place` only points to that."""
+    """The file that is read, if `place` is only a list that points to it."""
     part: str = ""
     """Which part of the file is read, so that a resumed run notices if that changes."""
 
@@ -41,4 +41,4 @@ def _fail(error: InputError, sample_rate: int) -> Signal:
 
 
 Reader = Callable[[Path, bool], list[Utterance] | None]
-"""Takes a path, and whether commands in it may be run. None if the path is not of its kind."""
+"""Takes a path and whether its commands may run. Returns None if it is not of this kind."""
