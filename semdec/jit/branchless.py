@@ -16,7 +16,7 @@ _BITS_OF_ROOT_HALF = int(_F(math.sqrt(0.5)).view(np.int32))
 
 @inlined
 def exp(x: np.float32) -> np.float32:
-    """To six digits, for x from -87 to 0."""
+    """Returns e**x to six digits, for x from -87 to 0."""
     halvings = np.int32(x * _F(-1 / _LN_2) + _F(0.5))
     y = x + _F(halvings) * _F(_LN_2)
     tail = _F(1 / 6) + y * (_F(1 / 24) + y * (_F(1 / 120) + y * _F(1 / 720)))
@@ -26,7 +26,7 @@ def exp(x: np.float32) -> np.float32:
 
 @inlined
 def log(x: np.float32) -> np.float32:
-    """To five decimal places, for x that is positive and not subnormal."""
+    """Returns ln x to five decimal places, for x that is positive and not subnormal."""
     bits = _F(x).view(np.int32)
     doublings = np.int32(np.int32(bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS)
     near_one = np.int32(bits - (doublings << _MANTISSA_BITS)).view(_F)

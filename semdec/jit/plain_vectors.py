@@ -14,7 +14,7 @@ LANES = 8
 WIDE_LANES = 8 * LANES
 """Eight independent vectors, so that the processor need not wait for one sum to start the next."""
 CACHE_LINE = 64
-"""In bytes."""
+"""The size of a cache line, in bytes."""
 
 Vector = NDArray[np.float32]
 

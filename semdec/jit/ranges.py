@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 def concatenated_ranges(
     starts: NDArray[Any], stops: NDArray[Any]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """All of ``range(start, stop)`` for each pair, end to end; and which pair each came from."""
+    """Returns each pair's ``range(start, stop)`` end to end, and the pair of each item."""
     lengths = stops.astype(np.intp) - starts
     owner = np.repeat(np.arange(len(lengths)), lengths)
     offsets = starts - (np.cumsum(lengths) - lengths)
