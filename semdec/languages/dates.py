@@ -34,5 +34,5 @@ def clock_time(minutes: int) -> str:
 
 
 def whole_seconds(seconds: float) -> float:
-    """An integer where it can be one."""
+    """Returns the seconds as an integer if they are whole, or else to the microsecond."""
     return round(seconds) if seconds % 1 == 0 else round(seconds, 6)

@@ -21,7 +21,7 @@ _CURRENCIES = re.compile(r"money((?:-[a-zA-Z]{3})+)")
 _LONG_RANGE = re.compile(r"(?=.*\d{13})[-\d\s,]+\.\.[-\d\s,]+")
 _MOST_STEPS = 10_000
 _LONGEST_VALUE = 256
-"""In words. The work of finding a value grows with the square of their number."""
+"""The most words in a value. The work of parsing one grows with the square of their number."""
 
 
 def kind_of(name: str) -> str:
@@ -31,7 +31,7 @@ def kind_of(name: str) -> str:
 
 
 def lengths_of(name: str) -> range:
-    """That a value of ``digits`` or ``letters`` may have."""
+    """Returns the lengths that a value of ``digits`` or ``letters`` may have."""
     found = _LENGTH.fullmatch(name)
     return range(int(found[2]), int(found[3] or found[2]) + 1) if found else range(1, 2**31)
 
@@ -87,7 +87,7 @@ def entity_grammar(name: str, language: Language) -> Expression:
 
 
 def entity_value(name: str, words: tuple[str, ...], language: Language) -> Value | None:
-    """None if the words are not of the type, are too many, or name a day like 30 February."""
+    """Returns the words' value, or None if they are too many or not valid for the type."""
     # A copy, since money is a dict that the caller may change.
     return copy(_remembered_value(name, words, language)) if len(words) <= _LONGEST_VALUE else None
 
@@ -99,7 +99,7 @@ def _remembered_value(name: str, words: tuple[str, ...], language: Language) -> 
 
 
 def number_value(words: tuple[str, ...], language: Language) -> Value | None:
-    """None if the words are not a number, or the language has no ``decimal`` type to read them."""
+    """Returns the words' number, or None if they are not one or there is no ``decimal`` type."""
     return entity_value("decimal", words, language) if is_entity("decimal", language) else None
 
 

@@ -13,13 +13,13 @@ _WITH_WORD_LISTS = ("de", "es", "fr", "it", "nl", "pt")
 _FEWEST_SMALL_WORDS = 2
 _FEWEST_WORDS = 6
 _ENGLISH_ENOUGH = 0.25
-"""Of the words of a text, the share of small English ones that settles it."""
+"""A text is English if at least this share of its words are small English ones."""
 
 
 def likelier_than_english(
     texts: Iterable[str], english_words: Callable[[], Collection[str]]
 ) -> str | None:
-    """A code; "" for some other language; or None if it may well be English.
+    """Returns a language's code, "" for an unknown language, or None if it may be English.
 
     `english_words` is slow, so it is asked last.
     """
@@ -28,8 +28,8 @@ def likelier_than_english(
     if sum(word in english for word in words) >= _ENGLISH_ENOUGH * len(words):
         return None
     # A lone letter is more likely spelled than a word.
-    own = {word for word in distinct - english if len(word) > 1}
-    counts = {code: len(own & _small_words(LANGUAGES[code])) for code in _WITH_WORD_LISTS}
+    foreign = {word for word in distinct - english if len(word) > 1}
+    counts = {code: len(foreign & _small_words(LANGUAGES[code])) for code in _WITH_WORD_LISTS}
     best = max(counts, key=counts.__getitem__)
     if counts[best] >= max(_FEWEST_SMALL_WORDS, len(distinct & english) + 1, len(distinct) / 20):
         return best

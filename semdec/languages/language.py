@@ -45,7 +45,7 @@ class DictionaryFile(NamedTuple):
     path: Path
     phones: frozenset[str]
     model_phones: Mapping[str, Phones]
-    """By the file's phone. Pronunciations with a phone that is missing here are dropped."""
+    """The model's phones for each of the file's. Entries with any other phone are dropped."""
     additions: Mapping[str, Phones] = {}
     """Words of the library's types that the file lacks."""
 
@@ -55,29 +55,29 @@ class SmallWords:
     """What may be said around a command, and what may not."""
 
     anywhere: frozenset[str] = frozenset()
-    """Harmless in any place, like "um" and "please"."""
+    """Words that are harmless in any place, like "um" and "please"."""
     greetings: Phrases = frozenset()
-    """Harmless before a command. A name may follow one."""
+    """Greetings before a command. A name may follow one."""
     openings: Phrases = frozenset()
-    """Harmless before a command, like "could you"."""
+    """Phrases that are harmless before a command, like "could you"."""
     closings: Phrases = frozenset()
-    """Harmless after it."""
+    """Phrases that are harmless after a command, like "thank you"."""
     wake_words: frozenset[str] = frozenset()
-    """Known to be names, so that they need no greeting or comma to show it."""
+    """Known names of assistants, which need no greeting or comma to mark them as names."""
     negations: frozenset[str] = frozenset()
     questions: frozenset[str] = frozenset()
-    """Before a command, they make it a question."""
+    """Words that make a question of the command after them."""
     conditions: frozenset[str] = frozenset()
-    """After a command, they put it off."""
+    """Words that postpone the command before them."""
     never_names: frozenset[str] = frozenset()
     universals: frozenset[str] = frozenset()
-    """Such as "all" and "everywhere"."""
-    names: Literal["wake words", "marked", "any"] = "any"
-    """Which names may come first. A greeting or a comma marks one; so does rarity, for "any"."""
+    """Words for everything, such as "all" and "everywhere"."""
+    names: Literal["wake words", "marked"] = "marked"
+    """Which names may come first: only wake words, or also any that a greeting or comma marks."""
     prohibitions: Phrases = frozenset()
     """The usual ways to forbid the command that follows, for a search that knows few words."""
     askings: Phrases = frozenset()
-    """Likewise, to ask about it."""
+    """The usual ways to ask about the command that follows, for the same search."""
 
 
 @dataclass(frozen=True)
@@ -89,15 +89,15 @@ class Language(ABC):
     """
 
     code: str
-    """Such as ``en``."""
+    """The language's code, such as ``en``."""
     skip_words: Phrases = field(default=frozenset(), kw_only=True)
-    """Those that one model's sources call harmless, beyond the language's own."""
+    """Phrases that one model's sources declare harmless, beyond the built-in ones."""
 
     # Normalising
 
     @property
     def has_spaces(self) -> bool:
-        """Between its words. If not, each character of its script is taken for a word."""
+        """Whether words are written apart. If not, each character is taken for a word."""
         return True
 
     @abstractmethod
@@ -109,7 +109,7 @@ class Language(ABC):
         """Split text into words, each with its place and the folded words that are said for it."""
 
     def spoken_words(self, text: str) -> tuple[str, ...]:
-        """In English, ``"Café at 7:30!"`` gives ``("cafe", "at", "seven", "thirty")``."""
+        """Returns the words said for a text: "Café at 7:30!" gives cafe, at, seven, thirty."""
         return tuple(word for written in self.written_words(text) for word in written.spoken)
 
     def readings(self, written: str) -> Sequence[tuple[str, ...]]:
@@ -120,10 +120,6 @@ class Language(ABC):
         """Spoken words as results show them."""
         return " ".join(words)
 
-    def unjoined(self, text: str) -> tuple[str, ...]:
-        """Undoes `joined`."""
-        return tuple(text.split())
-
     def as_written(self, words: Sequence[str]) -> str:
         """A guess at how Whisper writes these words. A better guess only makes it faster."""
         return " ".join(words)
@@ -131,34 +127,30 @@ class Language(ABC):
     # Small words
 
     def small_words(self) -> SmallWords:
-        own, skipped = self.own_small_words(), self.skip_words
-        return _with_skip_words(own, skipped) if skipped else own
+        words, skipped = self.built_in_small_words(), self.skip_words
+        return _with_skip_words(words, skipped) if skipped else words
 
-    def own_small_words(self) -> SmallWords:
+    def built_in_small_words(self) -> SmallWords:
         return SmallWords(anywhere=self.hesitations())
 
     def phrasing(self) -> Phrasing:
         return Phrasing()
 
     def stem(self, word: str) -> str:
-        """The same for all forms of a word. It need not be a word itself."""
+        """Returns a stem that all forms of the word share. It need not be a word itself."""
         return word
 
     def are_opposites(self, first: str, second: str) -> bool:
-        """As "lock" and "unlock" are: easy to mistake, and harmful if mistaken."""
+        """Whether two words are opposites, like "lock" and "unlock", so harmful to confuse."""
         return False
 
     def opposites(self, word: str) -> set[str]:
-        """Some may be no words at all."""
+        """Returns the word's possible opposites, some of which may not be real words."""
         return set()
 
     def is_undone(self, verb: str) -> bool:
         """Whether it reverses some other verb, as "unlock" does."""
         return False
-
-    def doubtful_verb(self, words: Sequence[str]) -> str | None:
-        """The second word, if the first sounds like a prefix that would undo it."""
-        return None
 
     def hesitations(self) -> frozenset[str]:
         """Words such as "um", which typed text may hold anywhere."""
@@ -174,7 +166,7 @@ class Language(ABC):
 
     @property
     def spells_numbers(self) -> bool:
-        """If not, it has numbers only as digits."""
+        """Whether numbers have words. If not, the language has them only as digits."""
         return True
 
     @abstractmethod
@@ -189,15 +181,15 @@ class Language(ABC):
         return {}
 
     def of_length(self, kind: str, least: int, most: int) -> Expression:
-        """The type ``digits`` or ``letters``, with so many of them. Needed if it has that type."""
+        """The grammar of ``digits`` or ``letters`` of this length, if it has those types."""
         raise UsageError(f"in the language {self.code!r}, {kind} cannot have a length")
 
     def currencies(self) -> Mapping[str, Collection[str]]:
-        """By code, the words for each and for its coins. The first is the usual one."""
+        """The words for each currency and its coins, by code. The first code is the default."""
         return {}
 
     def money(self, codes: Sequence[str]) -> Expression:
-        """In those currencies. An amount that names none is in the first."""
+        """The grammar of amounts in these currencies. One that names none is in the first."""
         raise UsageError(f"the language {self.code!r} has no type for money")
 
     def scale_words(self) -> frozenset[str]:
@@ -209,7 +201,7 @@ class Language(ABC):
         return ()
 
     def number_words(self) -> set[str]:
-        """Those of all the groups."""
+        """Returns the words of all the `number_word_groups`."""
         return {word for group in self.number_word_groups() for word in group}
 
     def large_number_words(self) -> set[str]:
@@ -235,18 +227,18 @@ class Language(ABC):
         return None
 
     def own_dictionary(self) -> DictionaryFile | None:
-        """The built-in dictionary in its own phones, which the next three methods use too."""
+        """The built-in dictionary, in the phones that the next three methods use too."""
         return None
 
-    def own_phones(self) -> frozenset[str]:
+    def dictionary_phones(self) -> frozenset[str]:
         return frozenset()
 
     def rough_phones(self, word: str) -> Phones:
-        """A quick guess, good enough to tell whether two words sound alike."""
+        """Guesses a word's phones, well enough to tell whether two words sound alike."""
         return tuple(word)
 
     def phone_distance(self, first: str | None, second: str | None) -> float:
-        """From 0 to 1. None stands for a phone that is missing."""
+        """Returns how unlike two phones are, from 0 to 1. None stands for a missing phone."""
         return float(first != second)
 
     def inflections(self, word: str) -> list[Inflection]:
@@ -259,10 +251,10 @@ class Language(ABC):
 
 
 @cache
-def _with_skip_words(own: SmallWords, skipped: Phrases) -> SmallWords:
+def _with_skip_words(words: SmallWords, skipped: Phrases) -> SmallWords:
     return replace(
-        own,
-        anywhere=own.anywhere | {phrase[0] for phrase in skipped if len(phrase) == 1},
-        openings=own.openings | skipped,
-        closings=own.closings | skipped,
+        words,
+        anywhere=words.anywhere | {phrase[0] for phrase in skipped if len(phrase) == 1},
+        openings=words.openings | skipped,
+        closings=words.closings | skipped,
     )

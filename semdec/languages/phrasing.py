@@ -13,33 +13,33 @@ class Phrasing:
     requests: Phrases = frozenset()
     """Openings that leave a plain order, like "i'd like" and "is it possible to"."""
     questions: frozenset[str] = frozenset()
-    """As a first word, each makes a question..."""
+    """Words that make a question when they come first."""
     questions_of_fact: frozenset[str] = frozenset()
-    """...and these one that cannot be a polite order, like "did"."""
+    """The question words that cannot start a polite order, like "did"."""
     enquiries: Phrases = frozenset()
     """Orders that ask for information, like "tell me"."""
     subjects: frozenset[str] = frozenset()
-    """As a first word, each makes a statement..."""
+    """Words that make a statement when they come first."""
     copulas: frozenset[str] = frozenset()
-    """...as does one of these, near the start."""
+    """Verbs like "is", which make a statement when they come near the start."""
     prohibitions: Phrases = frozenset()
     """Negations that forbid. Others, like "can't", may only describe a problem."""
     idle_negations: Phrases = frozenset()
-    """They reverse nothing: "don't forget", "not sure"."""
+    """Negations that reverse nothing, like "don't forget" and "not sure"."""
     conditions: frozenset[str] = frozenset()
-    """They put an order off, or repeat it."""
+    """Words that postpone an order, or repeat it."""
     function_words: frozenset[str] = frozenset()
-    """They say nothing about the intent."""
+    """Words that say nothing about the intent."""
     determiners: frozenset[str] = frozenset()
     prepositions: frozenset[str] = frozenset()
     particles: frozenset[str] = frozenset()
-    """They may complete a verb, as in "turn on", or only lead into a place or a time."""
+    """Words that may complete a verb, as in "turn on", or only lead into a place or a time."""
     undoing: frozenset[str] = frozenset()
     """Words for ending or taking back something."""
     starting: frozenset[str] = frozenset()
     synonyms: Mapping[str, frozenset[str]] = field(default_factory=dict)
-    """Of the verbs that most tasks share. All are stems."""
+    """The synonyms of the verbs that most tasks share, all as stems."""
     conjunctions: Phrases = frozenset()
-    """They may stand between two commands."""
+    """Phrases that may stand between two commands."""
     corrections: Phrases = frozenset()
-    """They take back the words before them."""
+    """Phrases that take back the words before them, like "i mean"."""

@@ -35,7 +35,7 @@ def clipped(low: int, high: int, numbers: range) -> Bounds:
 def digit_by_digit(
     low: int, high: int, lengths: range, digit: Callable[[int, int], Expression]
 ) -> list[Expression]:
-    """For each of the `lengths` that the range reaches. `digit` takes a range within 0 to 9."""
+    """Returns a grammar for each of the `lengths` in the range. `digit` takes bounds in 0..9."""
 
     def of_one_length(least: int, most: int) -> Expression:
         if most < 10:

@@ -29,8 +29,8 @@ _OTHERS = """af Afrikaans, am Amharic, ar Arabic, as Assamese, az Azerbaijani, b
     yo Yoruba, yue Cantonese, zh Chinese"""
 
 LANGUAGES: dict[str, Language] = {
-    own.code: own
-    for own in [DEFAULT_LANGUAGE, *(General(*entry.split()) for entry in _OTHERS.split(","))]
+    language.code: language
+    for language in [DEFAULT_LANGUAGE, *(General(*entry.split()) for entry in _OTHERS.split(","))]
 }
 _ALIASES = {"nb": "no", "fil": "tl", "jv": "jw", "iw": "he", "cmn": "zh"}
 
@@ -40,7 +40,7 @@ def is_registered(language: Language) -> bool:
 
 
 def find_language(code: str) -> Language | None:
-    """A region, as in ``pt-BR``, changes nothing."""
+    """Returns the language with this code, or None. A region, as in ``pt-BR``, is ignored."""
     plain = re.split("[-_]", code.strip().lower())[0]
     return LANGUAGES.get(_ALIASES.get(plain, plain))
 
@@ -48,7 +48,7 @@ def find_language(code: str) -> Language | None:
 def language_named(code: str) -> Language:
     if language := find_language(code):
         return language
-    names = {own.name.lower(): own for own in LANGUAGES.values() if isinstance(own, General)}
+    names = {each.name.lower(): each for each in LANGUAGES.values() if isinstance(each, General)}
     meant = (names | {"english": DEFAULT_LANGUAGE}).get(code.strip().lower())
     hint = f"that one is {meant.code!r}" if meant else f"known: {', '.join(LANGUAGES)}"
     raise UsageError(f"no language has the code {code!r}; {hint}")

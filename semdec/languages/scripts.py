@@ -18,22 +18,22 @@ _FIRST_AFTER_ALPHABETS = "\u0530"
 
 
 def is_letter(character: str) -> bool:
-    """Vowel signs and tone marks count, though they do not for `str.isalpha`."""
+    """Whether it is a letter. Vowel signs and tone marks count, unlike for `str.isalpha`."""
     return unicodedata.category(character)[0] in "LM"
 
 
 def is_a_mere_letter(text: str) -> bool:
-    """In other scripts, one character may well be a syllable or a word."""
+    """Whether it is one letter of an alphabet. In other scripts, a character may be a word."""
     return len(text) == 1 and text < _FIRST_AFTER_ALPHABETS
 
 
 @lru_cache(maxsize=2**16)
 def folded(word: str) -> str:
-    """In lower case, with its accents, and without invisible characters."""
+    """Returns the word in lower case, with its accents, and without invisible characters."""
     lower = unicodedata.normalize("NFKC", word.translate(APOSTROPHES)).replace("İ", "i").lower()
-    return "".join(own for own in lower if unicodedata.category(own) != "Cf")
+    return "".join(c for c in lower if unicodedata.category(c) != "Cf")
 
 
 def unspaced(words: Iterable[str]) -> str:
-    """With spaces only where the script has them."""
+    """Joins words, with spaces only where the script has them."""
     return _NEEDLESS_SPACE.sub("", " ".join(words))

@@ -25,7 +25,7 @@ _LEAST_PROBABILITY = 1e-10
 
 
 class _Entry(tuple[str, ...]):
-    """A pronunciation whose line said more. It compares as its phones do."""
+    """A pronunciation with a cost or an output symbol. It compares as its phones do."""
 
     cost = 0.0
     output: str | None = None
@@ -36,12 +36,12 @@ def pronunciation_cost(phones: Pronunciation) -> float:
 
 
 def output_of(phones: Pronunciation) -> str | None:
-    """What results show in place of the word, which may be nothing. None for the word itself."""
+    """Returns what results show in place of the word, which may be "". None means the word."""
     return phones.output if isinstance(phones, _Entry) else None
 
 
 def read_dictionary(path: Path, phones: Collection[str], language: Language) -> Dictionary:
-    """One ``word [[output]] [probability] phone …`` a line. Each phone must be one of `phones`."""
+    """Reads lines of ``word [[output]] [probability] phone …``, whose phones are in `phones`."""
     spellings = _spellings(phones)
     speech = {name: phone for name, phone in spellings.items() if phone not in _PAUSES}
     dictionary: Dictionary = {}
@@ -96,7 +96,7 @@ def _entry(
 
 
 def _phone(name: str, spellings: dict[str, str], place: Place) -> str:
-    """The contexts of ``k-ae+t`` are dropped, as graphs add their own."""
+    """Returns the model's phone for a name. The contexts of ``k-ae+t`` are dropped."""
     in_context = _IN_CONTEXT.fullmatch(unquoted(name))
     for spelling in (name, in_context[1] if in_context else name):
         if phone := spellings.get(spelling) or spellings.get(spelling.lower()):

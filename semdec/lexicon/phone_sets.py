@@ -32,7 +32,7 @@ def built_in_dictionary(phones: Collection[str], language: Language) -> Dictiona
 
 @lru_cache(maxsize=1)
 def _read_once(path: Path, phones: frozenset[str], language: Language) -> Dictionary:
-    """Kept for the process's next build, since reading it is half the work of a small one."""
+    """Reads a dictionary and caches it, since that is half the work of a small build."""
     return read_dictionary(path, phones, language)
 
 

@@ -16,7 +16,7 @@ _MOST_LISTED = 50
 
 
 def pronounce(words: Iterable[str], dictionary: Dictionary, language: Language) -> Dictionary:
-    """The words that can be pronounced. Warnings list those guessed, and those left out."""
+    """Returns the words' pronunciations, with warnings of those guessed or left out."""
     vocabulary = sorted(set(words))
     unknown = [word for word in vocabulary if word not in dictionary]
     # A word that is only a pause has no phones to learn from.
@@ -34,7 +34,7 @@ def pronounce(words: Iterable[str], dictionary: Dictionary, language: Language) 
 
 
 def _list_guesses(guessed: Dictionary) -> None:
-    """Every line after the heading can be pasted into a lexicon, and no word is listed in part."""
+    """Logs the guesses as lines that can be pasted into a lexicon, listing no word in part."""
     entries = [
         "".join(f"\n  {word} {' '.join(phones)}" for phones in found)
         for word, found in guessed.items()

@@ -16,16 +16,16 @@ _MOST_WAYS = 4
 
 
 class SoundTable:
-    """Sorted lines of a word and its phones, which are searched where they lie."""
+    """Looks up pronunciations by binary search in sorted lines of a word and its phones."""
 
-    def __init__(self, lines: NDArray[np.uint8], own: Dictionary, language: Language) -> None:
-        """`own` is the model's lexicon. It is used where it is written in the table's phones."""
-        self._text, self._own, self._language = lines.tobytes(), own, language
-        self._phones = language.own_phones()
+    def __init__(self, lines: NDArray[np.uint8], lexicon: Dictionary, language: Language) -> None:
+        """`lexicon` is the model's. Only its entries in the table's phones are used."""
+        self._text, self._lexicon, self._language = lines.tobytes(), lexicon, language
+        self._phones = language.dictionary_phones()
 
     def lacks(self, word: str) -> bool:
-        """An empty table cannot tell."""
-        return bool(self._text) and word not in self._own and not self._listed(word)
+        """Whether neither table nor lexicon has the word. False if the table is empty."""
+        return bool(self._text) and word not in self._lexicon and not self._listed(word)
 
     def phones(self, words: Iterable[str]) -> Phones:
         return tuple(
@@ -35,13 +35,13 @@ class SoundTable:
         )
 
     def is_redefined(self, word: str) -> bool:
-        """Whether the user's lexicon says it otherwise than everyone else does."""
-        return bool(self._listed(word) and self._own_ways(word))
+        """Whether the user's lexicon pronounces the word differently from the table."""
+        return bool(self._listed(word) and self._lexicon_ways(word))
 
     def nearest(self, heard: Iterable[str], chosen: Iterable[str]) -> tuple[float, Phones, Phones]:
-        """The distance and the phones, of the closest ways to say Whisper's words and G's."""
+        """Returns the distance and phones of the closest ways to say Whisper's words and G's."""
         read = [[*map(self.phones, self._language.readings(word))] for word in heard]
-        said = [self._own_ways(word) or [self.phones([word])] for word in chosen]
+        said = [self._lexicon_ways(word) or [self.phones([word])] for word in chosen]
         return min((self.distance(*pair), *pair) for pair in product(_joined(read), _joined(said)))
 
     def distance(self, first: Phones, second: Phones) -> float:
@@ -58,9 +58,9 @@ class SoundTable:
                 )
         return row[-1]
 
-    def _own_ways(self, word: str) -> list[Phones]:
-        """Empty unless the model's lexicon knows better than the table."""
-        ways = [way for way in self._own.get(word, ()) if self._phones.issuperset(way)]
+    def _lexicon_ways(self, word: str) -> list[Phones]:
+        """Returns the lexicon's pronunciations, or none if they include the table's."""
+        ways = [way for way in self._lexicon.get(word, ()) if self._phones.issuperset(way)]
         return [] if tuple(self._listed(word)) in ways else ways
 
     def _listed(self, word: str) -> list[str]:

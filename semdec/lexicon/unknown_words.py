@@ -23,7 +23,7 @@ class UnknownWords:
         self._dictionary, self._language = dictionary, language
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
-        """Empty if the word cannot be said."""
+        """Returns the word's pronunciations, or none if it cannot be said."""
         if _MARKUP.fullmatch(word):
             return []
         if _DOTTED_INITIALS.fullmatch(word) and (spelled := self._spelled(word.replace(".", ""))):
@@ -39,7 +39,7 @@ class UnknownWords:
         return self._inflected(word) or self._spelled_or_guessed(word)
 
     def _inflected(self, word: str) -> list[Pronunciation]:
-        """From a stem and an ending. An ending is used only if the dictionary has its phones."""
+        """Pronounces a stem and an ending, if the dictionary has the ending's phones."""
         for stem, ending, may_guess_stem in self._language.inflections(word):
             ways = self._part(stem) if may_guess_stem else self._dictionary.get(stem, [])
             if found := [way + ending(way) for way in ways if self._phones.issuperset(ending(way))]:

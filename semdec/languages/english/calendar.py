@@ -100,7 +100,7 @@ def _year() -> Expression:
 
 
 def time() -> Expression:
-    """Counted in minutes, and given as 24-hour ``HH:MM``."""
+    """The grammar of times of day. It counts in minutes, and gives 24-hour ``HH:MM``."""
 
     def hours(low: int, high: int) -> Expression:
         return computed(lambda hour: 60 * hour, between(low, high))
@@ -157,7 +157,7 @@ def time() -> Expression:
 
 
 def duration() -> Expression:
-    """In seconds."""
+    """The grammar of durations, whose values are in seconds."""
     unit = table({name + s: seconds for name, seconds in dates.SECONDS.items() for s in ("", "s")})
     count = weighted(
         (1.0, decimal_up_to(999)),

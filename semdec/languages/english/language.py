@@ -1,4 +1,4 @@
-"""English, as the rest of semdec sees it."""
+"""The English implementation of `Language`."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from semdec.languages.language import (
 )
 from semdec.languages.phrasing import Phrasing
 
-_NUMBERS_WITH_OWN_WORD = (*range(1, 20), *range(20, 101, 10), 1000)
+_ONE_WORD_NUMBERS = (*range(1, 20), *range(20, 101, 10), 1000)
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class English(Language):
     def as_written(self, words: Sequence[str]) -> str:
         return readings.as_written(words)
 
-    def own_small_words(self) -> SmallWords:
+    def built_in_small_words(self) -> SmallWords:
         return SMALL_WORDS
 
     def phrasing(self) -> Phrasing:
@@ -61,12 +61,6 @@ class English(Language):
 
     def is_undone(self, verb: str) -> bool:
         return verb.startswith("un") and not verb.startswith(("under", "unt", "unless", "unable"))
-
-    def doubtful_verb(self, words: Sequence[str]) -> str | None:
-        is_like_un = len(words) > 1 and words[0] in ("and", "on", "in")
-        if not is_like_un or words[1] in PHRASING.function_words or self.is_undone(words[1]):
-            return None
-        return words[1]
 
     def hesitations(self) -> frozenset[str]:
         return HESITATIONS
@@ -101,20 +95,20 @@ class English(Language):
 
     def number_word_groups(self) -> Sequence[tuple[str, ...]]:
         return [
-            ("zero", *(cardinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD)),
-            tuple(ordinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD if number < 100),
+            ("zero", *(cardinal(number)[-1] for number in _ONE_WORD_NUMBERS)),
+            tuple(ordinal(number)[-1] for number in _ONE_WORD_NUMBERS if number < 100),
         ]
 
     def large_number_words(self) -> set[str]:
-        """The teens and tens count too, since "one twenty" is 120."""
-        return {cardinal(number)[-1] for number in _NUMBERS_WITH_OWN_WORD if number >= 10}
+        """Returns the words for ten and up. Teens and tens count, since "one twenty" is 120."""
+        return {cardinal(number)[-1] for number in _ONE_WORD_NUMBERS if number >= 10}
 
     def free_text_model_path(self) -> Path | None:
         return _data_folder() / "en-us.lm.bin" if self.has_acoustic_model else None
 
     @property
     def has_acoustic_model(self) -> bool:
-        """The dictionary and the model of free text come with it."""
+        """Whether pocketsphinx is installed, which also has the dictionary and the trigram."""
         return importlib.util.find_spec("pocketsphinx") is not None
 
     def acoustic_model_path(self) -> Path:
@@ -128,7 +122,7 @@ class English(Language):
     def own_dictionary(self) -> DictionaryFile | None:
         return self.dictionary_for(pronunciation.ARPABET)
 
-    def own_phones(self) -> frozenset[str]:
+    def dictionary_phones(self) -> frozenset[str]:
         return pronunciation.ARPABET
 
     def rough_phones(self, word: str) -> Phones:
@@ -149,7 +143,7 @@ def cmudict_path() -> Path:
 
 
 def _with_its_apostrophe(word: WrittenWord, vocabulary: Container[str]) -> WrittenWord:
-    """A source may have "whats" for "what's", or the reverse."""
+    """Adds or drops an apostrophe to match the vocabulary, which may have "whats" for "what's"."""
     if (last := word.spoken[-1]) in vocabulary:
         return word
     ways = last.replace("'", ""), re.sub(r"(?<=\w)(?=(?:[stmd]|re|ve|ll)$)", "'", last, count=1)
@@ -158,7 +152,7 @@ def _with_its_apostrophe(word: WrittenWord, vocabulary: Container[str]) -> Writt
 
 
 def _without(ending: str, word: WrittenWord, vocabulary: Container[str]) -> list[WrittenWord]:
-    """A corpus's ``[Bob](who)'s`` is two words, so a typed "Bob's" must be too."""
+    """Splits an ending off an unknown word, as a corpus's ``[Bob](who)'s`` is two words."""
     last, cut = word.spoken[-1], word.end - len(ending)
     if not last.endswith(ending) or last in vocabulary or "s" not in vocabulary:
         return [word]

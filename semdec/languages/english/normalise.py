@@ -15,7 +15,7 @@ _FOLDED = APOSTROPHES | str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ı": "i", "⁄": "/", "−": "-"}
 )
 _LATIN_ACCENTS = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
-# A server's clients could else fill the cache with gigabytes of long chunks.
+# Without this limit, a server's clients could fill the cache with gigabytes of long chunks.
 _LONGEST_CACHED = 24
 
 _PIECE = re.compile(

@@ -41,15 +41,15 @@ def between(low: int, high: int, ordinal: bool = False) -> Expression:
 
 @cache
 def integers(low: int, high: int) -> Expression:
-    """Also in the loose forms, which would be ambiguous inside a date or a time."""
-    pairs = [form for own in _SAID_IN_PAIRS for form in in_pairs(*clipped(low, high, own))]
+    """The grammar of a range, with loose forms that would be ambiguous in a date or a time."""
+    pairs = [form for span in _SAID_IN_PAIRS for form in in_pairs(*clipped(low, high, span))]
     singly = digit_by_digit(low, high, _SAID_DIGIT_BY_DIGIT, digit)
     loose = [(0.05, pairs), (_RARELY, singly), (_RARELY, [*_with_a_half(low, high)])]
-    return weighted((1.0, between(low, high)), *((w, choice(*own)) for w, own in loose if own))
+    return weighted((1.0, between(low, high)), *((w, choice(*ways)) for w, ways in loose if ways))
 
 
 def _with_a_half(low: int, high: int) -> Iterator[Expression]:
-    """Two and a half thousand, and half a million."""
+    """Yields forms such as "two and a half thousand" and "half a million"."""
     for scale in (10**3, 10**6, 10**9):
         half, name = scale // 2, cardinal_words(scale)[-1]
         first, last = clipped(-((half - low) // scale), (high - half) // scale, range(1, 100))
@@ -61,7 +61,7 @@ def _with_a_half(low: int, high: int) -> Iterator[Expression]:
 
 
 def in_pairs(low: int, high: int) -> Iterator[Expression]:
-    """As a year or a room is said: nineteen oh five, twenty twenty, one thirty five."""
+    """Yields forms for years and rooms: "nineteen oh five", "twenty twenty", "one thirty five"."""
     for (first, last), (least, most) in blocks(100, low, high):
         rests = (
             [sequence("oh", between(max(least, 1), min(most, 9)))] if least < 10 and most else []
@@ -107,7 +107,7 @@ def digit(low: int = 0, high: int = 9) -> Expression:
 
 
 def decimal_up_to(high: int, whole: Callable[[int, int], Expression] = between) -> Expression:
-    """Not negative. Whole numbers stay integers."""
+    """The grammar of decimals from 0 to `high`. Whole numbers stay integers."""
     point = computed(
         lambda *digits: "".join(map(str, digits)), "point", Repeat(digit(), 1, None, 0.3)
     )
@@ -135,11 +135,11 @@ def quantity(high: int, whole: Callable[[int, int], Expression] = integers) -> E
 
 def _scaled_decimal(whole: int, *rest: int) -> int:
     *decimals, scale = rest
-    return whole * scale + sum(own * scale // 10**n for n, own in enumerate(decimals, 1))
+    return whole * scale + sum(d * scale // 10**n for n, d in enumerate(decimals, 1))
 
 
 def unmistakable_integers(low: int, high: int) -> Expression:
-    """Without "one fifty", which as a price may have cents."""
+    """The grammar of a range without "one fifty", which as a price may have cents."""
     return weighted((1.0, between(low, high)), *((_RARELY, n) for n in _with_a_half(low, high)))
 
 
@@ -152,7 +152,7 @@ def signed(number: Expression) -> Expression:
 
 
 def digits() -> Expression:
-    """Digit by digit, or in groups such as "sixty eight hundred" and "double five"."""
+    """The grammar of digit strings, said singly or in groups such as "double five"."""
     groups = weighted(
         (1.0, _repeatable(digit())), (0.05, between(10, 99)), (_RARELY, between(100, 999_999))
     )
@@ -160,7 +160,7 @@ def digits() -> Expression:
 
 
 def of_length(kind: str, least: int, most: int) -> Expression:
-    """Digits or letters. Said one at a time they are counted by G, and in groups afterwards."""
+    """The grammar of so many digits or letters. G counts single ones; groups are checked later."""
     symbol, grouped = (digit(), digits()) if kind == "digits" else (_letter(), letters())
     return weighted(
         (1.0, computed(_concatenated, Repeat(symbol, least, most, 0.8))),
@@ -169,15 +169,12 @@ def of_length(kind: str, least: int, most: int) -> Expression:
 
 
 def _digit_string(*groups: int | str) -> str:
-    """So that "two hundred five" is 205, but "eight hundred five five five" starts with 800."""
+    """Joins groups: "two hundred five" is 205, but "eight hundred five five" starts with 800."""
     numbers: list[int | str] = []
     for group, following in zip(groups, [*groups[1:], None], strict=True):
         last, text = numbers[-1] if numbers else "", str(group)
-        room = (
-            len(str(last)) - len(str(last).rstrip("0"))
-            if isinstance(last, int) and last >= 100
-            else 0
-        )
+        is_large = isinstance(last, int) and last >= 100
+        room = len(str(last)) - len(str(last).rstrip("0")) if is_large else 0
         starts_run = isinstance(group, str) and isinstance(following, str)
         if room >= max(len(text), 2) and text[0] != "0" and not starts_run:
             numbers[-1] = int(last) + int(group)

@@ -13,7 +13,7 @@ _ENDING = re.compile(r"(?:'s|(?<!s)s|(?<=\w{3})(?:ing|ed))$")
 
 @lru_cache(maxsize=2**14)
 def stem(word: str) -> str:
-    """Crude, but alike for "stop", "stops" and "stopping", and for "move" and "moved"."""
+    """Returns a crude stem, the same for "stop", "stops" and "stopping"."""
     if len(word) <= 3:
         return word
     root = re.sub(r"([^aeiou])\1$", r"\1", _ENDING.sub("", word))

@@ -30,7 +30,7 @@ _SHORTEST_PLURAL = 4
 
 
 def cmudict_for(phones: Collection[str], path: Path) -> DictionaryFile | None:
-    """None unless the phones are ARPAbet, in any case and with or without stress, or IPA."""
+    """Returns CMUdict mapped to the phones, or None unless they are ARPAbet or IPA."""
     names = {phone.lower(): phone for phone in phones}
     mapping = max(_arpabet_mapping(names), _ipa_mapping(set(phones)), key=len)
     if len(mapping) < len(_IPA) - _MOST_MISSING:
@@ -41,7 +41,7 @@ def cmudict_for(phones: Collection[str], path: Path) -> DictionaryFile | None:
 
 
 def _arpabet_mapping(names: dict[str, str]) -> dict[str, Phones]:
-    """This CMUdict has no stress. AH and ER are mostly unstressed, and the other vowels not."""
+    """Maps CMUdict's phones, which lack stress here: AH and ER prefer none, other vowels some."""
     mapping: dict[str, Phones] = {}
     for phone in _IPA:
         stresses = ("", "0", "1") if phone in ("AH", "ER") else ("", "1", "0")
@@ -60,7 +60,7 @@ def _ipa_mapping(phones: set[str]) -> dict[str, Phones]:
 
 
 def inflections(word: str) -> list[Inflection]:
-    """Possessives and plurals."""
+    """Returns the word's readings as a possessive or a plural."""
     found = []
     if word.endswith("'s"):
         found.append(Inflection(word.removesuffix("'s"), _s_after, may_guess_stem=True))

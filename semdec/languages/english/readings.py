@@ -39,7 +39,7 @@ _LONGEST_NUMBER = 12
 
 @lru_cache(maxsize=2**12)
 def readings(written: str) -> tuple[Words, ...]:
-    """Of text with no space in it. The first is the usual one."""
+    """Returns the ways to say text with no space in it, the usual one first."""
     usual = _usual(written)
     parts = _PART.split(fold(written))
     choices = [(_numbers if n % 2 else _words)(part) for n, part in enumerate(parts)]
@@ -54,15 +54,15 @@ def as_written(words: Sequence[str]) -> str:
     """A guess at how a recogniser would write these words, which only saves time if it is right."""
     written = []
     for is_number, run in groupby(words, key=_number_values().__contains__):
-        own = tuple(run)
-        number = _value_of(own) if is_number else 0
-        values = [_number_values()[word] for word in own] if is_number else []
-        if number >= 10 and cardinal(number) == own:
+        spoken = tuple(run)
+        number = _value_of(spoken) if is_number else 0
+        values = [_number_values()[word] for word in spoken] if is_number else []
+        if number >= 10 and cardinal(number) == spoken:
             written.append(str(number))
         elif len(values) > 3 and max(values) < 10:  # a code
             written.append("".join(map(str, values)))
         else:
-            written += own
+            written += spoken
     return re.sub(r"\bi\b", "I", re.sub(r"(?<=\d) percent\b", "%", " ".join(written)))
 
 
@@ -72,7 +72,7 @@ def _number_values() -> dict[str, int]:
 
 
 def _value_of(words: Words) -> int:
-    """Right for numbers under 1000. For other runs of number words, it is some other number."""
+    """Returns the value of a number under 1000. For other words, the result is arbitrary."""
     total = 0
     for value in map(_number_values().__getitem__, words[:4]):
         total = total * value if value == 100 else total + value
@@ -141,15 +141,12 @@ def _quantities(digits: str) -> Iterator[Words]:
     if number >= 100 and words[0] == "one":
         yield ("a", *words[1:])
     if 1000 < number < 10_000 and number % 1000 >= 100:
-        yield (
-            *cardinal(number // 100),
-            "hundred",
-            *(cardinal(number % 100) if number % 100 else ()),
-        )
+        rest = cardinal(number % 100) if number % 100 else ()
+        yield (*cardinal(number // 100), "hundred", *rest)
 
 
 def _integers(digits: str) -> Iterator[Words]:
-    """As a quantity, digit by digit, and in pairs as "one thirty five" is."""
+    """Yields a number as a quantity, digit by digit, and in pairs as in "one thirty five"."""
     if not digits.startswith("0"):
         yield from _quantities(digits)
     for zero in ("zero", "oh"):

@@ -80,7 +80,7 @@ _REVERSING_PREFIXES = ("un", "dis", "de", "non")
 
 def opposites(word: str) -> set[str]:
     paired = {other for pair in _OPPOSITES if word in pair for other in pair}
-    changed = {own for p in _REVERSING_PREFIXES for own in (p + word, word.removeprefix(p))}
+    changed = {form for p in _REVERSING_PREFIXES for form in (p + word, word.removeprefix(p))}
     return {other for other in paired | changed if are_opposites(word, other)}
 
 

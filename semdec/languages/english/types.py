@@ -19,7 +19,7 @@ _NO = "no, nope, nah, no thanks, no thank you, no way, wrong, that's wrong, inco
 
 
 def money(codes: Sequence[str] = tuple(CURRENCIES)) -> Expression:
-    """An amount that names no currency is in the first."""
+    """The grammar of amounts in these currencies. One that names none is in the first."""
 
     def amount(units: float, currency: str, coins: int = 0) -> Value | None:
         if round(units, 2) != units:

@@ -16,12 +16,12 @@ _LONGEST_WORD = 64
 def joined_up(
     words: Sequence[WrittenWord], vocabulary: Container[str], even_if_known: bool
 ) -> list[WrittenWord]:
-    """Makes "Wohnzimmer Lampe" one word."""
+    """Joins words into the vocabulary's compounds: "Wohnzimmer Lampe" becomes one word."""
     found, first = [], 0
     while first < len(words):
         word, length = words[first], 1
         for stop in range(first + 2, min(first + _MOST_JOINED, len(words)) + 1):
-            parts = [part for own in words[first:stop] for part in own.spoken]
+            parts = [part for written in words[first:stop] for part in written.spoken]
             is_needed = even_if_known or not all(part in vocabulary for part in parts)
             if is_needed and (whole := "".join(parts)) in vocabulary:
                 word = WrittenWord(words[first].start, words[stop - 1].end, (whole,))
@@ -34,7 +34,7 @@ def joined_up(
 def cut_up(
     word: WrittenWord, vocabulary: Container[str], even_if_known: bool, has_endings: bool
 ) -> list[WrittenWord]:
-    """Makes "Wohnzimmerlampe" two, and as few as will do. An ending may be as short as "s"."""
+    """Splits a compound such as "Wohnzimmerlampe" into the fewest words of the vocabulary."""
     text = word.spoken[0]
     if len(word.spoken) > 1 or len(text) > _LONGEST_WORD:
         return [word]

@@ -1,4 +1,4 @@
-"""Any language but English, as the rest of semdec sees it."""
+"""The implementation of `Language` for every language but English."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _WITHOUT_SPACES = ("bo", "ja", "km", "lo", "my", "th", "yue", "zh")
 @dataclass(frozen=True)
 class General(Language):
     name: str = ""
-    """In English."""
+    """The language's name in English."""
 
     @property
     def has_spaces(self) -> bool:
@@ -49,16 +49,13 @@ class General(Language):
         text = unspaced(words)
         return text.replace("' ", "'") if pack_of(self.code).elides else text
 
-    def unjoined(self, text: str) -> tuple[str, ...]:
-        return self.spoken_words(text)
-
     def as_written(self, words: Sequence[str]) -> str:
         return self.joined(words)
 
     def fitted_to(
         self, words: Sequence[WrittenWord], vocabulary: Container[str]
     ) -> list[list[WrittenWord]]:
-        """The first changes only words that the vocabulary lacks. No number is cut up."""
+        """Returns ways to join and split compounds. The first changes only unknown words."""
         numbers = number_words_of(self.code).small_words
 
         def fitted(
@@ -71,9 +68,9 @@ class General(Language):
             return found
 
         ways = fitted(), fitted(joins=True), fitted(cuts=True), fitted(endings=True), [*words]
-        return [list(own) for own in dict.fromkeys(map(tuple, ways))]
+        return [list(way) for way in dict.fromkeys(map(tuple, ways))]
 
-    def own_small_words(self) -> SmallWords:
+    def built_in_small_words(self) -> SmallWords:
         return small_words_of(self.code)
 
     def phrasing(self) -> Phrasing:
@@ -128,17 +125,17 @@ def _types(code: str) -> Mapping[str, Callable[[], Expression]]:
 
 @cache
 def _number_word_groups(code: str) -> list[tuple[str, ...]]:
-    """The word for "one" is often the article too, and then no sign of a number."""
+    """Returns the number words, less any that is also an article, as "one" often is."""
     words = number_words_of(code)
     return [tuple(sorted((words.small_words | words.scale_words) - words_of(code, "determiners")))]
 
 
 @lru_cache(maxsize=2**14)
 def _opposites(word: str, code: str) -> set[str]:
-    found = {own for pair in phrases_of(code, "opposites") if word in pair for own in pair}
+    found = {other for pair in phrases_of(code, "opposites") if word in pair for other in pair}
     for prefix in words_of(code, "reversing_prefixes"):
         changed = prefix + word, word.removeprefix(prefix)
-        found |= {own for own in changed if min(len(own), len(word)) > 3}
+        found |= {other for other in changed if min(len(other), len(word)) > 3}
     return found - {word}
 
 

@@ -57,20 +57,20 @@ class Normaliser:
 
     def written_words(self, text: str) -> list[WrittenWord]:
         pieces = self._piece.finditer("".join(map(_shape, text)))
-        found = (WrittenWord(*own.span(), next(self._ways(own, text))) for own in pieces)
+        found = (WrittenWord(*piece.span(), next(self._ways(piece, text))) for piece in pieces)
         return [word for word in found if all(word.spoken)]
 
     def _readings(self, text: str) -> list[Words]:
         pieces = self._piece.finditer("".join(map(_shape, text)))
-        choices = [dict.fromkeys(self._ways(own, text)) for own in pieces]
-        found = [tuple(chain(*own)) for own in islice(product(*choices), _MOST_READINGS)]
+        choices = [dict.fromkeys(self._ways(piece, text)) for piece in pieces]
+        found = [tuple(chain(*way)) for way in islice(product(*choices), _MOST_READINGS)]
         # Alone, "3." does not show whether a sentence ends there.
         if re.fullmatch(r"[1-9]\d?\.", text) and re.match(self._pack.ordinal, ". a"):
             found += self._numbers.words.ordinals(int(text[:-1]))
-        return list(dict.fromkeys(tuple(filter(None, own)) for own in found))
+        return list(dict.fromkeys(tuple(filter(None, way)) for way in found))
 
     def _ways(self, piece: re.Match[str], text: str) -> Iterator[Words]:
-        """The usual one first."""
+        """Yields the ways to say a piece of text, the usual one first."""
         if piece["date"]:
             yield from self._dates(*map(int, re.findall(r"\d+", piece[0])))
         elif piece["clock"]:
@@ -86,12 +86,12 @@ class Normaliser:
             yield from ((*sign, *way) for way in ways for sign in signs)
         else:
             word = self.fold(text[piece.start() : piece.end()])
-            others = [self._plain(own) for own in listed(self._pack.abbreviations.get(word, ""))]
+            others = [self._plain(form) for form in listed(self._pack.abbreviations.get(word, ""))]
             yield from others[:1] if piece["symbol"] else ()
             yield from (self._parted((word,)), *others)
 
     def _plain(self, text: str) -> Words:
-        spans = (own.span() for own in self._piece.finditer("".join(map(_shape, text))))
+        spans = (piece.span() for piece in self._piece.finditer("".join(map(_shape, text))))
         return tuple(self.fold(text[start:end]) for start, end in spans)
 
     def _integers(self, written: str) -> Iterator[Words]:
@@ -114,21 +114,22 @@ class Normaliser:
 
     def _clock_times(self, hour: str, minutes: str) -> Iterator[Words]:
         between = self._plain(self._pack.clock.format("", ""))
-        for own, rest in product(self._numbers.ways(int(hour)), self._numbers.ways(int(minutes))):
-            yield from [(*own, *between, *rest), (*own, *rest)] if int(minutes) else [own]
-            if not int(minutes):
-                yield (*own, *between)
+        for head, rest in product(self._numbers.ways(int(hour)), self._numbers.ways(int(minutes))):
+            if int(minutes):
+                yield from ((*head, *between, *rest), (*head, *rest))
+            else:
+                yield from (head, (*head, *between))
 
     def _dates(self, day: int, month: int, year: int) -> Iterator[Words]:
         months = listed(self._pack.calendar.get("months", ""))
         name = self._plain(months[month - 1].split("|")[0]) if months else None
-        for own in self._numbers.ways(day):
-            yield (*own, *(name or self._numbers.ways(month)[0]), *self._numbers.ways(year)[0])
+        for way in self._numbers.ways(day):
+            yield (*way, *(name or self._numbers.ways(month)[0]), *self._numbers.ways(year)[0])
 
 
 @lru_cache(maxsize=2**16)
 def _shape(character: str) -> str:
-    """What the pattern sees in its place."""
+    """Returns the character that the pattern should see in this one's place."""
     if _IS_UNSPACED.match(character) or character in "ºª\xa0\u202f":
         return character
     is_joiner = character in "\xad\u200c\u200d"

@@ -27,11 +27,11 @@ _LONGEST_PIECE = 24
 class Scale(NamedTuple):
     size: int
     names: list[Words]
-    """They follow a quotient. Some end in a word such as "and"."""
+    """The scale's words, which follow a quotient. Some end in a word such as "and"."""
     wholes: dict[int, list[Words]]
-    """By quotient, those that are not made so, as "mille" and "doscientos" are not."""
+    """Irregular forms by quotient, such as "mille" and "doscientos"."""
     is_universal: bool = True
-    """If not, some speakers count on in the scale below, as in "mil milhões"."""
+    """False if some speakers count on in the scale below, as in "mil milhões"."""
 
 
 @cache
@@ -43,26 +43,26 @@ class NumberWords:
     def __init__(self, code: str) -> None:
         self._pack = pack = pack_of(code)
         locales = [_LOCALES.get(code, code), *pack.locales]
-        self._cardinals = [own for name in locales for own in _spellers(name, "cardinal")]
-        self._ordinals = [own for name in locales for own in _spellers(name, "ordinal")]
+        self._cardinals = [speller for name in locales for speller in _spellers(name, "cardinal")]
+        self._ordinals = [speller for name in locales for speller in _spellers(name, "ordinal")]
         self.spelled = lru_cache(maxsize=2**12)(self._spelled)
 
     @property
     def has_library(self) -> bool:
-        """Without one, a number's words are its digits."""
+        """Whether a library spells its numbers. Without one, a number's words are its digits."""
         return bool(self._cardinals)
 
     def ordinals(self, number: int) -> list[Words]:
-        return _distinct(self.parted(_words(own, number)) for own in self._ordinals)
+        return _distinct(self.parted(_words(speller, number)) for speller in self._ordinals)
 
     def ways(self, number: int) -> list[Words]:
-        """In each gender and case. The first is the usual one."""
+        """Returns the ways to say a number in each gender and case, the usual one first."""
         if number < 100:
             return self.small[number]
         return _distinct(map(self.parted, self.spelled(number)))
 
     def parted(self, words: Words) -> Words:
-        """With each long number that is written as one word cut into its pieces."""
+        """Returns the words with each long number that is written as one cut into pieces."""
         return tuple(piece for word in words for piece in self._pieces(word) or [word])
 
     @cached_property
@@ -82,7 +82,7 @@ class NumberWords:
 
     @cached_property
     def scales(self) -> list[Scale]:
-        """From 100 up. Some languages count in ten thousands, and some in lakhs."""
+        """The scales from 100 up. Some languages count in ten thousands, and some in lakhs."""
         found = [self._hundreds, self._scale(1000)] if self.has_library else []
         for size in (10**n for n in range(4, 12) if found):
             quotients = self.spelled(3 * size // found[-1].size)
@@ -119,7 +119,7 @@ class NumberWords:
 
     @cached_property
     def _links(self) -> set[str]:
-        """Such as the "e" of "mil e um"."""
+        """The words that link a number's parts, such as the "e" of "mil e um"."""
         longer = _rests(self.spelled(2002), self.spelled(2000), _after)
         return {word for way in _rests(longer, self.spelled(2), _before) for word in way}
 
@@ -132,7 +132,7 @@ class NumberWords:
         wholes[1] += _rests(wholes[1], self.spelled(1), _after)
         # "Zwei hundert" is in use, but a piece such as the "cientos" of "trescientos" is no word.
         names = [name for name in names if name in wholes[1]]
-        return Scale(100, _distinct(names), {n: _distinct(own) for n, own in wholes.items()})
+        return Scale(100, _distinct(names), {n: _distinct(ways) for n, ways in wholes.items()})
 
     def _scale(self, size: int) -> Scale:
         if size not in self._scales:
@@ -153,7 +153,7 @@ class NumberWords:
         return {}
 
     def _heads(self, number: int) -> list[Words]:
-        """Of a round number: alone, and as it is before a remainder."""
+        """Returns a round number's forms: alone, and before a remainder."""
         found = [*self.spelled(number)]
         for rest in (2, 80):
             found += _rests(self.spelled(number + rest), self.spelled(rest), _before)
@@ -178,7 +178,7 @@ class NumberWords:
 
 
 def _spellers(locale: str, purpose: str) -> Iterator[Speller]:
-    """Unicode's rules have every gender and case, and num2words has other spellings."""
+    """Yields spellers: Unicode's have every gender and case, and num2words has other forms."""
     # Late, since English needs only one of them, and that loads every language.
     from num2words import CONVERTER_CLASSES, num2words
     from unicode_rbnf import FormatPurpose, RbnfEngine
@@ -188,13 +188,13 @@ def _spellers(locale: str, purpose: str) -> Iterator[Speller]:
         for name, rules in engine.rulesets.items():
             is_wanted = FormatPurpose.from_ruleset_name(name).name.lower() == purpose
             if is_wanted and not (rules.is_private or _OTHER_USES.search(name)):
-                yield partial(lambda own, n: "".join(engine.iter_format_number(n, own)), name)
+                yield partial(lambda rule, n: "".join(engine.iter_format_number(n, rule)), name)
     if locale in CONVERTER_CLASSES:
         yield lambda number: num2words(number, lang=locale, to=purpose)
 
 
 def _words(speller: Speller, number: float) -> Words:
-    """None if the library fails, as some do on ordinals, fractions or large numbers."""
+    """Spells a number, or returns () if the library fails, as some do on unusual numbers."""
     with suppress(Exception):  # their errors share no other base
         if not any(map(str.isdigit, text := speller(number))):
             return _split(text)

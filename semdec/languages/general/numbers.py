@@ -28,21 +28,21 @@ class Numbers:
         self.between, self.integers = cache(self._between), cache(self._integers)
 
     def ways(self, number: int) -> list[Words]:
-        """Those that the grammar reads back. Where there is none, it is said digit by digit."""
+        """Returns the ways to say a number that the grammar reads back, or else its digits."""
         if number < 100:
             return self.words.ways(number)
         ways = self.words.ways(number) if number <= LARGEST else []
         grammar = self.between(0, 10 ** min(len(str(number)), 12) - 1)
-        return [own for own in ways if value_of(grammar, own) == number] or [self.singly(number)]
+        return [way for way in ways if value_of(grammar, way) == number] or [self.singly(number)]
 
     def singly(self, digits: object) -> Words:
-        return tuple(word for own in str(digits) for word in self.words.small[int(own)][0])
+        return tuple(word for digit in str(digits) for word in self.words.small[int(digit)][0])
 
     def ordinals(self, low: int, high: int) -> Expression:
         return _table((n, self.words.ordinals(n)) for n in range(low, high + 1))
 
     def decimal(self, high: int) -> Expression:
-        """Not negative. Whole numbers stay integers. Two decimals may be said as one number."""
+        """The grammar of decimals from 0 to `high`. Two decimals may be said as one number."""
         digit = self.between(0, 9)
         decimals = weighted((1.0, Repeat(digit, 1, None, 0.3)), (0.3, self.between(10, 99)))
         fraction = computed(
@@ -58,7 +58,7 @@ class Numbers:
         return computed(lambda sign, size: sign * size or 0, signs, number)
 
     def digits(self, least: int = 1, most: int | None = None) -> Expression:
-        """One at a time, or in groups."""
+        """The grammar of digit strings, said one at a time or in groups."""
         groups = weighted(
             (1.0, self.between(0, 9)),
             (0.2, self.between(10, 99)),
@@ -72,20 +72,20 @@ class Numbers:
         return computed(joined, Repeat(groups, 1, None, 0.8))
 
     def _integers(self, low: int, high: int) -> Expression:
-        """Also digit by digit, which would be ambiguous inside a date or a time."""
+        """Like `_between`, but with negatives and single digits, which a date could not have."""
         singly = digit_by_digit(low, high, _SAID_DIGIT_BY_DIGIT, self.between)
-        options = [(1.0, self.between(max(low, 0), high)), *((_RARELY, own) for own in singly)]
+        options = [(1.0, self.between(max(low, 0), high)), *((_RARELY, form) for form in singly)]
         if low < 0:
             below = self.integers(max(-high, 1), -low)
             options.append((0.2, computed(neg, _any_of(self.words.minus), below)))
         return weighted(*options)
 
     def _between(self, low: int, high: int) -> Expression:
-        """Exactly those integers, none of them negative."""
+        """The grammar of exactly the integers from `low` to `high`, which are not negative."""
         small = [(n, self.words.small[n]) for n in range(low, min(high, 99) + 1)]
         options = [_table(small)] * bool(small)
         for n, scale in enumerate(scales := self.words.scales if high >= 100 else []):
-            limit = next((own.size for own in scales[n + 1 :] if own.is_universal), LARGEST + 1)
+            limit = next((s.size for s in scales[n + 1 :] if s.is_universal), LARGEST + 1)
             options += self._scaled(scale, *clipped(low, high, range(scale.size, limit)))
         return choice(*options)
 

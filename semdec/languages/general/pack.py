@@ -14,7 +14,7 @@ from importlib.resources import files
 @dataclass(frozen=True, eq=False)
 class Pack:
     locales: list[str] = field(default_factory=list)
-    """Others whose number words count too, such as Belgian French."""
+    """Other locales whose number words count too, such as Belgian French."""
     numbers: dict[str, int] = field(default_factory=dict)
     """Words for numbers under 100 that no library gives."""
     minus: str = ""
@@ -26,14 +26,14 @@ class Pack:
     elides: bool = False
     """Whether a word may end at an apostrophe, as in "l'entrée"."""
     abbreviations: dict[str, str] = field(default_factory=dict)
-    """The words for each, and for symbols. The first is the usual one."""
+    """The ways to say each abbreviation or symbol, the usual one first."""
     sounds: list[list[str]] = field(default_factory=list)
     """Patterns and their replacements, which in turn make a word's letters into its phones."""
     words: dict[str, str] = field(default_factory=dict)
-    """Mostly by the fields of `SmallWords` and `Phrasing`."""
+    """Word lists, mostly named after the fields of `SmallWords` and `Phrasing`."""
     calendar: dict[str, str] = field(default_factory=dict)
     templates: dict[str, list[str]] = field(default_factory=dict)
-    """By type. `semdec.languages.general.templates` has their syntax."""
+    """Each type's templates. `semdec.languages.general.templates` has their syntax."""
 
 
 @cache
@@ -45,4 +45,4 @@ def pack_of(code: str) -> Pack:
 
 
 def listed(text: str) -> list[str]:
-    return [" ".join(own.split()) for own in text.split(",") if own.strip()]
+    return [" ".join(item.split()) for item in text.split(",") if item.strip()]

@@ -14,7 +14,7 @@ from semdec.languages.phrasing import Phrases, Phrasing
 def phrases_of(code: str, *names: str) -> Phrases:
     written, words = normaliser_of(code).written_words, pack_of(code).words
     texts = (text for name in names for text in listed(words.get(name, "")))
-    return frozenset(tuple(word for own in written(text) for word in own.spoken) for text in texts)
+    return frozenset(tuple(word for w in written(text) for word in w.spoken) for text in texts)
 
 
 @cache

@@ -32,7 +32,7 @@ def rough_phones(word: str, code: str) -> Phones:
     for pattern, replacement in _rules(code):
         letters = pattern.sub(replacement, letters)
     # A Korean syllable is several letters.
-    letters = re.sub("[가-힣]", lambda own: unicodedata.normalize("NFD", own[0]), letters)
+    letters = re.sub("[가-힣]", lambda found: unicodedata.normalize("NFD", found[0]), letters)
     return tuple(re.sub(r"(.)\1+", r"\1", letters))
 
 
@@ -40,7 +40,7 @@ def rough_phones(word: str, code: str) -> Phones:
 def phone_distance(first: str | None, second: str | None) -> float:
     if first is None or second is None:
         return _FAINT_GAP if (first or second or "") in _FAINT else 1.0
-    bare, other = (unicodedata.normalize("NFD", own)[0] for own in (first, second))
+    bare, other = (unicodedata.normalize("NFD", phone)[0] for phone in (first, second))
     if bare == other:
         return _ACCENT * (first != second)
     return _DISTANCES.get((bare, other), 1.0)

@@ -22,7 +22,7 @@ def from_templates(
     value: Callable[..., Any],
     spoken: Callable[[str], str],
 ) -> Expression:
-    """`value` gets the fields by name, and `spoken` normalises the words."""
+    """Builds a grammar. `value` gets the fields by name, and `spoken` normalises the words."""
 
     def alternatives(tokens: Iterator[str]) -> Expression:
         options: list[list[Expression | str]] = [[]]
@@ -31,7 +31,7 @@ def from_templates(
                 options.append([])
             else:
                 options[-1].append(item(token, tokens))
-        return choice(*(sequence(*own) for own in options))
+        return choice(*(sequence(*option) for option in options))
 
     def item(token: str, tokens: Iterator[str]) -> Expression | str:
         if token in "([":
@@ -45,8 +45,8 @@ def from_templates(
 
     def summed(*pairs: tuple[str, Any]) -> Any:
         sums: dict[str, Any] = {}
-        for name, own in pairs:
-            sums[name] = sums[name] + own if name in sums else own
+        for name, part in pairs:
+            sums[name] = sums[name] + part if name in sums else part
         return value(**sums)
 
     return computed(summed, choice(*(alternatives(iter(_TOKEN.findall(t))) for t in templates)))

@@ -20,11 +20,8 @@ _NOON = 720
 
 class Types:
     def __init__(self, code: str) -> None:
-        self._pack, self._numbers, self._normaliser = (
-            pack_of(code),
-            numbers_of(code),
-            normaliser_of(code),
-        )
+        self._pack, self._numbers = pack_of(code), numbers_of(code)
+        self._normaliser = normaliser_of(code)
 
     def by_name(self) -> dict[str, Callable[[], Expression]]:
         numbers = self._numbers
@@ -38,7 +35,8 @@ class Types:
         if self._pack.templates:
             found |= {"ordinal": lambda: numbers.ordinals(1, 999), "yes_no": self._yes_no}
             found |= {"date": self._date, "time": self._time, "duration": self._duration}
-            found |= {kind: partial(self._by_own_name, f"{kind}s") for kind in ("weekday", "month")}
+            for kind in ("weekday", "month"):
+                found[kind] = partial(self._by_first_name, f"{kind}s")
         return found
 
     def _percentage(self) -> Expression:
@@ -59,11 +57,9 @@ class Types:
         ) -> str | None:
             if month:
                 return dates.iso_date(month, day, year)
-            return (
-                dates.days_from_today(days)
-                if weekday is None
-                else dates.weekday_date(days, weekday)
-            )
+            if weekday is None:
+                return dates.days_from_today(days)
+            return dates.weekday_date(days, weekday)
 
         fields = {
             "day": choice(self._numbers.between(1, 31), self._numbers.ordinals(1, 31)),
@@ -106,13 +102,14 @@ class Types:
         later = sequence(optional(listed(self._pack.words["conjunctions"])[0]), part)
         return computed(dates.whole_seconds, total(part, Repeat(later, 0, None, 0.2)))
 
-    def _by_own_name(self, key: str) -> Expression:
-        return self._named(key, (own.split("|")[0] for own in listed(self._pack.calendar[key])))
+    def _by_first_name(self, key: str) -> Expression:
+        names = listed(self._pack.calendar[key])
+        return self._named(key, (name.split("|")[0] for name in names))
 
     def _named(self, key: str, values: Iterable[object]) -> Expression:
-        """A bar parts the names of one value."""
+        """The grammar of a calendar list with these values. A bar separates one value's names."""
         pairs = zip(values, listed(self._pack.calendar[key]), strict=True)
-        return choice(*(constant(n, *map(self._spoken, own.split("|"))) for n, own in pairs))
+        return choice(*(constant(n, *map(self._spoken, names.split("|"))) for n, names in pairs))
 
     def _spoken(self, text: str) -> str:
-        return " ".join(w for own in self._normaliser.written_words(text) for w in own.spoken)
+        return " ".join(w for word in self._normaliser.written_words(text) for w in word.spoken)

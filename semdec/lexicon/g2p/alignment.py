@@ -36,7 +36,7 @@ class Graphone(NamedTuple):
 
 class Alignment(NamedTuple):
     graphones: list[Graphone]
-    """Those in use, sorted by letter."""
+    """The graphones in use, sorted by letter."""
     sequence: NDArray[np.int64]
     """An index into `graphones` for each letter of each entry."""
     lengths: NDArray[np.int64]

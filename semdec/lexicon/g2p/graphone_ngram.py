@@ -14,7 +14,7 @@ ROOT = 0
 """The node of the empty n-gram. The unigram of graphone g is node g + 1."""
 
 _DISCOUNTS = (0.9, 1.5, 2.1)
-"""Fixed, since a small dictionary could not estimate them."""
+"""Kneser-Ney discounts. They are fixed, since a small dictionary could not estimate them."""
 
 
 class GraphoneNgram(NamedTuple):
@@ -43,7 +43,7 @@ class _Level(NamedTuple):
 def estimate_ngram(
     sequence: NDArray[np.int64], lengths: NDArray[np.int64], order: int
 ) -> GraphoneNgram:
-    """`sequence` is words of these `lengths`, end to end. Graphones are numbered without gaps."""
+    """Estimates from words of these `lengths`, end to end, with graphones numbered gaplessly."""
     boundary = int(sequence.max(initial=-1)) + 1
     graphones = np.insert(sequence, np.cumsum([0, *lengths]), boundary)
     levels = _count(graphones, boundary, order)
@@ -90,8 +90,8 @@ def _smoothed(levels: list[_Level], boundary: int) -> GraphoneNgram:
     for n, level in enumerate(levels):
         parents, nodes = slice(starts[n], starts[n + 1]), slice(starts[n + 1], starts[n + 2])
         parent_count = len(probability)
-        own, backoff = discounted(level.seen, level.parent, parent_count, _DISCOUNTS)
-        probability = own + backoff[level.parent] * probability[level.suffix]
+        direct, backoff = discounted(level.seen, level.parent, parent_count, _DISCOUNTS)
+        probability = direct + backoff[level.parent] * probability[level.suffix]
 
         model.graphone[nodes] = level.graphone
         model.cost[nodes] = -np.log(probability)

@@ -14,7 +14,7 @@ _BEAM_WIDTH = 16
 
 
 class G2P:
-    """Reads words backwards, since endings decide the stress, and with it the vowels."""
+    """Guesses pronunciations. It reads backwards, since endings decide stress and vowels."""
 
     def __init__(self, dictionary: Dictionary) -> None:
         entries = [
@@ -31,21 +31,20 @@ class G2P:
             self._choices[letter] = range(first, graphone + 1)
 
     def guess(self, word: str) -> Pronunciation:
-        """No phones if the word is too long, has a letter that was never learnt, or is silent."""
+        """Returns the word's phones, or none if it is too long, silent or has an unknown letter."""
         if len(word) > LONGEST_WORD or not all(letter in self._choices for letter in word):
             return ()
         choices = [self._choices[letter] for letter in reversed(word)]
         graphones = best_graphones(self._model, choices, _BEAM_WIDTH)
-        return tuple(phone for graphone in graphones for phone in self._graphones[graphone].sound)[
-            ::-1
-        ]
+        sounds = (self._graphones[graphone].sound for graphone in graphones)
+        return tuple(phone for sound in sounds for phone in sound)[::-1]
 
 
 _latest: list[tuple[Dictionary, G2P]] = []
 
 
 def g2p_for(dictionary: Dictionary) -> G2P:
-    """Learning takes seconds, so the latest G2P is kept for the process's next build."""
+    """Returns a G2P for the dictionary. Training takes seconds, so the latest one is kept."""
     for known, g2p in _latest:
         if known == dictionary:
             return g2p
