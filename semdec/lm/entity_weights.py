@@ -22,7 +22,7 @@ def make_uniform(types: Mapping[str, SlotType]) -> None:
 
 
 def personalise(types: Mapping[str, SlotType], usage: Sequence[Use], half_life: float) -> None:
-    """A use counts half as much for each `half_life` days that it came before the latest."""
+    """Weights values by a user's history. A use counts half for each `half_life` days of age."""
     named = {slot_type.name: slot_type for slot_type in types.values()} | dict(types)
     by_name = {name.lower(): slot_type for name, slot_type in named.items()}
     latest = max(use.day for use in usage)
@@ -31,12 +31,12 @@ def personalise(types: Mapping[str, SlotType], usage: Sequence[Use], half_life: 
         if use.slot.lower() not in by_name:
             raise InputError(use.place, f"no slot or type is named {use.slot!r}")
         uses[by_name[use.slot.lower()]].append(use)
-    for slot_type, own_uses in uses.items():
+    for slot_type, type_uses in uses.items():
         weights = {phrase: _GENERAL_USES * p for phrase, p in slot_type.probabilities().items()}
         meanings: defaultdict[str, list[Phrase]] = defaultdict(list)
         for phrase, value in slot_type.values.items():
             meanings[str(value)].append(phrase)
-        for use in own_uses:
+        for use in type_uses:
             phrases = meanings.get(use.value) or [slot_type.language.spoken_words(use.value)]
             if phrases[0] not in weights:
                 if not slot_type.is_open or not phrases[0]:

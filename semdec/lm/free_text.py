@@ -18,17 +18,17 @@ _WORD_COUNT = 6000
 _BIGRAM_COUNT = 12_000
 _END_PROBABILITY = 0.25
 _UNKNOWN_SHARE = 0.05
-_OWN_SHARE = 0.25
+_CORPUS_SHARE = 0.25
 
 _LOG_BASE = math.log(1.0001)
 _QUANTISED_BITS = 16
 _UNIGRAM = np.dtype([("log", "f4"), ("backoff", "f4"), ("first_bigram", "u4")])
 
 
-def general_bigram(path: Path | None, own_words: Counter[str]) -> ArpaModel:
-    """Keep the commonest words and the most informative bigrams. A phrase may start with any word.
+def general_bigram(path: Path | None, counts: Counter[str]) -> ArpaModel:
+    """Returns a bigram of the commonest words and the most informative pairs.
 
-    Free text often has words from the other commands, so the corpus's `own_words` are mixed in.
+    Free text often has words from the other commands, so the corpus's word `counts` are mixed in.
     With no `path`, they are all that it knows.
     """
     model: ArpaModel = {
@@ -37,7 +37,7 @@ def general_bigram(path: Path | None, own_words: Counter[str]) -> ArpaModel:
         (UNKNOWN_WORD,): Costs(-math.log(_UNKNOWN_SHARE / UNKNOWN_VOCABULARY), 0.0),
     }
     if path is None:
-        shares = {word: _OWN_SHARE * count / own_words.total() for word, count in own_words.items()}
+        shares = {word: _CORPUS_SHARE * count / counts.total() for word, count in counts.items()}
         return model | {(word,): Costs(-math.log(share), 0.0) for word, share in shares.items()}
     words, unigrams, (before, after, bigrams) = read_bigrams(path)
     is_word = np.array([word.replace("'", "").isalpha() for word in words])
@@ -51,9 +51,9 @@ def general_bigram(path: Path | None, own_words: Counter[str]) -> ArpaModel:
     go_on = -math.log(1 - _END_PROBABILITY)
     for n in np.flatnonzero(is_kept):
         model[words[n],] = Costs(go_on - math.log(unigrams[n]), -math.log(min(backoff[n], 1)))
-    for word, count in own_words.items():
+    for word, count in counts.items():
         general = model.get((word,), Costs(math.inf, 0.0))
-        probability = math.exp(-general.word) + _OWN_SHARE * count / own_words.total()
+        probability = math.exp(-general.word) + _CORPUS_SHARE * count / counts.total()
         model[word,] = general._replace(word=-math.log(probability))
     for first, second, probability in zip(before, after, bigrams, strict=True):
         model[words[first], words[second]] = Costs(go_on - math.log(probability), 0.0)

@@ -88,16 +88,14 @@ class SlotType:
         return value
 
     def canonical_values(self) -> dict[str, Value | None]:
-        """By spoken words. None for an example that is not of its type, and states no value."""
+        """Returns values by spoken words. An example that is not of its type has None."""
 
         def has_value(phrase: Phrase) -> bool:
             if self.entity in (None, FREE_TEXT) or phrase in self.stated:
                 return True
             return entity_value(self.entity or "", phrase, self.language) is not None
 
-        return {
-            " ".join(own): value if has_value(own) else None for own, value in self.values.items()
-        }
+        return {" ".join(p): value if has_value(p) else None for p, value in self.values.items()}
 
     def probabilities(self) -> dict[Phrase, float]:
         weights = self.weights or {phrase: count + 1.0 for phrase, count in self.counts.items()}

@@ -17,29 +17,26 @@ log = logging.getLogger(__name__)
 
 
 def with_examples_typed(corpus: Corpus) -> Corpus:
-    """``[at 2pm](when)`` becomes ``at [2pm](when)``, and money takes the examples' currency."""
+    """Turns ``[at 2pm](when)`` into ``at [2pm](when)``, and gives money the examples' currency."""
     if not (corpus.declarations or corpus.schema):
         return corpus
     types = slot_types(corpus)
     sentences = tuple(
         replace(
-            sentence,
-            segments=tuple(
-                part for own in sentence.segments for part in _fitted(own, types, sentence.place)
-            ),
+            s, segments=tuple(p for whole in s.segments for p in _fitted(whole, types, s.place))
         )
-        for sentence in corpus.sentences
+        for s in corpus.sentences
     )
     declarations = (*corpus.declarations, *_currencies(types))
     return replace(corpus, sentences=sentences, declarations=declarations)
 
 
 def _fitted(segment: Segment, types: dict[str, SlotType], place: Place) -> list[Segment]:
-    own = types.get(segment.name) if segment.role is Role.VALUE else None
-    if own is None or own.entity in (None, FREE_TEXT):
+    slot_type = types.get(segment.name) if segment.role is Role.VALUE else None
+    if slot_type is None or slot_type.entity in (None, FREE_TEXT):
         return [segment]
-    entity, language, chunks = own.entity or "", own.language, segment.text.split()
-    if (phrase := language.spoken_words(segment.text)) in own.stated:
+    entity, language, chunks = slot_type.entity or "", slot_type.language, segment.text.split()
+    if (phrase := language.spoken_words(segment.text)) in slot_type.stated:
         return [segment]
     if not phrase or entity_value(entity, phrase, language) is not None:
         return [segment]
@@ -65,11 +62,11 @@ def _fitted(segment: Segment, types: dict[str, SlotType], place: Place) -> list[
 
 
 def _currencies(types: dict[str, SlotType]) -> Iterator[TypeDeclaration]:
-    """So that an amount with no currency is in the one that the examples use most."""
-    for slot, own in types.items():
-        if own.entity == "money":
-            words = Counter(word for phrase in own.counts.elements() for word in phrase)
-            names = own.language.currencies()
+    """Yields money types whose default currency is the one that the examples use most."""
+    for slot, slot_type in types.items():
+        if slot_type.entity == "money":
+            words = Counter(word for phrase in slot_type.counts.elements() for word in phrase)
+            names = slot_type.language.currencies()
             codes = sorted(names, key=lambda code: -sum(words[word] for word in names[code]))
             if codes != list(names):
                 yield TypeDeclaration(slot, "-".join(["money", *codes]), Place(slot))

@@ -21,7 +21,7 @@ _LOG10_ZERO = -99.0
 
 
 class Costs(NamedTuple):
-    """Negative natural logarithms."""
+    """An n-gram's probability and back-off weight, as negative natural logarithms."""
 
     word: float
     backoff: float
@@ -35,7 +35,7 @@ def is_arpa(text: str) -> bool:
 
 
 def read_arpa(text: str, file: Path, language: Language) -> ArpaModel:
-    """Words are folded to lower case. Of n-grams that then coincide, the likelier stands."""
+    """Reads a model with its words in lower case. Of n-grams that then coincide, the best stays."""
     model: ArpaModel = {}
     declared: dict[int, tuple[Place, int]] = {}
     found: Counter[int] = Counter()
@@ -79,7 +79,7 @@ def _entry(
 
 
 def _folded(word: str, language: Language) -> str:
-    """The labels in semdec's own exports keep their case."""
+    """Folds a word's case, unless it is a word-label pair from one of semdec's exports."""
     return word if ":" in word else language.fold(word)
 
 

@@ -24,14 +24,14 @@ class _Reading(NamedTuple):
     """One segmentation of the words so far into plain words and class values."""
 
     history: Gram
-    """With the class of the last word, if it has one."""
+    """The n-gram history, with the class of the last word if it has one."""
     in_class: str | None = None
     listed: Phrase = ()
     """The start of a listed value, or nothing for a new one."""
 
 
 class ClassNgram:
-    """Sums over every division into words and values, so its probabilities are exact."""
+    """A class n-gram that sums over every division into words and values, so it is exact."""
 
     def __init__(self, ngram: Ngram, classes: dict[str, WordClass]) -> None:
         self._ngram = ngram

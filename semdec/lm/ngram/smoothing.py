@@ -62,8 +62,8 @@ class BackoffTable(Generic[Context, Event]):
         shorter = self._shorter(context)
         lower = self._base(event, context) if shorter is None else self.probability(event, shorter)
         count = self._counts[context][event] if context in self._counts else 0
-        own = (count - _DISCOUNT) / self._mass(context) if count else 0.0
-        return own + self.backoff(context) * lower
+        direct = (count - _DISCOUNT) / self._mass(context) if count else 0.0
+        return direct + self.backoff(context) * lower
 
     def _mass(self, context: Context) -> float:
         return self._totals[context] + _MASS_PER_EVENT * len(self._counts[context])

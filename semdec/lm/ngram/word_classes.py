@@ -9,10 +9,7 @@ from functools import cached_property
 
 from semdec.data_prep.corpus import Corpus
 from semdec.expressions.tree import Entity, Reference, Words, children
-from semdec.languages.entities import (
-    FREE_TEXT,
-    entity_grammar,
-)
+from semdec.languages.entities import FREE_TEXT, entity_grammar
 from semdec.languages.language import Language
 from semdec.lm.new_words import NewWords
 from semdec.lm.slot_values import Phrase, SlotType, TypeGrammar, prefix_masses
@@ -27,7 +24,7 @@ class WordClass:
 
     phrases: dict[Phrase, float]
     words: dict[str, float]
-    """Each one's probability of starting a new value."""
+    """Each word's probability of starting a new value."""
     go_on: float
     """The probability that a new value has another word."""
 
@@ -50,7 +47,7 @@ def class_name(slot_type: SlotType) -> str:
 
 
 def class_sentences(corpus: Corpus, classes: Mapping[str, SlotType]) -> list[list[str]]:
-    """With its type's name in place of each value of the slots in `classes`."""
+    """Returns the sentences with a class's name in place of each value of a slot in `classes`."""
     sentences = []
     for sentence in corpus.sentences:
         items: list[str] = []

@@ -62,8 +62,8 @@ class Ngram:
         for start in range(len(history), -1, -1):
             if (shorter := history[start:]) in self._successors:
                 probabilities *= math.exp(-self._costs[shorter].backoff) if shorter else 1.0
-                numbers, own = self._successors[shorter]
-                probabilities[numbers] = own
+                numbers, seen = self._successors[shorter]
+                probabilities[numbers] = seen
         return probabilities
 
     @cached_property
@@ -101,21 +101,15 @@ def train_ngram(
     smoothing: WordSmoothing = "kneser-ney",
     vocabulary: Iterable[str] = (),
 ) -> Ngram:
-    """`vocabulary` adds words that the sentences lack."""
+    """Trains an n-gram on the sentences. `vocabulary` adds words that they lack."""
     if order < 1:
         raise UsageError(f"order must be 1 or more, not {order}")
     estimators = {"kneser-ney": kneser_ney, "held-out": jelinek_mercer}
     if smoothing not in estimators:
         raise UsageError(f"smoothing must be one of {tuple(estimators)}, not {smoothing!r}")
     marks = {SENTENCE_START, SENTENCE_END}
-    padded = [
-        (
-            SENTENCE_START,
-            *(UNKNOWN_WORD if word in marks else word for word in sentence),
-            SENTENCE_END,
-        )
-        for sentence in sentences
-    ]
+    masked = ([UNKNOWN_WORD if w in marks else w for w in sentence] for sentence in sentences)
+    padded = [(SENTENCE_START, *words, SENTENCE_END) for words in masked]
     outcomes = {UNKNOWN_WORD, SENTENCE_END, *vocabulary}.union(*padded) - {SENTENCE_START}
     model = estimators[smoothing](padded, order, len(outcomes))
     return Ngram(_backoff_form(model, sorted(outcomes)))
@@ -124,9 +118,10 @@ def train_ngram(
 def _backoff_form(model: Interpolation, outcomes: list[str]) -> ArpaModel:
     floor = model.backoff.get((), 1.0) / len(outcomes)
     probabilities: dict[Gram, float] = {(SENTENCE_START,): 0.0}
-    probabilities |= {(word,): model.own.get((word,), 0.0) + floor for word in outcomes}
-    for gram in sorted((gram for gram in model.own if len(gram) > 1), key=len):
-        probabilities[gram] = model.own[gram] + model.backoff[gram[:-1]] * probabilities[gram[1:]]
+    probabilities |= {(word,): model.direct.get((word,), 0.0) + floor for word in outcomes}
+    for gram in sorted((gram for gram in model.direct if len(gram) > 1), key=len):
+        backed_off = model.backoff[gram[:-1]] * probabilities[gram[1:]]
+        probabilities[gram] = model.direct[gram] + backed_off
     return {
         gram: Costs(-math.log(p) if p else math.inf, -math.log(model.backoff.get(gram, 1.0)))
         for gram, p in probabilities.items()

@@ -19,14 +19,14 @@ _EM_ROUNDS = 30
 
 
 class Interpolation(NamedTuple):
-    """P(word | history) = own[history + word] + backoff[history] * P(word | shorter history)."""
+    """P(word | history) = direct[history + word] + backoff[history] * P(word | shorter one)."""
 
-    own: dict[Gram, float]
+    direct: dict[Gram, float]
     backoff: dict[Gram, float]
 
 
 def kneser_ney(sentences: Sequence[Gram], order: int, outcome_count: int) -> Interpolation:
-    """The sentences must include their start and end marks."""
+    """Estimates Kneser-Ney from sentences that include their start and end marks."""
     seen = Counter(_longest_grams(sentences, order))
     model = Interpolation({}, {})
     for length in range(order, 0, -1):
@@ -34,8 +34,8 @@ def kneser_ney(sentences: Sequence[Gram], order: int, outcome_count: int) -> Int
         counts = np.array([seen[gram] for gram in grams], np.intp)
         numbers: dict[Gram, int] = {}
         histories = np.array([numbers.setdefault(g[:-1], len(numbers)) for g in grams], np.intp)
-        own, backoff = discounted(counts, histories, len(numbers), estimate_discounts(counts))
-        model.own.update(zip(grams, own.tolist(), strict=True))
+        direct, backoff = discounted(counts, histories, len(numbers), estimate_discounts(counts))
+        model.direct.update(zip(grams, direct.tolist(), strict=True))
         model.backoff.update(zip(numbers, backoff.tolist(), strict=True))
         seen.update(gram[1:] for gram in grams)  # the next order's continuation counts
     return model
@@ -65,14 +65,14 @@ def jelinek_mercer(sentences: Sequence[Gram], order: int, outcome_count: int) ->
         1 / outcome_count,
     ).tolist()
     backoff = {h: 1 - weights[len(h)][_bucket(total)] for h, total in totals.items()}
-    own = {g: (1 - backoff[g[:-1]]) * n / totals[g[:-1]] for g, n in counts.items()}
-    return Interpolation(own, backoff)
+    direct = {g: (1 - backoff[g[:-1]]) * n / totals[g[:-1]] for g, n in counts.items()}
+    return Interpolation(direct, backoff)
 
 
 def _interpolation_weights(
     frequencies: NDArray[np.float64], buckets: NDArray[np.intp], uniform: float
 ) -> NDArray[np.float64]:
-    """By EM. The arguments are by order and held-out word; the result is by order and bucket."""
+    """Fits weights by EM. Arguments are [order, held-out word]; the result is [order, bucket]."""
     weights = np.full((len(buckets), _COUNT_BUCKETS), 0.5)
     weights[:, 0] = 0.0  # an unseen history has nothing of its own
     for _ in range(_EM_ROUNDS):

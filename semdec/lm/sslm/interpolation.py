@@ -46,8 +46,8 @@ class _Level:
         """For each event: its count, and its context's c and t, leaving out its own fold."""
         pairs = np.bincount(self._pair, counts)[None]
         if folds is not None:
-            own = np.bincount(folds * pairs.size + self._pair, counts, FOLDS * pairs.size)
-            pairs = np.maximum(pairs - own.reshape(FOLDS, -1), 0)
+            in_fold = np.bincount(folds * pairs.size + self._pair, counts, FOLDS * pairs.size)
+            pairs = np.maximum(pairs - in_fold.reshape(FOLDS, -1), 0)
         totals = np.array([np.bincount(self._context_of_pair, row) for row in pairs])
         kinds = np.array([np.bincount(self._context_of_pair, np.minimum(row, 1)) for row in pairs])
         rows = 0 if folds is None else folds
@@ -81,17 +81,17 @@ class Interpolation:
         self._parts = np.array([_PARTS.index(event.context.part) for event in events], np.intp)
 
     def reestimate(self, counts: Floats) -> Floats:
-        """Each event's probability. If smoothed, that is as the other folds predict it."""
+        """Returns each event's probability: if smoothed, as the other folds predict it."""
         if self._base is None:
-            own, totals, _ = self._levels[0].statistics(counts, None)
-            return own / np.maximum(totals, np.finfo(float).tiny)
+            seen, totals, _ = self._levels[0].statistics(counts, None)
+            return seen / np.maximum(totals, np.finfo(float).tiny)
         weights, shares = [], []
         rest = np.ones(len(counts))
         for level in self._levels:
-            own, totals, kinds = level.statistics(counts, self._folds)
+            seen, totals, kinds = level.statistics(counts, self._folds)
             mass = totals + level.caution[self._parts] * kinds + _NEGLIGIBLE
             weights.append(totals / mass)
-            shares.append(rest * own / mass)
+            shares.append(rest * seen / mass)
             rest = rest * (1 - weights[-1])
         below = np.cumsum([rest * self._base, *shares[::-1]], axis=0)[::-1]
         reached = counts * below / below[0]

@@ -13,13 +13,13 @@ from semdec.symbols import Role
 NO_INTENT = ""
 """The task of sentences that have none."""
 _SENTENCES_TO_REQUIRE = 30
-"""If this many of an intent's sentences all have a slot, about 3% of new ones would lack it."""
+"""A slot is required if this many sentences all have it: only 3% of new ones would lack it."""
 _SHARE_TO_REQUIRE, _FEWEST_TO_REQUIRE = 0.1, 4
-"""A small corpus was written to show each form of a command, so a share of it will do."""
+"""In a small corpus, written to show each form of a command, this share of it is enough."""
 
 
 def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[str]]:
-    """As the schema says or, for a task that it leaves out, as the sentences show."""
+    """Returns each task's slots, from the schema or else from its sentences."""
     declared: defaultdict[str, list[str]] = defaultdict(list)
     for slot in corpus.schema:
         declared[slot.task].append(slot.name)
@@ -39,7 +39,7 @@ def task_slots(corpus: Corpus, types: Mapping[str, SlotType]) -> dict[str, list[
 
 
 def required_slots(corpus: Corpus) -> dict[str, list[str]]:
-    """By intent: the slots that the corpus says so of, or that all its (many) sentences have."""
+    """Returns each intent's required slots: those declared, or in all its (many) sentences."""
     sentences = Counter(sentence.intent for sentence in corpus.sentences)
     uses = Counter((s.intent, name) for s in corpus.sentences for name in _slot_names(s))
     enough = _sentences_to_require(sentences.total())
@@ -54,16 +54,16 @@ def required_slots(corpus: Corpus) -> dict[str, list[str]]:
     for (intent, name), verdict in is_required.items():
         if intent and verdict:
             required.setdefault(intent, []).append(name)
-    for own in corpus.requirements:
-        intent = _named(own.intent, filter(None, sentences), "no intent is named", own.place)
+    for stated in corpus.requirements:
+        intent = _named(stated.intent, filter(None, sentences), "no intent is named", stated.place)
         slots = [name for other, name in is_required if other == intent]
         cause = f"no sentence of {intent!r} has the slot"
-        required[intent] = [_named(name, slots, cause, own.place) for name in own.slots]
+        required[intent] = [_named(name, slots, cause, stated.place) for name in stated.slots]
     return {intent: [*dict.fromkeys(slots)] for intent, slots in required.items() if slots}
 
 
 def _named(name: str, names: Iterable[str], cause: str, place: Place) -> str:
-    """As the corpus spells it, since keys may be in any case."""
+    """Returns the name as the corpus spells it, since keys may be in any case."""
     if not (found := [other for other in names if other.lower() == name.lower()]):
         raise InputError(place, f"{cause} {name!r}")
     return name if name in found else found[0]

@@ -64,7 +64,7 @@ class Sslm:
     words: Ngrams
     slots: Ngrams
     vocabulary: list[str]
-    """Of the commands, preambles and post-ambles."""
+    """The words of the commands, preambles and post-ambles."""
     smoothing: Smoothing
     log_likelihoods: list[float]
     """After each iteration: of the training sentences or, if smoothed, of the deleted folds."""
@@ -110,7 +110,7 @@ def train_sslm(
 
 
 def _word_views(order: int, smoothing: Smoothing) -> Views:
-    """An n-gram is tied to the same slot's in other tasks, and to those of its outer slot."""
+    """Returns the levels that tie an n-gram to its slot's in other tasks, and its outer slot's."""
     units: list[View] = [lambda c: (c.part, c.task, c.slot)]
     shared: list[View] = []
     if smoothing == "shared":
