@@ -47,7 +47,7 @@ def _connected(address: str) -> Any:
 
 @contextmanager
 def _without_client_log() -> Iterator[None]:
-    """Dask's client logs a traceback for failures that this module reports in one line."""
+    """Silences Dask's client, which logs tracebacks for failures that are reported here."""
 
     def drop(record: logging.LogRecord) -> bool:
         return False

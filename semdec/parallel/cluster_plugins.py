@@ -36,9 +36,9 @@ class Delivery(WorkerPlugin):  # type: ignore[misc]
 
     @cached_property
     def _unpacked(self) -> Any:
-        """In a task rather than in `setup`, so that a failure reaches the client."""
-        if (own := version("semdec")) != self._version:
-            raise SemdecError(f"a worker has semdec {own}, but this is {self._version}")
+        """The shared object. A task unpickles it, not `setup`, so a failure reaches the client."""
+        if (installed := version("semdec")) != self._version:
+            raise SemdecError(f"a worker has semdec {installed}, but this is {self._version}")
         shared, self._pickled = pickle.loads(self._pickled), b""
         threadpool_limits(1, "blas")  # as on the command line, whose results these must equal
         forget_warnings()
@@ -94,7 +94,7 @@ _working_folder = _WorkingFolder()
 
 
 def run_task(name: str, order: bytes) -> bytes:
-    """In the client's working folder, so that relative paths mean the same."""
+    """Runs a task in the client's working folder, so that relative paths mean the same."""
 
     def work() -> object:
         delivery = get_worker().plugins[name]

@@ -57,7 +57,7 @@ class _Order(NamedTuple):
 
 
 class _Crew:
-    """Each worker has one order at a time, so that neither end of a pipe blocks the other."""
+    """Forked workers, with one order each at a time, so that no end of a pipe blocks the other."""
 
     def __init__(self, work: Callable[[Any], object]) -> None:
         self.orders: dict[Connection, _Order] = {}
@@ -129,8 +129,8 @@ def _obey(work: Callable[[Any], object], pipe: Connection, parents: list[Connect
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     for end in parents:  # so that the pipes break when the parent dies
         end.close()
-    own_log = logging.getLogger("semdec")
-    own_log.handlers, own_log.propagate = [], False
+    package_log = logging.getLogger("semdec")
+    package_log.handlers, package_log.propagate = [], False
     with suppress(EOFError, OSError):
         while True:
             pipe.send(reply_from(partial(work, pipe.recv())))

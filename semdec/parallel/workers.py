@@ -44,7 +44,7 @@ class Workers:
 
 
 def can_fork() -> bool:
-    """macOS has the call, but its system libraries may crash in the child."""
+    """Whether workers can be forked. On macOS, system libraries may crash in the child."""
     from multiprocessing import current_process
 
     return hasattr(os, "fork") and sys.platform != "darwin" and not current_process().daemon
