@@ -28,7 +28,7 @@ PAUSE = -1
 class Aligned(NamedTuple):
     samples: np.ndarray
     senones: np.ndarray
-    """Of each frame."""
+    """Each frame's senone."""
     words: np.ndarray
     """Each frame's word, by its number in the transcript, or `PAUSE`."""
 
@@ -41,7 +41,7 @@ class _Phone(NamedTuple):
 
 
 def _phone_graph(words: list[str], lexicon: Dictionary, silence: str) -> list[_Phone]:
-    """Every pronunciation of each word, with a pause or none. The two ends are only context."""
+    """Returns a graph of each word's pronunciations and optional pauses. Its ends are context."""
     phones, ends = [_Phone(silence, Position.SINGLE, PAUSE, [])], [0]
     for number, word in enumerate([*words, None]):
         phones.append(_Phone(silence, Position.SINGLE, PAUSE, ends))
@@ -57,7 +57,7 @@ def _phone_graph(words: list[str], lexicon: Dictionary, silence: str) -> list[_P
 def aligned(
     file: Path, words: list[str], lexicon: Dictionary, model: SphinxModel
 ) -> Aligned | None:
-    """None if there is too little speech for the words."""
+    """Aligns a recording with its words, or returns None if it has too little speech for them."""
     phones = _phone_graph(words, lexicon, model.silence)
     senones: list[int] = []
     owners: list[int] = []
@@ -82,8 +82,8 @@ def aligned(
         return None
     scores = np.concatenate([*scorer.scores(features.frames)])[:, columns]
     widest = max(map(len, sources))
-    table = np.array([[n, *own] + [n] * (widest - len(own)) for n, own in enumerate(sources)])
-    path = _best_path(scores, table, np.array([not own for own in sources]), np.array(finals))
+    table = np.array([[n, *row] + [n] * (widest - len(row)) for n, row in enumerate(sources)])
+    path = _best_path(scores, table, np.array([not row for row in sources]), np.array(finals))
     first = round(features.start / features.frame_shift)
     edges = first, len(samples) // scorer.front_end.hop - first - len(path)
     silent = model.hmm_alone(model.silence).pdfs[0]
@@ -122,7 +122,7 @@ def main() -> None:
     usable = [(file, words) for file, words in transcripts if lexicon.keys() >= set(words)]
     with Pool() as pool:
         found = pool.starmap(partial(aligned, lexicon=lexicon, model=model), usable)
-    output.write_bytes(pickle.dumps([tuple(own) for own in found if own]))
+    output.write_bytes(pickle.dumps([tuple(item) for item in found if item]))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ RATE = 16000
 
 
 def room_response(random: Generator, least_direct_db: float) -> np.ndarray:
-    """In time. Echoes are noise that dies away."""
+    """Returns a room's impulse response, whose echoes are noise that dies away."""
     time = np.arange(round(random.uniform(0.1, 0.7) * RATE), dtype=np.float32)
     response = random.standard_normal(len(time), np.float32) * 10 ** (-3 * time / len(time))
     response *= 10 ** (-random.uniform(least_direct_db, 18) / 20) / np.linalg.norm(response)
@@ -23,14 +23,14 @@ def room(size: int, random: Generator) -> np.ndarray:
 
 
 def microphone(size: int, random: Generator, spread_db: float) -> np.ndarray:
-    """With a tilt, and a few broad peaks and dips."""
+    """Returns a microphone's response, with a tilt and a few broad peaks and dips."""
     knots = np.geomspace(100, RATE / 2 + 100, 10) - 100
     decibels = spread_db * (random.standard_normal(10) + random.normal() * np.linspace(-1, 1, 10))
     return _response(size, knots, decibels)
 
 
 def band_limit(size: int, random: Generator) -> np.ndarray:
-    """Mostly a telephone's, or else that of a low sample rate or a codec."""
+    """Returns a band-pass response: mostly a telephone's, or else a codec's or a low rate's."""
     high = random.uniform(3200, 3900) if random.random() < 0.8 else random.uniform(3900, 7000)
     low = random.uniform(180, 380) if random.random() < 0.6 else random.uniform(10, 150)
     knots = [0.4 * low, low, high, high + random.uniform(60, 400)]

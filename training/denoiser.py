@@ -65,7 +65,7 @@ class Network(nn.Module):
         # Most senones are rare in a few hours of speech, so they learn from those like them.
         self.traits = torch.from_numpy(senones.traits)
         self.shared = nn.Linear(self.traits.shape[1], _EMBEDDING + 1, bias=False)
-        self.own = nn.Parameter(torch.zeros(len(self.traits), _EMBEDDING + 1))
+        self.residuals = nn.Parameter(torch.zeros(len(self.traits), _EMBEDDING + 1))
 
     def forward(self, inputs: Tensor) -> Tensor:
         size = PATCH_BANDS * VIEWS
@@ -79,11 +79,11 @@ class Network(nn.Module):
         return self.last(steps)
 
     def senone_rows(self) -> Tensor:
-        return self.shared(self.traits) + self.own
+        return self.shared(self.traits) + self.residuals
 
 
 def losses(network: Network, batch: Batch, senones: Senones) -> Tensor:
-    """Of the log energies, the phone states and the senones."""
+    """Returns the losses of the log energies, the phone states and the senones."""
     inputs, noisy, clean, labels = map(torch.from_numpy, batch)
     cuts, embeddings = network(inputs).split([STEP * CHANNELS, _EMBEDDING], dim=2)
     floor = 2e-3 * clean.mean(dim=1, keepdim=True) + 3e-4 * noisy.mean(dim=1, keepdim=True) + 1e-9
@@ -108,16 +108,16 @@ def losses(network: Network, batch: Batch, senones: Senones) -> Tensor:
 
 def _self_normalised(scores: Tensor, labels: Tensor) -> Tensor:
     """Cross entropy, and a pull of the total to 1, so that a decoder can score any few alone."""
-    own = scores.gather(1, labels[:, None])[:, 0]
+    correct = scores.gather(1, labels[:, None])[:, 0]
     entropy = functional.cross_entropy(scores, labels, reduction="none")
-    return (entropy + 0.15 * (own + entropy).square()).mean()
+    return (entropy + 0.15 * (correct + entropy).square()).mean()
 
 
 def save(network: Network, senones: Senones, file: Path) -> None:
-    """The priors were added in training, so the scores without them are likelihoods."""
+    """Writes the weights without the priors that training adds, so scores are likelihoods."""
 
     def matrix(*layers: nn.Linear) -> Tensor:
-        return torch.stack([torch.vstack([own.weight.T, own.bias]) for own in layers]).squeeze(0)
+        return torch.stack([torch.vstack([x.weight.T, x.bias]) for x in layers]).squeeze(0)
 
     rows, states = network.senone_rows().clone(), matrix(network.states).T
     # A context-free senone stands for all the senones of its phone state.
@@ -137,7 +137,7 @@ def save(network: Network, senones: Senones, file: Path) -> None:
 
 @torch.no_grad()
 def load(network: Network, file: Path) -> None:
-    """Undoes `save`. The senones share as much of their rows as their traits can explain."""
+    """Loads saved weights. Senones share as much of their rows as their traits can explain."""
     arrays = {name: torch.from_numpy(array).float() for name, array in np.load(file).items()}
     rows, traits = arrays["senones"], network.traits
     layers = [(getattr(network, n), arrays[n]) for n in ("patch", "first", "adaptation", "last")]
@@ -150,7 +150,7 @@ def load(network: Network, file: Path) -> None:
     gram = traits[PHONE_STATES:].T @ traits[PHONE_STATES:] + 0.1 * torch.eye(traits.shape[1])
     shared = torch.linalg.solve(gram, traits[PHONE_STATES:].T @ rows[PHONE_STATES:])
     network.shared.weight.copy_(shared.T)
-    network.own.copy_(rows - traits @ shared)
+    network.residuals.copy_(rows - traits @ shared)
 
 
 def main() -> None:
@@ -163,7 +163,7 @@ def main() -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    speech = [Aligned(*own) for own in pickle.loads(arguments.alignments.read_bytes())]
+    speech = [Aligned(*fields) for fields in pickle.loads(arguments.alignments.read_bytes())]
     model = SphinxModel(English().acoustic_model_path())
     senones = senones_of(model, np.concatenate([s.senones[s.words != PAUSE] for s in speech]))
     mixer = Mixer(speech, model.scorer([0]).front_end, np.random.default_rng(arguments.resume))
@@ -172,18 +172,20 @@ def main() -> None:
         load(network, arguments.output)
     averaged = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.995))
     layers = [network.first, network.adaptation]
-    matrices = [own.weight for own in layers + [x for b in network.blocks for x in (b.up, b.down)]]
-    others = [p for p in network.parameters() if all(p is not m for m in [*matrices, network.own])]
+    layers += [layer for block in network.blocks for layer in (block.up, block.down)]
+    matrices = [layer.weight for layer in layers]
+    special = [*matrices, network.residuals]
+    others = [p for p in network.parameters() if all(p is not s for s in special)]
     optimisers = [
         Muon(matrices, 3e-3, weight_decay=0.1),
         torch.optim.AdamW(others, 3e-3, fused=True),
-        torch.optim.AdamW([network.own], 5e-4, eps=1e-5, weight_decay=0.5, fused=True),
+        torch.optim.AdamW([network.residuals], 5e-4, eps=1e-5, weight_decay=0.5, fused=True),
     ]
 
     def rate(step: int) -> float:
         return min((step + 1) / 50, 1 - (arguments.resume + step) / arguments.steps)
 
-    schedules = [torch.optim.lr_scheduler.LambdaLR(own, rate) for own in optimisers]
+    schedules = [torch.optim.lr_scheduler.LambdaLR(optimiser, rate) for optimiser in optimisers]
     recent, started = [], time.perf_counter()
     for step in range(arguments.resume + 1, arguments.steps + 1):
         parts = losses(network, mixer.batch(), senones)

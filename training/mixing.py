@@ -19,7 +19,7 @@ from training.channels import RATE
 from training.noises import Noises
 
 SILENCE = -1
-"""In place of a senone."""
+"""The label of a silent frame, in place of a senone."""
 
 _BATCH_FRAMES = 6000
 _LENGTHS = {60: 0.1, 120: 0.25, 300: 0.65}
@@ -37,9 +37,9 @@ class Batch(NamedTuple):
 class Mixer:
     def __init__(self, speech: list[Aligned], front_end: FrontEnd, random: Generator) -> None:
         self._speech, self._front_end, self._random = speech, front_end, random
-        self._noises = Noises(np.concatenate([own.samples for own in speech[::5]]), random)
+        self._noises = Noises(np.concatenate([item.samples for item in speech[::5]]), random)
         # Short recordings come from most of the speakers, so they count for more than their length.
-        weights = np.array([(own.words != PAUSE).sum() ** 0.7 for own in speech])
+        weights = np.array([(item.words != PAUSE).sum() ** 0.7 for item in speech])
         self._cumulative = np.cumsum(weights / weights.sum())
         self._filters = [_bent(band_filters(front_end), random) for _ in range(200)]
 
@@ -49,7 +49,7 @@ class Mixer:
         return Batch(*map(np.stack, zip(*stretches, strict=True)))
 
     def _stretch(self, frames: int) -> Batch:
-        """Resampling moves the pitch and formants. The hop between frames then sets the tempo."""
+        """Returns one example. Resampling moves pitch and formants, and the hop sets the tempo."""
         random, front_end = self._random, self._front_end
         is_high = random.random() < 0.25
         warp = np.exp(random.uniform(0.12, 0.34) if is_high else random.uniform(-0.16, 0.12))
@@ -70,27 +70,27 @@ class Mixer:
     def _said(self, frames: int) -> tuple[np.ndarray, np.ndarray, float]:
         """Samples, their senones, and the speaker's level. Some are a few words, cut out."""
         random, hop = self._random, self._front_end.hop
-        own = self._speech[np.searchsorted(self._cumulative, random.random())]
-        spoken = np.flatnonzero(own.words != PAUSE)
+        recording = self._speech[np.searchsorted(self._cumulative, random.random())]
+        spoken = np.flatnonzero(recording.words != PAUSE)
         first = max(random.integers(spoken[0] - 40, max(spoken[-1] - frames // 2, spoken[0])), 0)
-        stop, lead = min(first + frames, len(own.words)), 0
+        stop, lead = min(first + frames, len(recording.words)), 0
         if random.random() < (0.6 if frames < 150 else 0.3):
-            starts = np.flatnonzero(np.diff(own.words, prepend=PAUSE - 1, append=PAUSE - 1))
+            starts = np.flatnonzero(np.diff(recording.words, prepend=PAUSE - 1, append=PAUSE - 1))
             first = starts[starts <= max(first, spoken[0])][-1]
             stop = starts[starts >= min(first + random.uniform(0.3, 1) * frames, starts[-1])][0]
             stop = min(stop, first + frames)
             lead = random.integers(frames - (stop - first) + 1) * (random.random() < 0.75)
         edges = np.array([lead, frames - lead - (stop - first)])
-        senones = np.where(own.words == PAUSE, SILENCE, own.senones)[first:stop]
-        samples = own.samples[first * hop : stop * hop].copy()
+        senones = np.where(recording.words == PAUSE, SILENCE, recording.senones)[first:stop]
+        samples = recording.samples[first * hop : stop * hop].copy()
         fade = np.linspace(0, 1, hop, dtype=np.float32)
         samples[:hop] *= fade
         samples[-hop:] *= fade[::-1]
-        level = max(_loudest(samples), 0.2 * _loudest(own.samples))
+        level = max(_loudest(samples), 0.2 * _loudest(recording.samples))
         return np.pad(samples, edges * hop), np.pad(senones, edges, constant_values=SILENCE), level
 
     def _recorded(self, speech: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
-        """Without noise and with it. The ratio is that of their loudest moments."""
+        """Returns the speech without and with noise. The SNR is that of their loudest moments."""
         random, length = self._random, len(speech)
         size = fft.next_fast_len(length + RATE // 4, real=True)
         # People trail off, and turn their heads.
@@ -124,7 +124,7 @@ def _loudest(samples: np.ndarray) -> float:
 
 
 def _bent(filters: np.ndarray, random: Generator) -> np.ndarray:
-    """With their frequencies moved a little, as by another throat."""
+    """Returns the filters with their frequencies moved a little, as by another vocal tract."""
     bins, knots = np.arange(len(filters)), np.log([4, 12, 32, 70, 130, 260])
     bent = bins * np.exp(np.interp(np.log(bins + 1), knots, random.normal(0, 0.04, len(knots))))
-    return np.column_stack([np.interp(bent, bins, own) for own in filters.T]).astype(np.float32)
+    return np.column_stack([np.interp(bent, bins, f) for f in filters.T]).astype(np.float32)

@@ -1,6 +1,6 @@
 """Muon (Jordan and others, 2024): momentum, with each matrix's update made orthogonal.
 
-PyTorch's own works in bfloat16, which is many times slower on most processors.
+PyTorch's version works in bfloat16, which is many times slower on most processors.
 """
 
 from __future__ import annotations

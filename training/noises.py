@@ -30,11 +30,11 @@ class Noises:
         ]
 
     def stretch(self, length: int) -> np.ndarray:
-        """Up to three kinds together. Some have a crowd."""
+        """Returns a mix of up to three kinds of noise, sometimes with a crowd's babble."""
         random = self._random
         kinds = random.integers(len(self._tracks), size=random.integers(1, 4))
         sounds = [self._part(self._tracks[kind], length) for kind in kinds]
-        sound = sum(np.float32(_between(0.15, 1, random)) * own for own in sounds)
+        sound = sum(np.float32(_between(0.15, 1, random)) * part for part in sounds)
         if random.random() < 0.17:
             crowd = sum(self._part(self._speech, length) for _ in range(random.integers(4, 14)))
             sound = crowd / (crowd.std() + 1e-6) + np.float32(_between(0.02, 1, random)) * sound
@@ -45,7 +45,7 @@ class Noises:
 
 
 def background(random: Generator) -> np.ndarray:
-    """Fans, water, traffic and motors."""
+    """Returns steady noise like that of fans, water, traffic and motors."""
     sound = _coloured(_SCENE, random) * _wandering(_SCENE, 1, random.uniform(0, 3), random)
     if random.random() < 0.5:
         rate, depth = _between(1, 60, random), random.uniform(2, 7)
@@ -56,7 +56,7 @@ def background(random: Generator) -> np.ndarray:
 
 
 def events(random: Generator) -> np.ndarray:
-    """Knocks, clinks, scrapes, squeaks and beeps."""
+    """Returns a scene of knocks, clinks, scrapes, squeaks and beeps."""
     sound = np.zeros(_SCENE + 4 * RATE, np.float32)
     for start in random.integers(_SCENE, size=round(_between(5, 50, random))):
         event = random.choice([_impacts, _scrape, _squeak], p=[0.62, 0.3, 0.08])(random)
@@ -67,7 +67,7 @@ def events(random: Generator) -> np.ndarray:
 
 
 def _impacts(random: Generator) -> np.ndarray:
-    """An object has a click and some modes that ring. It may bounce or rattle."""
+    """Returns an object's click and ringing modes, repeated if it bounces or rattles."""
     time = np.arange(2**13, dtype=np.float32) / RATE
     lowest, ringing = _between(80, 3000, random), _between(0.008, 0.2, random)
     sound = _coloured(len(time), random) * np.exp(-time / _between(0.002, 0.06, random))
@@ -103,7 +103,7 @@ def _tones(length: int, hz: float, wobble: float, random: Generator) -> np.ndarr
 
 
 def _coloured(length: int, random: Generator) -> np.ndarray:
-    """With a tilt, and resonances broad or narrow."""
+    """Returns noise with a spectral tilt, and broad or narrow resonances."""
     octaves = np.log2(np.fft.rfftfreq(length, 1 / RATE) + 300)
     knots = np.linspace(octaves[0], octaves[-1], round(_between(4, 60, random)))
     decibels = random.normal(0, random.uniform(2, 9), len(knots))
@@ -125,5 +125,5 @@ def _swell(length: int, random: Generator) -> np.ndarray:
 
 
 def _between(low: float, high: float, random: Generator) -> float:
-    """Evenly, on a log scale."""
+    """Draws a number uniformly on a log scale."""
     return float(np.exp(random.uniform(np.log(low), np.log(high))))

@@ -10,7 +10,7 @@ from benchmarks.tasks.trust_tasks import librispeech, speaker_number, speechocea
 
 
 def speech() -> list[tuple[Path, str]]:
-    """With their words. What acceptance is fitted on is left out, or it would look too easy."""
+    """Returns recordings and their words, less those that acceptance is fitted on."""
     books, learners = data_folder("librispeech"), data_folder("speechocean")
     lines = (line.split(maxsplit=1) for line in (books / "text").read_text().splitlines())
     rows = (line.split("\t") for line in (learners / "text.tsv").read_text().splitlines())
@@ -26,5 +26,5 @@ def speech() -> list[tuple[Path, str]]:
 
 
 def noise() -> list[Path]:
-    """The other half is for measuring."""
+    """Returns half of the noise recordings. The other half is kept for measuring."""
     return noise_files()[::2]

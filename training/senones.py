@@ -14,16 +14,16 @@ _SILENT_SHARE = 0.25
 
 class Senones(NamedTuple):
     states: np.ndarray
-    """Each one's phone state. All silence and noise counts as one."""
+    """Each senone's phone state. All silence and noise counts as one."""
     silence: int
     traits: np.ndarray
-    """Its phone state, the phones that it may follow and precede, and its mean features."""
+    """Each senone's phone state, the phones that it may follow and precede, and its mean."""
     log_priors: np.ndarray
     state_log_priors: np.ndarray
 
 
 def senones_of(model: SphinxModel, spoken: np.ndarray) -> Senones:
-    """`spoken` has the senone of each frame of speech."""
+    """Describes the model's senones. `spoken` has the senone of each frame of speech."""
     definition, silence = model._definition, model.hmm_alone(model.silence).pdfs[0]
     states = definition.base_state_of_senones()
     for filler in definition.fillers:
