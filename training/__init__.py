@@ -1,1 +1,1 @@
-"""How the shipped weights are made. docs/noise.md and docs/rejection.md have the commands."""
+"""How the shipped weights are made: `python -m training` for acceptance, and see docs/noise.md."""

@@ -280,13 +280,19 @@ def noises(half: int) -> Task:
 
 def degraded(task: Task) -> Task:
     copies = []
-    for n, case in enumerate(task.cases):
-        if not (
-            file := FOLDER / f"degraded-{case.audio.parent.name}-{case.audio.stem}.wav"
-        ).exists():
-            degraded_at_random(case.audio, file, np.random.default_rng([n, *task.name.encode()]))
+    for case in task.cases:
+        name = f"degraded-{case.audio.parent.name}-{case.audio.stem}.wav"
+        if not (file := FOLDER / name).exists():
+            degraded_at_random(case.audio, file, np.random.default_rng([*name.encode()]))
         copies.append(replace(case, audio=file))
     return replace(task, name=f"{task.name}, degraded", cases=copies)
+
+
+def plain_and_degraded(task: Task, share: float) -> tuple[Task, Task]:
+    """Returns a share of the cases as they are, and as many degraded: other ones, if it can."""
+    cases = random.Random(0).sample(task.cases, len(task.cases))
+    count = round(share * len(cases))
+    return replace(task, cases=cases[:count]), degraded(replace(task, cases=cases[-count:]))
 
 
 # The shipped weights may come only from data whose licence allows that.

@@ -86,11 +86,9 @@ def judge(evidence: Evidence, acceptance: Acceptance, options: SearchOptions) ->
     if options.best_path:
         return Verdict(heard, meant, True, None)
 
-    vetoes = (veto for veto in VETOES.values() if veto.applies(evidence))
-    veto = next(vetoes, None)
+    veto = veto_of(evidence)
     if veto and not veto.is_absolute and options.leniency == math.inf:
-        meant = min(meant, _VETOED_PROBABILITY)
-        veto = next((other for other in vetoes if other.is_absolute), None)
+        meant, veto = min(meant, _VETOED_PROBABILITY), veto_of(evidence, only_absolute=True)
 
     def least(threshold: float) -> float:
         if options.min_confidence is not None:
@@ -103,6 +101,12 @@ def judge(evidence: Evidence, acceptance: Acceptance, options: SearchOptions) ->
     of_meaning = acceptance.terms[WORDING].threshold if WORDING in acceptance.terms else 0.0
     is_sure = heard * meant >= least(of_whole) and meant >= least(of_meaning)
     return Verdict(heard, meant, is_sure, veto)
+
+
+def veto_of(evidence: Evidence, only_absolute: bool = False) -> Veto | None:
+    """Returns the first veto that applies."""
+    vetoes = (veto for veto in VETOES.values() if veto.is_absolute or not only_absolute)
+    return next((veto for veto in vetoes if veto.applies(evidence)), None)
 
 
 def hearing_term(evidence: Evidence) -> str | None:
