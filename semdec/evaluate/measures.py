@@ -21,7 +21,7 @@ Fractions = dict[str, tuple[int, int]]
 
 @dataclass(frozen=True)
 class Measures:
-    """Each is a fraction, not a percentage, or None if the references lack what it needs."""
+    """The measures as fractions of 1. Each is None if the references lack what it needs."""
 
     utterances: int
     word_error_rate: float | None
@@ -38,7 +38,7 @@ class Measures:
 
 
 def pair_up(references: Mapping[str, Annotation], results: Mapping[str, Annotation]) -> list[Pair]:
-    """By id. A reference with no result counts as wholly missed."""
+    """Returns each reference with the result of its id. One with no result counts as missed."""
     if references.keys().isdisjoint(results):
         examples = " and ".join(repr(next(iter(ids), "none")) for ids in (results, references))
         raise SemdecError(f"no result has the id of a reference: they start with {examples}")
@@ -56,13 +56,13 @@ def pair_up(references: Mapping[str, Annotation], results: Mapping[str, Annotati
 
 
 def _warn_of_unmet_labels(references: Iterable[Annotation], results: Iterable[Annotation]) -> None:
-    """Such a label is most often spelt another way in the model."""
+    """Warns of labels that no result has, which the model most likely spells another way."""
 
     def labels(annotations: Iterable[Annotation]) -> set[str]:
         return {
             f"{kind} {name!r}"
-            for own in annotations
-            for kind, name in [("intent", own.intent), *(("slot", s.name) for s in own.slots or ())]
+            for a in annotations
+            for kind, name in [("intent", a.intent), *(("slot", s.name) for s in a.slots or ())]
             if name
         }
 
@@ -74,8 +74,8 @@ def measure(pairs: Sequence[Pair]) -> Measures:
     each = [fractions(*pair) for pair in pairs]
 
     def share(name: str) -> float | None:
-        total = sum(own[name][1] for own in each)
-        return sum(own[name][0] for own in each) / total if total else None
+        total = sum(utterance[name][1] for utterance in each)
+        return sum(utterance[name][0] for utterance in each) / total if total else None
 
     return Measures(len(pairs), *(share(field.name) for field in fields(Measures)[1:]))
 
@@ -106,7 +106,7 @@ def fractions(reference: Annotation, result: Annotation) -> Fractions:
 
 
 def _slot_edits(reference: Annotation, result: Annotation) -> Edits:
-    """By value, or by text if the reference has no values.
+    """Returns the slot errors: by value, or by text if the reference has no values.
 
     Where both label the same words, a slot must also start at the same word, as in CoNLL's F1.
     """

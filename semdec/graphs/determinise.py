@@ -13,7 +13,7 @@ DELTA = 1e-4
 
 
 def determinised(network: Network) -> Network:
-    """With no epsilons, minimal, and deterministic unless that makes it much larger."""
+    """Returns the minimal network with no epsilons, determinised unless that blows it up."""
     graph = network.graph
     rows = np.column_stack(
         [graph.source, graph.target, graph.olabel + 1, graph.olabel + 1, graph.cost]
@@ -52,7 +52,7 @@ def _check_length(fst: pynini.Fst) -> None:
 
 
 def minimised(fst: pynini.Fst) -> pynini.Fst:
-    """As an unweighted acceptor, so that neither labels nor weights move."""
+    """Returns the FST minimised as an unweighted acceptor, so that no label or weight moves."""
     fst = pynini.arcmap(fst, delta=DELTA, map_type="quantize")
     encoder = pynini.EncodeMapper(fst.arc_type(), encode_labels=True, encode_weights=True)
     return fst.encode(encoder).minimize(allow_nondet=True).decode(encoder)

@@ -22,7 +22,7 @@ ArcRow = tuple[int, int, int, int, float]
 
 
 def fst_from_rows(final_cost: ArrayLike, rows: Sequence[ArcRow] | NDArray[Any]) -> pynini.Fst:
-    """State 0 is the start."""
+    """Returns the FST with these final costs and arcs. State 0 is the start."""
     table = np.asarray(rows, np.float64).reshape(-1, 5)
     table = table[np.argsort(table[:, 0], kind="stable")]
     source = table[:, 0].astype(np.intp)
@@ -44,6 +44,5 @@ def fst_to_arrays(fst: pynini.Fst) -> FstArrays:
     *_, start, state_count, arc_count = _HEADER.unpack_from(data)
     states = np.frombuffer(data, STATE, state_count, _HEADER.size)
     arcs = np.frombuffer(data, ARC, arc_count, _HEADER.size + states.nbytes)
-    return FstArrays(
-        start, states["final"], np.repeat(np.arange(state_count), states["arcs"]), arcs
-    )
+    source = np.repeat(np.arange(state_count), states["arcs"])
+    return FstArrays(start, states["final"], source, arcs)

@@ -55,7 +55,7 @@ class Network:
 
     @cached_property
     def arcs(self) -> list[list[Arc]]:
-        """Those that leave each state."""
+        """The arcs that leave each state."""
         graph, symbols = self.graph, [*self.symbols, None]
         columns = graph.target.tolist(), graph.cost.tolist(), graph.olabel.tolist()
         arcs = [Arc(target, cost, symbols[n]) for target, cost, n in zip(*columns, strict=True)]
@@ -79,7 +79,7 @@ class Network:
 
     @cached_property
     def leads_to_an_end(self) -> NDArray[np.bool_]:
-        """For each state."""
+        """For each state, whether a final state can be reached from it."""
         graph, source = self.graph, self.graph.source
         found = np.isfinite(graph.final_cost)
         while not found[source[found[graph.target]]].all():
@@ -87,7 +87,7 @@ class Network:
         return found
 
     def trimmed(self) -> Network:
-        """Without the states that lead to no end, of which the start must not be one."""
+        """Returns the network without states that reach no end. The start must reach one."""
         graph, source, is_kept = self.graph, self.graph.source, self.leads_to_an_end
         arcs, number = is_kept[graph.target], np.cumsum(is_kept) - 1
         used = np.unique(graph.olabel[arcs & (graph.olabel != EPSILON)])
@@ -108,7 +108,7 @@ class Network:
         return builder.finish().trimmed()
 
     def has_negative_cycle(self) -> bool:
-        """By Bellman-Ford, stopping early once the best predecessors form a cycle."""
+        """Runs Bellman-Ford, stopping early once the best predecessors form a cycle."""
         graph, source = self.graph, self.graph.source
         distance = np.zeros(graph.state_count)
         parent = np.full(graph.state_count, -1)
@@ -132,7 +132,7 @@ class NetworkBuilder:
 
     @classmethod
     def with_states_of(cls, network: Network) -> NetworkBuilder:
-        """With the same states and final costs, and no arcs yet."""
+        """Returns a builder with the network's states and final costs, and no arcs."""
         builder = cls()
         builder._final_costs = network.graph.final_cost.tolist()
         return builder
@@ -146,7 +146,7 @@ class NetworkBuilder:
         self.arcs.append((source, target, cost, symbol))
 
     def add_chain(self, source: int, target: int, cost: float, symbols: Sequence[Symbol]) -> None:
-        """An arc for each symbol in turn or, for none, an epsilon arc."""
+        """Adds an arc for each symbol in turn or, for none, an epsilon arc."""
         for symbol in symbols[:-1]:
             self.add_arc(source, middle := self.add_state(), cost, symbol)
             source, cost = middle, 0.0

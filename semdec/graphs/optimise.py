@@ -21,7 +21,7 @@ _COST_STEP = 1e-4
 
 
 def optimised(network: Network) -> Network:
-    """Only an HCLG needs it to be deterministic, and only OpenFst can compose one."""
+    """Returns the network small and epsilon-free, and deterministic for HCLG if OpenFst is here."""
     _check_size_without_epsilons(network.graph)
     if not has_pynini():
         return reduced(network)
@@ -31,7 +31,7 @@ def optimised(network: Network) -> Network:
 
 
 def reduced(network: Network) -> Network:
-    """With no epsilons, and one state for all those that go on in the same ways."""
+    """Returns the network with no epsilons, and with its equivalent states merged."""
     if not (plain := _without_epsilons(network)).leads_to_an_end[START]:
         return network_from_arrays((), [np.inf], [], [], [], [])
     return _merged(plain.trimmed())
@@ -43,9 +43,9 @@ def _without_epsilons(network: Network) -> Network:
     for state, depth in waiting:
         check_path_length(depth)
         reached = _epsilon_closure(network, state)
-        builder.set_final(states[state], min(c + final_costs[own] for own, c in reached.items()))
-        for own, before in reached.items():
-            for target, cost, symbol in network.arcs[own]:
+        builder.set_final(states[state], min(c + final_costs[s] for s, c in reached.items()))
+        for s, before in reached.items():
+            for target, cost, symbol in network.arcs[s]:
                 if symbol is None:
                     continue
                 if target not in states:
@@ -66,7 +66,7 @@ def _epsilon_closure(network: Network, start: int) -> dict[int, float]:
 
 
 def _merged(network: Network) -> Network:
-    """By refining a partition: states stay together while their arcs lead to the same parts."""
+    """Merges equivalent states by partition refinement."""
     graph, source = network.graph, network.graph.source
     steps = np.round(graph.cost / _COST_STEP).astype(np.int64)
     _, kinds = np.unique(steps * len(network.symbols) + graph.olabel, return_inverse=True)
@@ -91,8 +91,8 @@ def _merged(network: Network) -> Network:
 
 
 def _check_size_without_epsilons(graph: SearchGraph) -> None:
-    """A run of n optional items gets n² arcs, and OpenFst aborts if they do not fit."""
-    is_empty = graph.olabel == EPSILON
+    """Raises if epsilon removal would give too many arcs, since OpenFst would abort."""
+    is_empty = graph.olabel == EPSILON  # a run of n optional items gets n² arcs
     onward: dict[int, list[int]] = {}
     for source, target in np.column_stack([graph.source, graph.target])[is_empty].tolist():
         onward.setdefault(source, []).append(target)

@@ -28,7 +28,7 @@ def sample_paths(network: Network, count: int, seed: int = 0) -> Iterator[list[S
 
 
 def _walk(network: Network, rng: random.Random) -> list[Symbol]:
-    """Empty if it gets stuck."""
+    """Returns the symbols of one random path, or none if the walk gets stuck."""
     state = START
     path: list[Symbol] = []
     for _ in range(_LONGEST_PATH):

@@ -76,7 +76,7 @@ class SearchGraph:
         return cls(starts[0::2].copy(), starts[1::2].copy(), finals, **arcs)
 
     def fault(self, column_count: int, symbol_count: int) -> str | None:
-        """Why searching would be unsafe, if it would: the kernels check no bounds."""
+        """Returns why a search would be unsafe, or None: the kernels check no bounds."""
         if self.target.ndim != 1 or self.final_cost.ndim != 1:
             return "the arcs or states are not in a row"
         for name, array in self.arrays().items():
@@ -123,7 +123,7 @@ _MOST_PEELINGS = 100
 
 
 def has_cycle(source: NDArray[Any], target: NDArray[Any], state_count: int) -> bool:
-    """Peel off the arcs that no other arc leads to. Only a cycle stops that."""
+    """Returns whether arcs form a cycle, by peeling off those that no other arc leads to."""
     for _ in range(_MOST_PEELINGS):
         if not len(source):
             return False

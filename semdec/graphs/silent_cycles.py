@@ -13,7 +13,7 @@ GAINING_CYCLE = "a cycle with no words has a probability above 1"
 
 
 def without_silent_cycles(network: Network) -> Network:
-    """The same language and best costs. Raises SemdecError if there is no such network."""
+    """Returns an equivalent network with no epsilon cycle, or raises if there is none."""
     if not has_silent_cycle(network):
         return network
     if has_gaining_silent_cycle(network):
@@ -28,9 +28,8 @@ def has_gaining_silent_cycle(network: Network) -> bool:
         column[graph.ilabel == EPSILON] for column in (graph.source, graph.target, graph.cost)
     )
     olabels = np.full(len(cost), EPSILON)
-    return network_from_arrays(
-        (), graph.final_cost, source, target, cost, olabels
-    ).has_negative_cycle()
+    silent = network_from_arrays((), graph.final_cost, source, target, cost, olabels)
+    return silent.has_negative_cycle()
 
 
 def has_silent_cycle(network: Network) -> bool:

@@ -1,4 +1,4 @@
-"""What a turn's options add to the arcs that write each symbol."""
+"""The costs that a search's options add to the arcs that write each symbol."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _MOST_GARBAGE_LENIENCY = 100.0
 def switched_off_costs(
     symbols: Sequence[Symbol], intents: Collection[str] | None
 ) -> NDArray[np.float64]:
-    """`intents` are those that are on, or None for all."""
+    """Returns each symbol's cost for naming an intent that is not in `intents`. None means all."""
     if intents is None:
         return np.zeros(len(symbols))
     names_one_off = [intent_of(symbol) not in (None, *intents) for symbol in symbols]
@@ -29,9 +29,9 @@ def switched_off_costs(
 def leniency_costs(
     symbols: Sequence[Symbol], leniency: float, model_leniency: float
 ) -> NDArray[np.float64]:
-    """The higher the leniency, which is the sensitivity as log odds, the dearer it is to reject.
+    """Returns each symbol's cost for rejecting. It rises with the sensitivity's log odds.
 
-    The model's own leniency spares the rivals, which fit any model as well as G's words do.
+    `model_leniency` does not apply to the rivals, which fit any model as well as G's words do.
     """
     both = leniency + model_leniency
     costs: dict[Symbol, float] = {

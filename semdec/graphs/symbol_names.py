@@ -29,7 +29,7 @@ def symbol_name(symbols: Iterable[Symbol]) -> str:
 
 
 def named_symbols(name: str, language: Language) -> list[Symbol]:
-    """A name that `symbol_name` did not write is one plain word."""
+    """Returns the symbols in a name. One that `symbol_name` did not write is a plain word."""
     is_ours = bool(_MARK.match(name) or _LABELLED.fullmatch(name))
     symbols: list[Symbol] = []
     while name:

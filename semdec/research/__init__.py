@@ -1,1 +1,1 @@
-"""The papers' two-stage systems, their rescoring models, and `compare`. Decoding never imports this."""
+"""The papers' two-stage systems, rescoring models and `compare`. Decoding never imports this."""

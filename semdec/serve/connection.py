@@ -1,4 +1,4 @@
-"""What each of a client's messages asks for."""
+"""One client's connection: handling each of its Wyoming messages."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Connection:
             self._end_stream()
 
     async def _handle(self, message: Event) -> None:
-        """The protocol has a server ignore the types it does not know."""
+        """Answers one message. Unknown types are ignored, as the protocol asks."""
         data = message.data
         match message.type:
             case "describe":

@@ -1,4 +1,4 @@
-"""The open streams of one worker. Run as a program, it takes its orders on standard input."""
+"""The open streams of one worker. Run as a program, it reads its calls from standard input."""
 
 from __future__ import annotations
 
@@ -37,11 +37,11 @@ class Decoder:
         self._streams.pop(key, None)
 
 
-def _obey(orders: BinaryIO, replies: BinaryIO) -> None:
-    """Both pipes lead only to the server, so nothing that a client wrote is unpickled."""
-    decoder = Decoder(pickle.load(orders))
+def _answer_calls(calls: BinaryIO, replies: BinaryIO) -> None:
+    """Answers pickled calls. Only the server writes them, so no client's bytes are unpickled."""
+    decoder = Decoder(pickle.load(calls))
     while True:
-        method, arguments = pickle.load(orders)
+        method, arguments = pickle.load(calls)
         reply: Any
         try:
             reply = getattr(decoder, method)(*arguments)
@@ -60,4 +60,4 @@ if __name__ == "__main__":
         os.fdopen(os.dup(1), "wb") as private_stdout,
     ):
         os.dup2(2, 1)  # what a native library prints must not pass for a reply
-        _obey(sys.stdin.buffer, private_stdout)
+        _answer_calls(sys.stdin.buffer, private_stdout)

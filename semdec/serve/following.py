@@ -1,4 +1,4 @@
-"""Rebuilding a model file whenever its house changes. The server then takes the new file up."""
+"""Rebuilding a model file whenever its house changes. The server then reloads the file."""
 
 from __future__ import annotations
 

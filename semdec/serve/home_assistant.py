@@ -23,7 +23,7 @@ _NOT_UNDERSTOOD = "Sorry, I couldn't understand that"
 
 
 def transcript_of(result: Result, language: Language) -> str:
-    """With names as the house spells them: its own agent matches "Lamp 2", but not "lamp two"."""
+    """Returns the text with the house's spellings: its agent matches "Lamp 2", not "lamp two"."""
     text = result.text
     if result._context is None and (result.intent or "").startswith("Hass"):
         for slot in (slot for command in result.commands for slot in command.slots):
@@ -35,7 +35,7 @@ def transcript_of(result: Result, language: Language) -> str:
 def slots_to_send(
     result: Result, area: str | None, language: Language
 ) -> list[tuple[str, Value]] | None:
-    """None if Home Assistant would do more than was asked, or only a part of it."""
+    """Returns the slots, or None if Home Assistant would do more or less than was asked."""
     intent, slots = result.intent or "", [(slot.name, slot.value) for slot in result.slots]
     if len(result.commands) != 1 or not intent:
         return None
@@ -53,7 +53,7 @@ def slots_to_send(
 
 
 def _needs_area(result: Result, names: set[str], language: Language) -> bool:
-    """An agent is not told where the speaker is."""
+    """Returns whether the command means the speaker's area, which an agent is not told."""
     if result._context is not None:
         return bool(result._context)
     is_aimed = (result.intent or "").startswith((*_ANY_DEVICE, *_ONE_KIND))
@@ -62,11 +62,11 @@ def _needs_area(result: Result, names: set[str], language: Language) -> bool:
 
 
 def _with_units(slots: list[tuple[str, Value]]) -> list[tuple[str, Value]]:
-    """A slot of the type duration has seconds, under whatever name its corpus chose."""
-    numbers = [(name, own) for name, own in slots if type(own) in (int, float)]
+    """Returns a timer's slots with its one number, of seconds, as hours, minutes and seconds."""
+    numbers = [(name, value) for name, value in slots if type(value) in (int, float)]
     if len(numbers) != 1:
         return slots
-    rest, found = round(float(str(numbers[0][1]))), [own for own in slots if own not in numbers]
+    rest, found = round(float(str(numbers[0][1]))), [slot for slot in slots if slot not in numbers]
     for unit, seconds in _UNITS.items():
         count, rest = divmod(rest, seconds)
         found += [(unit, count)] * (count > 0)

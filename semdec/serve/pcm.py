@@ -47,7 +47,7 @@ class PcmBlocks:
         return self._take(len(self._waiting) - len(self._waiting) % self._frame_bytes)
 
     def _take(self, size: int) -> Block:
-        """As in WAV: little-endian, and signed unless a sample is one byte."""
+        """Removes and returns samples. As in WAV: little-endian, and signed unless 8-bit."""
         _, width, channels = self.format
         octets = np.frombuffer(self._waiting[:size], np.uint8)
         del self._waiting[:size]

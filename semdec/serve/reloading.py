@@ -21,7 +21,7 @@ Stamp = tuple[int, int, int] | None
 
 
 class LatestModel:
-    """A thread watches the files. Whoever holds an older model may go on using it."""
+    """The model in some files, which a thread watches. An older model stays usable."""
 
     def __init__(
         self, file: Path, lists: Mapping[str, Path], try_out: Callable[[Model], object]
@@ -34,7 +34,7 @@ class LatestModel:
         threading.Thread(target=_watch, args=[weakref.ref(self)], daemon=True).start()
 
     def check(self) -> None:
-        """A file must look the same twice running, since it may be half written."""
+        """Reloads changed files, once they look the same twice running: one may be half written."""
         before, self._seen = self._seen, self._stamps()
         if self._seen != before or self._seen == self._loaded:
             return

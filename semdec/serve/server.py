@@ -1,4 +1,4 @@
-"""Accepting clients, and keeping each one's troubles to itself."""
+"""The Wyoming server: accepting clients, and isolating each from the others' failures."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Server:
 
     @asynccontextmanager
     async def listening(self, address: Address) -> AsyncIterator[str]:
-        """Gives the URI, with the port that the system chose if 0 was asked for."""
+        """Listens, and yields the URI, with the port that the system chose if 0 was asked for."""
         with bound_socket(address) as (listener, bound):
             server = await asyncio.start_server(self._accept, sock=listener, limit=LONGEST_HEADER)
             try:

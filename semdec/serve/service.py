@@ -34,7 +34,7 @@ _FACTS: WeakKeyDictionary[Model, dict[str, Any]] = WeakKeyDictionary()
 class Service:
     model_file: Path
     language: str | None = None
-    """To tell clients, if not the model's own."""
+    """The language to announce to clients, or None for the model's."""
     options: SearchOptions = field(default_factory=SearchOptions)
     patience: float = math.inf
     """As in `StreamOptions`. At infinity it is the client that ends each utterance."""
@@ -83,23 +83,21 @@ class Service:
         )
 
     def recognise(self, text: str, context: dict[str, Any] | None) -> Intent | NotRecognized:
-        """Home Assistant takes a reply's text for a template, so no client's words go into it."""
+        """Returns the reply. It never quotes the client: Home Assistant runs it as a template."""
         model = self.model
         if len(text) <= LONGEST_SENTENCE:
             result = model.parse(text, options=self.options)
-            slots = slots_to_send(result, self.replies.area, self._rules)
+            slots = slots_to_send(result, self.replies.area, self._language_rules)
             if result.intent and slots is not None:
-                return Intent(
-                    result.intent, [Entity(*own) for own in slots], result.response, context
-                )
-        return NotRecognized(
-            self.replies.not_understood or not_understood(self._rules.code), context
-        )
+                entities = [Entity(*slot) for slot in slots]
+                return Intent(result.intent, entities, result.response, context)
+        apology = self.replies.not_understood or not_understood(self._language_rules.code)
+        return NotRecognized(apology, context)
 
     def transcript(self, result: Result) -> str:
-        """A refused utterance's own text is the nearest command, which a client would obey."""
+        """Returns the text to send: never a refusal's nearest command, which would be obeyed."""
         if result.status == "ok":
-            return transcript_of(result, self._rules)
+            return transcript_of(result, self._language_rules)
         return (result.transcript or "") if self.replies.open_transcript else ""
 
     def warm_up_speech(self) -> None:
@@ -110,9 +108,8 @@ class Service:
 
     @cached_property
     def _latest(self) -> LatestModel:
-        return LatestModel(
-            self.model_file, self.lists, partial(_try_out, self.options, self._hearing)
-        )
+        try_out = partial(_try_out, self.options, self._hearing)
+        return LatestModel(self.model_file, self.lists, try_out)
 
     @cached_property
     def _hearing(self) -> threading.Event:
@@ -120,7 +117,7 @@ class Service:
         return threading.Event()
 
     @property
-    def _rules(self) -> Language:
+    def _language_rules(self) -> Language:
         return language_named(self._facts["language"])
 
     @property

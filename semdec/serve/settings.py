@@ -21,15 +21,15 @@ LONGEST_SENTENCE = 1000
 class Limits:
     max_connections: int = 64
     max_message_bytes: int = 2**20
-    """Header, data and payload together."""
+    """The size of a message's header, data and payload together."""
     max_upload_bytes: int = 2**24
-    """Of a recording that is sent over HTTP."""
+    """The size of a recording that is sent over HTTP."""
     max_stream_seconds: Seconds = 60.0
-    """Of audio in one request."""
+    """The length of the audio in one request."""
     max_wait_seconds: Seconds = 13.5
-    """Where the server ends utterances. Home Assistant's own limit, which is then off, is 15 s."""
+    """When the server ends utterances, the longest one. It replaces Home Assistant's 15 s."""
     idle_seconds: Seconds = 30.0
-    """For a client to send its next message whole, or to take a reply."""
+    """The time for a client to send its next message whole, or to take a reply."""
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
@@ -42,7 +42,7 @@ class Replies:
     open_transcript: bool = False
     """Whether speech that matches nothing is passed on as Whisper heard it."""
     area: str | None = None
-    """Of the commands that name none."""
+    """The area of the commands that name none."""
     not_understood: str | None = None
     """None for Home Assistant's own words in the model's language."""
 

@@ -13,7 +13,7 @@ from semdec.options import SearchOptions
 
 
 def hears(facts: Mapping[str, Any]) -> bool:
-    """Given `Model.info`."""
+    """Returns whether a model takes audio, given its `Model.info`."""
     return bool(facts["acoustic_model"] or facts["whisper"])
 
 

@@ -33,7 +33,7 @@ class Refusal(SemdecError):
 
 
 def field(record: dict[str, Any], name: str, kind: type[T], default: T | None = None) -> T:
-    """A field of a client's JSON. Without a default it is required."""
+    """Returns a field of a client's JSON, checked for type. Without a default it is required."""
     value = default if record.get(name) is None else record[name]
     if type(value) is not kind:
         raise Refusal("bad-message", f"{name} must be {_JSON_NAMES[kind]}")
@@ -49,7 +49,7 @@ class Wire:
         self._limits = limits
 
     async def receive(self) -> Event | None:
-        """None once the client has gone."""
+        """Returns the next message, or None once the client has gone."""
         # Reading from a full buffer never yields, so a flood would starve the other clients.
         await asyncio.sleep(0)
         try:
@@ -68,7 +68,7 @@ class Wire:
             await self._writer.drain()
 
     async def refuse(self, refusal: Refusal) -> None:
-        """Say why, and let the client read it: closing on unread input would reset the socket."""
+        """Sends the error, then drains the input: closing on unread bytes resets the socket."""
         with suppress(OSError):  # which includes the time running out
             async with asyncio.timeout(_LINGER_SECONDS):
                 await self.send(Error(str(refusal), refusal.code))

@@ -65,7 +65,7 @@ def _cases(path: Path, language: Language, faults: Faults) -> Iterator[Case]:
 
 
 def _records(text: str, file: Path, faults: Faults) -> Iterator[tuple[Place, object]]:
-    """JSON lines, a list, or a map from each sentence or recording to its meaning."""
+    """Yields the cases of JSON lines, a list, or a map from each input to its meaning."""
     if re.match(r"\s*\{.*\}[ \t]*\n", text + "\n"):
         parts = list(numbered_lines(text, file))
     else:
@@ -74,8 +74,10 @@ def _records(text: str, file: Path, faults: Faults) -> Iterator[tuple[Place, obj
         with faults.noting():
             data = parse_json(part, place)
             if isinstance(data, dict) and all(isinstance(v, dict | None) for v in data.values()):
-                data = [(own or {"intent": None}) | {"text": key} for key, own in data.items()]
-            yield from ((place, own) for own in (data if isinstance(data, list) else [data]))
+                data = [
+                    (meaning or {"intent": None}) | {"text": key} for key, meaning in data.items()
+                ]
+            yield from ((place, case) for case in (data if isinstance(data, list) else [data]))
 
 
 def _from_record(record: dict[str, Any], place: Place, file: Path) -> Case:
@@ -85,16 +87,16 @@ def _from_record(record: dict[str, Any], place: Place, file: Path) -> Case:
         raise InputError(place, f'a case needs "text" or "audio", and "intent"; it has {found}')
     meanings = expect(record.get("acceptable", [record]), list, '"acceptable"', place)
     said = file.parent / audio if audio else _input(text or "", file)
-    return Case(place, said, [_meaning(own, place) for own in meanings or [None]])
+    return Case(place, said, [_meaning(meaning, place) for meaning in meanings or [None]])
 
 
 def _meaning(value: object, place: Place) -> Meaning:
     record = fields_of(value or {}, "a meaning", place)
     commands = expect(record.get("commands") or [record], list, '"commands"', place)
     return tuple(
-        Expected(intent, _slots(own.get("slots"), place))
-        for own in (fields_of(command, "a command", place) for command in commands)
-        if (intent := optional_text(own, "intent", place)) and intent != OUT_OF_SCOPE
+        Expected(intent, _slots(fields.get("slots"), place))
+        for fields in (fields_of(command, "a command", place) for command in commands)
+        if (intent := optional_text(fields, "intent", place)) and intent != OUT_OF_SCOPE
     )
 
 
@@ -102,9 +104,9 @@ def _slots(value: object, place: Place) -> list[tuple[str, object]] | None:
     if value is None:
         return None
     if isinstance(value, dict):
-        return [(name, own) for name, own in value.items() if own is not None]
-    records = (fields_of(own, "a slot", place) for own in expect(value, list, '"slots"', place))
-    return [(str(own.get("name")), own.get("value")) for own in records]
+        return [(name, filler) for name, filler in value.items() if filler is not None]
+    records = (fields_of(item, "a slot", place) for item in expect(value, list, '"slots"', place))
+    return [(str(slot.get("name")), slot.get("value")) for slot in records]
 
 
 def _from_pairs(pairs: Iterable[Pair], file: Path, faults: Faults) -> Iterator[Case]:
@@ -113,17 +115,17 @@ def _from_pairs(pairs: Iterable[Pair], file: Path, faults: Faults) -> Iterator[C
             if not text:
                 raise InputError(place, f"{intent!r} has no sentence or recording")
             case = _from_sentence(marked_up_sentence(text, intent, place))
-            yield case._replace(input=own) if isinstance(own := _input(text, file), Path) else case
+            said = _input(text, file)
+            yield case._replace(input=said) if isinstance(said, Path) else case
 
 
 def _from_sentence(sentence: Sentence) -> Case:
     slots: list[tuple[str, object]] = [
-        (own.name, own.value or own.text) for own in sentence.segments if own.role is Role.VALUE
+        (s.name, s.value or s.text) for s in sentence.segments if s.role is Role.VALUE
     ]
     intent = "" if sentence.intent == OUT_OF_SCOPE else sentence.intent
-    return Case(
-        sentence.place, sentence.text, [(Expected(intent, slots or None),) if intent else ()]
-    )
+    meaning = (Expected(intent, slots or None),) if intent else ()
+    return Case(sentence.place, sentence.text, [meaning])
 
 
 def _input(text: str, file: Path) -> str | Path:

@@ -1,4 +1,4 @@
-"""Holding a model's results against cases, and saying why one fails."""
+"""Checking a model's results against cases, and saying why one fails."""
 
 from __future__ import annotations
 
@@ -46,10 +46,10 @@ def outcomes(model: Model, cases: Iterable[Case], options: SearchOptions) -> Ite
 def _outcome(case: Case, result: Result, intents: Collection[str], language: Language) -> Outcome:
     if result.error:
         return Outcome(case, result, "error", [result.error])
-    reasons = min((_differences(own, result, language) for own in case.acceptable), key=len)
+    reasons = min((_differences(meaning, result, language) for meaning in case.acceptable), key=len)
     if not reasons:
         return Outcome(case, result, "passed", [])
-    named = {own.intent for meaning in case.acceptable for own in meaning}
+    named = {command.intent for meaning in case.acceptable for command in meaning}
     reasons += [f"the model has no intent {name!r}" for name in sorted(named.difference(intents))]
     if isinstance(case.input, Path):
         reasons.append(f"it heard {result.transcript or result.text!r}")
@@ -57,10 +57,10 @@ def _outcome(case: Case, result: Result, intents: Collection[str], language: Lan
 
 
 def _differences(meaning: Meaning, result: Result, language: Language) -> list[str]:
-    if [own.intent for own in meaning] == [own.intent for own in result.commands]:
+    if [command.intent for command in meaning] == [command.intent for command in result.commands]:
         pairs = zip(meaning, result.commands, strict=True)
         return [line for pair in pairs for line in _slot_differences(*pair, language)]
-    wanted = " and ".join(own.intent for own in meaning) or "no match"
+    wanted = " and ".join(command.intent for command in meaning) or "no match"
     if result.commands:
         return [f"expected {wanted}, got {' and '.join(map(_described, result.commands))}"]
     why = EXPLANATIONS.get(result.reason or "", "it holds no speech")
@@ -75,28 +75,28 @@ def _slot_differences(expected: Expected, found: Command, language: Language) ->
         return
     left, missed = list(found.slots), []
     for name, value in expected.slots:
-        if slot := next((own for own in left if _fits(own, name, value, language)), None):
+        if slot := next((s for s in left if _fits(s, name, value, language)), None):
             left.remove(slot)
         else:
             missed.append((name, value))
     for name, value in missed:
-        other = next((own for own in left if own.name == name), None)
+        other = next((s for s in left if s.name == name), None)
         yield f"expected {name}={_shown(value)}, got {_shown(other.value) if other else 'none'}"
-        left = [own for own in left if own is not other]
-    yield from (f"did not expect {own.name}={_shown(own.value)}" for own in left)
+        left = [s for s in left if s is not other]
+    yield from (f"did not expect {s.name}={_shown(s.value)}" for s in left)
 
 
 def _fits(slot: Slot, name: str, value: object, language: Language) -> bool:
-    """By its value, or by the words that said it."""
+    """Returns whether a slot has this name and value. Its spoken words may stand for its value."""
 
-    def spoken(own: object) -> Sequence[str]:
-        return language.spoken_words(value_text(own))
+    def spoken(written: object) -> Sequence[str]:
+        return language.spoken_words(value_text(written))
 
     return slot.name == name and spoken(value) in (spoken(slot.value), spoken(slot.text))
 
 
 def _described(command: Command) -> str:
-    slots = ", ".join(f"{own.name}={_shown(own.value)}" for own in command.slots)
+    slots = ", ".join(f"{slot.name}={_shown(slot.value)}" for slot in command.slots)
     return f"{command.intent or 'a match'}{f' with {slots}' if slots else ''}"
 
 

@@ -1,4 +1,4 @@
-"""How a corpus does on its own examples, each parsed by a model that was built without it."""
+"""Cross-validation: each of a corpus's examples, parsed by a model built without it."""
 
 from __future__ import annotations
 
@@ -29,26 +29,26 @@ _PLACE = Place("the model's examples")
 
 
 def held_out_results(parts: ModelParts, options: SearchOptions) -> Iterator[tuple[Example, Result]]:
-    """An intent's only example is never held out."""
+    """Yields each example with its result. An intent's only example is never held out."""
     shuffled = Random(0).sample(parts.examples, len(parts.examples))
-    ordered = sorted(shuffled, key=lambda own: own.intent)
-    encoder = (own := parts.interpreter.wording) and own.neighbours and own.neighbours.encoder
+    ordered = sorted(shuffled, key=lambda e: e.intent)
+    wording = parts.interpreter.wording
+    encoder = wording and wording.neighbours and wording.neighbours.encoder
     for fold in range(FOLDS):
-        kept = [own for n, own in enumerate(ordered) if n % FOLDS != fold]
-        intents = {own.intent for own in kept}
-        if not (held := [own for own in ordered[fold::FOLDS] if own.intent in intents]):
+        kept = [e for n, e in enumerate(ordered) if n % FOLDS != fold]
+        intents = {e.intent for e in kept}
+        if not (held := [e for e in ordered[fold::FOLDS] if e.intent in intents]):
             continue
-        corpus = _corpus(kept + [own for own in ordered if own.intent not in intents], parts)
+        corpus = _corpus(kept + [e for e in ordered if e.intent not in intents], parts)
         entities, settings = entities_for([corpus], corpus.language), BuildOptions(tagger="none")
-        model = Model(
-            learned_parts(corpus, entities, settings, path_finder, lambda *_: encoder or None)
-        )
+        built = learned_parts(corpus, entities, settings, path_finder, lambda *_: encoder or None)
+        model = Model(built)
         for example in held:
             yield example, model.parse(_sentence(example).text, options=options)
 
 
 def _corpus(examples: Sequence[Example], parts: ModelParts) -> Corpus:
-    """A slot with a list or a type would know the held-out values, so these are listed."""
+    """Returns a fold's corpus. Closed slots list the held-out values too, as the model's do."""
     wording, required = parts.interpreter.wording, parts.interpreter.required_slots
     kinds, sentences = wording.slots if wording else {}, tuple(map(_sentence, examples))
     listed = (
@@ -57,7 +57,7 @@ def _corpus(examples: Sequence[Example], parts: ModelParts) -> Corpus:
         for text, slot in example.parts
         if kinds.get(slot) == "closed"
     )
-    said = {(own.intent, slot) for own in examples for _, slot in own.parts}
+    said = {(e.intent, slot) for e in examples for _, slot in e.parts}
     return Corpus(
         sentences,
         tuple(dict.fromkeys(listed)),
@@ -68,7 +68,7 @@ def _corpus(examples: Sequence[Example], parts: ModelParts) -> Corpus:
         ),
         requirements=tuple(
             Requirement(name, tuple(s for s in required.get(name, ()) if (name, s) in said), _PLACE)
-            for name in dict.fromkeys(own.intent for own in examples)
+            for name in dict.fromkeys(e.intent for e in examples)
         ),
     ).in_language(parts.interpreter.language)
 

@@ -20,7 +20,7 @@ from semdec.storage.parts import ModelParts
 _FEWEST_EXAMPLES = 5
 _LEAST_RECALL = 0.6
 _DRAWS, _SAMPLES = 8, 100
-"""One draw has each sentence once, and so only one of its meanings."""
+"""Several draws, since one has each sentence once, and so misses its other meanings."""
 _CLOSE_PHONES = 2
 
 Words = tuple[str, ...]
@@ -69,30 +69,28 @@ class Review:
 def review(model: Model, options: SearchOptions) -> Review:
     parts = decoder_of(model).parts
     if parts.examples:
-        texts = [(own.intent, " ".join(text for text, _ in own.parts)) for own in parts.examples]
+        texts = [(e.intent, " ".join(text for text, _ in e.parts)) for e in parts.examples]
         trials = [
-            Trial(own.intent, " ".join(text for text, _ in own.parts), result)
-            for own, result in held_out_results(parts, options)
+            Trial(example.intent, " ".join(text for text, _ in example.parts), result)
+            for example, result in held_out_results(parts, options)
         ]
     elif parts.interpreter.is_learned or not model.info()["intents"]:
         raise UsageError(
             "this model keeps no examples with intents: give a file of cases, or build it again"
         )
     else:
-        drawn = (own for seed in range(_DRAWS) for own in model.samples(_SAMPLES, seed))
-        texts = sorted({(own.intent, own.text) for own in drawn if own.intent})
+        drawn = (sample for seed in range(_DRAWS) for sample in model.samples(_SAMPLES, seed))
+        texts = sorted({(sample.intent, sample.text) for sample in drawn if sample.intent})
         trials = [Trial(intent, text, model.parse(text, options=options)) for intent, text in texts]
-    right = Counter(
-        own.intent for own in trials if (own.result.intent or OUT_OF_SCOPE) == own.intent
-    )
+    right = Counter(t.intent for t in trials if (t.result.intent or OUT_OF_SCOPE) == t.intent)
     confused = _confusions(trials)
     thin = [
         ThinIntent(intent, count, right[intent])
-        for intent, count in sorted(Counter(own.intent for own in parts.examples).items())
+        for intent, count in sorted(Counter(e.intent for e in parts.examples).items())
         if intent != OUT_OF_SCOPE
         and (count < _FEWEST_EXAMPLES or right[intent] < _LEAST_RECALL * count)
     ]
-    counts = len(trials), right.total(), sum(own.count for own in confused)
+    counts = len(trials), right.total(), sum(confusion.count for confusion in confused)
     return Review(bool(parts.examples), *counts, confused, thin, _sound_alikes(texts, parts))
 
 
@@ -101,12 +99,12 @@ def _confusions(trials: Iterable[Trial]) -> list[Confusion]:
     for intent, text, result in trials:
         if result.intent and result.intent != intent:
             texts[intent, result.intent].append(text)
-    found = (Confusion(*pair, len(own), own[0]) for pair, own in sorted(texts.items()))
-    return sorted(found, key=lambda own: -own.count)
+    found = (Confusion(*pair, len(group), group[0]) for pair, group in sorted(texts.items()))
+    return sorted(found, key=lambda confusion: -confusion.count)
 
 
 def _sound_alikes(texts: Iterable[tuple[str, str]], parts: ModelParts) -> list[SoundAlike]:
-    """For each two intents, sentences of theirs that differ in one word, by few phones."""
+    """Returns pairs of sentences of two intents that differ in one word, by a few phones."""
     lexicon = parts.lexicon.words if parts.lexicon else {}
 
     def phones(word: str) -> Sequence[str]:
@@ -122,10 +120,10 @@ def _sound_alikes(texts: Iterable[tuple[str, str]], parts: ModelParts) -> list[S
             is_new = first != second and word != other and (first, second) not in found
             if is_new and align(phones(word), phones(other)).errors <= _CLOSE_PHONES:
                 found[first, second] = text, twin
-    return [SoundAlike(*own) for own in sorted(found.items())]
+    return [SoundAlike(*pair) for pair in sorted(found.items())]
 
 
 def _gaps(words: Words) -> Iterator[tuple[Words, str, Words]]:
-    """Each word, and each place between two, with what stands around it."""
+    """Yields each word, and each gap as an empty word, with the words before and after it."""
     yield from ((words[:n], word, words[n + 1 :]) for n, word in enumerate(words))
     yield from ((words[:n], "", words[n:]) for n in range(len(words) + 1))

@@ -27,7 +27,7 @@ class _Stretch(NamedTuple):
 def annotated_words(
     network: Network, speakable: Container[str], joins_values: bool = False
 ) -> Network:
-    """The same network, with each word replaced by a name that holds its label and marks.
+    """Returns the network with each word replaced by a name that holds its label and marks.
 
     A mark joins the name of the next word. Marks after the last word make a name of their own. With
     `joins_values`, each value of a slot that has few values becomes one name, so that an n-gram can
@@ -57,14 +57,13 @@ def annotated_words(
                     name = symbol_name([*marks, *symbols])
                     builder.add_arc(states[key], state_of(target), cost, LabelledWord(name))
         if (cost := float(network.graph.final_cost[state])) < math.inf:
-            builder.add_arc(
-                states[key], end, cost, LabelledWord(symbol_name(marks)) if marks else None
-            )
+            last = LabelledWord(symbol_name(marks)) if marks else None
+            builder.add_arc(states[key], end, cost, last)
     return builder.finish().trimmed()
 
 
 def _whole_values(network: Network, first: _Stretch) -> list[_Stretch] | None:
-    """If `first` starts a value, every way to its end. None if there are too many."""
+    """Returns each path to the end of the value that `first` starts, or None if too many."""
     whole: list[_Stretch] = []
     waiting = [first]
     while waiting:

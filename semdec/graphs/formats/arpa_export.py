@@ -57,13 +57,12 @@ def arpa_files(
 
 
 def _expected_counts(network: Network) -> tuple[Flow, defaultdict[str, Flow]]:
-    """How often each word, and each pair, occurs in a sentence."""
+    """Returns the expected count of each word, and of each pair of words, in one sentence."""
     graph = network.graph
     source, ends = graph.source, np.exp(-graph.final_cost.astype(float))
-    totals = ends + np.bincount(source, np.exp(-graph.cost.astype(float)), graph.state_count)
-    visits = _visits(
-        source, graph.target, np.exp(-graph.cost.astype(float)) / totals[source], len(ends)
-    )
+    weights = np.exp(-graph.cost.astype(float))
+    totals = ends + np.bincount(source, weights, graph.state_count)
+    visits = _visits(source, graph.target, weights / totals[source], len(ends))
 
     def next_words(state: int, share: float) -> Iterator[tuple[str, float]]:
         if ends[state]:
@@ -80,9 +79,8 @@ def _expected_counts(network: Network) -> tuple[Flow, defaultdict[str, Flow]]:
     for state, arcs in enumerate(network.arcs):
         for target, cost, symbol in arcs:
             if isinstance(symbol, LabelledWord):
-                arrivals[target][symbol.word] += max(
-                    visits[state] * math.exp(-cost) / totals[state], 1e-30
-                )
+                flow = visits[state] * math.exp(-cost) / totals[state]
+                arrivals[target][symbol.word] += max(flow, 1e-30)
     unigrams: Flow = defaultdict(float, {SENTENCE_END: 1.0})
     bigrams: defaultdict[str, Flow] = defaultdict(lambda: defaultdict(float))
     for state, flows in arrivals.items():

@@ -14,7 +14,7 @@ _MARK_COLOUR, _EMPTY_COLOUR = "darkorange3", "grey60"
 
 
 def dot_text(network: Network) -> str:
-    """Arcs between the same two states share an edge, which lists the likeliest."""
+    """Returns the DOT source. Parallel arcs share one edge, which lists the likeliest."""
     lines = [
         "digraph network {",
         "  rankdir=LR; node [shape=circle, fontsize=9, width=0.3]; edge [fontsize=10];",

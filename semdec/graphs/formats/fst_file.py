@@ -33,7 +33,7 @@ def is_fst(path: Path) -> bool:
 
 
 def read_fst(path: Path) -> FstArrays:
-    """The start becomes state 0. Not OpenFst's reader, which allocates what a header claims."""
+    """Reads an FST, with its start as state 0. OpenFst would allocate whatever a header claims."""
     reader = BinaryReader(path)
     reader.ints(1)
     kind, arc_type = _text(reader), _text(reader)

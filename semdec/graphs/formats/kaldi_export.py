@@ -37,7 +37,7 @@ def lang_files(
     silence: str,
     phone_symbols: Mapping[str, int],
 ) -> dict[str, str | bytes]:
-    """`symbols` are HCLG's, which start with the network's, so that one words.txt serves both."""
+    """Returns the folder's files. HCLG's `symbols` start with G's, so one words.txt serves both."""
     G, disambiguators = grammar_fst(network, words, context_break=math.inf)
     word_marks = {label: len(symbols) + 1 + n for n, label in enumerate(disambiguators)}
     _, final_cost, source, arcs = fst_to_arrays(G)
@@ -76,7 +76,7 @@ def lang_files(
 def _lexicons(
     entries: list[tuple[int, Pronunciation]], phones: Mapping[str, int], silence: int
 ) -> tuple[pynini.Fst, pynini.Fst, range]:
-    """L without and with disambiguation symbols, and the labels of those."""
+    """Returns L without and with disambiguation symbols, and those symbols' labels."""
     sharers = Counter(way for _, way in entries)
     prefixes = {way[:length] for way in sharers for length in range(len(way))}
     first_mark, silent_count = max(phones.values()) + 1, sharers[()]

@@ -23,25 +23,19 @@ _UNSPOKEN = ("<eps>", "<s>", "</s>")
 def read_kaldi_graph(
     path: Path, acoustic_model: AcousticModel | None
 ) -> ImportedHclg | Network | None:
-    """G if every word arc has the same ilabel and olabel, and otherwise HCLG."""
+    """Reads G if each word arc's ilabel is its olabel, and otherwise HCLG. None if it is no FST."""
     if path.is_dir():
         path = next((f for f in (path / "HCLG.fst", path / "G.fst") if f.exists()), path)
     if not is_fst(path):
         return None
     _, final_cost, source, arcs = read_fst(path)
     file = path.with_name("words.txt")
-    names = {
-        n: name for name, n in symbol_table(list(numbered_lines(read_text(file), file))).items()
-    }
-    if unnamed := set(np.unique(arcs["olabel"]).tolist()) - names.keys() - {0}:
-        raise InputError(
-            Place(file), f"has no word numbered {min(unnamed)}, which {path.name} writes"
-        )
-    labels = [
-        n
-        for n in np.unique(arcs["olabel"]).tolist()
-        if n and names[n] not in _UNSPOKEN and names[n][0] != "#"
-    ]
+    table = symbol_table(list(numbered_lines(read_text(file), file)))
+    names, written = {n: name for name, n in table.items()}, np.unique(arcs["olabel"]).tolist()
+    if unnamed := set(written) - names.keys() - {0}:
+        cause = f"has no word numbered {min(unnamed)}, which {path.name} writes"
+        raise InputError(Place(file), cause)
+    labels = [n for n in written if n and names[n] not in _UNSPOKEN and names[n][0] != "#"]
     if not labels:
         raise InputError(Place(path), "the graph has no words")
     words = tuple(names[n] for n in labels)

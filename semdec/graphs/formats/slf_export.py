@@ -14,7 +14,7 @@ from semdec.symbols import LabelledWord
 def slf_files(
     network: Network, words: Dictionary, silence: str, pause: str | None, language: Language
 ) -> dict[str, str]:
-    """`pause` is the short pause that may end any word, if the model has one."""
+    """Returns the files by name. `pause` is the model's short pause, which may end any word."""
     named = annotated_words(network, words)
     # States become null nodes, and all the arcs with one word and one target share a node.
     nodes = ["!ENTER", *["!NULL"] * len(named.arcs), "!EXIT"]
@@ -23,13 +23,12 @@ def slf_files(
     word_nodes: dict[tuple[str, int], int] = {}
     for state, arcs in enumerate(named.arcs):
         for target, cost, symbol in arcs:
-            if isinstance(symbol, LabelledWord) and (symbol.word, target) not in word_nodes:
-                word_nodes[symbol.word, target] = len(nodes)
-                links.append((len(nodes), 1 + target, 0.0))
-                nodes.append(symbol.word)
-            node = (
-                word_nodes[symbol.word, target] if isinstance(symbol, LabelledWord) else 1 + target
-            )
+            node = 1 + target
+            if isinstance(symbol, LabelledWord):
+                node = word_nodes.setdefault((symbol.word, target), len(nodes))
+                if node == len(nodes):
+                    links.append((node, 1 + target, 0.0))
+                    nodes.append(symbol.word)
             links.append((1 + state, node, cost))
         if (cost := float(named.graph.final_cost[state])) < math.inf:
             links.append((1 + state, exit, cost))

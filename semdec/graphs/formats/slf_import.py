@@ -14,7 +14,7 @@ from semdec.languages.language import Language
 
 
 def read_slf(text: str, file: Path, language: Language) -> Network:
-    """The last lattice is the main one, and may use those before it. Only l= is a cost."""
+    """Reads a network: the last lattice, which may use those before it. Only l= is a cost."""
     sublattices: dict[str, Network] = {}
     network, base = None, math.e
     try:

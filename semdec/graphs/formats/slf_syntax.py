@@ -46,7 +46,7 @@ class SlfLine(NamedTuple):
         raise InputError(self.place, f"expected a number for {name}=, not {self.fields[name]!r}")
 
     def log_score(self, name: str, base: float) -> float:
-        """As a natural logarithm, or 0 if absent. A base of 0 means plain probabilities."""
+        """Returns a field as a natural log, or 0 if absent. A base of 0 means probabilities."""
         if name not in self.fields:
             return 0.0
         written = self.real(name)

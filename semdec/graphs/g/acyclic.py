@@ -27,7 +27,7 @@ class Steps:
 
 
 class Acyclic(Generic[Label]):
-    """A state stands for what may follow it, and no two stand for the same."""
+    """An acceptor kept minimal as it grows: no two states accept the same suffixes."""
 
     def __init__(self, steps: Steps) -> None:
         self._steps = steps
@@ -40,7 +40,7 @@ class Acyclic(Generic[Label]):
         self._unions: dict[frozenset[int], int] = {}
 
     def chain(self, labels: Iterable[Label], state: int) -> int:
-        """The state from which these labels lead to that one."""
+        """Returns the state from which these labels lead to `state`."""
         for label in reversed([*labels]) if state != DEAD else ():
             self._steps.take(1)
             state = self._state({label: state}, False)
@@ -55,7 +55,7 @@ class Acyclic(Generic[Label]):
                 self._steps.take(len(self.arcs[state]))
                 for label, target in self.arcs[state].items():
                     targets.setdefault(label, []).append(target)
-            arcs = {label: self.union(own) for label, own in targets.items()}
+            arcs = {label: self.union(group) for label, group in targets.items()}
             self._unions[members] = self._state(arcs, any(self.is_final[n] for n in members))
         return self._unions[members]
 

@@ -56,7 +56,7 @@ class _NgramWriter:
         return self._states[key]
 
     def _write_history(self, history: History, state: int, exit: int | None) -> None:
-        """`exit` is None at the start, so that backing off cannot accept an empty sentence."""
+        """Writes a history's arcs. At the start `exit` is None, so that no sentence is empty."""
         for label, probability in self._ngram.next_labels(history):
             if label == END:
                 if exit is not None:
@@ -92,7 +92,7 @@ class _NgramWriter:
         return LabelledWord(word, label.role, self._slot or label.name, continues)
 
     def _class_entry(self, slot: str, exit: int) -> int:
-        """A class is written once for each state that follows it."""
+        """Returns the entry state of a slot's class, which is copied for each exit state."""
         if (slot, exit) not in self._class_entries:
             entry = self._class_entries[slot, exit] = self._builder.add_state()
             filler = self._classes[slot]
@@ -102,11 +102,6 @@ class _NgramWriter:
             elif filler.grammar:
                 self._entities.add_slot(self._builder, slot, filler, entry, exit)
             else:
-                add_phrases(
-                    self._builder,
-                    filler.probabilities(),
-                    entry,
-                    exit,
-                    LabelledWord("", Role.VALUE, slot),
-                )
+                like = LabelledWord("", Role.VALUE, slot)
+                add_phrases(self._builder, filler.probabilities(), entry, exit, like)
         return self._class_entries[slot, exit]

@@ -12,7 +12,7 @@ Words = tuple[str, ...]
 
 
 def arpa_network(model: ArpaModel) -> Network:
-    """A state for each history that has n-grams of its own, and epsilon arcs to back off."""
+    """Returns G: a state for each history with n-grams, and epsilon arcs to back off by."""
     builder = NetworkBuilder()
     order = max(map(len, model))
     states = {(SENTENCE_START,): START, (): builder.add_state()}

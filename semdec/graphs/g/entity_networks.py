@@ -11,10 +11,7 @@ from semdec.expressions.tree import Expression
 from semdec.graphs.g.arpa_network import arpa_network
 from semdec.graphs.g.expression_network import expression_network
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
-from semdec.languages.entities import (
-    FREE_TEXT,
-    entity_grammar,
-)
+from semdec.languages.entities import FREE_TEXT, entity_grammar
 from semdec.languages.language import Language
 from semdec.lm.new_words import NewWords
 from semdec.lm.ngram.arpa import ArpaModel
@@ -82,7 +79,7 @@ def add_phrases(
     exit: int,
     like: LabelledWord = _PLAIN,
 ) -> None:
-    """A tree of the phrases, with each one's probability spread along it, labelled as `like`."""
+    """Adds a prefix tree of the phrases, with their weights pushed, labelled as `like`."""
     mass = prefix_masses(phrases)
     branches = {prefix[:-1] for prefix in mass}
     states: dict[Phrase, int] = {(): entry}

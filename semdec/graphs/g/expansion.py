@@ -4,14 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from semdec.expressions.tree import (
-    Expression,
-    Reference,
-    Repeat,
-    Scope,
-    Words,
-    children,
-)
+from semdec.expressions.tree import Expression, Reference, Repeat, Scope, Words, children
 from semdec.graphs.g.recursion import Recursion
 from semdec.graphs.network import check_arc_count
 

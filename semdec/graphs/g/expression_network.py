@@ -46,7 +46,7 @@ def expression_network(
     library: Callable[[str], Network],
     place: Place,
 ) -> Network:
-    """`library` gives the network of an entity type."""
+    """Returns the network of an expression. `library` gives that of an entity type."""
     builder = NetworkBuilder()
     end = builder.add_state()
     builder.set_final(end)
@@ -65,7 +65,7 @@ def expression_network(
 
 
 def _with_entities(network: Network, library: Callable[[str], Network]) -> Network:
-    """Entities go in last: they are optimised already, and free text has back-off arcs."""
+    """Inserts the entities. They come last, being optimised already or having back-off arcs."""
     builder = NetworkBuilder.with_states_of(network)
     copy_of = cache(
         lambda name, exit: builder.insert(library(name), exit, Mark(Action.EVALUATE, name))[START]
@@ -177,7 +177,7 @@ class _Writer:
         builder.add_arc(source, target, cost)
 
     def _write_audible(self, node: Expression, source: int, target: int, cost: float) -> None:
-        """Only the paths that say a word, so that no loop is silent."""
+        """Writes only the node's paths that have a word, so that no loop is silent."""
         builder = self._builder
         first_arc, start, end = len(builder.arcs), builder.add_state(), builder.add_state()
         self.write(node, start, end, 0.0)
@@ -185,12 +185,10 @@ class _Writer:
         # real one.
         wordless = cache(lambda _: builder.add_state())
         for before, after, arc_cost, symbol in builder.arcs[first_arc:]:
-            is_heard = isinstance(symbol, LabelledWord) or (
-                symbol and symbol.action is Action.INSERT
-            )
-            builder.add_arc(
-                wordless(before), after if is_heard else wordless(after), arc_cost, symbol
-            )
+            is_entity = isinstance(symbol, Mark) and symbol.action is Action.INSERT
+            is_heard = is_entity or isinstance(symbol, LabelledWord)
+            origin = wordless(before)
+            builder.add_arc(origin, after if is_heard else wordless(after), arc_cost, symbol)
         builder.add_arc(source, wordless(start), cost)
         builder.add_arc(end, target, 0.0)
 

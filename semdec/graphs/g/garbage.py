@@ -14,17 +14,17 @@ from semdec.languages.language import Language
 from semdec.symbols import GARBAGE, REJECT, Action, LabelledWord, Mark
 
 GARBAGE_COST = 3.5
-"""Of each phone of speech that is no part of a command."""
+"""The cost of each phone of speech that is no part of a command."""
 _GARBAGE_COST_IN_TRANSCRIPTION = 8.0
 """Where only words are wanted, garbage must not swallow a short one at either end."""
 _GIVING_UP_COST = 10.0
-"""Of leaving a command unfinished, which rejects it."""
+"""The cost of leaving a command unfinished, which rejects it."""
 _ASIDE_COST = 6.0
-"""Of a harmless phrase beside a command, such as "thank you"."""
+"""The cost of a harmless phrase beside a command, such as "thank you"."""
 _RIVAL_COST = 4.0
-"""Of a phrase before a command that rejects it, such as "don't"."""
+"""The cost of a phrase before a command that rejects it, such as "don't"."""
 _SUBSTITUTE_COST = 3.0
-"""Of an opposite or another number, beyond that of the grammar's own word."""
+"""The cost of an opposite or another number, beyond that of the grammar's own word."""
 
 
 def with_rejection(
@@ -67,12 +67,12 @@ def with_rejection(
         builder.add_arc(too_large := builder.add_state(), after, 0.0, REJECT)
         for state, word in product(_range_ends(network), words):
             builder.add_arc(states[state], too_large, _GIVING_UP_COST, LabelledWord(word))
-    for own in asides:
-        if own.mark:
-            builder.add_chain(START, states[START], _RIVAL_COST, [*own.symbols, own.mark])
+    for aside in asides:
+        if aside.mark:
+            builder.add_chain(START, states[START], _RIVAL_COST, [*aside.symbols, aside.mark])
         else:
-            state = after if own.is_last else START
-            builder.add_chain(state, state, _ASIDE_COST, own.symbols)
+            state = after if aside.is_last else START
+            builder.add_chain(state, state, _ASIDE_COST, aside.symbols)
     for target, sources, others, mark in substitutes:
         entry, said = builder.add_state(), builder.add_state()
         for source, cost in sources.items():

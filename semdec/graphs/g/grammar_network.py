@@ -12,7 +12,7 @@ from semdec.symbols import Action, Mark
 
 
 def grammar_network(grammars: Sequence[Grammar], entities: EntityNetworks) -> Network:
-    """Each intent is equally likely, however many sentences it has."""
+    """Returns G, in which each intent is equally likely, however many sentences it has."""
     rules: dict[str, Expression] = {}
     branches = []
     for grammar in grammars:

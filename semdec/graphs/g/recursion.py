@@ -1,4 +1,4 @@
-"""Telling the recursion that a finite network can hold from the kind that it cannot."""
+"""Finding a grammar's recursive rules, and whether their recursion is regular."""
 
 from __future__ import annotations
 

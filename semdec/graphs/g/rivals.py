@@ -40,16 +40,16 @@ class Substitutes(NamedTuple):
 
     target: int
     sources: dict[int, float]
-    """With the cost of the dearest such arc."""
+    """The states that those arcs leave, each with its dearest such arc's cost."""
     words: list[str]
     mark: Mark
 
 
 def asides_of(network: Network, language: Language) -> Iterator[Aside]:
-    """Less those that G may have in the same place."""
+    """Yields the phrases that may be said beside a command, less those that G has there."""
     small = language.small_words()
     anywhere = {(word,) for word in small.anywhere}
-    openings = anywhere | small.greetings | small.openings | {(own,) for own in small.wake_words}
+    openings = anywhere | small.greetings | small.openings | {(word,) for word in small.wake_words}
     for phrases, mark in (small.prohibitions, NEGATED), (small.askings, STRAY), (openings, None):
         for phrase in sorted(phrases):
             if not _may_start_with(network, phrase):
@@ -60,15 +60,18 @@ def asides_of(network: Network, language: Language) -> Iterator[Aside]:
 
 
 def substitutes_in(grammar: Network, language: Language) -> Iterator[Substitutes]:
-    """Opposites, and numbers that are out of range."""
+    """Yields the rivals of a grammar's words: their opposites, and numbers out of range."""
     numbers = {word for group in language.number_word_groups()[:1] for word in group}
     places: defaultdict[tuple[int, Mark, frozenset[str]], dict[int, float]] = defaultdict(dict)
-    for source, own in _next_words(grammar).items():
+    for source, allowed in _next_words(grammar).items():
         for target, cost, symbol in grammar.arcs[source]:
             if not isinstance(symbol, LabelledWord):
                 continue
             is_number = symbol.word in numbers
-            if words := frozenset(numbers if is_number else language.opposites(symbol.word)) - own:
+            if (
+                words := frozenset(numbers if is_number else language.opposites(symbol.word))
+                - allowed
+            ):
                 sources = places[target, UNLISTED if is_number else NEGATED, words]
                 sources[source] = max(cost, sources.get(source, cost))
     for mark in (NEGATED, UNLISTED):

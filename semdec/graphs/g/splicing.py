@@ -44,7 +44,7 @@ def with_list(network: Network, slot: str, values: Mapping[Phrase, Value]) -> Ne
     trees = {field: _tree(values, field, numbers) for field in {gap.field for gap in places.gaps}}
     check_arc_count(sum(len(trees[gap.field]) for gap in places.gaps))
     for gap, entries in places.gaps.items() if values else ():
-        opening, closing = (numbers.setdefault(own, len(numbers)) for own in (_OPEN, gap.closing))
+        opening, closing = (numbers.setdefault(mark, len(numbers)) for mark in (_OPEN, gap.closing))
         ends = [(state, count + _ROOT, cost, opening) for state, cost in entries.items()]
         ends.append((count + _LAST, gap.exit, 0.0, closing))
         rows += [np.array(ends), trees[gap.field] + (count, count, 0, 0)]
@@ -59,7 +59,7 @@ def with_list(network: Network, slot: str, values: Mapping[Phrase, Value]) -> Ne
 def _tree(
     values: Mapping[Phrase, Value], field: str | None, numbers: dict[Symbol, int]
 ) -> NDArray[np.float64]:
-    """Rows of a source, a target, a cost and a label. New symbols are added to `numbers`."""
+    """Returns the values' prefix tree as arc rows. New symbols are added to `numbers`."""
 
     def label(symbol: Symbol) -> int:
         return numbers.setdefault(symbol, len(numbers))
@@ -74,10 +74,10 @@ def _tree(
         (
             states[p[:-1]],
             states.get(p, _LAST),
-            cost_of(own / mass[p[:-1]]),
+            cost_of(weight / mass[p[:-1]]),
             label(LabelledWord(p[-1])),
         )
-        for p, own in mass.items()
+        for p, weight in mass.items()
         if p
     ]
     for phrase in filter(states.__contains__, values):
@@ -95,7 +95,7 @@ class _Places:
         self._graph, self._symbols, self._slot = network.graph, [*network.symbols, None], slot
         self._source = network.graph.source
         self.gaps: defaultdict[_Gap, dict[int, float]] = defaultdict(dict)
-        """Each with the states that it is entered from, and at what cost."""
+        """For each gap, the states that it is entered from, with their costs."""
         self.is_replaced = np.zeros(network.graph.arc_count, bool)
         self._find_scopes(dict.fromkeys(self._arcs_with(Action.SLOT, slot)) or self._rule_ends())
         self._find_labelled_words()
@@ -133,15 +133,15 @@ class _Places:
                         waiting.append(step)
 
     def _find_labelled_words(self) -> None:
-        """In an n-gram, the list goes on from wherever its likeliest old value did."""
-        graph, own = self._graph, (Role.VALUE, self._slot)
+        """Finds the values in an n-gram. A new list exits where the likeliest old value did."""
+        graph, label = self._graph, (Role.VALUE, self._slot)
         words = [
-            s if isinstance(s, LabelledWord) and s[1:3] == own else None for s in self._symbols
+            s if isinstance(s, LabelledWord) and s[1:3] == label else None for s in self._symbols
         ]
-        is_own = np.array([word is not None for word in words])[graph.olabel]
+        is_value = np.array([word is not None for word in words])[graph.olabel]
         is_first = np.array([bool(word and not word.continues) for word in words])[graph.olabel]
-        self.is_replaced |= is_own
-        goes_on = is_own & ~is_first
+        self.is_replaced |= is_value
+        goes_on = is_value & ~is_first
 
         def likeliest(state: int, allowed: NDArray[np.bool_]) -> tuple[int, float]:
             arcs = slice(*graph.first_arc[state : state + 2])
@@ -154,12 +154,12 @@ class _Places:
                 arcs = slice(*graph.first_arc[exit : exit + 2])
                 if np.isfinite(graph.final_cost[exit]) or not goes_on[arcs].all():
                     break
-                exit, _ = likeliest(exit, is_own)
+                exit, _ = likeliest(exit, is_value)
             self.gaps[_Gap(exit, Mark(Action.SLOT, self._slot))][entry] = cost
 
     def _arcs_with(self, action: Action, name: str) -> list[int]:
-        is_own = [isinstance(own, Mark) and own[:2] == (action, name) for own in self._symbols]
-        return list(np.flatnonzero(np.array(is_own)[self._graph.olabel]).tolist())
+        is_wanted = [isinstance(s, Mark) and s[:2] == (action, name) for s in self._symbols]
+        return list(np.flatnonzero(np.array(is_wanted)[self._graph.olabel]).tolist())
 
     def _entering(self, state: int) -> list[int]:
         order, starts = self._by_target
@@ -168,9 +168,8 @@ class _Places:
     @cached_property
     def _by_target(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         order = np.argsort(self._graph.target, kind="stable")
-        return order, np.searchsorted(
-            self._graph.target[order], np.arange(self._graph.state_count + 1)
-        )
+        states = np.arange(self._graph.state_count + 1)
+        return order, np.searchsorted(self._graph.target[order], states)
 
     def _action(self, arc: int) -> Action | None:
         symbol = self._symbols[self._graph.olabel[arc]]

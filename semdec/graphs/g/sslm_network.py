@@ -142,11 +142,11 @@ class _TaskWriter:
             probabilities, rest = slots.bigram(context)
             # The bigram is tied across tasks, so it may predict slots that this task lacks. Drop
             # them, and renormalise.
-            own = {slot: p for slot, p in probabilities.items() if slot in self._outcomes}
-            total = sum(own.values()) + rest
-            mixture = Mixture({slot: p / total for slot, p in own.items()}, rest / total)
-            own, rest = self._pruned(mixture, slots.visits(context, is_bigram=True))
-            self._write_steps(state, own)
+            kept = {slot: p for slot, p in probabilities.items() if slot in self._outcomes}
+            total = sum(kept.values()) + rest
+            mixture = Mixture({slot: p / total for slot, p in kept.items()}, rest / total)
+            kept, rest = self._pruned(mixture, slots.visits(context, is_bigram=True))
+            self._write_steps(state, kept)
             if self._backs_off:
                 self._add(state, self._any_step_state(), rest)
 
@@ -172,7 +172,7 @@ class _TaskWriter:
         return [*self._model.task_slots[self._task], END]
 
     def _pruned(self, mixture: Mixture, visits: float) -> Mixture:
-        """Outcomes that the training sentences would hardly ever take are left to back off."""
+        """Returns the mixture with its rarely used outcomes left to the back-off."""
         if not self._backs_off:
             return mixture
         kept = {

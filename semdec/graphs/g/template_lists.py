@@ -48,7 +48,7 @@ WORD_COST, _NAME_WORD_COST, _VALUE_WORD_COST, _WILDCARD_COST = 0.3, 0.0, 0.4, 6.
 
 
 class Filler(NamedTuple):
-    """Words that give one value."""
+    """The network of one list's values."""
 
     network: Network
     provides: frozenset[str]
@@ -68,28 +68,29 @@ class TemplateLists:
         self._templates, self._entities, self._language = templates, entities, language
         self._rules, self._lists = intents.expansion_rules, dict(intents.slot_lists)
         for name, values in templates.house.lists().items() if templates.house else ():
-            own = [TextSlotValue(TextChunk(text), *rest) for text, *rest in values]
-            self._lists[name] = TextSlotList(name, own)
+            entries = [TextSlotValue(TextChunk(text), *rest) for text, *rest in values]
+            self._lists[name] = TextSlotList(name, entries)
         self._fillers: dict[object, Filler | None] = {}
         self._spoken = cache(self._words)
 
     def named(self, name: str, block: IntentData) -> SlotList | None:
         return block.slot_lists.get(name) or self._lists.get(name)
 
-    def filler(self, own: SlotList, block: IntentData) -> Filler | None:
-        """None if the block's context leaves no value."""
-        if isinstance(own, TextSlotList):
-            keys = frozenset(key for value in own.values for key in value.context or ())
-            kept = tuple(n for n, value in enumerate(own.values) if _fits(value, keys, block))
-            if (key := (id(own), kept)) not in self._fillers:
-                forms = (form for n in kept for form in self._forms(own.values[n], block))
-                network = self._tree(
-                    forms, _NAME_WORD_COST if own.name == "name" else _VALUE_WORD_COST
-                )
+    def filler(self, slot_list: SlotList, block: IntentData) -> Filler | None:
+        """Returns a list's network, or None if the block's context leaves it no value."""
+        if isinstance(slot_list, TextSlotList):
+            keys = frozenset(key for value in slot_list.values for key in value.context or ())
+            kept = tuple(n for n, value in enumerate(slot_list.values) if _fits(value, keys, block))
+            if (key := (id(slot_list), kept)) not in self._fillers:
+                forms = (form for n in kept for form in self._forms(slot_list.values[n], block))
+                cost = _NAME_WORD_COST if slot_list.name == "name" else _VALUE_WORD_COST
+                network = self._tree(forms, cost)
                 self._fillers[key] = Filler(network, keys) if network.symbols else None
             return self._fillers[key]
-        if (description := repr(own).replace(repr(own.name), "")) not in self._fillers:
-            network = self._range(own) if isinstance(own, RangeSlotList) else self._wildcard()
+        if (description := repr(slot_list).replace(repr(slot_list.name), "")) not in self._fillers:
+            network = (
+                self._range(slot_list) if isinstance(slot_list, RangeSlotList) else self._wildcard()
+            )
             self._fillers[description] = Filler(network, frozenset())
         return self._fillers[description]
 
@@ -108,15 +109,15 @@ class TemplateLists:
             log.warning("%r is left out: it cannot be said", text[:_LONGEST_NAME])
         return words
 
-    def _range(self, own: RangeSlotList) -> Network:
-        place = self._templates.place_of(f"{own.name}:")
-        if own.step == 1 and own.fraction_type is None and own.multiplier is None:
-            return self._entities.compile(Entity(f"{own.start}..{own.stop}", place), {}, place)
-        if len(numbers := list(islice(own.get_numbers(), _MOST_FORMS + 1))) > _MOST_FORMS:
+    def _range(self, span: RangeSlotList) -> Network:
+        place = self._templates.place_of(f"{span.name}:")
+        if span.step == 1 and span.fraction_type is None and span.multiplier is None:
+            return self._entities.compile(Entity(f"{span.start}..{span.stop}", place), {}, place)
+        if len(numbers := list(islice(span.get_numbers(), _MOST_FORMS + 1))) > _MOST_FORMS:
             raise InputError(place, f"such a range may have {_MOST_FORMS:,} values at most")
         forms = []
-        for number in (round(own, 1) for own in numbers):
-            value = number if own.multiplier is None else number * own.multiplier
+        for number in (round(n, 1) for n in numbers):
+            value = number if span.multiplier is None else number * span.multiplier
             ways = self._language.readings(str(number))
             forms += [(way, str(number), int(value) if value % 1 == 0 else value) for way in ways]
         return self._tree(iter(forms), _VALUE_WORD_COST)
@@ -129,7 +130,7 @@ class TemplateLists:
         return builder.finish()
 
     def _tree(self, forms: Iterator[tuple[tuple[str, ...], str, Any]], word_cost: float) -> Network:
-        """From each form's spoken words, its written text and its value."""
+        """Returns the prefix tree of some forms: each its spoken words, written text and value."""
         builder = NetworkBuilder()
         builder.set_final(end := builder.add_state())
         states: dict[tuple[str, ...], int] = {}
@@ -151,7 +152,7 @@ class TemplateLists:
 class _Size(NamedTuple):
     forms: int
     letters: int
-    """Of the longest form."""
+    """The length of the longest form."""
 
 
 class _FormCounter:
@@ -197,13 +198,13 @@ class _FormCounter:
 
 
 def required_values(wanted: Any) -> list[Any] | None:
-    """Of one key of a block's context. None if any will do."""
+    """Returns the values that a key of a block's context allows, or None if any will do."""
     value = wanted.get("value") if isinstance(wanted, dict) else wanted
     return value if isinstance(value, list) or value is None else [value]
 
 
 def _fits(value: TextSlotValue, keys: frozenset[str], block: IntentData) -> bool:
-    """`keys` are those that any value of its list has."""
+    """Returns whether a value suits a block's context. `keys` are those of its whole list."""
     context = value.context or {}
     for key, wanted in block.requires_context.items():
         allowed = required_values(wanted)

@@ -101,42 +101,38 @@ class _Writer:
         self._known: dict[tuple[int, Tail], Tail] = {}
         self._faults = Faults()
         self._sentences: list[hassil.Sentence] = []
-        """Kept, so that no other node gets the id of one of theirs."""
+        """Kept alive, since `_known` is keyed by their nodes' ids."""
 
     def network(self) -> Network:
         builder, acceptor = NetworkBuilder(), self._acceptor
         states: dict[int, int] = {}
         waiting: list[int] = []
 
-        def state_for(own: int) -> int:
-            if own not in states:
-                states[own] = builder.add_state()
-                waiting.append(own)
-            return states[own]
+        def state_for(source: int) -> int:
+            if source not in states:
+                states[source] = builder.add_state()
+                waiting.append(source)
+            return states[source]
 
         builder.add_arc(START, first := builder.add_state(), 0.0, WRITTEN)
         for name, intent in self._intents.intents.items():
             for block in intent.data:
-                cost = _SHIPPED_COST * bool(
-                    self._templates.house and CUSTOM not in (block.metadata or ())
-                )
+                is_shipped = self._templates.house and CUSTOM not in (block.metadata or ())
+                cost = _SHIPPED_COST * bool(is_shipped)
                 for marks, start in self._block(name, block).items():
                     builder.add_chain(first, state_for(start), cost, marks)
         self._faults.raise_any()
         gaps: defaultdict[tuple[_Slot, int], list[int]] = defaultdict(list)
-        for own in waiting:
-            if acceptor.is_final[own]:
-                builder.set_final(states[own])
-            for label, target in acceptor.arcs[own].items():
+        for source in waiting:
+            if acceptor.is_final[source]:
+                builder.set_final(states[source])
+            for label, target in acceptor.arcs[source].items():
                 if isinstance(label, _Slot):
-                    gaps[label, state_for(target)].append(states[own])
+                    gaps[label, state_for(target)].append(states[source])
                 else:
-                    cost = (
-                        WORD_COST
-                        if isinstance(label, LabelledWord)
-                        else _GLUE_COST * (label == GLUE)
-                    )
-                    builder.add_arc(states[own], state_for(target), cost, label)
+                    is_word = isinstance(label, LabelledWord)
+                    cost = WORD_COST if is_word else _GLUE_COST * (label == GLUE)
+                    builder.add_arc(states[source], state_for(target), cost, label)
         return self._filled(builder.finish(), gaps)
 
     def _filled(self, frame: Network, gaps: dict[tuple[_Slot, int], list[int]]) -> Network:
@@ -148,18 +144,16 @@ class _Writer:
         @cache
         def rows_of(filler: int) -> np.ndarray:
             network = self._fillers[filler].network
-            labels, own = np.array([*map(label, network.symbols), EPSILON]), network.graph
-            return np.column_stack([own.source, own.target, own.cost, labels[own.olabel]])
+            labels, arcs = np.array([*map(label, network.symbols), EPSILON]), network.graph
+            return np.column_stack([arcs.source, arcs.target, arcs.cost, labels[arcs.olabel]])
 
         check_arc_count(graph.arc_count + sum(len(rows_of(slot.filler)) for slot, _ in gaps))
         rows = [np.column_stack([graph.source, graph.target, graph.cost, graph.olabel])]
         count = graph.state_count
         for (slot, exit), entries in gaps.items():
             final_cost = self._fillers[slot.filler].network.graph.final_cost
-            closing, ends = (
-                label(Mark(Action.SLOT, slot.name)),
-                np.flatnonzero(np.isfinite(final_cost)),
-            )
+            closing = label(Mark(Action.SLOT, slot.name))
+            ends = np.flatnonzero(np.isfinite(final_cost))
             joins = [(entry, count + START, 0.0, label(_OPEN)) for entry in entries]
             joins += [(count + end, exit, final_cost[end], closing) for end in ends.tolist()]
             rows += [np.array(joins), rows_of(slot.filler) + np.array([count, count, 0, 0])]
@@ -170,7 +164,7 @@ class _Writer:
         return network_from_arrays(tuple(numbers), final_cost, *np.vstack(rows).T)
 
     def _block(self, intent: str, block: hassil.IntentData) -> dict[tuple[Mark, ...], int]:
-        """The first states of its sentences, by the marks that go before them."""
+        """Returns the start state of a block's sentences, keyed by the marks that precede them."""
         starts: defaultdict[tuple[Mark, ...], list[int]] = defaultdict(list)
         self._known.clear()
         if (house := self._templates.house) and house.lacks(block.slots.get("domain")):
@@ -188,7 +182,7 @@ class _Writer:
                 self._faults.append(self._fault(intent, text, error))
                 if isinstance(error, NetworkTooLargeError):  # every later sentence would fail too
                     self._faults.raise_any()
-        return {marks: self._acceptor.union(own) for marks, own in starts.items()}
+        return {marks: self._acceptor.union(states) for marks, states in starts.items()}
 
     def _fault(self, intent: str, text: object, error: Exception) -> InputError:
         place = self._templates.place_of(str(text)[:40] if text else intent)
@@ -200,11 +194,11 @@ class _Writer:
     def _marks(
         self, intent: str, block: hassil.IntentData, sentence: hassil.Sentence
     ) -> tuple[Mark, ...]:
-        """None if it needs a context that nothing in it gives."""
+        """Returns a sentence's opening marks, or none if it needs a context that it cannot give."""
         rules = self._intents.expansion_rules | block.expansion_rules
         lists = (self._list(node, block) for node in _list_references(sentence.expression, rules))
-        fillers = filter(None, (self._lists.filler(own, block) for own in lists))
-        lacking = block.requires_context.keys() - {key for own in fillers for key in own.provides}
+        fillers = filter(None, (self._lists.filler(slot_list, block) for slot_list in lists))
+        lacking = block.requires_context.keys() - {key for f in fillers for key in f.provides}
         if any(required_values(block.requires_context[key]) for key in lacking):
             return ()
         responses = self._templates.data.get("responses", {}).get("intents", {}).get(intent, {})
@@ -217,7 +211,7 @@ class _Writer:
         return (Mark(Action.INTENT, intent), *marks)
 
     def _before(self, node: hassil.Expression, tail: Tail, block: hassil.IntentData) -> Tail:
-        """What may follow the point before the node."""
+        """Returns the tail at the point before a node, given the tail after it."""
         self._steps.take(1)
         if tail and (key := (id(node), tail)) not in self._known:
             self._known[key] = self._merged(self._ways(node, tail, block))
@@ -243,22 +237,18 @@ class _Writer:
                     tail = self._before(item, tail, block)
                 yield from tail
             case hassil.RuleReference(rule_name=name):
-                if not (
-                    rule := block.expansion_rules.get(name)
-                    or self._intents.expansion_rules.get(name)
-                ):
+                rule = block.expansion_rules.get(name) or self._intents.expansion_rules.get(name)
+                if not rule:
                     raise SemdecError(f"no expansion rule is named {name!r}")
                 yield from self._before(rule.expression, tail, block)
             case hassil.ListReference():
                 if filler := self._lists.filler(self._list(node, block), block):
                     self._fillers[id(filler)] = filler
-                    chain, slot = (
-                        self._acceptor.chain,
-                        _Slot(id(filler), "" if node.is_capture else node.slot_name),
-                    )
+                    chain = self._acceptor.chain
+                    slot = _Slot(id(filler), "" if node.is_capture else node.slot_name)
                     joined = (
-                        chain([GLUE] * bool(own), self._word(own, state))
-                        for own, state in sorted(tail)
+                        chain([GLUE] * bool(letters), self._word(letters, state))
+                        for letters, state in sorted(tail)
                     )
                     yield _VALUE, chain([slot], self._acceptor.union(joined))
 
@@ -271,7 +261,7 @@ class _Writer:
         @cache
         def before(left: frozenset[int]) -> Tail:
             firsts = (self._before(items[n], before(left - {n}), block) for n in sorted(left))
-            return self._merged(way for own in firsts for way in own) if left else tail
+            return self._merged(way for first in firsts for way in first) if left else tail
 
         return before(frozenset(range(len(items))))
 
@@ -294,7 +284,9 @@ class _Writer:
                 raise SemdecError(f"the parts of a word may join in {most:,} ways at most")
             if len(letters) > _LONGEST_WORD:
                 raise SemdecError(f"a word may have {_LONGEST_WORD} letters at most")
-        return frozenset((own, self._acceptor.union(found)) for own, found in states.items())
+        return frozenset(
+            (letters, self._acceptor.union(found)) for letters, found in states.items()
+        )
 
     def _after_space(self, tail: Tail) -> int:
         return self._acceptor.union([self._word(*way) for way in sorted(tail)])
@@ -314,7 +306,7 @@ class _Writer:
 def _list_references(
     expression: hassil.Expression, rules: dict[str, hassil.Sentence]
 ) -> Iterator[hassil.ListReference]:
-    """Those in it and in its rules. hassil's own method reads a rule again at each mention."""
+    """Yields the lists that an expression uses. hassil's method rereads a rule at each mention."""
     waiting, unread = [expression], dict(rules)
     while waiting:
         match node := waiting.pop():

@@ -25,7 +25,7 @@ def word_network(
     which_classes: Classes,
     smoothing: WordSmoothing,
 ) -> Network:
-    """Its vocabulary has every word of the slot types, to compare fairly with one stage."""
+    """Returns G. It has every word of the slot types, to compare fairly with one stage."""
     classes = {slot: t for slot, t in types.items() if _is_class(t, which_classes)}
     fillers: dict[str, Filler] = {}
     vocabulary: set[str] = set()
@@ -47,7 +47,7 @@ def _is_class(slot_type: SlotType, classes: Classes) -> bool:
 
 
 def _grammar_network(slot_type: SlotType, entities: EntityNetworks) -> Network:
-    """Without marks, so that the first stage tells the second nothing but words."""
+    """Returns a type's grammar without marks, so that the second stage gets only words."""
     builder = NetworkBuilder()
     builder.set_final(end := builder.add_state())
     entities.add_slot(builder, slot_type.name, slot_type, START, end)

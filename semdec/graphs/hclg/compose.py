@@ -31,7 +31,7 @@ _UNLIKELY_ARC = 1.0
 def compose_hclg(
     network: Network, dictionary: Dictionary, model: AcousticModel
 ) -> tuple[SearchGraph, list[int]]:
-    """HCLG, and the acoustic model's pdf for each of its ilabels."""
+    """Returns HCLG, and the acoustic model's pdf for each of its ilabels."""
     is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
     G, grammar_disambiguators = grammar_fst(
         network, dictionary, _UNLIKELY_ARC if is_large else math.inf
@@ -39,8 +39,10 @@ def compose_hclg(
     L = lexicon_fst(network, dictionary, model, grammar_disambiguators)
     written = (network.symbols[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
     if not any(
-        isinstance(own, LabelledWord) and own.word in dictionary and not words_in_aside(own)
-        for own in written
+        isinstance(symbol, LabelledWord)
+        and symbol.word in dictionary
+        and not words_in_aside(symbol)
+        for symbol in written
     ):
         raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
     C = context_fst(L, model)

@@ -33,7 +33,7 @@ class ContextFst:
 
 
 def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
-    """A state between words holds the last phone said and the first phone to come.
+    """Returns C. A state between words holds the last phone said and the first to come.
 
     The usual C waits for the right-hand phone instead. That would put a word's last HMM behind
     the back-off arcs and homophone marks, and so copy it for each of them.
@@ -45,21 +45,20 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
 
     edge = model.edge_context
     lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
-    firsts = sorted(
-        {edge, model.silence, *(as_context(p) for p in lexicon.phones if p.left is None)}
-    )
+    word_starts = (as_context(p) for p in lexicon.phones if p.left is None)
+    firsts = sorted({edge, model.silence, *word_starts})
     between = {pair: state for state, pair in enumerate(product(lasts, firsts), start=2)}
     models: dict[PhoneModel, int] = {}
     rows: list[ArcRow] = []
     for phone, label in lexicon.phones.items():
-        own = as_context(phone)
+        context = as_context(phone)
         if phone.left is None:
             boundary = phone.kind
-            sources = [(last, between[last, own]) for last in lasts] + [(edge, _START)]
+            sources = [(last, between[last, context]) for last in lasts] + [(edge, _START)]
         else:
             boundary, sources = Boundary.NONE, [(phone.left, _INSIDE_WORD)]
         if phone.right is None:
-            targets = [(first, between[own, first]) for first in firsts]
+            targets = [(first, between[context, first]) for first in firsts]
         else:
             targets = [(phone.right, _INSIDE_WORD)]
         for (left, source), (right, target) in product(sources, targets):

@@ -19,7 +19,7 @@ _MOST_EXTRA_ARCS = 64
 
 
 class _Copies(NamedTuple):
-    """States are split so that all the arcs into each copy need the same self-loop, as in Kaldi."""
+    """Copies of states, split as in Kaldi so that all arcs into one need the same self-loop."""
 
     original: NDArray[np.intp]
     loop: NDArray[np.intp]

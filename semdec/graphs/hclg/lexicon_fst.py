@@ -82,9 +82,8 @@ def grammar_fst(
             rows.append((len(final_costs), target, olabel + 1, olabel + 1, 0.0))
             target, olabel = len(final_costs), EPSILON
             final_costs.append(math.inf)
-        first = (
-            FIRST_CONTEXT_BREAK if word == EPSILON and cost > context_break else FIRST_DISAMBIGUATOR
-        )
+        is_break = word == EPSILON and cost > context_break
+        first = FIRST_CONTEXT_BREAK if is_break else FIRST_DISAMBIGUATOR
         rows.append((source, target, first + silent_arcs[source], olabel + 1, cost))
         silent_arcs[source] += 1
     disambiguators = sorted({label for _, _, label, _, _ in rows if label >= FIRST_DISAMBIGUATOR})
@@ -97,7 +96,7 @@ def lexicon_fst(
     model: AcousticModel,
     grammar_disambiguators: list[int],
 ) -> LexiconFst:
-    """Each symbol takes its plain word's pronunciations, so a word's labels are homophones."""
+    """Returns L. A word has the same pronunciations under each label, as homophones do."""
     entries = [
         (label, symbol, phones)
         for label, symbol in enumerate(network.symbols, start=1)
@@ -127,9 +126,8 @@ def lexicon_fst(
         states = [*range(state_count, state_count + len(labels) - 1), end]
         state_count += len(labels) - 1
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
-            rows.append(
-                (source, states[0], labels[0], olabel, costs.word + pronunciation_cost(phones))
-            )
+            cost = costs.word + pronunciation_cost(phones)
+            rows.append((source, states[0], labels[0], olabel, cost))
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
     fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
     garbage_phones = [phone for phone in model.phones if phone not in fillers]

@@ -8,5 +8,5 @@ from semdec.nlu.taggers.conditional_tagger import ConditionalTagger, train_condi
 
 
 def train_classer(corpus: Corpus) -> ConditionalTagger:
-    """Its tags name whole slots, so that it fills frames alone. Its trees show only their types."""
+    """Returns the classer. Its tags name whole slots, but its trees show only their types."""
     return train_conditional_tagger(corpus, train_action_model)

@@ -19,7 +19,7 @@ EDGE = "</s>"
 """Stands before the first concept and after the last."""
 
 Cost = Callable[[str, str], float]
-"""Of a concept, after the one before it."""
+"""The cost of a concept, after the one before it."""
 Candidates = Sequence[ConceptSpan]
 """All the phrases and single words of a sentence, ordered by start."""
 Concepts = Sequence[str]
@@ -40,7 +40,7 @@ class ConceptCosts:
         return -math.log(self._probability(previous if self.lower else "", concept))
 
     def divergence(self) -> float:
-        """From the prior's mean, weighted: minus the log prior density, up to a constant."""
+        """Returns minus the log prior density, up to a constant."""
         total = 0.0
         for history, counts in self.counts.items():
             total += math.log1p(self._totals[history] / _PRIOR_COUNT)
@@ -112,7 +112,7 @@ def viterbi_em(
     labelled: Sequence[Concepts],
     lower: ConceptCosts | None = None,
 ) -> Iterator[Iteration]:
-    """Until the parses stop changing. The `labelled` sequences count in every iteration."""
+    """Yields iterations until the parses stop changing. `labelled` counts in each of them."""
     sequences, _ = _parsed(lattices, first_cost)
     for _ in range(_MOST_ITERATIONS):
         costs = _estimated([*sequences, *labelled], lower)

@@ -23,13 +23,13 @@ from semdec.symbols import UNKNOWN_VOCABULARY, Role
 @dataclass(frozen=True, eq=False)
 class HmmTagger:
     tags: tuple[str, ...]
-    """Of each state. Markers that were inferred are several states with the tag O."""
+    """The tag of each state. Markers that were inferred are several states with the tag O."""
     vocabulary: dict[str, int]
     emissions: Scores
-    """By word and state. The last row is for each one of the unknown words."""
+    """Log probabilities by word and state. The last row is for any one unknown word."""
     transitions: Scores
     endings: Scores
-    """For each state, and last for the start."""
+    """The log probability of ending in each state, and last of ending at the start."""
     intents: IntentChooser
 
     def analyse(self, words: Words) -> Analysis:
@@ -66,7 +66,7 @@ class HmmTagger:
 
 
 def train_hmm_tagger(corpus: Corpus) -> HmmTagger:
-    """Relative frequencies, with Witten-Bell back-off."""
+    """Estimates the HMM from relative frequencies, with Witten-Bell back-off."""
     examples = examples_of(corpus)
     has_markers = any(word.role is Role.MARKER for example in examples for word in example.labelled)
     paths = [[tag_of(symbol) for symbol in example.labelled] for example in examples]
@@ -106,7 +106,7 @@ def train_hmm_tagger(corpus: Corpus) -> HmmTagger:
 
 
 def _with_markers(path: list[str]) -> list[str]:
-    """The paper's labels have case markers. Here the null word before a value is taken as one."""
+    """Returns the tags with each null word before a value as a case marker, as in the paper."""
     return [
         f"M{following[1:]}" if tag == OUTSIDE and following[0] == "B" else tag
         for tag, following in pairwise([*path, OUTSIDE])
@@ -133,7 +133,7 @@ def _shared_by_type(
 
 
 def _log_moves(states: list[str], paths: list[list[str]], fragments: list[list[str]]) -> Scores:
-    """From each state or the start, to each state or the end."""
+    """Returns the log probabilities from each state or the start, to each state or the end."""
     index = {state: number for number, state in enumerate(states)}
     counts = np.zeros((len(states) + 1, len(states) + 1))
     for path in paths:

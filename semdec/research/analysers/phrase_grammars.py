@@ -16,10 +16,7 @@ from semdec.errors import Place
 from semdec.files.stored.stored_values import checked, checked_indices, checked_numbers
 from semdec.graphs.network import START, Network, NetworkBuilder, cost_of
 from semdec.graphs.search_graph import has_cycle
-from semdec.languages.entities import (
-    FREE_TEXT,
-    entity_grammar,
-)
+from semdec.languages.entities import FREE_TEXT, entity_grammar
 from semdec.languages.language import Language
 from semdec.lm.slot_values import SlotType, TypeGrammar, slot_types
 from semdec.nlu.taggers.analysis import Stored, Words
@@ -36,7 +33,7 @@ class ConceptSpan(NamedTuple):
     end: int
     concept: str
     cost: float
-    """Of the words, given the concept."""
+    """The cost of the words, given the concept."""
 
 
 class _Closure(NamedTuple):

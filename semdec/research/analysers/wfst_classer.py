@@ -23,19 +23,17 @@ class WfstClasser:
     grammars: PhraseGrammars
     costs: ConceptCosts
     attachments: Attachments
-    """The paper's classer stops at types. Frames need slots."""
+    """Assigns values to slots, since the paper's classer gives only their types."""
     intents: IntentChooser
 
     def analyse(self, words: Words) -> Analysis:
         parse, cost = cheapest_parse(lattice_of(words, self.grammars), self.costs.cost)
         classed: list[LabelledWord] = []
         for start, end, concept, _ in parse:
-            is_word = concept == words[start]
-            classed += (
-                [LabelledWord(concept)]
-                if is_word
-                else value_words_of(concept[1:], words[start:end])
-            )
+            if concept == words[start]:
+                classed.append(LabelledWord(concept))
+            else:
+                classed += value_words_of(concept[1:], words[start:end])
         labelled, log_parents = self.attachments.attach(classed)
         intent = self.intents.choose_from_words(words)
         return Analysis(labelled, intent, log_parents - cost, tree_of(labelled, intent, False))
@@ -59,7 +57,7 @@ class WfstClasser:
 
 
 def train_wfst_classer(corpus: Corpus, counts_labels: bool = True) -> WfstClasser:
-    """Without `counts_labels`, EM sees only the words and the grammars, as in the paper."""
+    """Trains the classer. Without `counts_labels`, EM sees no labels, as in the paper."""
     examples = examples_of(corpus)
     slots = {
         word.name for example in examples for word in example.labelled if word.role is Role.VALUE

@@ -33,7 +33,7 @@ _SPELLINGS_PER_SPAN = 8
 
 
 class _Start(NamedTuple):
-    """Of a respelled sentence."""
+    """The first words of a respelled sentence, with their costs."""
 
     words: Gram
     history: Gram
@@ -61,7 +61,7 @@ class Respeller:
         self._ngram, self._length, self._nearest = ngram, length, cache(self._nearest_phrases)
 
     def candidates(self, heard: Gram) -> list[Candidate]:
-        """Best first. The transcript itself is always among them, so tuning can keep it."""
+        """Returns the nearest sentences, best first. The transcript itself is always one."""
         empty = _Start((), self._ngram.start)
         reached: list[list[_Start]] = [[empty], *([] for _ in heard)]
         for place in range(len(heard)):
@@ -77,7 +77,7 @@ class Respeller:
         return Candidate(" ".join(start.words), start.graph - end, start.sound)
 
     def _readings(self, heard: Gram) -> Iterator[tuple[int, Gram, int]]:
-        """How many of the words each one takes, what it makes of them, and in how many edits."""
+        """Yields ways to read the next words: how many are used, the new words, and the edits."""
         yield 1, heard[:1], 0
         yield 1, (), len(heard[0])
         for used in range(1, len(heard) + 1):

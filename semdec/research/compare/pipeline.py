@@ -41,7 +41,7 @@ class _Entry(NamedTuple):
 
 
 def run(system: System, lists: Lists, split: Split, stages: SecondStages) -> dict[str, Any]:
-    """Tune it on the development set, and give what it makes of the test set, as JSON values."""
+    """Tunes a system on the development set, and returns its test outcomes as JSON values."""
 
     def entries(references: Mapping[str, Annotation]) -> list[list[_Entry]]:
         return [
@@ -53,15 +53,15 @@ def run(system: System, lists: Lists, split: Split, stages: SecondStages) -> dic
         ]
 
     development, test = map(entries, split)
-    losses = [np.array([entry.loss for entry in own]) for own in development]
+    losses = [np.array([entry.loss for entry in listed]) for listed in development]
     weights = tuned_weights([*map(_features, development)], losses)
-    chosen = [own[(_features(own) @ weights).argmin()] for own in test]
+    chosen = [listed[(_features(listed) @ weights).argmin()] for listed in test]
     oracles = [
         {
-            "oracle_word_error_rate": min(entry.fractions["word_error_rate"] for entry in own),
-            "oracle_frame_accuracy": max(entry.fractions["frame_accuracy"] for entry in own),
+            "oracle_word_error_rate": min(entry.fractions["word_error_rate"] for entry in listed),
+            "oracle_frame_accuracy": max(entry.fractions["frame_accuracy"] for entry in listed),
         }
-        for own in test
+        for listed in test
     ]
     sentences = [reference.words for reference in split.test.values() if reference.words]
     return {

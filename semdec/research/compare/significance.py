@@ -1,4 +1,4 @@
-"""Whether a difference between systems is real."""
+"""Confidence intervals, and significance tests between two systems."""
 
 from __future__ import annotations
 

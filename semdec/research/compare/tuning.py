@@ -19,15 +19,15 @@ _TRIALS_TO_AVERAGE = 25
 
 
 def tuned_weights(features: Sequence[Array], losses: Sequence[Array]) -> Array:
-    """Each list has a row of `features` and a loss for each sentence.
+    """Returns the mean of the best trials, or the first pass's weights if those do as well.
 
-    The first pass's own weights stand unless the mean of the best trials does better.
+    Each list has a row of `features` and a loss for each sentence.
     """
 
     def loss(weights: Array) -> Array:
         chosen = (
-            own[(rows @ weights.T).argmin(axis=0)]
-            for rows, own in zip(features, losses, strict=True)
+            list_losses[(rows @ weights.T).argmin(axis=0)]
+            for rows, list_losses in zip(features, losses, strict=True)
         )
         return np.asarray(sum(chosen, np.zeros(len(weights))))
 

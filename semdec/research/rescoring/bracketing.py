@@ -20,9 +20,9 @@ class Piece(NamedTuple):
     name: str
     """A label, a word or a class."""
     length: int = 0
-    """In words."""
+    """The number of words that it covers."""
     log_probability: float = 0.0
-    """Of those words, given the class."""
+    """The log probability of those words, given the class."""
 
 
 class Bracketer:
@@ -70,7 +70,7 @@ class Bracketer:
 
 
 def by_word(pieces: Sequence[Piece], logs: Iterable[float]) -> NDArray[np.float64]:
-    """Each piece's score goes to the next word or to the end. A phrase's goes to its first word."""
+    """Returns a score for each word and the end. A piece's score goes to the next word."""
     totals = np.zeros(sum(piece.length for piece in pieces) + 1)
     position = 0
     for piece, log_probability in zip(pieces, logs, strict=True):

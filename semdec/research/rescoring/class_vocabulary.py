@@ -38,7 +38,7 @@ class ClassVocabulary:
         return word if word in self._words else UNKNOWN_WORD, 0.0
 
     def value(self, slot: str, phrase: Words) -> Item | None:
-        """None if the phrase is not in the slot's class, and so counts as plain words."""
+        """Returns a value's class item, or None if it is not in the class and so is plain words."""
         name = self._slot_classes.get(slot, "")
         log_probability = self._members.get(name, {}).get(" ".join(phrase))
         return None if log_probability is None else (name, log_probability)
@@ -72,7 +72,7 @@ def class_vocabulary(corpus: Corpus) -> ClassVocabulary:
 
 
 def _members(slot_type: SlotType) -> dict[str, float]:
-    """Without a list, values seen once stay plain words: they teach what new values look like."""
+    """Returns a class's phrases. Unlisted ones seen once are left out, to model new values."""
     weights = {
         " ".join(phrase): count + 1
         for phrase, count in slot_type.counts.items()

@@ -27,7 +27,7 @@ class Combination:
         return np.array([part.log_probabilities(words, state) for part in self.parts])
 
     def stored(self) -> Stored:
-        """The parts are left as models, here and for ``restore``. `kinds.py` converts them."""
+        """Returns the fields. The parts stay models, which `kinds.py` converts both ways."""
         return {"parts": self.parts, "weights": self.weights}
 
 

@@ -14,7 +14,7 @@ from semdec.research.rescoring.stored_ngrams import restore_ngram
 
 
 class ConceptSequence:
-    """It ignores the words within concepts, so it needs a word model beside it."""
+    """The trigram. It ignores the words within concepts, so it needs a word model beside it."""
 
     def __init__(self, bracketer: Bracketer, ngram: Ngram) -> None:
         self._bracketer, self._ngram = bracketer, ngram
@@ -44,7 +44,7 @@ def train_concept_sequence(bracketer: Bracketer, sentences: Sequence[Words]) -> 
 
 
 def concepts_of(pieces: Sequence[Piece]) -> list[Piece]:
-    """One for each child of the root."""
+    """Returns one piece for each child of the parse's root."""
     concepts: list[Piece] = []
     depth = 0
     for piece in pieces[1:-1]:

@@ -26,7 +26,7 @@ class Trigrams(NamedTuple):
 
 
 class HistorySpace(NamedTuple):
-    """Stacking and projecting are linear, so each word of a history adds its own row."""
+    """A row for each word in each position. A history's point is the sum of its two rows."""
 
     older: Floats
     newer: Floats
@@ -36,7 +36,7 @@ class HistorySpace(NamedTuple):
 
 
 def train_history_space(trigrams: Trigrams, word_count: int) -> HistorySpace:
-    """The histories of one word have a variance of about 1 in each dimension."""
+    """Returns a space in which one word's histories have a variance of about 1 on each axis."""
     vectors = word_vectors(trigrams, word_count)
     stacked = np.hstack([vectors[trigrams.older], vectors[trigrams.newer]])
     for_older, for_newer = np.split(discriminants(stacked, trigrams.word, trigrams.counts), 2)
@@ -44,7 +44,7 @@ def train_history_space(trigrams: Trigrams, word_count: int) -> HistorySpace:
 
 
 def word_vectors(trigrams: Trigrams, word_count: int) -> Floats:
-    """Words are near each other if the same words follow them."""
+    """Returns a vector for each word. Two are near if the same words follow them."""
     from scipy.sparse import csr_array
     from sklearn.utils.extmath import randomized_svd
 

@@ -55,9 +55,8 @@ def train_joint_model(
     states: Sequence[str | None],
     variance: float,
 ) -> JointModel:
-    from semdec.research.rescoring.maximum_entropy_training import (
-        train_maximum_entropy,  # needs scipy
-    )
+    # Imported late, since it needs scipy.
+    from semdec.research.rescoring.maximum_entropy_training import train_maximum_entropy
 
     events = [
         event

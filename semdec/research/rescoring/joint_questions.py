@@ -13,7 +13,7 @@ _NOTHING = "<s>"
 
 class History(NamedTuple):
     tokens: tuple[str, ...]
-    """The last three, brackets included."""
+    """The last three tokens, brackets included."""
     words: tuple[str, ...]
     """The last two lexical items."""
     parent: str
@@ -28,7 +28,7 @@ def token_of(piece: Piece) -> str:
 
 
 def histories(pieces: Sequence[Piece]) -> Iterator[History]:
-    """One before each piece. A class counts as one word."""
+    """Yields the history before each piece. A class counts as one word."""
     tokens, words = (_NOTHING,) * 3, (_NOTHING,) * 2
     opened, completed, count = [(_NOTHING, 0)] * 2, (_NOTHING, 0), 0
     for piece in pieces:

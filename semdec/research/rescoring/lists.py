@@ -56,10 +56,8 @@ def _is_lattice(file: Path) -> bool:
 
 
 def _from_lattice(file: Path, count: int, language: Language) -> NBestList:
-    id, lattice = (
-        unquote(Path(file.name.removesuffix(".gz")).stem),
-        read_slf_lattice(file, language),
-    )
+    id = unquote(Path(file.name.removesuffix(".gz")).stem)
+    lattice = read_slf_lattice(file, language)
     paths, is_cut_short = n_best(lattice, count)
     if is_cut_short:
         log.warning("%s: too many paths to find all of the %d best", file, count)
@@ -88,7 +86,7 @@ def _from_columns(text: str, file: Path) -> list[NBestList]:
 
 
 def _from_json(text: str, file: Path) -> list[NBestList]:
-    """A line holds a whole list, or one entry of the list with its id."""
+    """Reads JSON lines. Each holds a whole list, or one entry of the list with its id."""
     lists: list[NBestList] = []
     gathered: dict[str, NBestList] = {}
     for place, record in json_lines(text, file):
@@ -138,8 +136,8 @@ def _result(id: str, record: dict[str, Any], place: Place) -> Result:
         raise InputError(place, f'"reason" must be one of {", ".join(get_args(Reason))}')
     nearest = None
     if record.get("nearest") is not None:
-        near = _command(own := expect(record["nearest"], dict, '"nearest"', place), place)
-        missing = expect(own.get("missing", []), list, '"missing"', place)
+        near = _command(fields := expect(record["nearest"], dict, '"nearest"', place), place)
+        missing = expect(fields.get("missing", []), list, '"missing"', place)
         nearest = Nearest(near.intent, near.slots, tuple(map(str, missing)))
     return Result(
         id,

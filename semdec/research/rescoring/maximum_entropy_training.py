@@ -70,7 +70,7 @@ class Objective:
 def train_maximum_entropy(
     events: Iterable[Event], outcomes: Sequence[str], variance: float, tolerance: float = 1e-5
 ) -> MaximumEntropy:
-    """It stops when a step improves the objective by less than the share `tolerance`."""
+    """Trains until a step improves the objective by less than the share `tolerance`."""
     objective = Objective(events, outcomes, variance)
     # A weight's curvature grows with its count. Evening that out saves most of the iterations.
     scales = (objective.counts + 1 / variance) ** -0.5

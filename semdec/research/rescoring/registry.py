@@ -21,12 +21,10 @@ from semdec.research.rescoring.class_vocabulary import ClassVocabulary, class_vo
 from semdec.research.rescoring.combination import Linear, LogLinear, em_weights, mixed_events
 from semdec.research.rescoring.concept_sequence import train_concept_sequence
 from semdec.research.rescoring.joint_model import train_joint_model
-from semdec.research.rescoring.names import LINEAR, LOG_LINEAR, NAMES, simple_names
+from semdec.research.rescoring.names import LINEAR, LOG_LINEAR, simple_names
 from semdec.research.rescoring.sentence_model import SentenceModel
 from semdec.research.rescoring.tied_mixture import train_tied_mixture, train_word_mixtures
 from semdec.research.rescoring.two_level import train_two_level
-
-__all__ = ["NAMES", "Trainer"]
 
 VARIANCE = 3.0
 CONCEPT_WEIGHT = 0.2
@@ -61,8 +59,9 @@ class Trainer:
         self._models: dict[str, SentenceModel] = {}
 
     def train(self, name: str) -> SentenceModel:
-        """One of `NAMES`. ``a+b`` is a mixture, ``a*b`` a log-linear combination with equal
-        weights, and ``melm2:wfst`` chooses the analyser."""
+        """Returns the model of a name: one of `NAMES`, ``a+b`` (a mixture) or ``a*b`` (log-linear,
+        with equal weights). ``melm2:wfst`` chooses the analyser.
+        """
         for _, analyser in simple_names(name):
             if analyser is not None and analyser not in ANALYSERS:
                 known = ", ".join(ANALYSERS)

@@ -15,10 +15,10 @@ from semdec.results import Alternative
 @dataclass(frozen=True, kw_only=True)
 class Weights:
     weight: float
-    """Of the rescoring model's log probability."""
+    """The weight of the rescoring model's log probability."""
     graph_weight: float
     acoustic_scale: float | None = None
-    """None for the list's own."""
+    """None for the list's default scale."""
     word_penalty: float = 0.0
 
     def __post_init__(self) -> None:
@@ -42,8 +42,7 @@ def rerank(
     language: Language,
     state: str | None = None,
 ) -> list[Rescored]:
-    """Best first. A model of words cannot price the garbage in a rejected path, so such paths
-    are left out, and a rejected utterance has nothing to rank."""
+    """Returns the entries, best first, less rejected ones: a word model cannot score garbage."""
     if listed.first_pass.status != "ok":
         return []
     scale = listed.acoustic_scale if weights.acoustic_scale is None else weights.acoustic_scale

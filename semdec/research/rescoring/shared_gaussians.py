@@ -40,7 +40,7 @@ class Densities:
 def train_shared_gaussians(
     points: Floats, counts: Floats, mixtures: Indices, mixture_count: int, size: int
 ) -> SharedGaussians:
-    """By EM. Each point is seen `counts` times in its one of `mixtures`."""
+    """Trains by EM. Point n is seen `counts[n]` times, in the mixture `mixtures[n]`."""
     from scipy.sparse import csr_array
     from sklearn.cluster import kmeans_plusplus
 

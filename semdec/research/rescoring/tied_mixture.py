@@ -35,7 +35,7 @@ _ORDERS = {"unigram": 1, "ngram": 3}
 _LIKELIHOOD_SCALES = {"unigram": 0.75, "ngram": 1 / 40}
 _FEWEST_GAUSSIANS, _MOST_GAUSSIANS = 64, 1024
 _TRIGRAMS_PER_GAUSSIAN = 8
-_EXAMPLES_FOR_OWN_MIXTURE = 50
+_EXAMPLES_FOR_WORD_MIXTURE = 50
 _MOST_GAUSSIANS_OF_A_WORD = 16
 _POOLED_SHARE = 0.05
 _CACHED_PROBABILITIES = 8_000_000
@@ -64,12 +64,8 @@ class TiedMixtureModel:
         return True
 
     def log_probabilities(self, words: Words, state: str | None = None) -> Floats:
-        return np.array(
-            [
-                self._after(older, newer)[self._numbers[word]]
-                for older, newer, word in _trigrams_of(words, self._prior)
-            ]
-        )
+        trigrams = _trigrams_of(words, self._prior)
+        return np.array([self._after(a, b)[self._numbers[word]] for a, b, word in trigrams])
 
     def _distribution(self, older: str, newer: str) -> Floats:
         point = self._space.points(self._numbers[older], self._numbers[newer])
@@ -112,7 +108,7 @@ def train_tied_mixture(sentences: Sequence[Words], prior: Prior = "ngram") -> Ti
 
 
 def train_word_mixtures(sentences: Sequence[Words], prior: Prior = "ngram") -> TiedMixtureModel:
-    """The forerunner: each frequent word has Gaussians of its own."""
+    """Trains the tied model's forerunner, in which each frequent word has its own Gaussians."""
     return _train(sentences, prior, _gaussians_of_each_word)
 
 
@@ -143,12 +139,12 @@ def _tied_gaussians(points: Floats, trigrams: Trigrams, word_count: int) -> Shar
 def _gaussians_of_each_word(points: Floats, trigrams: Trigrams, word_count: int) -> SharedGaussians:
     """Only frequent words get Gaussians. Each also weights the others' a little, as a floor."""
     examples = np.bincount(trigrams.word, trigrams.counts)
-    frequent = np.flatnonzero(examples >= min(_EXAMPLES_FOR_OWN_MIXTURE, examples.max()))
+    frequent = np.flatnonzero(examples >= min(_EXAMPLES_FOR_WORD_MIXTURE, examples.max()))
     mixtures, columns = [], []
     for word in frequent:
-        own = np.flatnonzero(trigrams.word == word)
-        size = min(_MOST_GAUSSIANS_OF_A_WORD, 1 + len(own) // _TRIGRAMS_PER_GAUSSIAN)
-        mixture = train_shared_gaussians(points[own], trigrams.counts[own], 0 * own, 1, size)
+        rows = np.flatnonzero(trigrams.word == word)
+        size = min(_MOST_GAUSSIANS_OF_A_WORD, 1 + len(rows) // _TRIGRAMS_PER_GAUSSIAN)
+        mixture = train_shared_gaussians(points[rows], trigrams.counts[rows], 0 * rows, 1, size)
         shares = np.zeros(word_count)
         shares[frequent] = _POOLED_SHARE * examples[word] / examples[frequent].sum()
         shares[word] += 1 - _POOLED_SHARE

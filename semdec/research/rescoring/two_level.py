@@ -58,9 +58,8 @@ class TwoLevelModel:
 def train_two_level(
     bracketer: Bracketer, sentences: Sequence[Words], states: Sequence[str | None], variance: float
 ) -> TwoLevelModel:
-    from semdec.research.rescoring.maximum_entropy_training import (
-        train_maximum_entropy,  # needs scipy
-    )
+    # Imported late, since it needs scipy.
+    from semdec.research.rescoring.maximum_entropy_training import train_maximum_entropy
 
     label_events: list[Event] = []
     item_events: list[Event] = []

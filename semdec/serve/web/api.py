@@ -51,7 +51,7 @@ class Api:
     def info(self) -> Json:
         with self._turns:
             facts = (model := self._latest.model).info()
-            samples = [own.text for own in model.samples(_SAMPLES)]
+            samples = [sample.text for sample in model.samples(_SAMPLES)]
         return {
             "name": self.name,
             **{key: facts[key] for key in ("language", "intents", "slots")},
@@ -76,14 +76,14 @@ class Api:
             return _checked(self._latest.model.parse(text, options=self._options))
 
     def decode(self, body: bytes, name: str, draws: bool) -> Json:
-        """Only the suffix of `name` is used, since it tells the layout of headerless audio."""
+        """Decodes an upload. Only the suffix of `name` is used, for the layout of raw audio."""
         with self._turns:
             samples, rate = self._audio(body, PurePosixPath(name).suffix.lower())
             result = _checked(self._latest.model.decode(samples, rate, options=self._options))
         return result | ({"waveform": _waveform(samples, rate)} if draws else {})
 
     def _audio(self, body: bytes, suffix: str) -> tuple[Samples, int]:
-        """Never as a list or an archive, which could name the server's own files."""
+        """Reads an upload as audio, never as a list or archive, which could name local files."""
         longest = self._limits.max_stream_seconds
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, f"upload{suffix if suffix in AUDIO_SUFFIXES else ''}")
@@ -110,5 +110,5 @@ def _checked(result: Result) -> Json:
 
 def _waveform(samples: Samples, rate: int) -> Json:
     stretches = np.array_split(np.abs(samples), _PEAKS)
-    peaks = [round(float(own.max(initial=0)), 4) for own in stretches]
+    peaks = [round(float(stretch.max(initial=0)), 4) for stretch in stretches]
     return {"seconds": len(samples) / rate, "peaks": peaks}

@@ -47,9 +47,9 @@ class Site(NamedTuple):
     api: Api
     limits: Limits
     names: Collection[str]
-    """Those that a Host header may give, besides localhost and addresses."""
+    """The names that a Host header may give, besides localhost and addresses."""
     places: threading.Semaphore
-    """One for each connection that may be served."""
+    """Counts the connections that may still be served."""
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -139,8 +139,11 @@ class Handler(BaseHTTPRequestHandler):
 
     def _send(self, body: bytes, kind: str, status: int = HTTPStatus.OK) -> None:
         self.send_response(status)
-        own = {"Content-Type": f"{kind}; charset=utf-8", "Content-Length": str(len(body))}
-        for name, value in (_HEADERS | own).items():
+        content_headers = {
+            "Content-Type": f"{kind}; charset=utf-8",
+            "Content-Length": str(len(body)),
+        }
+        for name, value in (_HEADERS | content_headers).items():
             self.send_header(name, value)
         self.end_headers()
         if self.command != "HEAD":
@@ -149,7 +152,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def _reading_for(seconds: float, connection: socket.socket) -> Iterator[None]:
-    """A time-out on each read would let a client hold its place by sending a byte at a time."""
+    """Limits the total reading time. A limit per read would let a client trickle bytes for ever."""
 
     def stop() -> None:
         with suppress(OSError):

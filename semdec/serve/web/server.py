@@ -21,7 +21,7 @@ from semdec.serve.web.handler import Handler, Site
 log = logging.getLogger(__name__)
 
 _MOST_TURNED_AWAY = 16
-"""So many more clients are told that the server is busy. Any beyond them are just dropped."""
+"""How many clients over the limit are told that the server is busy. Any more are dropped."""
 
 
 def serve_http(api: Api, address: Address, limits: Limits, names: Collection[str]) -> None:
@@ -36,9 +36,9 @@ def serve_http(api: Api, address: Address, limits: Limits, names: Collection[str
 
 @contextmanager
 def listening(api: Api, address: Address, limits: Limits, names: Collection[str]) -> Iterator[str]:
-    """Gives the URI, with the port that the system chose if 0 was asked for."""
-    own = [address.host] if isinstance(address, TcpAddress) else []
-    site = Site(api, limits, [*own, *names], threading.Semaphore(limits.max_connections))
+    """Listens, and yields the URI, with the port that the system chose if 0 was asked for."""
+    hosts = [address.host] if isinstance(address, TcpAddress) else []
+    site = Site(api, limits, [*hosts, *names], threading.Semaphore(limits.max_connections))
     with bound_socket(address) as (listener, bound):
         server = _Server(listener, site)
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()

@@ -3,7 +3,7 @@ import pytest
 
 from semdec.errors import InputError
 from semdec.files.stored.archive import read_archive, write_archive
-from semdec.research.rescoring.registry import NAMES
+from semdec.research.rescoring.names import NAMES
 from semdec.research.rescoring.rescorer_file import load_rescorer, save_rescorer
 
 

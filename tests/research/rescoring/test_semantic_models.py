@@ -10,7 +10,8 @@ from semdec.research.rescoring.bracketing import Bracketer, Piece
 from semdec.research.rescoring.class_vocabulary import class_vocabulary
 from semdec.research.rescoring.concept_sequence import concepts_of
 from semdec.research.rescoring.joint_questions import QUESTION_SETS, histories, token_of
-from semdec.research.rescoring.registry import NAMES, Trainer
+from semdec.research.rescoring.names import NAMES
+from semdec.research.rescoring.registry import Trainer
 from semdec.symbols import LabelledWord, Role
 
 SEMANTIC = ["two-level", "melm1", "melm2", "melm3"]
