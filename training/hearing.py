@@ -126,7 +126,7 @@ def speech_rows(samples: Sequence[Sample]) -> list[Row]:
 
 
 def hearing_rows(samples: Sequence[Sample]) -> dict[str, list[Row]]:
-    """Returns each term's rows. Those with a veto count: they show what a less clear one is like."""
+    """Returns each term's rows. Vetoed ones count: they show what a less clear one is like."""
     rows: dict[str, list[Row]] = {}
     for sample in samples:
         for trial in sample.trials:

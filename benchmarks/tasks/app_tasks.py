@@ -52,3 +52,17 @@ def spoken(app: str) -> Task:
         for case in cases_of(app)
     ]
     return replace(typed(app), name=f"{app}, spoken", cases=cases)
+
+
+_AFTERTHOUGHTS = ("if it rains", "in ten minutes", "and feed the cat", "sorry i mean the window")
+
+
+def with_afterthoughts(app: str) -> Task:
+    """Returns some commands, each followed by words that an act would ignore."""
+    commands = [case.said for case in cases_of(app) if case.frame and case.kind != "free text"]
+    cases = [
+        Case(None, None, "afterthought", f"{said} {afterthought}")
+        for said in commands[:3]
+        for afterthought in _AFTERTHOUGHTS
+    ]
+    return replace(typed(app), name=f"{app}, with afterthoughts", cases=cases)

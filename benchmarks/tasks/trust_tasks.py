@@ -1,7 +1,7 @@
 """The tasks that acceptance is fitted and measured on: sources, real commands and near misses.
 
-A task in `grammars/` is a Rhasspy grammar in which ``~`` marks what is left out when it is built: an
-alternative, or the part of a range past its end. Its speech is synthetic, and model-written.
+A task in `grammars/` is a Rhasspy grammar in which ``~`` marks what is left out when it is built:
+an alternative, or the part of a range past its end. Its speech is synthetic, and model-written.
 """
 
 from __future__ import annotations

@@ -177,25 +177,18 @@ def _is_new_statement(likeness: Likeness) -> bool:
     return likeness.outline.mood is Mood.STATEMENT and not likeness.profile.moods[Mood.STATEMENT]
 
 
-def _has_new_negation(likeness: Likeness) -> bool:
-    examples = likeness.profile.examples
-    return likeness.outline.negation is not None and all(e.negation is None for e in examples)
-
-
 OF_WORDING: dict[str, Feature[Likeness]] = {
     "new words": Feature(AGAINST, lambda w: w.novel_share),
     "new words in a short order": Feature(
         AGAINST, lambda w: w.profile.strictness * math.log1p(len(w.novel))
     ),
     "lacking words": Feature(AGAINST, lambda w: w.lacked),
-    "lacking words in a short order": Feature(AGAINST, lambda w: w.profile.strictness * w.lacked),
     "a word replaced": Feature(
         AGAINST, lambda w: w.profile.strictness * bool(w.novel and w.lacked)
     ),
     "a common word": Feature(FOR, lambda w: w.profile.commonest_share(w.outline)),
     "a new last word": Feature(AGAINST, _new_last_word),
     "a statement": Feature(AGAINST, _is_new_statement),
-    "a negation": Feature(AGAINST, _has_new_negation),
     # These are 0 in a model with no sentence encoder.
     "nearest example": Feature(FOR, lambda w: 5 * w.closeness.nearest),
     "near examples, against the corpus's own": Feature(

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from semdec.acceptance.evidence import Difference, Evidence, total
 from semdec.languages.language import Language
 from semdec.nlu.semantic_frames import Frame
-from semdec.nlu.wording import polarity
 from semdec.nlu.wording.likeness import Likeness
 from semdec.nlu.wording.outline import Mood, places_of
 from semdec.results import Reason
@@ -107,25 +106,6 @@ def _no_voice(evidence: Evidence) -> bool:
 # Tests of wording
 
 
-def _is_corrected(likeness: Likeness) -> bool:
-    units, phrasing = likeness.outline.units, likeness.outline.language.phrasing()
-    return any(
-        first
-        and units[first - 1] not in phrasing.function_words
-        and not likeness.profile.words.issuperset(units[first:stop])
-        for first, stop in places_of(phrasing.corrections, units)
-    )
-
-
-def _is_remark(likeness: Likeness) -> bool:
-    outline, profile = likeness.outline, likeness.profile
-    phrasing = outline.language.phrasing()
-    if outline.mood is not Mood.STATEMENT or not (profile.is_terse and profile.is_all_orders):
-        return False
-    has_subject = outline.units[0] in phrasing.subjects - phrasing.determiners
-    return bool(has_subject and likeness.novel) or not phrasing.copulas.isdisjoint(outline.units)
-
-
 def _is_question(likeness: Likeness) -> bool:
     """A question is fine for an intent that gives information, unless it asks what was done."""
     outline, profile = likeness.outline, likeness.profile
@@ -139,33 +119,25 @@ def _is_question(likeness: Likeness) -> bool:
     return not any(example.units[0] in of_fact for example in profile.examples if example.units)
 
 
-def _is_put_off(likeness: Likeness) -> bool:
+def _has_new_clause(likeness: Likeness) -> bool:
+    """Finds an "if", an "and" or an "I mean" that no example has, whose clause would be lost."""
     outline, profile = likeness.outline, likeness.profile
-    conditions = outline.language.phrasing().conditions
+    phrasing = outline.language.phrasing()
+    links = phrasing.conjunctions | phrasing.corrections | {(w,) for w in phrasing.conditions}
     is_order = outline.mood is Mood.ORDER or not profile.moods[Mood.STATEMENT]
-    has_condition = any(outline.units[place] in conditions for place in likeness.novel)
-    return is_order and has_condition and not profile.gives_information
+    return is_order and any(
+        not profile.words.issuperset(outline.units[first:stop])
+        and max(likeness.novel, default=-1) >= first
+        for first, stop in (() if profile.gives_information else places_of(links, outline.units))
+    )
 
 
 def _has_another_verb(likeness: Likeness) -> bool:
-    outline, inner = (
-        likeness.outline,
-        [n for n in likeness.novel if n + 1 < len(likeness.outline.units)],
-    )
-    has_verb = any(outline.keys[n] in likeness.facts.verbs for n in inner)
+    """Finds another intent's verb before the end of a short order that is whole without it."""
+    outline = likeness.outline
+    inner = (outline.keys[place] for place in likeness.novel if place + 1 < len(outline.units))
     is_short_order = outline.mood is Mood.ORDER and likeness.profile.is_terse
-    return has_verb and is_short_order and not likeness.lacked
-
-
-def _goes_on(likeness: Likeness) -> bool:
-    """New words after a new conjunction are another order, which would be dropped."""
-    outline, profile = likeness.outline, likeness.profile
-    joins = places_of(outline.language.phrasing().conjunctions, outline.units)
-    is_order = outline.mood is Mood.ORDER and not profile.gives_information
-    return is_order and any(
-        outline.units[first] not in profile.words and max(likeness.novel, default=0) >= stop
-        for first, stop in joins
-    )
+    return is_short_order and any(k in likeness.facts.verbs for k in inner) and not likeness.lacked
 
 
 def _has_stray_number(likeness: Likeness) -> bool:
@@ -240,29 +212,14 @@ VETOES: dict[str, Veto] = {
     ),
     "no voice": Veto("low_confidence", _no_voice),
     "bag of words": Veto("out_of_scope", lambda e: any(c.excess_cost >= 0 for c in e.clauses)),
-    "empty": Veto(
-        "out_of_scope",
-        _any_wording(
-            lambda w: not (w.outline.keys or w.outline.slots or w.outline.negation is not None)
-        ),
-    ),
     "no carrier": Veto("out_of_scope", _any_wording(lambda w: w.lacks_carrier)),
-    "corrected": Veto("stray_words", _any_wording(_is_corrected)),
-    "negated": Veto("negated", _any_wording(lambda w: polarity.is_negated(w.outline, w.profile))),
-    "opposite": Veto(
-        "negated", _any_wording(lambda w: polarity.has_opposite(w.outline, w.profile))
-    ),
-    "undoes": Veto("negated", _any_wording(lambda w: polarity.undoes(w.outline, w.profile))),
-    "hidden negation": Veto(
-        "negated", lambda e: any(c.likeness and c.likeness.hides_negation for c in e.clauses)
-    ),
-    "remark": Veto("out_of_scope", _any_wording(_is_remark)),
+    "negation": Veto("negated", _any_wording(lambda w: w.is_negated)),
+    "opposite": Veto("negated", _any_wording(lambda w: w.is_opposite)),
     "intent off": Veto("intent_off", _any_frame(lambda f: f.is_off), True),
     "question": Veto("stray_words", _any_wording(_is_question)),
-    "put off": Veto("stray_words", _any_wording(_is_put_off)),
+    "new clause": Veto("stray_words", _any_wording(_has_new_clause)),
     "slot twice": Veto("stray_words", _any_wording(lambda w: w.repeats_a_slot)),
     "another verb": Veto("stray_words", _any_wording(_has_another_verb)),
-    "goes on": Veto("stray_words", _any_wording(_goes_on)),
     "unlisted": Veto("unknown_value", _any_wording(lambda w: w.unlisted)),
     "stray number": Veto("unknown_value", _any_wording(_has_stray_number)),
     "new value": Veto(

@@ -10,7 +10,7 @@ import numpy as np
 
 from semdec.am_interface.acoustic_model import CmnState, Features, Frames, LiveSteps
 from semdec.audio.samples import Samples
-from semdec.audio.voice_activity import Sound, Speech, find_speech, power_ratio
+from semdec.audio.voice_activity import Speech, find_speech, power_ratio
 from semdec.results import Seconds
 
 _SPEECH_TO_WAIT_FOR: Seconds = 0.6
@@ -24,13 +24,18 @@ _MOST_GAIN = 1e4
 
 
 class LiveFeatures:
-    def __init__(self, steps: LiveSteps, sound: Sound, sample_rate: int, since: Seconds) -> None:
-        """Nothing before `since` is searched. Call `extend` to get the first frames."""
+    def __init__(
+        self, steps: LiveSteps, sound: Samples, stop: int, sample_rate: int, since: Seconds
+    ) -> None:
+        """Starts on a `sound`, which ends at the stream's sample `stop`.
+
+        Nothing before `since` is searched. Call `extend` to get the first frames.
+        """
         self._steps, self._prior = steps, steps.prior
         self._shift = steps.hop / sample_rate
-        changes = np.flatnonzero(np.diff(sound.samples))
-        samples = sound.samples[changes[0] if len(changes) else 0 :]
-        self._origin = (sound.first + len(sound.samples) - len(samples)) / sample_rate
+        changes = np.flatnonzero(np.diff(sound))
+        samples = sound[changes[0] if len(changes) else 0 :]
+        self._origin = (stop - len(samples)) / sample_rate
         self._offset, self._gain = 0.0, 1.0
         if steps.is_deaf_to_level:
             self._offset = float(samples.mean())

@@ -1,17 +1,13 @@
-"""Voice activity detection by energy.
+"""Voice activity detection: the interface for streams, and the detection by energy.
 
-Both detectors ask whether the loudest stretch stands far enough above the quietest, so neither
-depends on the gain. They measure at different stages:
-
-- `OnsetDetector` reads a stream's raw samples. It is cheap enough to run through hours of
-  silence, and only says when to start the front end.
-- `find_speech` reads the front end's filter-bank energies, and says which frames are speech.
+Energy is speech if the loudest stretch stands far enough above the quietest, whatever the gain.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +27,8 @@ _FLOOR_QUANTILE = 0.05
 # Thresholds, as shares of the way from the background's level to the loudest, in decibels.
 _AUDIBLE, _LOUD = 0.3, 0.5
 
-# The audio kept from before an onset, from which the front end also estimates the noise.
-_ONSET_MEMORY: Seconds = 3.0
+ONSET_TICKS = 38
+"""An onset is within this many of the latest ticks, which are about three seconds."""
 _ONSET_CONTRAST_DB = 8.0
 _SPEECH_BAND_HZ = 250, 4000
 
@@ -95,48 +91,37 @@ def find_speech(energies: NDArray[np.float32], frame_shift: Seconds) -> Speech |
     return Speech(span, is_speech, power_ratio(float(peak)), float(peak - floor))
 
 
-class Sound(NamedTuple):
-    samples: Samples
-    """The latest audio, with the onset somewhere in it."""
-    first: int
-    """The index in the stream of the first of these samples."""
+class SpeechDetector(Protocol):
+    """Finds speech in a stream. `python -m benchmarks.detectors` compares the two kinds."""
+
+    time: Seconds
+    """How much of the stream it has judged."""
+
+    def hear(self, samples: Samples) -> list[Seconds]:
+        """Takes the next tick of audio, and returns the new moments at which there is speech."""
 
 
-class OnsetDetector:
-    """Waits for a sound in a stream, which costs far less than searching silence."""
+class OnsetDetector(SpeechDetector):
+    """Takes any sound for speech, at almost no cost. A Viterbi search then tells if it is."""
 
     def __init__(self, sample_rate: int) -> None:
-        self._sample_rate = sample_rate
-        self._ticks: deque[Samples] = deque(maxlen=round(_ONSET_MEMORY / TICK))
-        self._powers: deque[float] = deque(maxlen=self._ticks.maxlen)
-        self._position = 0
+        self._sample_rate, self.time = sample_rate, 0.0
+        self._powers: deque[float] = deque(maxlen=ONSET_TICKS)
 
-    def hear(self, samples: Samples) -> None:
-        self._ticks.append(samples)
-        self._position += len(samples)
+    def hear(self, samples: Samples) -> list[Seconds]:
+        self.time += len(samples) / self._sample_rate
         # A resampler gives nothing for some ticks, and digital silence says nothing of the room.
         if len(samples) > 1 and (power := self._power(samples)):
             self._powers.append(power)
+        # Ticks are compared in pairs, so that one click or drop-out is not enough.
+        pairs = list(pairwise(self._powers))
+        loudest, quietest = max(map(min, pairs), default=0), min(map(max, pairs), default=1)
+        return [self.time] if loudest >= quietest * power_ratio(_ONSET_CONTRAST_DB) else []
 
     def forget_levels(self, keep: Seconds) -> None:
         """Drops old levels, so that an utterance just ended does not count as the next onset."""
         while len(self._powers) * TICK > keep:
             self._powers.popleft()
-
-    def sound(self) -> Sound | None:
-        """The recent audio, if it holds an onset.
-
-        Ticks are compared in consecutive pairs, so that one click or drop-out is not enough.
-        """
-        if len(self._powers) < 3:
-            return None
-        powers = np.array(self._powers)
-        loudest = np.minimum(powers[1:], powers[:-1]).max()
-        quietest = np.maximum(powers[1:], powers[:-1]).min()
-        if loudest < quietest * power_ratio(_ONSET_CONTRAST_DB):
-            return None
-        samples = np.concatenate(self._ticks)
-        return Sound(samples, self._position - len(samples))
 
     def _power(self, samples: Samples) -> float:
         low, high = (edge * len(samples) // self._sample_rate for edge in _SPEECH_BAND_HZ)

@@ -28,7 +28,6 @@ from semdec.lm.sslm.schema import required_slots
 from semdec.lm.sslm.training import train_sslm
 from semdec.lm.typed_examples import with_examples_typed
 from semdec.nlu.intent.max_margin import train_max_margin
-from semdec.nlu.intent.naive_bayes import train_naive_bayes
 from semdec.nlu.intent.sentence_encoder import SentenceEncoder
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import Example, ModelParts
@@ -76,7 +75,7 @@ def learned_parts(
     if options.kind == "sslm":
         classifier = train_max_margin(corpus) if options.task_check else None
     else:
-        classifier = train_naive_bayes(corpus)
+        classifier = train_max_margin(corpus, fewest_intents=1)  # a path may name no intent
     values = {slot: slot_type.canonical_values() for slot, slot_type in types.items()}
     interpreter = Interpreter(
         language,

@@ -109,7 +109,7 @@ class Interpreter:
         line: str | None = None,
         intents: Intents = None,
     ) -> Frame:
-        """Reads a path's own labels. `groups` are its words, and `line` the text if it was typed."""
+        """Reads a path's labels. `groups` are its words, and `line` the text if it was typed."""
         text_of = self._spoken_text(path) if line is None else _typed_text(line, groups)
         reading = read_path(path, self.language, text_of)
         times = [time for group in groups for time in group.times]

@@ -19,7 +19,7 @@ from semdec.files.stored.versions import Contents, Versions
 
 _THRESHOLD_OF_VERSION_1 = 0.08
 """Its release acted on far less sure paths than later ones do. This keeps what it understood."""
-_RETIRED = {"negation", "voice"}
+_RETIRED = {"negation", "voice", "a negation", "lacking words in a short order"}
 """Features that version 2 weighed, and that `benchmarks.ablation` shows to be worth nothing."""
 
 

@@ -48,7 +48,6 @@ def test_the_concept_on_the_best_path_is_the_intent(write, speak):
             assert (result.text, result.intent, result.words[0].label) == (MIXED, "list", "<list>")
 
 
-@pytest.mark.xfail(strict=True, reason="it is refused, as too unlike the examples of `list`")
 def test_that_concept_is_accepted_by_default(text_model):
     model = text_model(CONCEPTS, kind="annotated", sentence_encoder="none")
     assert model.parse(MIXED).intent == "list"

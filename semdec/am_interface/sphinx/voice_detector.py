@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from semdec.am_interface.denoiser.inputs import BANDS, HIGH_HZ, LOW_HZ
 from semdec.am_interface.denoiser.network import FFT_SIZE, Denoiser
 from semdec.am_interface.denoiser.senones import SenoneNetwork
 from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.audio.samples import Samples
+from semdec.audio.voice_activity import SpeechDetector
+from semdec.results import Seconds
 
 # The default model's framing, with the network's own bands.
 _FRONT_END = FrontEnd(
@@ -37,15 +38,17 @@ FRAME_SHIFT = _FRONT_END.frame_shift
 _LATEST, _MOST = 10, 7
 
 
-class VoiceDetector:
+class VoiceDetector(SpeechDetector):
+    """Tells a voice from other sounds in 16 kHz audio, about 0.15 s late."""
+
     def __init__(self) -> None:
         network = SenoneNetwork.shipped(np.zeros(0, np.int32))
         self._denoiser, self._silence = Denoiser(network.weights), network.silence
         self._unread, self._before = np.empty(0, np.float32), 0.0
         self._latest = np.zeros(_LATEST - 1, bool)
+        self._frames, self.time = 0, 0.0
 
-    def hear(self, samples: Samples) -> NDArray[np.bool_]:
-        """Takes 16 kHz audio, and returns whether each new frame is voiced, about 0.15 s late."""
+    def hear(self, samples: Samples) -> list[Seconds]:
         samples = np.concatenate([self._unread, samples.clip(-1e3, 1e3)])
         bands = _FRONT_END.mel_energies(samples, self._before)
         if done := len(bands) * _FRONT_END.hop:
@@ -54,4 +57,7 @@ class VoiceDetector:
         vectors = self._denoiser.estimate(bands).vectors
         flags = np.append(self._latest, vectors @ self._silence[:-1] + self._silence[-1] < 0)
         self._latest, sums = flags[1 - _LATEST :], np.append(0, np.cumsum(flags))
-        return np.asarray(sums[_LATEST:] - sums[:-_LATEST] >= _MOST)
+        voiced = self._frames + np.flatnonzero(sums[_LATEST:] - sums[:-_LATEST] >= _MOST)
+        self._frames += len(vectors)
+        self.time = self._frames * FRAME_SHIFT
+        return [frame * FRAME_SHIFT for frame in voiced.tolist()]

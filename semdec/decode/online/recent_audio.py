@@ -1,4 +1,4 @@
-"""The latest audio of a stream, kept for Whisper to hear once an utterance has ended."""
+"""The latest audio of a stream, kept for the searches to go back to."""
 
 from __future__ import annotations
 
@@ -27,7 +27,12 @@ class RecentAudio:
         while self._stop - self._first > _MEMORY * self._sample_rate:
             self._first += len(self._pieces.popleft())
 
+    def latest(self, ticks: int) -> tuple[Samples, int]:
+        """Returns the samples of the last few ticks, and the stream's length in samples."""
+        return np.concatenate([*self._pieces][-ticks:]), self._stop
+
     def since(self, time: Seconds) -> Audio:
+        """Returns the audio from a moment on, at Whisper's rate."""
         first = max(round(time * self._sample_rate), self._first)
         samples = np.concatenate(self._pieces)[first - self._first :]
         if self._sample_rate != SAMPLE_RATE:

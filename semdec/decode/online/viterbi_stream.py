@@ -7,7 +7,7 @@ from functools import partial
 from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.online_features import LiveFeatures
 from semdec.audio.samples import Samples
-from semdec.audio.voice_activity import OnsetDetector
+from semdec.audio.voice_activity import ONSET_TICKS, OnsetDetector
 from semdec.decode.decoder import Decoder
 from semdec.decode.online.endpoint import has_ended
 from semdec.decode.online.recent_audio import RecentAudio
@@ -39,11 +39,8 @@ class ViterbiStream(Stream):
         stream_options: StreamOptions,
     ) -> None:
         assert decoder.viterbi
-        self._decoder, self._viterbi, self._scorer = (
-            decoder,
-            decoder.viterbi,
-            decoder.viterbi.scorer,
-        )
+        self._decoder, self._viterbi = decoder, decoder.viterbi
+        self._scorer = decoder.viterbi.scorer
         super().__init__(sample_rate, self._scorer.sample_rate)
         self._options, self._stream_options = options, stream_options
         self._prior = self._scorer.live().prior
@@ -51,10 +48,8 @@ class ViterbiStream(Stream):
         self._spotter = Spotter(stream_options)
         self._features: LiveFeatures | None = None
         self._pass: OnePass | None = None
-        self._whisper, self._audio = (
-            decoder.whisper(options),
-            RecentAudio(self._scorer.sample_rate),
-        )
+        self._whisper = decoder.whisper(options)
+        self._audio = RecentAudio(self._scorer.sample_rate)
         self._verdict: tuple[int, Result] | None = None
         """Whisper's latest, after the number of frames that it had heard."""
         if self._whisper:
@@ -63,14 +58,14 @@ class ViterbiStream(Stream):
         self._free_since: Seconds = 0.0
 
     def _hear(self, samples: Samples) -> list[Event]:
-        self._onsets.hear(samples)
-        if self._whisper:
-            self._audio.add(samples)
+        has_sound = self._onsets.hear(samples)
+        self._audio.add(samples)
         if self._features is None:
-            if not (sound := self._onsets.sound()):
+            if not has_sound:
                 return []
             steps = self._scorer.live()._replace(prior=self._prior)
-            self._features = LiveFeatures(steps, sound, self._scorer.sample_rate, self._free_since)
+            sound, rate = self._audio.latest(ONSET_TICKS), self._scorer.sample_rate
+            self._features = LiveFeatures(steps, *sound, rate, self._free_since)
             samples = samples[:0]  # they are the end of the sound
         elif self._features.has_grown_louder and not self._spotter.announced:
             self._features.rewind()
@@ -117,7 +112,7 @@ class ViterbiStream(Stream):
         return events
 
     def _is_command(self, one_pass: OnePass) -> bool:
-        """Returns whether the Viterbi search alone would give ``ok`` if the utterance ended here."""
+        """Returns whether the Viterbi search alone would accept the words so far."""
         return one_pass.has_whole_path() and self._heard(one_pass, None).status == "ok"
 
     def _heard(self, one_pass: OnePass, audio: Audio | None) -> Result:
@@ -128,7 +123,7 @@ class ViterbiStream(Stream):
         return self._whisper is not None and self._result(one_pass).status == "ok"
 
     def _result(self, one_pass: OnePass) -> Result:
-        """If the utterance ends here. Whisper is asked once in each pause."""
+        """Returns the result if the utterance ends here. Whisper is asked once in each pause."""
         sounds = _sounds(one_pass)
         if self._whisper is None or not (sounds and one_pass.voice >= _VOICE_TO_ASK_WHISPER):
             return self._heard(one_pass, None)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from semdec.am_interface.sphinx.voice_detector import FRAME_SHIFT, VoiceDetector
 from semdec.am_interface.whisper.features import SAMPLE_RATE
 from semdec.audio.samples import Samples
@@ -44,7 +42,7 @@ class WhisperStream(Stream):
         self._decoder, self._options = decoder, options
         self._patience = stream_options.patience
         self._detector, self._audio = VoiceDetector(), RecentAudio(SAMPLE_RATE)
-        self._frames = self._voiced_frames = 0
+        self._voiced_frames = 0
         self._start = self._end = self._free_since = 0.0
         self._verdict: _Verdict | None = None
         if whisper := decoder.whisper(options):
@@ -52,33 +50,29 @@ class WhisperStream(Stream):
 
     def _hear(self, samples: Samples) -> list[Event]:
         self._audio.add(samples)
-        self._note(self._detector.hear(samples))
+        if times := self._detector.hear(samples):
+            self._start = self._start if self._voiced_frames else times[0]
+            self._end, self._voiced_frames = times[-1], self._voiced_frames + len(times)
         # A client that ends the utterance itself has heard a voice, even if we have not.
         if self._is_finished:
             is_expected = self._patience == math.inf or not self._final_count
             return self._conclude() if self._voiced_frames or is_expected else []
         if not self._voiced_frames:
             return []
-        now = self._frames * FRAME_SHIFT
+        now = self._detector.time
         silence, length = ((now - time) / self._patience for time in (self._end, self._start))
         has_spoken = self._voiced_frames * FRAME_SHIFT >= _SHORTEST_VOICE
         if silence >= PAUSE and not has_spoken:
             self._voiced_frames = 0
         elif has_spoken and now - self._end >= _PAUSE_TO_START:
-            self._judged()
+            self._verdict_now()
         is_over = silence >= PAUSE_IN_MID_COMMAND or length >= _LONGEST_UTTERANCE
-        if self._voiced_frames and (is_over or (silence >= PAUSE and self._judged().is_final)):
+        if self._voiced_frames and (is_over or (silence >= PAUSE and self._verdict_now().is_final)):
             return self._conclude()
         return []
 
-    def _note(self, flags: np.ndarray) -> None:
-        if len(times := (self._frames + np.flatnonzero(flags)) * FRAME_SHIFT):
-            self._start = self._start if self._voiced_frames else float(times[0])
-            self._end, self._voiced_frames = float(times[-1]), self._voiced_frames + len(times)
-        self._frames += len(flags)
-
-    def _judged(self) -> _Verdict:
-        """If the utterance ends here. Whisper is asked once in each pause."""
+    def _verdict_now(self) -> _Verdict:
+        """Returns the result if the utterance ends here. Whisper is asked once in each pause."""
         if self._verdict is None or self._verdict.end < self._end:
             audio = self._audio.since(max(self._free_since, self._start - _LEAD_IN))
             result = self._decoder.hear(str(self._final_count + 1), None, audio, self._options)
@@ -88,7 +82,7 @@ class WhisperStream(Stream):
         return self._verdict
 
     def _conclude(self) -> list[Event]:
-        result = self._judged().result
+        result = self._verdict_now().result
         self._voiced_frames, self._verdict = 0, None
         if result.status == "no_speech":
             return []

@@ -114,18 +114,13 @@ class Clauses:
                 break
             parse = self._labeller.parse(self._typed.path(before[:cut] + after, options), options)
             frame = self._interpreter.frame(parse.symbols, parse.groups)
-            has_same_slots = _names(frame.meaning.slots) == _names(meant.slots)
-            if (
-                frame.intent == meant.intent
-                and has_same_slots
-                and frame.meaning.slots != meant.slots
-            ):
-                if not frame.has_no_value:
-                    repairs.append((parse, frame.meaning))
-        is_clear = len({meaning for _, meaning in repairs}) == 1
-        return (
-            min((parse for parse, _ in repairs), key=lambda parse: parse.cost) if is_clear else None
-        )
+            slots = frame.meaning.slots
+            changes_a_value = _names(slots) == _names(meant.slots) and slots != meant.slots
+            if frame.intent == meant.intent and changes_a_value and not frame.has_no_value:
+                repairs.append((parse, frame.meaning))
+        if len({meaning for _, meaning in repairs}) != 1:
+            return None
+        return min((parse for parse, _ in repairs), key=lambda parse: parse.cost)
 
 
 def _names(claims: Sequence[tuple[str | None, str, int]]) -> list[str]:

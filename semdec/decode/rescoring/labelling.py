@@ -28,7 +28,6 @@ _MOST_FREE_TEXT_SPANS = 6
 _SWITCHED_OFF_COST = 2.0
 _HANDICAP, _HANDICAP_A_WORD = 14.0, 3.0
 """A bag of words beats G only by the first or, in a short sentence, by the second for each word."""
-RULES = {"reversed": True, "carried": True, "pieced": True, "counter": True}
 
 
 class Parse(NamedTuple):
@@ -60,11 +59,8 @@ class Labeller:
         self, network: Network, interpreter: Interpreter, typed: TypedSearch, keeps_labels: bool
     ) -> None:
         """With `keeps_labels`, it only names the intent of a path that has none."""
-        self._interpreter, self._wording, self._search = (
-            interpreter,
-            interpreter.wording,
-            typed.search,
-        )
+        self._interpreter, self._wording = interpreter, interpreter.wording
+        self._search = typed.search
         self._vocabulary, self._keeps_labels = network.vocabulary, keeps_labels
         self._votes = Votes(interpreter.classifier, interpreter.wording, interpreter.tagger)
 
@@ -72,19 +68,23 @@ class Labeller:
         """Returns the best labelled path that has this one's words. It is often this one."""
         if not (path.is_whole and self._interpreter.is_learned):
             return Parse.of(path)
+        return self._best(path, options)._replace(excess_cost=self._excess_cost(path, options))
+
+    def _best(self, path: Path, options: SearchOptions) -> Parse:
         reading = self._read(path.symbols)
-        first = (
-            self._under(reading.intent, path, options, is_costed=False) if reading.intent else None
-        )
-        if first and self._needs_no_votes(first, reading):
-            return first._replace(excess_cost=self._excess_cost(path, options))
         intents = [reading.intent] if reading.intent else []
-        if not (intents and self._keeps_labels):
-            intents += self._rival_intents(self._read(first.symbols) if first else reading)
+        first = self._under(intents[0], path, options, is_costed=False) if intents else None
+        if first and self._needs_no_votes(first, reading):
+            return first
+        intents += self._rival_intents(self._read(first.symbols) if first else reading)
         parses = (self._under(intent, path, options) for intent in dict.fromkeys(intents))
         rivals = [self._scored(parse, options) for parse in parses if parse]
         chosen = self._chosen(rivals, options) if rivals else Parse.of(path)
-        return chosen._replace(excess_cost=self._excess_cost(path, options))
+        if not (first and self._keeps_labels):
+            return chosen
+        # The votes then tell only whether the words are in scope, under whichever intent.
+        is_reversed = first.likeness and first.likeness.reverses
+        return first if is_reversed else first._replace(likeness=chosen.likeness)
 
     def _needs_no_votes(self, parse: Parse, reading: Reading) -> bool:
         """Returns whether it is one intent's example or, if there is no other, pieces of them."""
@@ -117,26 +117,15 @@ class Labeller:
 
     def _chosen(self, rivals: list[_Rival], options: SearchOptions) -> Parse:
         rivals.sort(key=lambda rival: -rival.score)
-        if self._wording:
-            # "Start the timer" is nearest to "stop the timer", but may mean some other intent.
-            if options.leniency < math.inf and RULES["reversed"]:
-                rivals = [r for r in rivals if not _is_ruled_out(r.parse)] or rivals
-            # An example's whole carrier phrase outweighs whatever its free text sounds like.
-            if RULES["carried"]:
-                rivals = [r for r in rivals if _is_carried(r.parse)] or rivals
+        # "Start the timer" is nearest to "stop the timer", but may mean some other intent.
+        if options.leniency < math.inf:
+            rivals = [rival for rival in rivals if not _is_ruled_out(rival.parse)] or rivals
+        # An example's whole carrier phrase outweighs whatever its free text sounds like.
+        rivals = [rival for rival in rivals if _is_carried(rival.parse)] or rivals
         best = rivals[0]
         # Counter-examples have little in common, so one that is near outweighs a vote.
-        for counter in (r.parse for r in rivals if r.parse.intent == OUT_OF_SCOPE):
-            if (
-                counter.likeness
-                and best.parse.likeness
-                and (
-                    counter.likeness.has_template
-                    or 0
-                    < counter.likeness.closeness.nearest
-                    >= best.parse.likeness.closeness.nearest
-                )
-            ):
+        for counter in (rival.parse for rival in rivals if rival.parse.intent == OUT_OF_SCOPE):
+            if _nearness(counter) >= _nearness(best.parse) and _nearness(counter) > 0:
                 return counter
         on = [rival for rival in rivals if not is_off(rival.parse.intent, options.intents)]
         total = sum(math.exp(rival.score - best.score) for rival in on)
@@ -167,14 +156,14 @@ class Labeller:
             for way in ways
         )
         first = next(parses)
-        if first.likeness and not first.likeness.has_template:
-            templates = [p for p in parses if p.likeness and p.likeness.has_template]
-            return max(
-                templates,
-                key=lambda p: len(p.likeness.outline.units) if p.likeness else 0,
-                default=first,
-            )
-        return first
+        if not first.likeness or first.likeness.has_template:
+            return first
+        templates = {
+            len(parse.likeness.outline.units): parse
+            for parse in reversed(list(parses))
+            if parse.likeness and parse.likeness.has_template
+        }
+        return templates[max(templates)] if templates else first
 
     def _relabelled(
         self, symbols: list[Symbol], intent: str, options: SearchOptions
@@ -248,6 +237,12 @@ class Labeller:
 
     def _read(self, symbols: Sequence[Symbol]) -> Reading:
         return read_path(symbols, self._interpreter.language)
+
+
+def _nearness(parse: Parse) -> float:
+    """Returns the cosine with the intent's nearest example, or 1 if it is an example."""
+    likeness = parse.likeness
+    return max(likeness.closeness.nearest, likeness.has_template) if likeness else 0.0
 
 
 def _is_ruled_out(parse: Parse) -> bool:

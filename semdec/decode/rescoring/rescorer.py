@@ -115,7 +115,8 @@ class Rescorer:
             return
         yield from self._clauses.readings(whole, options)
         # Typed text must be exactly a grammar's sentence, as the standards say.
-        if self._interpreter.wording or (source.match and source.match.is_open):
+        is_transcript = source.match and source.match.is_open
+        if source.is_whole if self._interpreter.wording else is_transcript:
             texts = [" ".join(group.spoken) for group in source.groups]
             kept = [source.groups[n] for n in without_padding(texts, self._interpreter.language)]
             if len(kept) < len(texts):

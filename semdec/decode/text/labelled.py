@@ -34,7 +34,7 @@ _VARIANT = re.compile(r"\(\d+\)$")
 
 
 def labelled_result(id: str, path: Sequence[Symbol], parts: ModelParts) -> Result:
-    """Returns the frame that a path's own labels make. Nothing is weighed, so it has no confidence."""
+    """Returns the frame that a path's labels make. Nothing is weighed, so it has no confidence."""
     words = words_of(path)
     text, groups, end = parts.interpreter.language.joined(words), [], 0
     for word in words:

@@ -84,6 +84,5 @@ def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window |
 
 def _voiced_interval(audio: Audio) -> Interval | None:
     detector, pieces = VoiceDetector(), range(0, len(audio.samples), 10 * SAMPLE_RATE)
-    flags = [detector.hear(audio.samples[first : first + pieces.step]) for first in pieces]
-    times = audio.start + np.flatnonzero(np.concatenate(flags)) * _SHIFT
-    return (float(times[0]), float(times[-1])) if len(times) else None
+    times = [time for n in pieces for time in detector.hear(audio.samples[n : n + pieces.step])]
+    return (audio.start + times[0], audio.start + times[-1]) if times else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 from semdec.data_prep.corpus import Corpus
 from semdec.files.stored.stored_values import checked, checked_numbers
 from semdec.symbols import LabelledWord, Role
-
-FeatureFunction = Callable[[Sequence[LabelledWord]], list[str]]
 
 _OPENING_WORDS = 4
 _STEM_LETTERS = 4
@@ -52,8 +50,8 @@ class Examples(NamedTuple):
     feature_of: NDArray[np.intp]
 
 
-def examples(corpus: Corpus, *kinds: FeatureFunction) -> Examples | None:
-    """None if no sentence has an intent."""
+def examples(corpus: Corpus) -> Examples | None:
+    """Returns the sentences that have an intent, or None if there are none."""
     pairs = [
         (sentence.intent, sentence.labelled_words(corpus.language))
         for sentence in corpus.sentences
@@ -67,7 +65,7 @@ def examples(corpus: Corpus, *kinds: FeatureFunction) -> Examples | None:
     entries = [
         (number, features.setdefault(feature, len(features)))
         for number, (_, labelled) in enumerate(pairs)
-        for feature in dict.fromkeys(feature for kind in kinds for feature in kind(labelled))
+        for feature in dict.fromkeys(ngrams(labelled) + word_cues(labelled))
     ]
     return Examples(intents, features, truth, *np.array(entries).T.copy())
 
@@ -82,6 +80,7 @@ def ngrams(labelled: Sequence[LabelledWord]) -> list[str]:
 
 
 def value_words(labelled: Sequence[LabelledWord]) -> list[str]:
+    """Returns features that only the classifiers in files of formats 1 and 2 have weights for."""
     return [f"[{symbol.name}]={symbol.word}" for symbol in labelled if symbol.role is Role.VALUE]
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from semdec.data_prep.corpus import Corpus
 from semdec.jit.kernels import kernel
-from semdec.nlu.intent.classifier import IntentClassifier, examples, ngrams, word_cues
+from semdec.nlu.intent.classifier import IntentClassifier, examples
 
 _ERROR_WEIGHT = 0.5
 _PASSES = 40
@@ -15,10 +15,10 @@ _PASSES = 40
 _MARGIN_IN_NATS = 5.0
 
 
-def train_max_margin(corpus: Corpus) -> IntentClassifier | None:
-    """None unless there are intents to tell apart."""
-    found = examples(corpus, ngrams, word_cues)
-    if found is None or len(found.intents) < 2:
+def train_max_margin(corpus: Corpus, fewest_intents: int = 2) -> IntentClassifier | None:
+    """Returns the classifier, or None if the corpus has too few intents."""
+    found = examples(corpus)
+    if found is None or len(found.intents) < fewest_intents:
         return None
     count = len(found.truth)
     starts = np.searchsorted(found.sentence_of, np.arange(count + 1))
@@ -48,12 +48,12 @@ def _dual_coordinate_descent(
     """For the squared hinge loss, with binary features."""
     ridge = 0.5 / _ERROR_WEIGHT
     for n in order:
-        own = features[starts[n] : starts[n + 1]]
+        present = features[starts[n] : starts[n + 1]]
         score = 0.0
-        for feature in own:
+        for feature in present:
             score += weights[feature]
         gradient = signs[n] * score - 1 + ridge * duals[n]
-        step = max(-gradient / (len(own) + ridge), -duals[n])
+        step = max(-gradient / (len(present) + ridge), -duals[n])
         duals[n] += step
-        for feature in own:
+        for feature in present:
             weights[feature] += step * signs[n]

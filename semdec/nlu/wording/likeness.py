@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
+from semdec.nlu.wording import polarity
 from semdec.nlu.wording.outline import END, START, Outline, is_slot, slot_name
-from semdec.nlu.wording.polarity import reverses
 from semdec.nlu.wording.profile import Profile
 
 
@@ -67,7 +67,7 @@ class Likeness:
     @property
     def has_template(self) -> bool:
         """Whether it is an example but for its values."""
-        return self.outline.units in self.profile.templates
+        return self.outline.units in self.profile.templates and not self.hides_negation
 
     @property
     def is_example(self) -> bool:
@@ -92,9 +92,18 @@ class Likeness:
         return self.profile.nearest(self.outline)[1]
 
     @cached_property
+    def is_negated(self) -> bool:
+        return self.hides_negation or polarity.is_negated(self.outline, self.profile)
+
+    @cached_property
+    def is_opposite(self) -> bool:
+        compared = self.outline, self.profile
+        return polarity.has_opposite(*compared) or polarity.undoes(*compared)
+
+    @property
     def reverses(self) -> bool:
-        is_reversed = not self.has_template and reverses(self.outline, self.profile)
-        return is_reversed or self.hides_negation
+        """Whether it asks for the reverse of what the examples ask for."""
+        return not self.has_template and (self.is_negated or self.is_opposite)
 
     @property
     def repeats_a_slot(self) -> bool:

@@ -10,12 +10,6 @@ from semdec.nlu.wording.outline import Mood, Outline, is_slot
 from semdec.nlu.wording.profile import Profile
 
 
-def reverses(outline: Outline, profile: Profile) -> bool:
-    return (
-        is_negated(outline, profile) or has_opposite(outline, profile) or undoes(outline, profile)
-    )
-
-
 def is_negated(outline: Outline, profile: Profile) -> bool:
     """Returns whether it has a negation that its nearest example lacks, or the other way round."""
     if outline.negation is None and not profile.has_prohibition:
@@ -37,11 +31,11 @@ def is_negated(outline: Outline, profile: Profile) -> bool:
 def has_opposite(outline: Outline, profile: Profile) -> bool:
     """Returns whether it has the opposite of one of the examples' words, in that word's place."""
     language, known = outline.language, profile.words.union(profile.named)
+    absent = known.difference(outline.units)
     for place, word in enumerate(outline.units):
         if word in profile.words or language.stem(word) in profile.named:
             continue
-        opposites = {other for other in known if language.are_opposites(word, other)}
-        opposites -= {*outline.units}
+        opposites = {other for other in absent if language.are_opposites(word, other)}
         # Longer sentences have opposites by chance, so there they must be in the same role.
         if opposites and not profile.is_terse:
             before, is_particle = outline.bigrams[place][0], word in language.phrasing().particles
