@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Without cached bytecode, each process that a test starts compiles numpy and numba again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint warm-up fuzz
+.PHONY: demo test check quick-tests lint warm-up fuzz
 
 demo: .venv/.installed
 	$(BIN)/semdec build examples/home.yml -o home.semdec
@@ -14,6 +14,13 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(MAKE) --jobs 2 lint warm-up
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+# Lint, and the tests that are not marked slow.
+check: .venv/.installed-dev
+	$(MAKE) --jobs 2 lint quick-tests
+
+quick-tests: .venv/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check

@@ -3,12 +3,16 @@ import os
 import shutil
 import subprocess
 import zlib
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import semdec
+from semdec.am_interface.whisper.network import Whisper
 
 ROOT = Path(__file__).parent.parent
 NO_DATA = "third-party data not found; set SEMDEC_DATA to its folder"
@@ -25,6 +29,34 @@ settings.register_profile(
     "long", settings.get_profile("seeded"), derandomize=False, max_examples=5000
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--whisper-noise",
+        type=float,
+        default=0.0,
+        help="perturb Whisper's log-probabilities by this much, as another processor would",
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def whisper_noise(request):
+    """Sums of 8-bit products differ between processors, so no test may sit on a threshold."""
+    if not (deviation := request.config.getoption("--whisper-noise")):
+        yield
+        return
+    decode = Whisper.decode
+
+    def perturbed(self, tokens, positions, *rest):
+        logs, *others = decode(self, tokens, positions, *rest)
+        for row, token, position in zip(logs, tokens, positions, strict=True):
+            row += deviation * np.random.default_rng([token, position]).standard_normal(len(row))
+            row -= row.max() + np.log(np.exp(row - row.max()).sum())
+        return [logs, *others]
+
+    with mock.patch.object(Whisper, "decode", perturbed):
+        yield
 
 
 def pytest_collection_modifyitems(items):
@@ -73,8 +105,15 @@ def examples():
 
 
 @pytest.fixture(scope="session")
-def home(examples):
-    return semdec.build(examples / "home.yml")
+def built():
+    """Builds from a source that no test changes, once for all the tests that ask alike."""
+    build = cache(semdec.build)
+    return lambda source, kind="sslm", whisper="base": build(source, kind=kind, whisper=whisper)
+
+
+@pytest.fixture(scope="session")
+def home(built, examples):
+    return built(examples / "home.yml")
 
 
 @pytest.fixture(scope="session")

@@ -45,7 +45,7 @@ _VITERBI = [
     ({"default": 1.0}, Aim(0.12, 0.2)),
     # These hear less well, so the same aim would cost too many commands.
     ({"sphinx": 0.25, "kaldi-minilibrispeech": 0.25}, Aim(0.25, 0.2)),
-    ({"hama": 0.25, "wav2vec2": 0.125}, Aim(0.15, 0.2)),
+    ({"hama": 0.25, "wav2vec2": 0.1}, Aim(0.15, 0.2)),
 ]
 _MOST_OTHER_WORDS = 0.08
 """Any talk is full of near misses of a one-word command, so the default model is stricter there."""
@@ -68,16 +68,23 @@ def samples_of(
     for name, make in tasks.items():
         group, task = name.partition("-")[0], make()
         decoder = text_decoder(task.source, task.language)
-        is_noise = group == _NOISE and setting in (BOTH, SECOND)
-        for n, part in enumerate([task] if is_noise else plain_and_degraded(task, share)):
+        parts = plain_and_degraded(task, share)
+        if group == _NOISE:  # Whisper needs all of it, to learn what it invents
+            parts = [task if setting in (BOTH, SECOND) else parts[0]]
+        for n, part in enumerate(parts):
             # A large task counts for more than a small one, but not in proportion.
             weight = (len(task.cases) / 150) ** -0.5
             samples.append(Sample(group, bool(n), trials_of(part, setting, decoder), weight))
     return samples
 
 
-def whisper_samples(setting: str = BOTH) -> list[Sample]:
-    return samples_of(setting, _WHISPER_SHARE)
+def default_searches() -> dict[str, list[Sample]]:
+    """Returns the samples that the default model's terms are fitted on."""
+    return {
+        "Viterbi": samples_of("default", _VITERBI[0][0]["default"]),
+        "both": samples_of(BOTH, _WHISPER_SHARE),
+        "Whisper": samples_of(SECOND, _WHISPER_SHARE),
+    }
 
 
 def fit_viterbi() -> dict[str, Term]:
@@ -97,7 +104,7 @@ def fit_viterbi() -> dict[str, Term]:
 
 
 def fit_whisper() -> dict[str, Term]:
-    both, alone = whisper_samples(BOTH), whisper_samples(SECOND)
+    both, alone = samples_of(BOTH, _WHISPER_SHARE), samples_of(SECOND, _WHISPER_SHARE)
     foreign = samples_of(BOTH, _WHISPER_SHARE, FOREIGN)
     speech = Term(regression(FEATURES[SPEECH], speech_rows(both + alone + foreign)), 0.5)
 

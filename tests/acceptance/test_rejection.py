@@ -50,8 +50,8 @@ def test_an_intent_with_very_many_sentences_is_not_pruned(commands, speak):
 
 
 @pytest.mark.parametrize("kind", ["sslm", "annotated"])
-def test_learned_models_reject_talk_spoken_or_typed(examples, speak, kind, whisper):
-    model = semdec.build(examples / "home.yml", kind=kind, whisper=whisper)
+def test_learned_models_reject_talk_spoken_or_typed(built, examples, speak, kind, whisper):
+    model = built(examples / "home.yml", kind=kind, whisper=whisper)
     talk = "my grandmother bought seventeen purple umbrellas yesterday"
     assert model.decode(speak(talk)).status == model.parse(talk).status == "no_match"
     assert model.parse(f"{talk} fan on", options=SearchOptions(sensitivity=1)).status == "ok"
@@ -79,8 +79,8 @@ def test_sensitivity_moves_the_line(commands, speak):
 
 
 @pytest.mark.parametrize("kind", ["sslm", "annotated"])
-def test_an_intent_that_is_off_gives_no_match(examples, kind, whisper):
-    model = semdec.build(examples / "home.yml", kind=kind, whisper=whisper)
+def test_an_intent_that_is_off_gives_no_match(built, examples, kind, whisper):
+    model = built(examples / "home.yml", kind=kind, whisper=whisper)
     results = [
         model.decode(examples / "dim.wav", options=SearchOptions(intents=on))
         for on in (["dim"], ["get_temperature"], [])
@@ -102,8 +102,8 @@ def test_intents_decide_between_equal_sentences(write, speak, whisper):
         assert model.parse("yes please", options=options).intent == intent
 
 
-def test_human_speech_that_is_no_coffee_order(data):
-    model = semdec.build(data / "barista" / "text" / "barista.jsgf")
+def test_human_speech_that_is_no_coffee_order(built, data):
+    model = built(data / "barista" / "text" / "barista.jsgf")
     files = sorted((data / "an4" / "wav").rglob("*.flac"))
     statuses = [model.decode(file, options=SearchOptions(fast=True)).status for file in files]
     assert {model.decode(file).status for file in files[::10]} == {"no_match"}

@@ -9,6 +9,7 @@ import soundfile
 import semdec
 from semdec.graphs.g.rivals import asides_of, substitutes_in
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 GRAMMAR = """[Lock]
 lock the (front | back){door} door
@@ -74,7 +75,7 @@ def test_rivals_give_way_when_rejection_is_off(model, speak, meaning):
 
 
 def test_nothing_that_the_grammar_has_in_that_place_is_a_rival(model):
-    network = model._parts.network
+    network = decoder_of(model).parts.network
     openings = {own.words for own in asides_of(network, English())}
     assert (("don't",) in openings, ("never",) in openings) == (False, True)
     words = [set(own.words) for own in substitutes_in(network, English())]

@@ -5,6 +5,7 @@ from itertools import islice, product
 import pytest
 
 import semdec
+from semdec.model import decoder_of
 
 VALUES = {
     "12": "twelve",
@@ -51,7 +52,7 @@ def test_capitals_and_punctuation_in_sentences_give_the_same_network(text_model)
     start = "nlu:\n- intent: go\n  examples: |\n    - "
     plain = text_model(start + "i'd like fish and chips at the drive in cafe [now](when)")
     written = text_model(start + "I’d like Fish & Chips, at the drive-in Café [now](when).")
-    assert written._parts.network.arcs == plain._parts.network.arcs
+    assert decoder_of(written).parts.network.arcs == decoder_of(plain).parts.network.arcs
 
 
 def test_zero_negative_and_decimal_numbers(text_model):
@@ -76,7 +77,7 @@ def test_a_long_list_beside_a_range_is_not_multiplied_out(write, meaning, source
     model = semdec.build(write("source", text), text_only=True)
     result = model.parse(f"send {names[-1].lower()} 1999 boxes")
     assert meaning(result) == ("send", [("name", names[-1]), ("n", 1999)])
-    assert model._parts.network.graph.arc_count < 3 * count + 1000
+    assert decoder_of(model).parts.network.graph.arc_count < 3 * count + 1000
 
 
 @pytest.mark.parametrize(

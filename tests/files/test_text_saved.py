@@ -11,6 +11,7 @@ from semdec.data_prep.usage import read_usage
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
 from semdec.lexicon.dictionary import read_dictionary
+from semdec.model import decoder_of
 from tests.data_prep.samples import LABELS, LEXICON, PHONES, SENTENCE, SOURCES, USAGE
 
 FILES = SOURCES | LABELS | {"lexicon": LEXICON, "usage.csv": USAGE}
@@ -54,7 +55,7 @@ def content_of(path):
     if path.name == "usage.csv":
         return [use[:3] for use in read_usage(path)]
     model = semdec.build(path, text_only=True)
-    result, parts = model.parse(SENTENCE), model._parts
+    result, parts = model.parse(SENTENCE), decoder_of(model).parts
     assert (result.status, result.intent) == ("ok", "go")
     return result, parts.network.arcs, parts.interpreter.values, parts.interpreter.required_slots
 

@@ -11,6 +11,7 @@ from wyoming.intent import Recognize
 from wyoming.ping import Ping
 
 from semdec.errors import SemdecError, UsageError
+from semdec.model import decoder_of
 from semdec.serve.home_assistant import not_understood
 from semdec.serve.service import Service
 from semdec.serve.settings import DEFAULT_URI, Limits, address_of, uri_of
@@ -82,7 +83,7 @@ def test_garbage_and_vanishing_clients_harm_no_stream(serving, dim, caplog):
             await misbehave(uri)
             *_, beside = await exchange(client, messages[15:], "transcript")
         (worker,) = serving.workers
-        while worker.streams or worker._decoder._streams:  # abandoned streams are freed
+        while worker.streams or decoder_of(worker)._streams:  # abandoned streams are freed
             await asyncio.sleep(0.01)
         assert alone.text
         assert beside.data == alone.event().data

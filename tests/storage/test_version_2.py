@@ -10,6 +10,7 @@ import pytest
 import semdec
 from semdec.am_interface.whisper.network import running
 from semdec.am_interface.whisper.token_tree import TokenTree
+from semdec.model import decoder_of
 from tests.am_interface import tiny_models as tiny
 
 STORED = Path(__file__).parent.parent / "stored" / "2"
@@ -29,7 +30,7 @@ def expected():
 
 def first_logs(model):
     """Of a few tokens, at the start of a transcript of a fixed sound."""
-    whisper = running(model._parts.whisper.network)
+    whisper = running(decoder_of(model).parts.whisper.network)
     heard = whisper.encode(np.outer(np.arange(1, 51), np.arange(1, 81)).astype(np.float32))
     with TokenTree(whisper, heard, whisper.opening("en")) as tree:
         tree.score([tree.root])
@@ -55,7 +56,7 @@ def test_examples_an_encoder_and_a_tagger(folder, expected, meaning, name):
 def test_whisper(folder, expected):
     model = semdec.load(folder / "whisper.semdec")
     assert first_logs(model) == pytest.approx(expected["first log probabilities"], abs=0.15)
-    assert model._parts.acceptance.terms["whisper"].weights["worst regret"] == -2.971
+    assert decoder_of(model).parts.acceptance.terms["whisper"].weights["worst regret"] == -2.971
     assert model.decode(tiny.burst(), 16000).transcript is not None
 
 
@@ -66,7 +67,7 @@ def test_the_default_acoustic_model_with_its_own_denoiser_and_examples(folder, e
     assert result.response == "Dimmed"
     assert model.decode(examples / "dont.wav").status == "no_match"
     assert list(model.info()["guessed_pronunciations"]) == ["quxford"]
-    assert model._parts.examples[0].parts[:2] == [["dim the", ""], ["lounge", "room"]]
+    assert decoder_of(model).parts.examples[0].parts[:2] == [["dim the", ""], ["lounge", "room"]]
 
 
 def test_replaced_lists_and_another_languages_templates(folder, meaning):

@@ -169,8 +169,8 @@ def test_real_orders_in_a_loud_kitchen(data, tmp_path):
     assert ours >= max(0.75, plain + 0.1)
 
 
-def test_no_stretch_of_a_kitchen_is_an_order(data):
-    model, noise = semdec.build(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
+def test_no_stretch_of_a_kitchen_is_an_order(data, built):
+    model, noise = built(data / "barista" / "text" / "barista.jsgf"), kitchen_noise()
     stretches = [noise[first : first + 64000] for first in range(0, len(noise), 20000)]
     fast = semdec.SearchOptions(fast=True)
     results = [model.decode(stretch, 16000, options=fast) for stretch in stretches]

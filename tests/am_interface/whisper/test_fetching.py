@@ -10,6 +10,7 @@ from safetensors.numpy import save_file
 import semdec
 from semdec import SemdecError
 from semdec.am_interface.whisper.fetching import whisper_named
+from semdec.model import decoder_of
 from tests.am_interface.whisper import miniature
 from tests.hub import checksums_in, serving, start_building, with_a_weight_changed
 
@@ -61,7 +62,7 @@ def test_a_corrupt_download_is_never_used(hub, build, tmp_path):
     messages, status = build("--whisper", "tiny")
     assert (status, "serves another" in messages, (tmp_path / "m").exists()) == (1, True, False)
     assert build("--whisper", "tiny")[1] == "tiny"
-    ours = semdec.load(tmp_path / "m")._parts.whisper.network.arrays
+    ours = decoder_of(semdec.load(tmp_path / "m")).parts.whisper.network.arrays
     assert all(
         np.array_equal(ours[k], array) for k, array in whisper_named(hub.folder).arrays.items()
     )

@@ -22,6 +22,7 @@ from semdec.decode.search.viterbi import Arcs
 from semdec.errors import UsageError
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.symbols import GARBAGE, Action, LabelledWord, Mark, Role
 
@@ -225,7 +226,7 @@ def test_a_long_pause_costs_few_links_and_its_scores_are_freed():
 
 
 def test_a_spoken_commands_best_hypothesis_is_the_searchs_best_path(home, speak):
-    speech = home._parts.speech
+    speech = decoder_of(home).parts.speech
     audio = read_audio(speak("turn on the kitchen light"), speech.scorer.sample_rate)
     search = start_search(speech_arcs(speech, SearchOptions()))
     trellis = Trellis(search)

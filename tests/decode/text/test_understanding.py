@@ -13,6 +13,7 @@ from benchmarks.tasks.app_tasks import FOLDER, cases_of
 from benchmarks.tasks.cases import frame_of
 from semdec import Nearest, SearchOptions, SemdecError
 from semdec.cli.output import result_text
+from semdec.model import decoder_of
 
 with_and_without = pytest.mark.parametrize("encoder", [None, "none"])
 
@@ -246,8 +247,8 @@ def test_a_large_corpus_admits_sentences_as_odd_as_its_own(data, write):
         write(f"corpus/{name}", "\n".join((folder / "train" / name).read_text().splitlines()[::2]))
     texts = (written := write("corpus/seq.out", "")).with_name("seq.in").read_text().splitlines()
     written.write_text("\n".join(" ".join("O" * len(text.split())) for text in texts))
-    parts = semdec.build(written.parent, text_only=True)._parts
-    loosened, shipped = parts.acceptance, app("bank")._parts.acceptance
+    parts = decoder_of(semdec.build(written.parent, text_only=True)).parts
+    loosened, shipped = parts.acceptance, decoder_of(app("bank")).parts.acceptance
 
     def accepted(acceptance, split):
         model = semdec.Model(replace(parts, acceptance=acceptance))

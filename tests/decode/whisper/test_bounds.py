@@ -12,6 +12,7 @@ from semdec.decode.whisper.beam import search
 from semdec.decode.whisper.beam.spelling import Progress, Speller
 from semdec.decode.whisper.beam.word_graph import WordGraph
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 CLINIC = Path(__file__).parent / "clinic"
 DIGITS = "zero one two three four five six seven eight nine".split()  # noqa: SIM905
@@ -30,7 +31,7 @@ def graph(request, tmp_path_factory):
     (file := tmp_path_factory.mktemp("g") / "g.jsgf").write_text(
         f"public <code> = {GRAMMARS[request.param]};"
     )
-    return WordGraph(semdec.build(file, text_only=True)._parts.network)
+    return WordGraph(decoder_of(semdec.build(file, text_only=True)).parts.network)
 
 
 @st.composite

@@ -12,6 +12,7 @@ from semdec import SearchOptions
 from semdec.acceptance.evidence import Difference
 from semdec.am_interface.whisper.network import Whisper
 from semdec.decode.whisper.window import Audio
+from semdec.model import decoder_of
 from semdec.nlu.semantic_frames import timed_groups
 from tests.acceptance.test_acts import ACTS, model
 
@@ -52,7 +53,7 @@ def test_agreement_needs_no_search_and_keeps_the_viterbi_times(home, speak, pass
 
 def test_without_the_viterbi_search_times_come_from_attention(home, examples, meaning):
     audio, _ = soundfile.read(examples / "dim.wav", dtype="float32")
-    result = home._decoder.hear("", None, Audio(audio, 10.0), SearchOptions())
+    result = decoder_of(home).hear("", None, Audio(audio, 10.0), SearchOptions())
     errors = np.abs(times(result) - 10 - times(home.decode(audio, 16000, options=FAST)))
     assert meaning(result) == DIM
     assert (errors.mean() < 0.1, errors.max() < 0.3) == (True, True)
@@ -156,7 +157,7 @@ def test_decoding_needs_no_network_or_converter(home_file, examples):
 
 def test_a_misheard_value_that_sounds_like_a_conjunction_is_still_the_value(home, examples):
     """The transcript is asked whether it has two commands. Its refusal must not count."""
-    decoder, options = home._decoder, SearchOptions()
+    decoder, options = decoder_of(home), SearchOptions()
     samples = soundfile.read(examples / "dim.wav", dtype="f4")[0]
     first = decoder.viterbi.propose("", decoder.viterbi.scorer.features(samples), options)
     _, second = decoder.proposals("", first, Audio(samples), options)

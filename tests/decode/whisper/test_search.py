@@ -23,6 +23,7 @@ from semdec.decode.whisper.timing import attended_times, merged_times
 from semdec.decode.whisper.transcript.writing import transcribe
 from semdec.graphs.sampling import sample_paths
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 from semdec.symbols import words_of
 
 PIECES = [b" go", b" g", b" up", b" u", b" left", b" le", b"ft", b"o", b"p", b"f", b"t"]
@@ -74,12 +75,12 @@ def test_a_wide_beam_finds_what_brute_force_does(moves, seed):
     tree, expected = Scripted(seed), {}
     for parts in product(["go", ""], ["up", "left"], ["up", "left", ""]):
         words = tuple(filter(None, parts))
-        _, graph_cost = moves._decoder.typed.search.best_path(ungrouped(words), SearchOptions())
+        _, graph_cost = decoder_of(moves).typed.search.best_path(ungrouped(words), SearchOptions())
         expected[words] = GRAPH_WEIGHT * graph_cost + min(
             -sum(tree.logs(tokens[:n])[token] for n, token in enumerate([*tokens, END]))
             for tokens in spellings(f" {' '.join(words)}".encode())
         )
-    graph = WordGraph(moves._parts.network)
+    graph = WordGraph(decoder_of(moves).parts.network)
     parts = graph, NextTokens(graph, VOCABULARY, English()), Speller(English())
     search = BeamSearch(*parts, VOCABULARY, English(), [Start(tree.root, 0, 0)], 1000, 100, 0)
     search.run(tree, 12)
@@ -113,10 +114,13 @@ def least_cost(network, words):
 @pytest.mark.parametrize("kind", ["sslm", "annotated", "words"])
 def test_word_costs_are_the_least_of_any_path(examples, kind):
     model = semdec.build(examples / "home.yml", kind=kind, text_only=True)
-    graph, paths = WordGraph(model._parts.network), list(sample_paths(model._parts.network, 40))
+    graph, paths = (
+        WordGraph(decoder_of(model).parts.network),
+        list(sample_paths(decoder_of(model).parts.network, 40)),
+    )
     assert len(paths) == 40
     for words in (list(words_of(path)) for path in paths):
-        cost = least_cost(model._parts.network, words)
+        cost = least_cost(decoder_of(model).parts.network, words)
         assert sum(graph.costs_of(words)) == pytest.approx(cost, abs=0.02)
     assert sum(graph.costs_of(["turn", "on", "the", "kettle"])) == math.inf
 
@@ -157,7 +161,7 @@ def test_word_costs_are_the_least_of_any_path(examples, kind):
 )
 def test_written_forms(text_model, rule, written, words):
     graph, speller = (
-        WordGraph(text_model(f"[a]\n{rule}", "g.ini")._parts.network),
+        WordGraph(decoder_of(text_model(f"[a]\n{rule}", "g.ini")).parts.network),
         Speller(English()),
     )
     reached = [Progress(graph.start)]
@@ -202,7 +206,7 @@ WORDS = st.sampled_from(["a", "an", "and", "we'll", "well", "we", "wells", "b"])
 )
 def test_a_frontier_spells_just_the_words_that_may_come_next(text_model, sentences, letters):
     source = "".join(f"[I{n}]\n{first} {second}\n" for n, (first, second) in enumerate(sentences))
-    graph = WordGraph(text_model(source, "sentences.ini")._parts.network)
+    graph = WordGraph(decoder_of(text_model(source, "sentences.ini")).parts.network)
     frontier, _ = graph.start.after(first := sentences[0][0])
     following = {word: word.replace("'", "") for before, word in sentences if before == first}
     assert frontier.spelled(letters) == (
@@ -219,7 +223,7 @@ def test_merged_times_stop_with_the_sound(data, words):
 
 def test_the_shortest_way_to_finish_a_sentence(text_model):
     source = "[a]\ncall (anna maria lee | anna cole) [right now]"
-    graph = WordGraph(text_model(source, "g.ini")._parts.network)
+    graph = WordGraph(decoder_of(text_model(source, "g.ini")).parts.network)
     assert graph.completion(graph.start) == ("call", "anna", "cole")
     frontier = graph.start.after("call")[0].after("anna")[0].after("maria")[0]
     assert graph.completion(frontier) == ("lee",)

@@ -27,9 +27,9 @@ public <stop> = stop [it];"""  # noqa: E501
 
 
 @pytest.fixture(scope="module", params=["sslm", "annotated", "grammar"])
-def model(request, examples, tmp_path_factory):
+def model(request, built, examples, tmp_path_factory):
     if request.param != "grammar":
-        return semdec.build(examples / "home.yml", kind=request.param)
+        return built(examples / "home.yml", kind=request.param)
     (grammar := tmp_path_factory.mktemp("grammar") / "g.jsgf").write_text(GRAMMAR)
     return semdec.build(grammar)
 

@@ -7,6 +7,7 @@ import pytest
 
 import semdec
 from semdec.errors import InputError
+from semdec.model import decoder_of
 
 ARPA = """Any preamble.
 \\data\\
@@ -29,7 +30,7 @@ ngram 2=3
 
 
 def log10_probability(model, words):
-    _, cost = model._decoder.typed.search.best_path([tuple(words)], semdec.SearchOptions())
+    _, cost = decoder_of(model).typed.search.best_path([tuple(words)], semdec.SearchOptions())
     return -cost / math.log(10)
 
 
@@ -67,15 +68,17 @@ def test_faults(write, old, new, message):
 
 def test_a_loop_that_gains_probability_still_builds(write):
     model = semdec.build(write("lm", ARPA.replace("GO -0.3", "GO 2.0")))
-    assert model._parts.network.has_negative_cycle()
-    assert not semdec.build(write("lm", ARPA), text_only=True)._parts.network.has_negative_cycle()
+    assert decoder_of(model).parts.network.has_negative_cycle()
+    assert not decoder_of(
+        semdec.build(write("lm", ARPA), text_only=True)
+    ).parts.network.has_negative_cycle()
 
 
 def test_trigram_scores_against_pocketsphinx(data):
     path = data / "interop" / "arpa" / "turtle.lm"
     model = semdec.build(path, text_only=True)
     peer = pocketsphinx.NGramModel.readfile(str(path))
-    vocabulary = [symbol.word for symbol in model._parts.network.symbols]
+    vocabulary = [symbol.word for symbol in decoder_of(model).parts.network.symbols]
     rng = random.Random(0)
     sentences = [rng.choices(vocabulary, k=4) for _ in range(40)]
     differences = []

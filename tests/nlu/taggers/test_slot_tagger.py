@@ -9,6 +9,7 @@ from benchmarks.tasks.app_tasks import FOLDER, cases_of
 from benchmarks.tasks.cases import frame_of
 from semdec import SemdecError
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 from semdec.nlu.reading import read_path
 from semdec.symbols import LabelledWord, Role
 
@@ -37,7 +38,7 @@ def test_typed_values_survive_and_are_stored(bank, tmp_path):
     ],
 )
 def test_a_value_that_only_the_tagger_found_is_read_by_its_type(bank, slot, said, expected):
-    interpreter = bank._parts.interpreter
+    interpreter = decoder_of(bank).parts.interpreter
     labelled = [LabelledWord(word, Role.VALUE, slot, n > 0) for n, word in enumerate(said.split())]
     path = interpreter.tagger.path(labelled, [], interpreter.values, English())
     assert (path and read_path(path, English()).slots[0][1].value) == expected
