@@ -70,7 +70,7 @@ def is_longer(path: Path, length: Seconds) -> bool:
         return any(size > length * sound.samplerate for size in sizes)
 
 
-def own_sample_rate(path: Path) -> int:
+def file_sample_rate(path: Path) -> int:
     with _opened(path, longest=1) as sound:
         return int(sound.samplerate)
 

@@ -70,7 +70,7 @@ def _has_whisper(options: BuildOptions) -> bool:
 
 
 def _english_words() -> set[str]:
-    file = DEFAULT_LANGUAGE.own_dictionary()
+    file = DEFAULT_LANGUAGE.built_in_dictionary_file()
     return set(built_in_dictionary(file.phones, DEFAULT_LANGUAGE)) if file else set()
 
 

@@ -47,5 +47,5 @@ def whisper_parts(options: BuildOptions, language: Language, is_alone: bool) -> 
 
 @lru_cache(maxsize=1)
 def _sound_table(language: Language) -> NDArray[np.uint8]:
-    file = language.own_dictionary()
+    file = language.built_in_dictionary_file()
     return table_lines(built_in_dictionary(file.phones, language) if file else {})

@@ -226,7 +226,7 @@ class Language(ABC):
         """The built-in dictionary, if it can be said with an acoustic model's `phones`."""
         return None
 
-    def own_dictionary(self) -> DictionaryFile | None:
+    def built_in_dictionary_file(self) -> DictionaryFile | None:
         """The built-in dictionary, in the phones that the next three methods use too."""
         return None
 

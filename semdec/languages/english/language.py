@@ -119,7 +119,7 @@ class English(Language):
             pronunciation.cmudict_for(phones, cmudict_path()) if self.has_acoustic_model else None
         )
 
-    def own_dictionary(self) -> DictionaryFile | None:
+    def built_in_dictionary_file(self) -> DictionaryFile | None:
         return self.dictionary_for(pronunciation.ARPABET)
 
     def dictionary_phones(self) -> frozenset[str]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from semdec.audio.reading import is_longer, own_sample_rate, read_audio
+from semdec.audio.reading import file_sample_rate, is_longer, read_audio
 from semdec.audio.samples import Samples
 from semdec.errors import InputError, Place, SemdecError
 from semdec.files.text.json_text import expect, fields_of, parse_json
@@ -92,7 +92,7 @@ class Api:
                 if is_longer(file, longest):
                     cause = f"the recording is longer than {longest:g} s"
                     raise HttpError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, cause)
-                return read_audio(file, rate := own_sample_rate(file)), rate
+                return read_audio(file, rate := file_sample_rate(file)), rate
             except InputError as error:
                 raise SemdecError(error.cause.replace(str(file), "the recording")) from error
 
