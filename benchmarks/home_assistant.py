@@ -39,11 +39,11 @@ class Agent:
             name: hassil.TextSlotList.from_tuples(
                 [
                     (
-                        own["name"],
-                        own["name"],
-                        {"domain": own.get("domain")} if name == "name" else {},
+                        item["name"],
+                        item["name"],
+                        {"domain": item.get("domain")} if name == "name" else {},
                     )
-                    for own in house[key]
+                    for item in house[key]
                 ],
                 allow_template=False,
             )
@@ -54,7 +54,7 @@ class Agent:
         found = hassil.recognize_best(
             text, self._intents, self._lists, intent_context={"area": _HERE}, best_slot_name="name"
         )
-        slots = {name: own.value for name, own in found.entities.items()} if found else {}
+        slots = {name: entity.value for name, entity in found.entities.items()} if found else {}
         return found and found.intent.name, {k: v for k, v in slots.items() if v != _HERE}
 
 
@@ -72,11 +72,11 @@ def typed(arguments: argparse.Namespace, report: Report) -> None:
     for code in ("en", "de"):
         model, right = model_of(code, all_houses(code)), []
         for _, house, examples in files_of_tests(code):
-            own = model
+            house_model = model
             if not all(e.is_met_by(*_frame(model.parse(e.text))) for e in examples):
-                own = model_of(code, house)
+                house_model = model_of(code, house)
             for example in examples:
-                right.append(example.is_met_by(*(frame := _frame(own.parse(example.text)))))
+                right.append(example.is_met_by(*(frame := _frame(house_model.parse(example.text)))))
                 if not right[-1]:
                     agrees = example.is_met_by(*Agent(code, house).frame(example.text))
                     note = "" if agrees else ", as in hassil"
@@ -88,16 +88,16 @@ def spoken(arguments: argparse.Namespace, report: Report) -> None:
     """Only sentences that still mean what they state in this house are drawn."""
     file, house = house_of(200)
     agent, model = Agent("en", house), semdec.build(home_assistant=file)
-    examples = [example for *_, own in files_of_tests("en") for example in own]
+    examples = [example for *_, of_file in files_of_tests("en") for example in of_file]
     random.Random(arguments.seed).shuffle(examples)
-    chosen = (own for own in examples if own.is_met_by(*agent.frame(own.text)))
+    chosen = (e for e in examples if e.is_met_by(*agent.frame(e.text)))
     examples = [next(chosen) for _ in range(arguments.count)]
     verbs = {"light": "Turn on the", "switch": "Switch off the", "cover": "Open the"}
-    others = (own for own in made_up_entities()[200:] if own["domain"] in verbs)
+    others = (entity for entity in made_up_entities()[200:] if entity["domain"] in verbs)
     # "The hallway lamp" is no device, but does mean the lights of an area.
-    absent = [f"{verbs[own['domain']]} {own['name']}" for own in others][: arguments.count // 3]
+    absent = [f"{verbs[e['domain']]} {e['name']}" for e in others][: arguments.count // 3]
     examples += [Example(text, "", {}) for text in absent if not agent.frame(text)[0]]
-    files = [piper.speak(f"{own.text[0].upper()}{own.text[1:]}", FOLDER) for own in examples]
+    files = [piper.speak(f"{e.text[0].upper()}{e.text[1:]}", FOLDER) for e in examples]
     right, wrong, accepted = [], [], []
     for example, result in zip(examples, model.decode_all(files, jobs=arguments.jobs), strict=True):
         frame = agent.frame(result.text) if result.status == "ok" else (None, {})
@@ -113,7 +113,7 @@ def spoken(arguments: argparse.Namespace, report: Report) -> None:
     report.figure(f"of {len(accepted)} for absent devices, accepted, %", share(accepted), at_most=0)
     delays = [delay for file in files[:_TIMED] if (delay := _delay(model, file))]
     report.figure("median delay of a final, seconds", np.median(delays), at_most=1)
-    report.figure("finals within a second, %", share([own <= 1 for own in delays]))
+    report.figure("finals within a second, %", share([delay <= 1 for delay in delays]))
 
 
 def _delay(model: semdec.Model, file: Any) -> float | None:

@@ -65,14 +65,15 @@ def main() -> None:
         least, most = _TARGETS if code in WITH_TARGETS else (None, None)
         outcomes = decode(spanish_home() if code == "es-home" else whole(code))
         report_rates(code, outcomes, report, (least, None))
-        errors = [own for own in outcomes if not own.is_right]
+        errors = [outcome for outcome in outcomes if not outcome.is_right]
         if code != "es-home":
             accepted, wrong = [], []
             for task, meanings in (halved(code, half) for half in (0, 1)):
-                for own in decode(task):
-                    accepted.append(own.is_act)
-                    wrong.append(own.is_act and meanings[own.result.intent] != own.case.frame)
-                    errors += [own] * own.is_act
+                for outcome in decode(task):
+                    accepted.append(outcome.is_act)
+                    case, result = outcome
+                    wrong.append(outcome.is_act and meanings[result.intent] != case.frame)
+                    errors += [outcome] * outcome.is_act
             name = f"{code}: of {len(accepted)} removed sentences"
             report.figure(f"{name}, accepted", share(accepted), at_most=most)
             report.figure(f"{name}, given another meaning", share(wrong))

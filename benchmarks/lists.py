@@ -49,10 +49,10 @@ def cases(listed: list[str], unlisted: list[str]) -> list[Case]:
     return found
 
 
-def timed(model: semdec.Model, own: list[Case]) -> tuple[list[Outcome], float]:
-    model.decode(own[0].audio)
+def timed(model: semdec.Model, cases: list[Case]) -> tuple[list[Outcome], float]:
+    model.decode(cases[0].audio)
     started = time.process_time()
-    outcomes = [Outcome(case, model.decode(case.audio)) for case in own]
+    outcomes = [Outcome(case, model.decode(case.audio)) for case in cases]
     return outcomes, time.process_time() - started
 
 

@@ -82,9 +82,10 @@ def banking(arguments: argparse.Namespace, report: Report) -> None:
     """The training split has enough sentences for five corpora."""
     folder, figures = data_folder("clinc") / "banking", []
     rows = labelled(folder / "train")
-    by_intent = [[row for row in rows if row[1] == own] for own in sorted({i for _, i in rows})]
+    by_intent = [[row for row in rows if row[1] == name] for name in sorted({i for _, i in rows})]
     for first in range(0, min(map(len, by_intent)), _EXAMPLES):
-        model = from_examples([r for own in by_intent for r in own[first:][:_EXAMPLES]], arguments)
+        examples = [row for group in by_intent for row in group[first:][:_EXAMPLES]]
+        model = from_examples(examples, arguments)
         results = [(model.parse(text), intent) for text, intent in labelled(folder / "valid")]
         for result, intent in results:
             if arguments.errors and not first and result.intent != intent:
@@ -94,7 +95,7 @@ def banking(arguments: argparse.Namespace, report: Report) -> None:
             [
                 share([result.intent == intent for result, intent in results]),
                 share([result.intent not in (None, intent) for result, intent in results]),
-                *(share([model.parse(text).status == "ok" for text in own]) for own in others),
+                *(share([model.parse(text).status == "ok" for text in texts]) for texts in others),
             ]
         )
     right, wrong, unrelated, nearby = np.mean(figures, axis=0)
@@ -111,7 +112,7 @@ def timers(arguments: argparse.Namespace, report: Report) -> None:
         model = build(source, arguments, text_only=False)
     options = semdec.SearchOptions(fast=arguments.fast)
     results = list(model.decode_all(an4_recordings(), options=options))
-    for result in (own for own in results if arguments.errors and own.intent):
+    for result in (r for r in results if arguments.errors and r.intent):
         print(f"  {result.transcript or result.text!r}: {result.intent}")
     accepted = share([result.status == "ok" for result in results])
     report.figure(f"the README's timers: of {len(results)} of AN4, accepted", accepted, at_most=1)

@@ -31,8 +31,8 @@ def as_fsg(network: Network) -> str:
     end = network.graph.state_count
     arcs = [
         (state, target, cost, symbol.word if isinstance(symbol, LabelledWord) else "")
-        for state, own in enumerate(network.arcs)
-        for target, cost, symbol in own
+        for state, leaving in enumerate(network.arcs)
+        for target, cost, symbol in leaving
     ]
     arcs += [
         (n, end, cost, "") for n, cost in enumerate(network.graph.final_cost) if cost < math.inf
@@ -77,7 +77,7 @@ def main() -> None:
                 else:
                     outcomes = by_peer(system, task, Path(folder))
                 report_rates(f"{name}, {system}", outcomes, report)
-                wrong = sum(own.is_act and not own.is_right for own in outcomes) / len(outcomes)
+                wrong = sum(o.is_act and not o.is_right for o in outcomes) / len(outcomes)
                 report.figure(f"{name}, {system}: of all {len(outcomes)}, wrong acts", 100 * wrong)
     report.exit()
 

@@ -160,10 +160,10 @@ def jobs(folder: Path, report: Report) -> None:
         (seconds, megabytes), *others = (min(usages[run]) for run in runs)
         report.figure(f"{name}, 1 job: seconds", seconds)
         report.figure(f"{name}, 1 job: PSS, MB", megabytes)
-        for (way, _), (own_seconds, own_megabytes) in zip(runs[1:], others, strict=True):
+        for (way, _), (seconds_of_2, pss_of_2) in zip(runs[1:], others, strict=True):
             target = 1.7 if way == "forks" and times > 1 else None
-            report.figure(f"{name}, 2 {way}: throughput / 1 job's", seconds / own_seconds, target)
-            report.figure(f"{name}, 2 {way}: PSS / 1 job's", own_megabytes / megabytes, at_most=1.5)
+            report.figure(f"{name}, 2 {way}: throughput / 1 job's", seconds / seconds_of_2, target)
+            report.figure(f"{name}, 2 {way}: PSS / 1 job's", pss_of_2 / megabytes, at_most=1.5)
         report.figure(f"{name}: different outputs", len(outputs), at_most=1)
 
 

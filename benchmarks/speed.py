@@ -41,7 +41,7 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
     spectrum = 2.5 * size * math.log2(size) + 4 * size
     gaussians = 4 * means.size + 2 * LANES * means.shape[1] * scorer.column_count
     weights = scorer.network.weights
-    products = sum(own.size for own in vars(weights).values()) + (PATCHES - 1) * weights.patch.size
+    products = sum(w.size for w in vars(weights).values()) + (PATCHES - 1) * weights.patch.size
     network, senones = 2 * products / STEP, 2 * scorer.network.rows.size
     seconds, flops = Counter(), Counter()
 

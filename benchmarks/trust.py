@@ -96,7 +96,7 @@ def plot(groups: dict[str, list[Outcome]]) -> None:
             reliability.plot(*zip(*points, strict=True), "o-", label=f"{name}: {len(acts)} acts")
             commands = sum(bool(o.case.frame) for o in outcomes)
             kept = confidence >= np.linspace(0, 0.99, 100)[:, None]
-            wrong, right = ((kept * own).sum(axis=1) for own in (1 - is_right, is_right))
+            wrong, right = ((kept * mask).sum(axis=1) for mask in (1 - is_right, is_right))
             trade.plot(100 * wrong / len(outcomes), 100 * right / commands, label=name)
         reliability.set(xlabel="confidence", ylabel="frames right, %")
         trade.set(

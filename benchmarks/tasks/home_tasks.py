@@ -34,7 +34,7 @@ class Example(NamedTuple):
 
     def is_met_by(self, intent: str | None, slots: dict[str, Any]) -> bool:
         """The tests often leave out a domain that the template fixes."""
-        slots = {name: own for name, own in slots.items() if name != "domain" or name in self.slots}
+        slots = {name: v for name, v in slots.items() if name != "domain" or name in self.slots}
 
         def fits(name: str) -> bool:
             wanted = self.slots[name]
@@ -66,8 +66,8 @@ def all_houses(code: str) -> dict[str, list[dict[str, Any]]]:
     found: dict[str, dict[object, dict[str, Any]]] = {name: {} for name in SECTIONS}
     for _, house, _ in files_of_tests(code):
         for name in SECTIONS:
-            found[name] |= {(own["name"].lower(), own.get("domain")): own for own in house[name]}
-    return {name: list(own.values()) for name, own in found.items()}
+            found[name] |= {(e["name"].lower(), e.get("domain")): e for e in house[name]}
+    return {name: list(items.values()) for name, items in found.items()}
 
 
 def made_up_entities() -> list[dict[str, str]]:

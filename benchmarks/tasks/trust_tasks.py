@@ -225,9 +225,9 @@ def synthetic(name: str, as_corpus: bool = False) -> Task:
 def foreign(code: str) -> Task:
     """The grammar's first line has the ways to reverse a command."""
     (source, wide), rng = _narrow_and_wide(code), random.Random(code)
-    model, wider = (semdec.build(own, language=code, text_only=True) for own in (source, wide))
-    commands = [own.text for own in model.samples(32)]
-    unlisted = [own.text for own in wider.samples(200) if model.parse(own.text).status != "ok"]
+    model, wider = (semdec.build(file, language=code, text_only=True) for file in (source, wide))
+    commands = [sample.text for sample in model.samples(32)]
+    unlisted = [s.text for s in wider.samples(200) if model.parse(s.text).status != "ok"]
     forms = source.read_text().partition("\n")[0].removeprefix("# ").split("|")
     reversed_ = [form.format(rng.choice(commands)) for form in forms * 2]
     cases = [
