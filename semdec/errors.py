@@ -44,12 +44,12 @@ class InputError(SemdecError):
 
 
 def os_cause(error: OSError) -> str:
-    """The system's reason without its errno and file name, to follow a `Place`."""
+    """Returns the system's reason without its errno and file name, to follow a `Place`."""
     return (error.strerror or str(error)).lower()
 
 
 def how_to_install(extra: str) -> str:
-    """The name on PyPI is not ours."""
+    """Returns the command that installs an extra. It needs a clone: the PyPI name is not ours."""
     return f"`pip install '.[{extra}]'`, run in a clone of semdec"
 
 
@@ -66,10 +66,10 @@ def needing_extra(extra: str, purpose: str) -> Iterator[None]:
 
 @cache
 def warn_once(log: logging.Logger, message: str) -> None:
-    """For a warning that every input of a batch would otherwise repeat."""
+    """Logs a warning only the first time, so that the inputs of a batch do not each repeat it."""
     log.warning("%s", message)
 
 
 def forget_warnings() -> None:
-    """For a process that goes on to serve someone who has not heard them."""
+    """Lets `warn_once` repeat its warnings, for a process that goes on to serve another user."""
     warn_once.cache_clear()

@@ -20,7 +20,7 @@ _FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
 
 def estimate_discounts(counts: Integers) -> Discounts:
-    """From the counts of counts, or fixed values if a corpus is too small to determine them."""
+    """Returns discounts from the counts of counts, or fixed ones if the corpus is too small."""
     times = [int(np.count_nonzero(counts == count)) for count in range(5)]
     if not (times[1] and times[2] and times[3]):
         return _FALLBACK_DISCOUNTS
@@ -32,9 +32,9 @@ def estimate_discounts(counts: Integers) -> Discounts:
 def discounted(
     counts: Integers, histories: Integers, history_count: int, discounts: Discounts
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """`own` for each n-gram and `backoff` for each history, given each n-gram's count and history.
+    """Returns each n-gram's `direct` probability, and each history's `backoff` weight.
 
-    P(symbol | history) = own + backoff * P(symbol | shorter history).
+    P(symbol | history) = direct + backoff * P(symbol | shorter history).
     """
     discount = np.array([0.0, *discounts]).take(counts, mode="clip")
     totals = np.bincount(histories, counts, history_count)

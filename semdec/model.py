@@ -118,7 +118,7 @@ class Model:
         return kind(self._decoder, sample_rate, *settings)
 
     def with_lists(self, lists: Mapping[str, Values]) -> Model:
-        """A model in which these slots have other values. This one is left as it is.
+        """Returns a model in which these slots have other values. This one is left as it is.
 
         Args:
             lists: For each slot, its values. They may be strings; a mapping from what is said to
@@ -132,7 +132,7 @@ class Model:
         return self._decoder.parse(id, text.strip(), self._checked(options))
 
     def parse_lattice(self, path: FilePath, *, options: SearchOptions | None = None) -> Result:
-        """The best sentence of any recogniser's SLF lattice that is a command."""
+        """Returns the result of the best sentence in an SLF lattice that is a command."""
         file, options = Path(path), self._checked(options)
         id = file.name.partition(".")[0]
         lattice = read_slf_lattice(file, self._parts.interpreter.language)
@@ -147,7 +147,7 @@ class Model:
         return replace(best, nbest=tuple(entries) if options.nbest else None)
 
     def frame(self, annotated_words: str, *, id: str = "") -> Result:
-        """The meaning of what another decoder found with an exported network."""
+        """Returns the meaning of what another decoder found with an exported network."""
         return annotated_result(id, annotated_words.split(), self._decoder)
 
     def export(self, format: str, folder: FilePath) -> list[Path]:
@@ -155,11 +155,11 @@ class Model:
         return export(self._parts, format, Path(folder))
 
     def samples(self, count: int, seed: int = 0) -> list[Result]:
-        """Up to `count` different sentences that the model understands, each with its meaning."""
+        """Returns up to `count` different sentences that the model understands, as results."""
         return samples(self._decoder, count, seed)
 
     def perplexity(self, sentences: Iterable[str]) -> Perplexity:
-        """Per word, counting each sentence's end as one."""
+        """Returns the perplexity per word, counting each sentence's end as a word."""
         viterbi = summed = 0.0
         count = impossible = 0
         search, graph = self._decoder.typed.search, self._parts.network.graph
@@ -187,12 +187,12 @@ class Model:
         write_model(Path(path), self._parts)
 
     def info(self) -> dict[str, Any]:
-        """What ``semdec info --json`` prints."""
+        """Returns what ``semdec info --json`` prints."""
         network, speech, lexicon = self._parts.network, self._parts.speech, self._parts.lexicon
         neighbours = (wording := self._parts.interpreter.wording) and wording.neighbours
         return {
             "format_version": FORMAT_VERSION,
-            **{name: own for name, own in self._parts.description.items() if name != "house"},
+            **{name: value for name, value in self._parts.description.items() if name != "house"},
             "language": self._parts.interpreter.language.code,
             "intents": self._intents,
             "slots": sorted(filter(None, set(map(slot_of, network.symbols)))),
@@ -224,9 +224,8 @@ class Model:
         marks = [
             symbol for symbol in self._parts.network.symbols if not isinstance(symbol, LabelledWord)
         ]
-        if any(
-            mark[:2] == (Action.COPY, "intent") for mark in marks
-        ):  # then any rule's value may be one
+        # If a tag copies a rule's value to the intent, any rule's value may be an intent.
+        if any(mark[:2] == (Action.COPY, "intent") for mark in marks):
             values = (
                 json.loads(mark.argument) for mark in marks if mark[:2] == (Action.ASSIGN, "")
             )
@@ -247,7 +246,7 @@ class Model:
         return Decoding(decoder, self._checked_for_speech(options), lattice_format)
 
     def _checked_for_speech(self, options: SearchOptions | None) -> SearchOptions:
-        """A model for text only is refused now, not at the first utterance."""
+        """Returns the options, or raises UsageError if the model cannot decode speech with them."""
         parts = self._parts
         if not (parts.speech or parts.whisper) and "lists" in parts.description:
             raise UsageError(

@@ -76,7 +76,7 @@ class LabelledWord(NamedTuple):
 
     @property
     def label(self) -> str | None:
-        """The label as results show it."""
+        """Returns the label as results show it."""
         if self.role is Role.NULL:
             return None
         return {Role.CONCEPT: "<{}>", Role.MARKER: "m:{}"}.get(self.role, "{}").format(self.name)
@@ -123,7 +123,7 @@ def name_of(symbol: Symbol) -> str:
 
 
 def words_of(path: Iterable[Symbol]) -> tuple[str, ...]:
-    """Without marks or garbage."""
+    """Returns a path's words, without marks or garbage."""
     return tuple(
         symbol.word for symbol in path if isinstance(symbol, LabelledWord) and symbol != GARBAGE
     )
@@ -134,7 +134,7 @@ def rejects(symbol: Symbol) -> bool:
 
 
 def aside(words: Iterable[str], leads_in: bool = False) -> LabelledWord:
-    """A phrase beside a command. HCLG reads its own phones, but writes it as garbage.
+    """Returns the symbol of a phrase beside a command: HCLG reads its phones, and writes garbage.
 
     No pause may follow one that `leads_in`, so that a noise long before is not taken for it.
     """
@@ -142,7 +142,7 @@ def aside(words: Iterable[str], leads_in: bool = False) -> LabelledWord:
 
 
 def words_in_aside(symbol: Symbol) -> list[str]:
-    """None of any other symbol."""
+    """Returns the words of an aside, or an empty list for any other symbol."""
     is_aside = isinstance(symbol, LabelledWord) and symbol.word.startswith(f"{GARBAGE_WORD} ")
     return symbol[0].split()[1:] if is_aside else []
 

@@ -22,7 +22,7 @@ def alternatives(
     parts: ModelParts,
     options: SearchOptions,
 ) -> tuple[Alternative, ...]:
-    """Returns the list, from its paths in order. The first entry is the result itself."""
+    """Returns the N-best list, from its paths in order. The first entry is the result itself."""
     usual_scale = parts.speech.scorer.acoustic_scale if parts.speech else 1.0
     scale = options.acoustic_scale or usual_scale
     listed: list[Alternative] = []
@@ -33,7 +33,7 @@ def alternatives(
             heard = judge(evidence, parts.acceptance, options).heard
             rivals = rival_probabilities(evidence, heard)
             shares = {path.meaning: 1.0} | {m: p / (heard or 1.0) for m, p in rivals.items()}
-        elif result.confidence is None:  # then no entry is spared what refused the result
+        elif result.confidence is None:  # the result was refused, so judge each entry as strictly
             entry = decide(result.id, [evidence], parts.acceptance, options)
         else:
             entry = decide(result.id, [evidence], parts.acceptance, _RUNNER_UP)

@@ -29,7 +29,7 @@ from semdec.storage.parts import ModelParts
 log = logging.getLogger(__name__)
 
 LONGEST_SENTENCE = 10_000
-"""In characters, or in another decoder's words."""
+"""The most characters in a typed line, or words in another decoder's output."""
 _LONGEST_COMMAND: Seconds = 60.0
 
 
@@ -73,8 +73,8 @@ class Decoder:
             id, self.viterbi.propose(id, features, options, lattices), audio, options
         )
         length = len(features.frames) * features.frame_shift
-        transcribes = self.parts.description.get("kind") in ("arpa", "network", "hclg", "words")
-        if length < _LONGEST_COMMAND or transcribes:
+        is_dictation = self.parts.description.get("kind") in ("arpa", "network", "hclg", "words")
+        if length < _LONGEST_COMMAND or is_dictation:
             return result
         warning = f"{length:.0f} s were searched as one command; `semdec listen` finds each of many"
         return replace(result, warning=warning)
@@ -82,7 +82,7 @@ class Decoder:
     def hear(
         self, id: str, first: Proposal | None, audio: Audio | None, options: SearchOptions
     ) -> Result:
-        """Returns the result of some speech. `first` is the Viterbi search's, if there is one."""
+        """Returns the result of some speech. `first` is the Viterbi search's proposal, if any."""
         return self.conclude(id, self.proposals(id, first, audio, options), options)
 
     def proposals(
@@ -98,15 +98,15 @@ class Decoder:
         return [second] if not first else [first, second] if second.presence else [first]
 
     def conclude(self, id: str, proposals: Sequence[Proposal], options: SearchOptions) -> Result:
-        """Returns the result of what the searches proposed."""
+        """Returns the result of the proposals: it rescores them, reads the frames and decides."""
         acceptance, last = self.parts.acceptance, proposals[-1]
         result = decide(id, self.candidates(proposals, options), acceptance, options)
         transcript = last.transcript and ("" if result.status == "no_speech" else last.transcript)
         result = replace(result, transcript=transcript, warning=last.warning)
         if not options.nbest:
             return result
-        listed = self._rescorer.listed(proposals, options)
-        entries = ((c.source, self._evidence(c, proposals, None, options)) for c in listed)
+        n_best = self._rescorer.listed(proposals, options)
+        entries = ((c.source, self._evidence(c, proposals, None, options)) for c in n_best)
         return replace(result, nbest=alternatives(result, entries, self.parts, options))
 
     def candidates(
@@ -125,7 +125,7 @@ class Decoder:
         earlier: Result | None,
         options: SearchOptions,
     ) -> Evidence:
-        """Reads a candidate's frames. `earlier` is the result without the last search."""
+        """Returns a candidate's frames and measurements. `earlier` is the result before Whisper."""
         source, first, last = candidate.source, proposals[0], proposals[-1]
         clauses = tuple(
             Clause(

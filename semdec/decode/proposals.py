@@ -21,9 +21,9 @@ class Path(NamedTuple):
     is_whole: bool = True
     """Whether it reaches a final state of G. If not, it only shows what the words were."""
     cost: float = 0.0
-    """What its search ranks it by."""
+    """The total cost that its search ranks it by."""
     graph_cost: float = 0.0
-    """G's share of that."""
+    """The part of that cost that comes from G."""
     sound: SoundFit | None = None
     match: TranscriptMatch | None = None
 
@@ -44,9 +44,9 @@ class Proposal(NamedTuple):
     fallbacks: Sequence[Path] = ()
     """Other words that the input may be, to try if the best path is refused."""
     listed: Sequence[Path] = ()
-    """For an N-best list. They have no say in the result."""
+    """The paths for an N-best list. They do not affect the result."""
     posteriors: Mapping[Meaning, float] | None = None
-    """Of each meaning, from a search that sums over all its paths."""
+    """The posterior of each meaning, from a search that sums over all its paths."""
     interval: Interval | None = None
     """The part of the recording that it took for speech."""
     line: str | None = None

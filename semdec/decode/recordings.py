@@ -20,7 +20,7 @@ class Recording(NamedTuple):
 
 
 def read_recording(utterance: Utterance, scorer: Scorer | None, wants_audio: bool) -> Recording:
-    """An utterance with a speaker but no CMVN statistics is normalised by its own."""
+    """Returns the features and audio. A speaker with no CMVN statistics gets this utterance's."""
     try:
         signal, features = utterance.read(scorer.sample_rate if scorer else SAMPLE_RATE), None
         if scorer:

@@ -22,7 +22,7 @@ class HasScorer(Protocol):
 def with_speaker_moments(
     utterances: Sequence[Utterance], pool: Pool[HasScorer], start: int = 0
 ) -> Iterator[Utterance]:
-    """The utterances from `start` on, each with its speaker's CMVN statistics attached.
+    """Returns the utterances from `start` on, each with its speaker's CMVN statistics.
 
     A worker can then decode any of them alone. Each speaker's statistics are summed only once.
     """

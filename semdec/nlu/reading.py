@@ -68,7 +68,7 @@ class Reading:
     """Those of them that have no value, like the thirtieth of February."""
     notes: dict[str, str] = field(default_factory=dict)
     written: str | None = None
-    """If the path spells its own text."""
+    """The text that the path's marks spell, or None if they spell none."""
 
     def phrase(self, filling: Filling) -> str:
         return " ".join(symbol.word for symbol in self.words[filling.first : filling.stop])
@@ -98,7 +98,7 @@ def read_path(
     language: Language,
     text_of: Callable[[int, int], str] = lambda first, stop: "",
 ) -> Reading:
-    """`text_of` gives a span of words as it was said or typed. Only values need it."""
+    """Returns a path's words, intent and slots. `text_of` gives a span as it was said or typed."""
     reader = _Reader(text_of, language)
     for symbol in symbols:
         if isinstance(symbol, LabelledWord):
@@ -123,12 +123,12 @@ def read_path(
 
 
 def ends_in_a_number(path: Iterable[Symbol], language: Language) -> bool:
-    """In one that may well go on, such as "two hundred"."""
+    """Returns whether a path ends in a number that may well go on, such as "two hundred"."""
     reading = read_path(path, language)
     return any(
-        may_go_on(name, tuple(reading.phrase(own).split()), language)
-        for name, own in reading.entities
-        if own.stop == len(reading.words)
+        may_go_on(name, tuple(reading.phrase(span).split()), language)
+        for name, span in reading.entities
+        if span.stop == len(reading.words)
     )
 
 
@@ -157,10 +157,10 @@ class _Reader:
     def finished(self) -> Reading:
         reading, end = self.reading, len(self.reading.words)
         said = {name for name, _ in reading.slots}
-        fixed = [(n, Filling(end, end, own)) for n, own in self._defaults.items() if n not in said]
-        slots = reading.slots + fixed
-        reading.slots = [own for own in slots if own[0] and own[0] not in NOTES]
-        reading.notes = {name: str(own.value) for name, own in slots if name in NOTES}
+        defaults = [(name, Filling(end, end, value)) for name, value in self._defaults.items()]
+        slots = reading.slots + [slot for slot in defaults if slot[0] not in said]
+        reading.slots = [slot for slot in slots if slot[0] and slot[0] not in NOTES]
+        reading.notes = {name: str(filling.value) for name, filling in slots if name in NOTES}
         if self._is_written:
             reading.written = _GLUED.sub("", self._language.joined(self._written))
         return reading
@@ -266,14 +266,12 @@ class _Reader:
     # SRGS tags
 
     def _tagged_span(self) -> tuple[int, int]:
-        """The words that a tag applies to: those since the previous tag or rule reference."""
+        """Returns the words that a tag applies to: those since the last tag or rule reference."""
         scope, stop = self._scopes[-1], len(self.reading.words)
         if scope.last_tag is None or scope.last_tag[1] < stop:
             ends = [words.stop for words, _ in scope.rules.values() if words.stop < stop]
-            scope.last_tag = (
-                max([scope.last_tag[1] if scope.last_tag else scope.first, *ends]),
-                stop,
-            )
+            first = max([scope.last_tag[1] if scope.last_tag else scope.first, *ends])
+            scope.last_tag = first, stop
         return scope.last_tag
 
     def _look_up(self, rule: str, path: list[str] | None) -> Out | None:
@@ -312,7 +310,7 @@ class _Reader:
 
 
 def _sum(old: Out | None, new: Out) -> Out:
-    """As in ECMAScript, numbers add up and all else is joined."""
+    """Returns `old + new` as in ECMAScript: numbers add up, and all else is joined."""
     if not (isinstance(old, Filling) and isinstance(new, Filling)):
         return new
     first, second = old.value, new.value

@@ -35,7 +35,7 @@ class WordGroup(NamedTuple):
 
     spoken: tuple[str, ...]
     times: tuple[Interval, ...] = ()
-    """Of each, in speech."""
+    """The start and end of each word, in speech."""
     span: tuple[int, int] = (0, 0)
     """The first character and the stop, in typed text."""
 
@@ -176,7 +176,7 @@ class Interpreter:
         return lambda first, stop: self.language.joined(spoken[first:stop])
 
     def _likeliest_intent(self, reading: Reading, intents: Intents) -> str | None:
-        """For a network whose paths name no intent."""
+        """Returns the classifier's best intent, for a network whose paths name none."""
         scores = self.classifier.scores(reading.words) if self.classifier else {}
         return max(
             scores,

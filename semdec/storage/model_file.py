@@ -171,7 +171,7 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
 
 def _examples(stored: Any) -> tuple[Example, ...]:
     checked(stored, list[tuple[str, list[tuple[str, str]]]], "examples")
-    return tuple(Example(*own) for own in stored)
+    return tuple(Example(*fields) for fields in stored)
 
 
 def _whisper(metadata: dict[str, Any], arrays: Arrays, language: Language) -> WhisperParts:

@@ -44,7 +44,7 @@ class SpeechParts(NamedTuple):
     min_active: int = 0
 
     def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:
-        """For each olabel, the extra cost that this leniency and these active intents give it."""
+        """Returns each olabel's extra cost, under this leniency and these active intents."""
         costs = leniency_costs(self.symbols, leniency, self.leniency)
         return costs + switched_off_costs(self.symbols, intents)
 

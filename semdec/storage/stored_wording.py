@@ -21,24 +21,25 @@ from semdec.nlu.wording.examples import SlotKind, Wording
 
 def stored_wording(wording: Wording) -> tuple[dict[str, Any], Arrays]:
     fields = {"examples": wording.examples, "slots": wording.slots}
-    if (own := wording.neighbours) is None:
+    if (neighbours := wording.neighbours) is None:
         return fields, {}
-    return fields | {"encoder": own.encoder.name, "usual_closeness": wording.usual_closeness}, {
-        "network": own.encoder.network,
-        "tokenizer": own.encoder.tokenizer,
-        "vectors": own.vectors,
-        "intent_of": own.intent_of,
-        "weights": own.weights,
+    encoder = neighbours.encoder
+    return fields | {"encoder": encoder.name, "usual_closeness": wording.usual_closeness}, {
+        "network": encoder.network,
+        "tokenizer": encoder.tokenizer,
+        "vectors": neighbours.vectors,
+        "intent_of": neighbours.intent_of,
+        "weights": neighbours.weights,
     }
 
 
 def restored_wording(fields: dict[str, Any], arrays: Arrays, language: Language) -> Wording:
-    """Raises ValueError, KeyError or TypeError if it is damaged."""
+    """Returns the stored wording. Raises ValueError, KeyError or TypeError if it is damaged."""
     examples = checked(fields["examples"], dict[str, list[list[str]]], "examples")
     slots = checked(fields["slots"], dict[str, str], "kinds of slot")
     if not (examples and all(examples.values()) and {*slots.values()} <= {*get_args(SlotKind)}):
         raise ValueError("its examples are not whole")
-    units = {intent: list(map(tuple, own)) for intent, own in examples.items()}
+    units = {intent: list(map(tuple, sentences)) for intent, sentences in examples.items()}
     known = language, units, slots
     if "encoder" not in fields:
         return Wording(*known)

@@ -67,13 +67,13 @@ def _propagate(
         has_changed = False
         for state in range(len(outlook) - 1, -1, -1):
             for arc in range(first_arc[state], first_arc[state + 1]):
-                own, found, after = outlook[state], of_arc[arc], target[arc]
+                current, found, after = outlook[state], of_arc[arc], target[arc]
                 if found == _PASSED_OVER:
                     found, after = outlook[after], after_mark[after]
-                if found < MAY_GROW or own == MAY_GROW:
+                if found < MAY_GROW or current == MAY_GROW:
                     continue
-                if own == _DEAD_END:
+                if current == _DEAD_END:
                     outlook[state], after_mark[state] = found, after
-                elif own != found:
+                elif current != found:
                     outlook[state] = min(found, UNDECIDED)
-                has_changed |= outlook[state] != own
+                has_changed |= outlook[state] != current

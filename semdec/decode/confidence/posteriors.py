@@ -53,7 +53,7 @@ class Semantics:
         return bool(self.interpreter.sole_intent or any(map(intent_of, self.symbols)))
 
     def meaning_so_far(self, path: list[Symbol], state: int) -> Meaning:
-        """The meaning of a path that has reached `state`, less any value that may still grow."""
+        """Returns the meaning of a path that has reached `state`, less any unfinished value."""
         may_grow = self.look_ahead.outlook[state] == MAY_GROW
         return self.interpreter.meaning(
             path + self.look_ahead.marks_ahead(state), has_ended=False, may_grow=may_grow
@@ -72,7 +72,7 @@ class Posteriors:
         self.forward_pass.advance(scores)
 
     def at_end(self) -> dict[Meaning, float]:
-        """Each meaning's posterior, if the utterance ends here. They may sum to less than 1."""
+        """Returns each meaning's posterior, if the utterance ends here. The sum may be under 1."""
         _, histories, masses = self.forward_pass.ends(self._semantics.graph.final_cost)
         meanings: defaultdict[Meaning, float] = defaultdict(float)
         for alpha, probability in _likeliest(histories, masses, self._most_to_read)[0]:
@@ -81,7 +81,7 @@ class Posteriors:
         return meanings
 
     def so_far(self) -> dict[Claim, float]:
-        """The posterior that each intent, and each complete value, has been said by now."""
+        """Returns the posterior that each intent, and each complete value, has been said by now."""
         claims: defaultdict[Claim, float] = defaultdict(float)
         for meaning, probability in self._groups()[0]:
             for claim in meaning.claims:
@@ -100,7 +100,7 @@ class Posteriors:
         return self.forward_pass.spread().state
 
     def _groups(self) -> tuple[list[tuple[Meaning, float]], NDArray[np.intp]]:
-        """The meaning and posterior of each likely group of alphas, and each alpha's group.
+        """Returns the meaning and posterior of each likely group of alphas, and each alpha's group.
 
         A group shares a history and a look-ahead, and so a meaning.
         """

@@ -14,7 +14,7 @@ _TRANSITION_ID = "1"
 
 
 def kaldi_text(lattice: Lattice, id: str) -> str:
-    """Entries may be joined into one archive. As in Kaldi, acoustic costs are unscaled."""
+    """Returns the lattice as an entry of a Kaldi text archive, with unscaled acoustic costs."""
     frames = lattice.frames
     lines = [re.sub(r"\s", "_", id or "utterance") + " "]
     for source, target, olabel, kind, graph_cost, score in lattice.links:
@@ -30,6 +30,6 @@ def kaldi_text(lattice: Lattice, id: str) -> str:
 
 
 def kaldi_words_text(symbols: Sequence[Symbol]) -> str:
-    """The ``words.txt`` of every lattice with these symbols."""
+    """Returns the ``words.txt`` of every lattice with these symbols."""
     names = ["<eps>", *(symbol_name([symbol]) for symbol in symbols)]
     return "".join(f"{name} {number}\n" for number, name in enumerate(names))

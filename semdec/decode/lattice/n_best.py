@@ -73,7 +73,7 @@ class Ranking:
                 yield hypothesis
 
     def _trails(self) -> Iterator[_Trail]:
-        """Whole paths in order of cost, one for each gist (see `_Gists`)."""
+        """Yields whole paths in order of cost, one for each gist (see `_Gists`)."""
         lattice, choices = self._lattice, _choices(self._lattice)
         gists = _Gists(lattice, self._distinction.sieve)
         limit = lattice.beam + ROUNDING
@@ -128,7 +128,7 @@ class Ranking:
 
 
 def _choices(lattice: Lattice) -> list[list[tuple[float, Link]]]:
-    """Each node's links, best first, with what each loses against the best."""
+    """Returns each node's links, best first, with what each loses against the best."""
     choices: list[list[tuple[float, Link]]] = [[] for _ in lattice.frames]
     ahead = lattice.costs_to_end
     for link, cost in zip(lattice.links, lattice.costs, strict=True):

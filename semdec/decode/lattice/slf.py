@@ -26,7 +26,7 @@ _LARGEST_NUMBER = 1e9
 
 
 def slf_text(lattice: Lattice, id: str) -> str:
-    """With words on the links, and posteriors as ``p=``."""
+    """Returns the lattice as SLF, with words on the links, and posteriors as ``p=``."""
     names = {
         olabel: symbol_name([lattice.symbols[olabel]])
         for olabel in {link.olabel for link in lattice.links} - {EPSILON}
@@ -52,13 +52,13 @@ def slf_text(lattice: Lattice, id: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    """As HTK does: a backslash and three octal digits for each awkward byte."""
+    """Returns the text as HTK writes it: a backslash and three octal digits for an awkward byte."""
     data = text.encode(errors="surrogateescape")
     return re.sub(rb"""[^!-~]|["'\\]""", lambda byte: b"\\%03o" % ord(byte[0]), data).decode()
 
 
 def read_slf_lattice(file: Path, language: Language) -> Lattice:
-    """A plain or gzipped file, with words on its nodes or on its links."""
+    """Returns the lattice in a plain or gzipped file, with words on its nodes or on its links."""
     found = list(slf_lattices(read_text(file), file))
     if len(found) != 1:
         raise InputError(Place(file), f"expected one lattice, found {len(found)}")
@@ -138,7 +138,7 @@ class _Reader:
             source = node
 
     def _new_node(self, time: Seconds) -> int:
-        """Its number is negative, so that it cannot clash with the file's."""
+        """Returns a new node's number, which is negative so as not to clash with the file's."""
         self._times[node := -len(self._times)] = time
         return node
 
@@ -169,7 +169,7 @@ def _finite(line: SlfLine, name: str) -> float:
 
 
 def _frame_shift(times: set[Seconds]) -> Seconds:
-    """The longest shift of which every time is a multiple. SLF does not state one."""
+    """Returns the longest shift of which every time is a multiple. SLF does not state one."""
     for shift in _FRAME_SHIFTS:
         if all(abs(math.remainder(time, shift)) < _FRAME_SHIFTS[-1] / 2 for time in times):
             break

@@ -50,10 +50,8 @@ def _edges_of_best(
         for edge in range(states.first_edge[node], states.first_edge[node + 1]):
             target, source[edge] = states.target[edge], node
             for rank in range(held[node]):
-                cost, words = (
-                    paths[node, rank]["cost"] + states.cost[edge],
-                    paths[node, rank]["words"],
-                )
+                cost = paths[node, rank]["cost"] + states.cost[edge]
+                words = paths[node, rank]["words"]
                 if cost + states.cost_ahead[target] > limit:
                     continue
                 if word_of_edge[edge]:

@@ -96,7 +96,7 @@ class Trellis:
         del self._open[:old]
 
     def _opening_moves(self) -> Moves:
-        """The epsilon arcs before the first frame."""
+        """Returns the epsilon arcs before the first frame."""
         arcs, visits = self._start
         backward = BackwardPass(arcs.graph, visits["state"], -visits["cost"], self._limit)
         return backward.within(arcs, visits, frame=0)

@@ -115,7 +115,7 @@ class Lattice:
 
 
 def _sorted_nodes(leaving: defaultdict[int, list[Link]], entering: Counter[int]) -> list[int]:
-    """In topological order."""
+    """Returns the nodes in topological order."""
     order = [node for node in leaving if not entering[node]]
     for node in order:
         for link in leaving[node]:
@@ -128,5 +128,5 @@ def _sorted_nodes(leaving: defaultdict[int, list[Link]], entering: Counter[int])
 
 
 def _either(one: float, other: float) -> float:
-    """Log-add: the cost of the sum of two probabilities."""
+    """Returns the cost of the sum of two probabilities, from their costs."""
     return min(one, other) - math.log1p(math.exp(-abs(one - other)))

@@ -23,7 +23,7 @@ def has_ended(
     whisper_accepts: Callable[[], bool] = lambda: False,
     is_in_a_number: Callable[[], bool] = lambda: False,
 ) -> bool:
-    """Whether the utterance is over. A shorter pause is enough after a complete command.
+    """Returns whether the utterance is over. A shorter pause is enough after a whole command.
 
     People pause inside long numbers, so a command that ends in one may not be complete.
 

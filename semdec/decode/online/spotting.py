@@ -23,7 +23,7 @@ class Spotter:
         """The claims that the latest decision dropped. If one is said later, its test restarts."""
 
     def passing(self, posteriors: Mapping[Claim, float]) -> list[Claim]:
-        """The claims that are likely enough to announce, and have not been announced yet."""
+        """Returns the claims that are likely enough to announce, and are not announced yet."""
         return [
             claim
             for claim, probability in posteriors.items()
@@ -33,7 +33,7 @@ class Spotter:
     def decide(
         self, time: Seconds, posteriors: Mapping[Claim, float], ended: Mapping[Claim, Slot]
     ) -> list[Event]:
-        """The announcements and retractions that these posteriors call for.
+        """Returns the announcements and retractions that these posteriors call for.
 
         A slot is announced only if it is in `ended`, the best path's slots whose last word is over,
         since its times and text come from there.

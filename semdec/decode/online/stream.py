@@ -36,4 +36,4 @@ class Stream(ABC):
 
     @abstractmethod
     def _hear(self, samples: Samples) -> list[Event]:
-        """One tick, or the rest of the audio if the stream is finished."""
+        """Returns the events of one tick, or of the rest of the audio if the stream is finished."""

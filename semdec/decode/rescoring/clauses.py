@@ -18,7 +18,7 @@ from semdec.symbols import Role
 
 _MOST_JOINS = 6
 _MOST_CORRECTED = 8
-"""In words."""
+"""The most words that a correction may take back."""
 
 Groups = tuple[WordGroup, ...]
 Spans = tuple[tuple[int, int], ...]
@@ -31,9 +31,9 @@ class Clauses:
 
     def readings(self, whole: Parse, options: SearchOptions) -> Iterator[tuple[Parse, ...]]:
         """Yields the words as one command, as several, and as corrected: the likeliest first."""
-        may_be_several = self._has_seam(whole)
+        may_be_several = self._has_new_conjunction(whole)
         several = self._split(whole.groups, options) if may_be_several else ()
-        # One intent that takes it all is one command, only wordy.
+        # Clauses that all have the intent of the whole are more likely one wordy command.
         is_wordy = all(parse.intent == whole.intent for parse in several)
         if not is_wordy and sum(parse.cost for parse in several) < self._cost(whole, options):
             yield from (several, (whole,))
@@ -44,7 +44,7 @@ class Clauses:
         if corrected := self._corrected(whole.groups, options):
             yield (corrected,)
 
-    def _has_seam(self, whole: Parse) -> bool:
+    def _has_new_conjunction(self, whole: Parse) -> bool:
         """Returns whether an order has a conjunction that its intent's examples do not explain."""
         if not (likeness := whole.likeness) or likeness.outline.mood is Mood.STATEMENT:
             return False
@@ -63,11 +63,11 @@ class Clauses:
         @cache
         def clause(first: int, stop: int) -> Path:
             path = self._typed.path(groups[first:stop], options)
-            return unlabelled(()) if first and self._leans_back(path) else path
+            return unlabelled(()) if first and self._is_fragment(path) else path
 
         @cache
         def cheapest(first: int) -> tuple[float, Spans]:
-            """The cost and the spans of the clauses from this word on."""
+            """Returns the cost and the spans of the clauses from this word on."""
             ends = [join for join in joins if join[0] > first] + [(len(groups), 0)] * bool(first)
             ways: list[tuple[float, Spans]] = [(math.inf, ())]
             for stop, resumed in ends:
@@ -84,8 +84,8 @@ class Clauses:
             said = stop
         return tuple(parses) if all(parse.intent for parse in parses) else ()
 
-    def _leans_back(self, path: Path) -> bool:
-        """The end of "turn on the kitchen and bedroom lights" only leans on its beginning."""
+    def _is_fragment(self, path: Path) -> bool:
+        """Returns whether a clause only continues the one before, like "(and) bedroom lights"."""
         if not (wording := self._interpreter.wording):
             return False
         outline = wording.outline(read_path(path.symbols, wording.language).words)

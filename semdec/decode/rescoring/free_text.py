@@ -15,7 +15,7 @@ _END = Mark(Action.EVALUATE, FREE_TEXT)
 
 
 def with_free_text_whole(path: list[Symbol], is_carrier: Callable[[str], bool]) -> list[Symbol]:
-    """Free text takes in the words after it, up to the next that may be a carrier's."""
+    """Returns the path with its free text extended, up to the next word of a carrier phrase."""
     done: list[Symbol] = []
     held: list[Symbol] = []
     for symbol in path:
@@ -30,7 +30,7 @@ def with_free_text_whole(path: list[Symbol], is_carrier: Callable[[str], bool]) 
 
 
 def carried_spans(words: Sequence[str], slot: str, profile: Profile) -> Iterator[tuple[int, int]]:
-    """Each first and stop that has the words on both sides which the examples give this slot."""
+    """Yields each span of words whose neighbours stand beside this slot in the examples."""
     for first in range(1, len(words)):
         if (words[first - 1], slot) in profile.bigrams:
             stops = (n for n in range(first + 1, len(words)) if (slot, words[n]) in profile.bigrams)
@@ -38,6 +38,6 @@ def carried_spans(words: Sequence[str], slot: str, profile: Profile) -> Iterator
 
 
 def with_words(path: list[Symbol], first: int, stop: int, words: Sequence[str]) -> list[Symbol]:
-    """With these in place of its words from `first` to `stop`, which no mark may part."""
+    """Returns the path with new words from `first` to `stop`. No mark may lie among the old."""
     places = [n for n, symbol in enumerate(path) if isinstance(symbol, LabelledWord)]
     return [*path[: places[first]], *map(LabelledWord, words), *path[places[stop - 1] + 1 :]]

@@ -27,7 +27,7 @@ _RIVALS = 2
 _MOST_FREE_TEXT_SPANS = 6
 _SWITCHED_OFF_COST = 2.0
 _HANDICAP, _HANDICAP_A_WORD = 14.0, 3.0
-"""A bag of words beats G only by the first or, in a short sentence, by the second for each word."""
+"""G's head start over a bag of words, in nats: the first or, if less, the second for each word."""
 
 
 class Parse(NamedTuple):
@@ -36,7 +36,7 @@ class Parse(NamedTuple):
     symbols: tuple[Symbol, ...]
     groups: tuple[WordGroup, ...]
     cost: float
-    """In G. It is infinite if G has no such path."""
+    """Its cost in G, which is infinite if G has no such path."""
     intent: str | None = None
     likeness: Likeness | None = None
     intent_share: float = 1.0
@@ -73,13 +73,13 @@ class Labeller:
     def _best(self, path: Path, options: SearchOptions) -> Parse:
         reading = self._read(path.symbols)
         intents = [reading.intent] if reading.intent else []
-        first = self._under(intents[0], path, options, is_costed=False) if intents else None
+        first = self._label_as(intents[0], path, options, is_costed=False) if intents else None
         if first and self._needs_no_votes(first, reading):
             return first
         intents += self._rival_intents(self._read(first.symbols) if first else reading)
-        parses = (self._under(intent, path, options) for intent in dict.fromkeys(intents))
-        rivals = [self._scored(parse, options) for parse in parses if parse]
-        chosen = self._chosen(rivals, options) if rivals else Parse.of(path)
+        parses = (self._label_as(intent, path, options) for intent in dict.fromkeys(intents))
+        rivals = [self._score(parse, options) for parse in parses if parse]
+        chosen = self._choose(rivals, options) if rivals else Parse.of(path)
         if not (first and self._keeps_labels):
             return chosen
         # The votes then tell only whether the words are in scope, under whichever intent.
@@ -87,7 +87,7 @@ class Labeller:
         return first if is_reversed else first._replace(likeness=chosen.likeness)
 
     def _needs_no_votes(self, parse: Parse, reading: Reading) -> bool:
-        """Returns whether it is one intent's example or, if there is no other, pieces of them."""
+        """Returns whether the path's intent stands without a vote, as an example's does."""
         if not (self._wording and (likeness := parse.likeness)):
             return reading.has_free_text or any(w.role is Role.CONCEPT for w in reading.words)
         if parse.intent == OUT_OF_SCOPE or likeness.has_new_value:
@@ -108,14 +108,14 @@ class Labeller:
         # Free text may sound like any intent, so the votes are of little use in finding those.
         return [*with_example, *likeliest, *wording.carried_by(as_said)[:_RIVALS], OUT_OF_SCOPE]
 
-    def _scored(self, parse: Parse, options: SearchOptions) -> _Rival:
+    def _score(self, parse: Parse, options: SearchOptions) -> _Rival:
         words, intent = self._read(parse.symbols).words, parse.intent or ""
         score = self._votes.of(words).get(intent, 0.0) - self._votes.network_weight * parse.cost
         if parse.likeness:
             parse = parse._replace(likeness=parse.likeness.at(self._votes.closeness(words, intent)))
         return _Rival(parse, score - _SWITCHED_OFF_COST * is_off(intent, options.intents))
 
-    def _chosen(self, rivals: list[_Rival], options: SearchOptions) -> Parse:
+    def _choose(self, rivals: list[_Rival], options: SearchOptions) -> Parse:
         rivals.sort(key=lambda rival: -rival.score)
         # "Start the timer" is nearest to "stop the timer", but may mean some other intent.
         if options.leniency < math.inf:
@@ -131,7 +131,7 @@ class Labeller:
         total = sum(math.exp(rival.score - best.score) for rival in on)
         return best.parse._replace(intent_share=1 / total if best in on else 1.0)
 
-    def _under(
+    def _label_as(
         self, intent: str, path: Path, options: SearchOptions, is_costed: bool = True
     ) -> Parse | None:
         """Returns the best way to label the words under an intent, or None if there is none."""
@@ -150,7 +150,7 @@ class Labeller:
             symbols = [Mark(Action.INTENT, intent), *symbols]
         if not wording:
             return Parse(tuple(symbols), path.groups, cost, intent)
-        ways = [symbols] if self._keeps_labels else self._relabelled(symbols, intent, options)
+        ways = [symbols] if self._keeps_labels else self._labellings(symbols, intent, options)
         parses = (
             Parse(tuple(way), path.groups, cost, intent, self._likeness(way, intent))
             for way in ways
@@ -165,7 +165,7 @@ class Labeller:
         }
         return templates[max(templates)] if templates else first
 
-    def _relabelled(
+    def _labellings(
         self, symbols: list[Symbol], intent: str, options: SearchOptions
     ) -> Iterator[list[Symbol]]:
         """Yields the path with the tagger's labels, and then with other spans as its free text."""
@@ -225,7 +225,7 @@ class Labeller:
         )
 
     def _excess_cost(self, path: Path, options: SearchOptions) -> float:
-        """A learned G has a path for almost any words. With no examples, this shows how poor."""
+        """Returns G's cost above a bag of words', or -inf if other evidence judges the path."""
         if self._wording or path.sound or (path.groups[0].times and not path.match):
             return -math.inf
         sizes = (

@@ -98,7 +98,7 @@ class NumpySearch(Search):
 
 
 def _winners(moves: _Moves) -> NDArray[np.intp]:
-    """The index of the best move into each state."""
+    """Returns the index of the best move into each state."""
     order = np.lexsort((moves.arc, moves.cost, moves.state))
     states = moves.state[order]
     is_first = np.ones(len(order), bool)

@@ -14,7 +14,7 @@ from semdec.storage.parts import SpeechParts
 
 
 def speech_arcs(speech: SpeechParts, options: SearchOptions) -> Arcs:
-    """What the options leave open is filled in from the model."""
+    """Returns HCLG's arcs, weighted by the options, with the model's defaults for those unset."""
     scale = options.acoustic_scale or speech.scorer.acoustic_scale
     least = speech.min_active if options.min_active is None else options.min_active
     costs = speech.symbol_costs(options.leniency, options.intents)

@@ -142,14 +142,14 @@ class Search(ABC):
         self.tokens = Tokens(state[which], cost[which], back_pointer[which], score[which])
 
     def best_path(self) -> BestPath:
-        """The best path to a final state or, if no token is in one, to anywhere."""
+        """Returns the best path to a final state or, if no token is in one, to anywhere."""
         costs = self.tokens.cost + self.arcs.graph.final_cost[self.tokens.state]
         if np.isfinite(costs).any():
             return self._cheapest(costs, is_final=True)[0]
         return self.leading_path()[0]
 
     def leading_path(self) -> tuple[BestPath, int]:
-        """The best path to anywhere, and the state that it has reached."""
+        """Returns the best path to anywhere, and the state that it has reached."""
         if not len(self.tokens.state):
             return BestPath((), (), math.inf, is_final=False), 0
         return self._cheapest(self.tokens.cost, is_final=False)

@@ -13,7 +13,7 @@ from semdec.jit.ranges import concatenated_ranges
 
 
 def forward_cost(graph: SearchGraph, scores: Scores) -> float:
-    """The forward algorithm, rescaled at each word. Infinite if there is no path."""
+    """Returns the cost of all paths together, by the forward algorithm: infinite with none."""
     probability = np.exp(-graph.cost.astype(float))
 
     def crossed(

@@ -18,7 +18,7 @@ _TRIES_FOR_EACH = 20
 
 
 def samples(decoder: Decoder, count: int, seed: int) -> list[Result]:
-    """A walk through a learned network says nonsense, so its examples are varied instead."""
+    """Returns varied examples or, with none, random paths. A learned G's paths are nonsense."""
     parts = decoder.parts
     found: dict[str, Result] = {}
     for intent, text in islice(
@@ -35,14 +35,14 @@ def samples(decoder: Decoder, count: int, seed: int) -> list[Result]:
 
 
 def _varied_examples(parts: ModelParts, rng: Random) -> Iterator[tuple[str, str]]:
-    """One of each intent in turn, with other values where a slot has a list."""
+    """Yields an example of each intent in turn, with other values where a slot has a list."""
     by_intent: defaultdict[str, list[Example]] = defaultdict(list)
     for example in parts.examples:
         by_intent[example.intent].append(example)
     interpreter = parts.interpreter
     kinds = interpreter.wording.slots if interpreter.wording else {}
-    values = {s: list(own) for s, own in interpreter.values.items() if kinds.get(s) == "closed"}
+    values = {s: [*known] for s, known in interpreter.values.items() if kinds.get(s) == "closed"}
     for intent in cycle(rng.sample(list(by_intent), len(by_intent))):
         pieces = rng.choice(by_intent[intent]).parts
-        text = " ".join(rng.choice(values.get(slot) or [own]) for own, slot in pieces)
+        text = " ".join(rng.choice(values.get(slot) or [said]) for said, slot in pieces)
         yield intent, " ".join(interpreter.language.spoken_words(text))

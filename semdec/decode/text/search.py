@@ -69,7 +69,7 @@ class TextSearch:
     def best_path(
         self, groups: WordGroups, options: SearchOptions, only: str | None = None
     ) -> tuple[list[Symbol], float]:
-        """The path, with its wildcards filled in, and its cost: infinite if there is none.
+        """Returns the best path, with wildcards filled in, and its cost: infinite with no path.
 
         `only` keeps the search to one intent.
         """

@@ -25,7 +25,7 @@ class TypedSearch:
         self.search = TextSearch(network)
 
     def propose(self, line: str, options: SearchOptions) -> Proposal:
-        """A line may be split into words in several ways. The others are fallbacks."""
+        """Returns the path of the best way to split a line into words. The rest are fallbacks."""
         paths = [
             self.path(typed_groups(way), options, line=line) for way in self._splits(line) if way
         ]
@@ -78,7 +78,7 @@ def path_finder(network: Network) -> Callable[[Sequence[str], str], list[Symbol]
 def _without_hyphens(
     text: str, words: list[WrittenWord], vocabulary: Container[str]
 ) -> list[WrittenWord]:
-    """A source may have "wifi" for "Wi-Fi", and not its parts."""
+    """Returns the words with "Wi-Fi" joined as "wifi", where G has that and not its parts."""
     found = words[:1]
     for word in words[1:]:
         parts, last = (*found[-1].spoken, *word.spoken), found[-1]

@@ -1,6 +1,6 @@
-"""What a Viterbi path's words are held against: the best phone state of each of their frames.
+"""How well each word of a Viterbi path fits its sound, against the best phone state of each frame.
 
-The garbage path competes over a whole command, where good words can carry a bad one.
+The garbage path is not enough: it competes over a whole command, so good words can hide a bad one.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Background:
         return float(sums.max() / (least * _SYLLABLE_FRAMES))
 
     def fit(self, spans: Sequence[Span], is_value: Sequence[bool]) -> SoundFit:
-        """Measures a whole path. `is_value` tells, for each of its words, if it is in a slot."""
+        """Returns how well a whole path fits. `is_value` tells which of its words are in slots."""
         sums, shift = np.cumsum(self._frames(), axis=0), self._clock.frame_shift
 
         def stretch(place: int) -> Stretch:
@@ -85,7 +85,7 @@ class Background:
 def _summaries(
     scores: Frames, garbage: NDArray[np.int32], fillers: NDArray[np.int32]
 ) -> NDArray[np.float64]:
-    """For each frame: the best phone state, the best filler, and the mean phone state."""
+    """Returns each frame's scores of the best phone state, the best filler and the mean state."""
     found = np.empty((len(scores), 3))
     for frame in range(len(scores)):
         row, best, filler, total = scores[frame], -np.inf, -np.inf, 0.0

@@ -70,10 +70,8 @@ class OnePass:
         An N-best list, if the options ask for one, comes from `lattice` or from a new one.
         """
         best = self._search.best_path()
-        sounds, time_of = (
-            [s for s in best.spans if s.kind is not Boundary.FILLER],
-            self.clock.time_of,
-        )
+        sounds = [span for span in best.spans if span.kind is not Boundary.FILLER]
+        time_of = self.clock.time_of
         has_sound = any(isinstance(self._speech.symbols[n], LabelledWord) for n in best.olabels)
         return Proposal(
             [self._path(best)] if has_sound or not best.is_final else [],

@@ -25,14 +25,14 @@ from semdec.symbols import Role
 _END_WEIGHT = 1.5
 """Whisper likes to stop early, so its cost of stopping counts this much extra."""
 _PHONE_COST = 1.0
-"""Of each phone by which a sentence differs from the transcript."""
+"""The cost of each phone by which a sentence differs from the transcript."""
 _SPELLING_REBATE = 0.9
 """The share of its regret that another spelling gets back. The rest tells homophones apart."""
 
 
 @dataclass(frozen=True)
 class PathMaker:
-    """For one utterance."""
+    """Makes labelled paths of the sentences that the beam search finds in one utterance."""
 
     task: Task
     root: Node
@@ -41,7 +41,7 @@ class PathMaker:
     options: SearchOptions
 
     def path(self, sentence: Sentence) -> Path | None:
-        """The beam search keeps only words, so the labels are those of G's best path for them."""
+        """Returns the sentence with G's best labels for its words, or None if G has none."""
         task, words, spans = self.task, sentence.progress.words, sentence.progress.spans
         if sentence.cost == math.inf:
             return None
@@ -51,7 +51,7 @@ class PathMaker:
         in_values = [word.role is Role.VALUE for word in reading.words]
         # The beam search took a word that G lacks for free text, so these labels must too.
         has_unknown_word = is_learned and any(
-            word not in task.graph.own_words and not (in_value and reading.has_free_text)
+            word not in task.graph.listed_words and not (in_value and reading.has_free_text)
             for word, in_value in zip(words, in_values, strict=True)
         )
         if has_unknown_word or not path.is_whole:

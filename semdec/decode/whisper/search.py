@@ -1,7 +1,7 @@
 """The Whisper search, from its cheapest step to its dearest.
 
 1. Write the open transcript. If it is the sentence that the caller expected, stop.
-2. Score the expected sentence. If it is all but the transcript, stop.
+2. Score the expected sentence. If it is nearly the transcript, stop.
 3. Search G.
 """
 
@@ -34,8 +34,8 @@ _WIDTH, _BEAM = 8, 12.0
 _MOST_PATHS = 10
 _MOST_TOKENS_A_SECOND, _SPARE_TOKENS = 8, 12
 _FEWEST_TOKENS_A_SECOND = 2
-"""In a second of loud sound."""
-# A search all but never finds a better sentence than an expected one that has at least this
+"""A looping transcript keeps at least this many tokens for each second of loud sound."""
+# A search hardly ever finds a better sentence than an expected one that has at least this
 # probability, at most this distance from the transcript in phones, and at most this regret.
 _SETTLED = (0.5, 1.5, 4.0), (0.95, 5.0, 6.0)
 _TOO_LONG = f"the speech is longer than Whisper's {LONGEST_INPUT:g} s (`semdec listen` cuts it up)"
@@ -93,14 +93,14 @@ class _Utterance:
         self._paths: dict[tuple[str, ...], Path] = {}
 
     def proposal(self) -> Proposal:
-        self._add(self._followed(self._written[-1]))
+        self._add(self._follow_tokens(self._written[-1]))
         if not self._is_as_expected():
-            self._add(self._scored([self._hint.words]))
+            self._add(self._score([self._hint.words]))
         if not (self._is_as_expected() or self._is_the_transcript()):
-            self._add(self._searched(_WIDTH, _BEAM)[:_MOST_PATHS])
+            self._add(self._run_search(_WIDTH, _BEAM)[:_MOST_PATHS])
         paths = self._ranked()
         if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
-            wider = self._searched(_WIDTH + count, _BEAM + self._options.lattice_beam)
+            wider = self._run_search(_WIDTH + count, _BEAM + self._options.lattice_beam)
             self._add(wider[: 4 * count])
         after_name = max(
             opening.length * opening.ends_in_name for opening in self._openings.values()
@@ -143,11 +143,11 @@ class _Utterance:
         return not (is_loose and read_path(best.symbols, self._task.language).has_free_text)
 
     def _is_command_word(self, word: str) -> bool:
-        """Returns whether it is one of G's, or sounds like the first that is expected."""
+        """Returns whether G lists the word, or it sounds like the hint's first word."""
         distance, *_ = self._task.sounds.nearest([word], self._hint.words[:1])
-        return word in self._task.graph.own_words or distance < 1
+        return word in self._task.graph.listed_words or distance < 1
 
-    def _search(self, width: int, beam: float) -> BeamSearch:
+    def _new_search(self, width: int, beam: float) -> BeamSearch:
         task, letters = self._task, sum(map(len, self._transcript.words))
         starts = [
             Start(node, _cost_of(node.since(self._tree.root)), PADDING_COST * opening.length)
@@ -156,12 +156,12 @@ class _Utterance:
         parts = task.graph, task.next_tokens, Speller(task.language), task.vocabulary
         return BeamSearch(*parts, task.language, starts, width, beam, letters)
 
-    def _followed(self, last: Node) -> list[Sentence]:
+    def _follow_tokens(self, last: Node) -> list[Sentence]:
         """Returns the sentences of G that these tokens spell."""
-        (search := self._search(4 * _WIDTH, math.inf)).follow(last.since(self._tree.root))
+        (search := self._new_search(4 * _WIDTH, math.inf)).follow(last.since(self._tree.root))
         return search.sentences[:_MOST_PATHS]
 
-    def _scored(self, sentences: Iterable[tuple[str, ...]]) -> list[Sentence]:
+    def _score(self, sentences: Iterable[tuple[str, ...]]) -> list[Sentence]:
         """Returns these sentences as Whisper would write them. It takes one pass of its decoder."""
         task = self._task
         ends = [
@@ -171,15 +171,15 @@ class _Utterance:
             for text in rewritten(words, self._chunks, task.language)
         ]
         self._tree.score(ends := [node for node in ends if node.depth < task.whisper.most_tokens])
-        return [sentence for last in ends for sentence in self._followed(last)[:2]]
+        return [sentence for last in ends for sentence in self._follow_tokens(last)[:2]]
 
-    def _searched(self, width: int, beam: float) -> list[Sentence]:
-        (search := self._search(width, beam)).run(self._tree, self._most_tokens)
+    def _run_search(self, width: int, beam: float) -> list[Sentence]:
+        (search := self._new_search(width, beam)).run(self._tree, self._most_tokens)
         if sentences := search.sentences:
             return sentences
         # Even a poor sentence shows which words were not understood.
         furthest = search.furthest
-        return self._scored([(*furthest.words, *self._task.graph.completion(furthest.frontier))])
+        return self._score([(*furthest.words, *self._task.graph.completion(furthest.frontier))])
 
     def _add(self, sentences: Iterable[Sentence]) -> None:
         for path in filter(None, map(self._maker.path, sentences)):

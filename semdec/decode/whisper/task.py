@@ -13,11 +13,8 @@ from semdec.storage.parts import ModelParts
 class Task:
     def __init__(self, parts: ModelParts, typed: TypedSearch) -> None:
         assert parts.whisper
-        self.interpreter, self.language, self.typed = (
-            parts.interpreter,
-            parts.interpreter.language,
-            typed,
-        )
+        self.interpreter, self.typed = parts.interpreter, typed
+        self.language = parts.interpreter.language
         self.whisper = running(parts.whisper.network)
         self.vocabulary = self.whisper.vocabulary
         lexicon = parts.lexicon.words if parts.lexicon else {}

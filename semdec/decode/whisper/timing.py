@@ -27,7 +27,7 @@ _LONGEST_TAIL: Seconds = 0.5
 _TAIL_PER_WORD: Seconds = 0.3
 _LONGEST_CLOSURE: Seconds = 0.1
 _SHORTEST_WORD: Seconds = 0.02
-_LARGEST_DISAGREEMENT: Seconds = 0.5
+_LARGEST_GAP: Seconds = 0.5
 
 
 def attended_times(
@@ -37,7 +37,7 @@ def attended_times(
     start: Seconds,
     loudness: NDArray[np.float64],
 ) -> list[Interval]:
-    """`nodes` run from the root to the last token. `start` and `loudness` are the window's."""
+    """Returns each word's times, from attention. `start` and `loudness` are the window's."""
     frames, last = first_frames(nodes, loudness), spans[-1][1] - nodes[0].depth
     # Attention moves on from the last token before its words have died away. "135" has several.
     reach = max(_LONGEST_TAIL, _TAIL_PER_WORD * spans.count(spans[-1]))
@@ -50,7 +50,7 @@ def attended_times(
 
 
 def _length_of_sound(loudness: NDArray[np.float64]) -> int:
-    """In frames, up to the first gap that is too long to be part of a consonant."""
+    """Returns the number of frames before the first gap too long to be part of a consonant."""
     loud = np.append(-1, np.flatnonzero(loudness >= _QUIET))
     is_last = np.append(np.diff(loud) > round(_LONGEST_CLOSURE / FRAME_SHIFT), True)
     return int(loud[is_last.argmax()]) + 1
@@ -72,7 +72,7 @@ def merged_times(
     for kind, first, stop, other, other_stop in matcher.get_opcodes():
         if kind == "equal":
             pairs = zip(range(first, stop), aligned[other:other_stop], strict=True)
-            exact |= {n: own for n, own in pairs if _gap(own, attended[n]) <= _LARGEST_DISAGREEMENT}
+            exact |= {n: time for n, time in pairs if _gap(time, attended[n]) <= _LARGEST_GAP}
     times: list[Interval] = []
     for is_exact, group in groupby(range(len(words)), key=exact.__contains__):
         run = list(group)
@@ -81,15 +81,14 @@ def merged_times(
             continue
         low = times[-1][1] if times else 0.0
         high = exact[run[-1] + 1][0] if run[-1] + 1 in exact else max(sound_end, low)
-        own = [(max(attended[n][0], low), min(attended[n][1], high)) for n in run]
-        is_in_order = all(a[1] <= b[0] for a, b in pairwise(own))
-        if not is_in_order or any(end - start < _SHORTEST_WORD for start, end in own):
+        placed = [(max(attended[n][0], low), min(attended[n][1], high)) for n in run]
+        is_in_order = all(a[1] <= b[0] for a, b in pairwise(placed))
+        if not is_in_order or any(end - start < _SHORTEST_WORD for start, end in placed):
             room = _SHORTEST_WORD * len(run)
-            start = max(min(own[0][0], high - 5 * room), low)
-            own = _shared_out(
-                (start, min(max(own[-1][1], start + 5 * room), high)), [words[n] for n in run]
-            )
-        times += own
+            start = max(min(placed[0][0], high - 5 * room), low)
+            end = min(max(placed[-1][1], start + 5 * room), high)
+            placed = _shared_out((start, end), [words[n] for n in run])
+        times += placed
     return [(round(start, 3), round(end, 3)) for start, end in times]
 
 
@@ -98,14 +97,14 @@ def _gap(first: Interval, second: Interval) -> Seconds:
 
 
 def _shared_out(interval: Interval, words: Sequence[str]) -> list[Interval]:
-    """By their lengths."""
+    """Returns the interval divided among the words, in proportion to their lengths."""
     letters = np.cumsum([0, *(len(word) + 1 for word in words)])
     edges = (interval[0] + (interval[1] - interval[0]) * letters / letters[-1]).tolist()
     return list(pairwise(edges))
 
 
 def first_frames(nodes: Sequence[Node], loudness: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Of the token after each node, on the path in time order that gathers the most attention."""
+    """Returns the first frame of the token after each node, by monotonic alignment to attention."""
     attention = np.array([node.attention[: len(loudness)] for node in nodes])
     gains = attention / (attention.max(axis=1, keepdims=True) + 1e-9)
     sums = np.pad(np.cumsum(gains, axis=1), ((0, 0), (1, 0)))

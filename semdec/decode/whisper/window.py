@@ -34,7 +34,7 @@ class Window(NamedTuple):
     interval: Interval
 
     def loudness(self) -> NDArray[np.float64]:
-        """Of each frame of the encoder: from 0 for the background, to 1 for the loudest sounds."""
+        """Returns each encoder frame's loudness: 0 for the background, 1 for the loudest sounds."""
         totals = self.energies.sum(axis=1, dtype=float)
         totals = np.add.reduceat(totals, np.arange(0, len(totals), round(FRAME_SHIFT / _SHIFT)))
         levels = np.log(totals + _DEEPEST_QUIET * totals.max() + 1e-30)
@@ -47,7 +47,7 @@ class TooLong(Exception):
 
 
 def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window | None:
-    """Returns all that is loud, and all the `sounds` that are known to be speech.
+    """Returns the window that covers all loud sound, and `sounds`, which is known to be speech.
 
     Returns None if there is no sound at all, and raises `TooLong` if there is too much.
     """

@@ -71,7 +71,7 @@ def examples(corpus: Corpus) -> Examples | None:
 
 
 def ngrams(labelled: Sequence[LabelledWord]) -> list[str]:
-    """Unigrams and bigrams, with a slot's name in place of each value."""
+    """Returns unigrams and bigrams, with a slot's name in place of each value."""
     units = [
         "<s>",
         *(f"[{w.name}]" if w.role is Role.VALUE else w.word for w in labelled if not w.continues),
@@ -85,7 +85,7 @@ def value_words(labelled: Sequence[LabelledWord]) -> list[str]:
 
 
 def word_cues(labelled: Sequence[LabelledWord]) -> list[str]:
-    """Every word whatever its label, the words that open the sentence, and stems."""
+    """Returns every word whatever its label, the words that open the sentence, and stems."""
     outside = [symbol.word for symbol in labelled if symbol.role is not Role.VALUE]
     return [
         *(f"word={symbol.word}" for symbol in labelled),
@@ -95,7 +95,7 @@ def word_cues(labelled: Sequence[LabelledWord]) -> list[str]:
 
 
 def restored_classifier(stored: Mapping[str, Any]) -> IntentClassifier:
-    """From a file's names and arrays. Raises ValueError if they do not fit together."""
+    """Returns the classifier of a file's names and arrays. Raises ValueError if they disagree."""
     intents, features = (checked(stored[key], list[str], key) for key in ("intents", "features"))
     return IntentClassifier(
         tuple(intents),

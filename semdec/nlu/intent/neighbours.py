@@ -32,13 +32,13 @@ class Neighbours:
     """Of a kernel ridge regression, by example and intent."""
 
     def similarities(self, text: str) -> Vector:
-        """The cosine with each example."""
+        """Returns the cosine with each example."""
         if len(vector := self.encoder.encode(text)) != self.vectors.shape[1]:
             raise SemdecError("the sentence encoder does not fit the model's examples")
         return self.rows @ vector
 
     def scores(self, similarities: Vector) -> Vector:
-        """For each intent: about 1 among its examples, and 0 far from them."""
+        """Returns a score for each intent: about 1 among its examples, and 0 far from them."""
         return _kernel(similarities) @ self.weights
 
     @cached_property
@@ -49,7 +49,7 @@ class Neighbours:
 def train_neighbours(
     encoder: SentenceEncoder, examples: Sequence[tuple[str, int]], intent_count: int
 ) -> tuple[Neighbours, list[tuple[str, int]]]:
-    """From texts and their intents. Also gives those that were kept, one for each row."""
+    """Returns neighbours fitted to (text, intent) pairs, and the pairs kept, one for each row."""
     groups = defaultdict(list)
     for example in dict.fromkeys(examples):
         groups[example[1]].append(example)

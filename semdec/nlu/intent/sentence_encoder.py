@@ -29,7 +29,7 @@ class SentenceEncoder:
     _loaded: list[Any] = field(default_factory=list, init=False)
 
     def encode(self, text: str) -> Vector:
-        """Of length 1. One at a time, since in 8 bits a batch's sentences affect each other."""
+        """Returns a unit vector. There are no batches: in 8 bits, their texts affect each other."""
         try:
             return self._run(text)
         except Exception as error:  # the errors of onnxruntime and tokenizers share no other base
@@ -47,7 +47,7 @@ class SentenceEncoder:
             "attention_mask": 1 + 0 * tokens,
             "token_type_ids": 0 * tokens,
         }
-        output, *_ = session.run(None, {own.name: given[own.name] for own in session.get_inputs()})
+        output, *_ = session.run(None, {arg.name: given[arg.name] for arg in session.get_inputs()})
         mean: Vector = output.reshape(-1, output.shape[-1]).mean(axis=0, dtype=np.float32)
         if not 0 < (length := np.linalg.norm(mean)) < np.inf:
             raise ValueError("its output has no direction")

@@ -28,4 +28,4 @@ class Analysis(NamedTuple):
 
 class Analyser(Protocol):
     def analyse(self, words: Words) -> Analysis:
-        """Never fails, even on unknown words or an empty sentence."""
+        """Returns an analysis of any words, even unknown ones or none."""

@@ -29,7 +29,7 @@ class Parser:
     def label(
         self, words: Words, intent: str | None = None
     ) -> tuple[tuple[LabelledWord, ...], float]:
-        """Under that intent, or else the likeliest. Also gives the labels' log probability."""
+        """Returns the labelled words and their log probability, under `intent` or the likeliest."""
         tags, log_classes = self.classer.chain.best(self.classer.features.of(words, intent))
         labelled, log_parents = self.attachments.attach(tagged(words, tags))
         return labelled, log_classes + log_parents

@@ -27,22 +27,23 @@ class SlotTagger:
 
     @property
     def plain_classifier(self) -> IntentClassifier:
-        """Of words that have no labels."""
+        """The intent classifier for words that have no labels."""
         return self.parser.classer.features.first_guess.classifier
 
     def path(
         self,
         labelled: Sequence[LabelledWord],
-        own: Sequence[Symbol],
+        network_path: Sequence[Symbol],
         values: Mapping[str, Mapping[str, object]],
         language: Language,
     ) -> list[Symbol] | None:
-        """With the parser's labels and the marks that give typed values, or None if one has none.
+        """Returns a path with the parser's labels, or None if a slot would get no valid value.
 
-        `own` is the network's path, whose marks are used where it has the same slot.
+        The marks of `network_path` are used wherever it has the same slot.
         """
-        path: list[Symbol] = [s for s in own if isinstance(s, Mark) and s.action is Action.INTENT]
-        found, first = dict(_slots_on(own)), 0
+        marks = (symbol for symbol in network_path if isinstance(symbol, Mark))
+        path: list[Symbol] = [mark for mark in marks if mark.action is Action.INTENT]
+        found, first = dict(_slots_on(network_path)), 0
         lacking = {span for span in found if span[0] in self.unseen}
         for chunk in chunks_of(labelled):
             words, name = words_of(chunk), chunk[0].name if chunk[0].role is Role.VALUE else ""
@@ -55,13 +56,8 @@ class SlotTagger:
             elif entity and (
                 entity == FREE_TEXT or entity_value(entity, words, language) is not None
             ):
-                path += [
-                    _OPEN,
-                    _OPEN,
-                    *plain,
-                    Mark(Action.EVALUATE, entity),
-                    Mark(Action.SLOT, name),
-                ]
+                typed_value: list[Symbol] = [_OPEN, *plain, Mark(Action.EVALUATE, entity)]
+                path += [_OPEN, *typed_value, Mark(Action.SLOT, name)]
             elif entity is None or values.get(name, {}).get(" ".join(words)) is not None:
                 path += [_OPEN, *plain, Mark(Action.SLOT, name)]
             else:
@@ -82,7 +78,7 @@ class SlotTagger:
 
 
 def _slots_on(path: Sequence[Symbol]) -> Iterator[tuple[tuple[str, int, int], Sequence[Symbol]]]:
-    """The name, first word and stop of each outermost slot, and its part of the path."""
+    """Yields the name, first word and stop of each outermost slot, and its part of the path."""
     opened: list[tuple[int, int]] = []
     count = 0
     for place, symbol in enumerate(path):

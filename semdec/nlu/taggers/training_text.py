@@ -42,7 +42,7 @@ def value_words_of(slot: str, phrase: Words) -> list[LabelledWord]:
 
 
 def with_listed_values(corpus: Corpus) -> list[Example]:
-    """The sentences, and a copy of one for each listed value that none of them uses."""
+    """Returns the sentences, and a copy of one for each listed value that none of them uses."""
     examples = examples_of(corpus)
     types = slot_types(corpus)
     frames: defaultdict[str, list[tuple[Example, int]]] = defaultdict(list)

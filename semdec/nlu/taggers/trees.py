@@ -35,7 +35,7 @@ def tree_of(
 
 
 def chunks_of(labelled: Sequence[LabelledWord]) -> list[list[LabelledWord]]:
-    """Each value's words together, and every other word alone."""
+    """Returns the words in chunks: each value's words together, and every other word alone."""
     chunks: list[list[LabelledWord]] = []
     for symbol in labelled:
         if symbol.continues and chunks and chunks[-1][0].label == symbol.label:

@@ -37,7 +37,7 @@ class Wording:
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
-        """By intent."""
+        """The profile of each intent."""
         return {
             intent: Profile(
                 spaced(intent), (Outline.of(e, self.language) for e in examples), self.language
@@ -75,7 +75,7 @@ class Wording:
         return not self.profiles[intent].slots.isdisjoint(self.facts.free_text)
 
     def may_have(self, intent: str, slots: Collection[str]) -> bool:
-        """A slot that several intents share may come with any. Slots are given as units."""
+        """Returns whether each slot, given as a unit, is the intent's or is shared by several."""
         lacked = set(slots) - self.profiles[intent].slots
         return all(sum(slot in p.slots for p in self.profiles.values()) > 1 for slot in lacked)
 
@@ -89,7 +89,7 @@ class Wording:
         return joined(texts[n] for n in without_padding(units, self.language))
 
     def closeness(self, similarities: NDArray[np.float32], intent: str) -> Closeness:
-        """`similarities` are with each of the neighbours. Those of -1 are left out."""
+        """Returns the closeness to an intent, from each example's cosine. It ignores any of -1."""
         assert self.neighbours
         is_of_intent = self.neighbours.intent_of == list(self.examples).index(intent)
         near = np.sort(similarities[is_of_intent & (similarities > -1)])[-_NEAR_EXAMPLES:].tolist()

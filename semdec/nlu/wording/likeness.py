@@ -1,4 +1,4 @@
-"""How like the examples of one intent a labelled sentence is."""
+"""How closely a labelled sentence resembles the examples of one intent."""
 
 from __future__ import annotations
 
@@ -66,12 +66,12 @@ class Likeness:
 
     @property
     def has_template(self) -> bool:
-        """Whether it is an example but for its values."""
+        """Whether it is the same as an example, apart from its values."""
         return self.outline.units in self.profile.templates and not self.hides_negation
 
     @property
     def is_example(self) -> bool:
-        """Whether there is nothing to weigh. With one intent, pieces of examples will do."""
+        """Whether it is an example or, with one intent, pieces of them, and has no new value."""
         is_pieced = self.facts.has_one_intent and self.profile.bigrams.issuperset(
             self.outline.bigrams
         )

@@ -40,7 +40,7 @@ def is_slot(unit: str) -> bool:
 
 
 def places_of(phrases: Phrases, units: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """The first and the stop of each of these phrases, taking the longest from left to right."""
+    """Yields the span of each of these phrases, taking the longest from left to right."""
     first = 0
     while first < len(units):
         length = _longest(phrases, units[first : first + _LONGEST_PHRASE])
@@ -57,7 +57,7 @@ def _longest(phrases: Collection[Units], units: Sequence[str]) -> int:
 def without_padding(
     units: Sequence[str], language: Language, more: Phrases = frozenset()
 ) -> list[int]:
-    """The places of all but greetings, politeness, hesitations and `more` openings."""
+    """Returns the indices of all but greetings, politeness, hesitations and `more` openings."""
     small = language.small_words()
     openings = small.greetings | small.openings | more | {(word,) for word in small.wake_words}
     closings = {phrase[::-1] for phrase in small.closings}
@@ -79,23 +79,23 @@ class Outline:
     def of(cls, units: Sequence[str], language: Language) -> Outline:
         phrasing = language.phrasing()
         kept = without_padding(units, language, phrasing.requests)
-        own, opening = tuple(units[n] for n in kept), units[: kept[0]] if kept else ()
+        core, opening = tuple(units[n] for n in kept), units[: kept[0]] if kept else ()
         is_requested = any(len(opening[a:b]) > 1 for a, b in places_of(phrasing.requests, opening))
-        if not own or _longest(phrasing.prohibitions, own):
+        if not core or _longest(phrasing.prohibitions, core):
             mood = Mood.ORDER
-        elif own[0] in phrasing.questions and not (
-            is_requested and own[0] in phrasing.function_words
+        elif core[0] in phrasing.questions and not (
+            is_requested and core[0] in phrasing.function_words
         ):
             mood = Mood.QUESTION
-        elif any(first < _SUBJECT_WORDS for first, _ in places_of(phrasing.enquiries, own)):
+        elif any(first < _SUBJECT_WORDS for first, _ in places_of(phrasing.enquiries, core)):
             mood = Mood.ENQUIRY
         elif is_requested:
             mood = Mood.ORDER
-        elif own[0] in phrasing.subjects or not phrasing.copulas.isdisjoint(own[:_SUBJECT_WORDS]):
+        elif core[0] in phrasing.subjects or not phrasing.copulas.isdisjoint(core[:_SUBJECT_WORDS]):
             mood = Mood.STATEMENT
         else:
             mood = Mood.ORDER
-        return cls(own, mood, language)
+        return cls(core, mood, language)
 
     @cached_property
     def bigrams(self) -> list[tuple[str, str]]:
@@ -118,12 +118,12 @@ class Outline:
 
     @property
     def verb(self) -> str | None:
-        """Of an order that starts with one that carries meaning."""
+        """The stem of an order's first word, if that carries meaning."""
         return self.keys.get(0) if self.mood is Mood.ORDER else None
 
     @cached_property
     def negation(self) -> int | None:
-        """The place of the first that reverses something."""
+        """The index of the first negation or prohibition, or None."""
         negations = self.language.small_words().negations
         places = (n for n, unit in enumerate(self._telling_units) if unit in negations)
         return next(places, next(self._prohibitions, None))

@@ -16,14 +16,14 @@ _TERSE_WORDS = 3.0
 class Profile:
     def __init__(self, name: str, examples: Iterable[Outline], language: Language) -> None:
         self.examples, self.language = list(dict.fromkeys(examples)), language
-        self.templates = {own.units for own in self.examples}
-        self.words = {unit for own in self.examples for unit in own.units}
-        self.bigrams = {bigram for own in self.examples for bigram in own.bigrams}
-        self.slots = {slot for own in self.examples for slot in own.slots}
-        self.has_prohibition = any(own.forbids for own in self.examples)
-        self.moods = Counter(own.mood for own in self.examples)
-        self.verbs = {own.verb for own in self.examples if own.verb and own.negation is None}
-        self.uses = Counter(key for own in self.examples for key in own.key_set)
+        self.templates = {example.units for example in self.examples}
+        self.words = {unit for example in self.examples for unit in example.units}
+        self.bigrams = {bigram for example in self.examples for bigram in example.bigrams}
+        self.slots = {slot for example in self.examples for slot in example.slots}
+        self.has_prohibition = any(example.forbids for example in self.examples)
+        self.moods = Counter(example.mood for example in self.examples)
+        self.verbs = {e.verb for e in self.examples if e.verb and e.negation is None}
+        self.uses = Counter(key for example in self.examples for key in example.key_set)
         """How many examples have each key."""
         self.named = frozenset(map(language.stem, language.spoken_words(name)))
 
@@ -45,15 +45,15 @@ class Profile:
         return self.moods[Mood.ORDER] / len(self.examples) / max(self.length / 2, 1)
 
     def novel(self, outline: Outline) -> list[int]:
-        """The places of the words that no example has, even as a synonym."""
+        """Returns the indices of the words that no example has, even as a synonym."""
         return [n for n, key in outline.keys.items() if key not in self._known]
 
     def nearest(self, outline: Outline) -> tuple[Outline, float]:
-        """The example that it has most of, and the share of that one's keys that it lacks."""
-        own = self._widened(outline.key_set)
+        """Returns the nearest example, and the share of its keys that the outline lacks."""
+        keys = self._with_synonyms(outline.key_set)
 
         def distance(example: Outline) -> tuple[float, int, bool]:
-            lacked = len(example.key_set - own) / max(len(example.key_set), 1)
+            lacked = len(example.key_set - keys) / max(len(example.key_set), 1)
             shared = len(example.key_set & outline.key_set)
             is_bare = not example.key_set and bool(outline.key_set)
             return max(lacked, 0.5 * is_bare), -shared, example.forbids != outline.forbids
@@ -62,11 +62,11 @@ class Profile:
         return example, distance(example)[0]
 
     def has_any(self, outline: Outline, keys: Iterable[str]) -> bool:
-        return not self._widened(outline.key_set).isdisjoint(keys)
+        return not self._with_synonyms(outline.key_set).isdisjoint(keys)
 
     def commonest_share(self, outline: Outline) -> float:
-        """Of the examples, the largest share that have one of its keys."""
-        counts = (self.uses[key] for key in self._widened(outline.key_set))
+        """Returns the largest share of the examples that have any one of the outline's keys."""
+        counts = (self.uses[key] for key in self._with_synonyms(outline.key_set))
         return max(counts, default=0) / len(self.examples)
 
     @cached_property
@@ -76,13 +76,13 @@ class Profile:
 
     @cached_property
     def _distinct(self) -> list[Outline]:
-        """One of the examples that `nearest` cannot tell apart."""
+        """The examples, with only one of each set that `nearest` cannot tell apart."""
         return list({(e.key_set, e.forbids, e.negation is None): e for e in self.examples}.values())
 
     @cached_property
     def _known(self) -> frozenset[str]:
-        return self._widened(self.named.union(self.uses))
+        return self._with_synonyms(self.named.union(self.uses))
 
-    def _widened(self, keys: frozenset[str]) -> frozenset[str]:
+    def _with_synonyms(self, keys: frozenset[str]) -> frozenset[str]:
         synonyms = self.language.phrasing().synonyms
         return keys.union(*(synonyms.get(key, ()) for key in keys))

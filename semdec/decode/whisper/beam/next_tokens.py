@@ -17,7 +17,7 @@ _MOST_REMEMBERED = 2**15
 
 
 class NextTokens:
-    """For one graph. They are kept by state too, since a long list is in many frontiers."""
+    """Finds one graph's next tokens. It caches by state too: a long list is in many frontiers."""
 
     def __init__(self, graph: WordGraph, vocabulary: Vocabulary, language: Language) -> None:
         self._graph, self._vocabulary = graph, vocabulary
@@ -27,7 +27,7 @@ class NextTokens:
         self._expects_number: dict[tuple[int, ...], bool] = {}
 
     def continuing(self, frontier: Frontier, letters: str, pending: bytes) -> Tokens:
-        """Those that go on with any of the frontier's words that start with `letters`.
+        """Returns the tokens that continue any of the frontier's words that start with `letters`.
 
         `pending` is what has been written of the next character.
         """
@@ -50,7 +50,7 @@ class NextTokens:
     def _tokens(self, state: int, letters: str, space: bytes, pending: bytes) -> frozenset[int]:
         words = self._graph.arcs_of(state).words_from(letters)
         rests = {rest for word in words for rest in _rests(word, letters)}
-        forms = {own.encode() for rest in rests for own in (rest, rest.capitalize(), rest.upper())}
+        forms = {text.encode() for r in rests for text in (r, r.capitalize(), r.upper())}
         starts = {
             space + form[len(pending) : stop]
             for form in forms
@@ -62,7 +62,7 @@ class NextTokens:
 
 
 def _rests(word: str, letters: str) -> tuple[str, str]:
-    """What is left of a word after its first letters, with any apostrophe there and without."""
+    """Returns the rest of a word after `letters`, with and without a leading apostrophe."""
     place = 0
     for letter in letters:
         place = word.index(letter, place) + 1

@@ -21,7 +21,7 @@ from semdec.decode.whisper.transcript.openings import starts_chunk
 from semdec.languages.language import Language
 
 GRAPH_WEIGHT = 0.3
-"""Of G's costs, beside Whisper's log-probabilities."""
+"""The weight of G's costs, beside Whisper's log-probabilities."""
 
 # Digits that do not fit G yet may do so when more are written: "9" on its way to "90".
 _UNFINISHED_NUMBER_COST = 3.0
@@ -54,7 +54,7 @@ class _Hypothesis:
     node: Node
     whisper_cost: float
     progress: Progress
-    """Up to the chunk."""
+    """How far the text before `chunk` has got through G."""
     chunk: bytes = b""
     """The text since the latest space or hyphen."""
     chunk_from: int = 0
@@ -66,9 +66,9 @@ class _Hypothesis:
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Hypotheses that differ only in case, or in earlier punctuation, are merged."""
-        own = self.progress
-        return own.words, own.letters, own.closing, self.chunk.lower()
+        """What hypotheses are merged by. It ignores case, and earlier punctuation."""
+        progress = self.progress
+        return progress.words, progress.letters, progress.closing, self.chunk.lower()
 
     @cached_property
     def text(self) -> str:
@@ -83,17 +83,17 @@ class _Hypothesis:
 
     @cached_property
     def closed(self) -> list[Progress]:
-        """If the chunk ends here."""
+        """The ways through G if the chunk ends here."""
         return self.speller.after(self.progress, self.text, (self.chunk_from, self.node.depth))
 
     @cached_property
     def inside(self) -> list[Progress]:
-        """If it is to go on."""
+        """The ways through G if the chunk goes on, and so stands in the middle of a word."""
         return self.speller.inside(self.progress, self.text)
 
 
 class Start(NamedTuple):
-    """A command may start after harmless words, such as a greeting."""
+    """A node at which a command may start: the root, or the end of a greeting or the like."""
 
     node: Node
     whisper_cost: float
@@ -133,7 +133,7 @@ class BeamSearch:
         return sorted(self._sentences.values(), key=self._with_shortfall)
 
     def follow(self, nodes: Sequence[Node]) -> None:
-        """In place of searching, take only these tokens, which are scored."""
+        """Finds the sentences that these tokens spell, with no search. They must be scored."""
         starts, self._live = self._live, []
         for node, following in zip(nodes, [*nodes[1:], None], strict=True):
             self._live += [start for start in starts if start.node is node]
@@ -178,8 +178,8 @@ class BeamSearch:
         self._live = self._best_of(sorted(moved, key=lambda h: h.cost), cutoff)
 
     def _with_shortfall(self, sentence: Sentence) -> float:
-        """Whisper would rather stop than write a word that it did not catch. That must not end
-        the search, so a sentence pays for being shorter than the transcript."""
+        """Returns the cost plus a penalty for being shorter than the transcript. Whisper would
+        rather stop than write a word that it did not catch, and that must not end the search."""
         shortfall = self._letters_heard - sum(map(len, sentence.progress.words))
         return sentence.cost + _MISSING_LETTER_COST * max(shortfall, 0)
 
@@ -198,10 +198,8 @@ class BeamSearch:
         for progress in () if hypothesis.pending else hypothesis.closed:
             if len(progress.words) > len(self.furthest.words):
                 self.furthest = progress
-            new, old = (
-                Sentence(progress, hypothesis.node, cost),
-                self._sentences.get(progress.words),
-            )
+            new = Sentence(progress, hypothesis.node, cost)
+            old = self._sentences.get(progress.words)
             if new.cost < (old.cost if old else math.inf):
                 self._sentences[progress.words] = new
 

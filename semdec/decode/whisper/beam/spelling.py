@@ -36,7 +36,7 @@ class Progress(NamedTuple):
     """The chunks that each word was written in."""
     cost: float = 0.0
     letters: str = ""
-    """Of a word of G that is not whole yet."""
+    """The letters so far of a word of G that is not whole yet."""
     letters_from: int = 0
     closing: tuple[str, ...] | None = None
     """Once the command is over, the words so far of a phrase such as "thank you"."""
@@ -85,7 +85,7 @@ class Speller:
         return "".join(c for c in self._language.fold(chunk) if c.isalnum() or is_letter(c))
 
     def _initials(self, chunk: str) -> str:
-        """Only "ABC" or "a.b.c" may be the words "a b c": in small letters, any word could be."""
+        """Returns the letters of a chunk such as "ABC" or "a.b.c", which may be "a b c", or ""."""
         return self._letters(chunk) if chunk.isupper() or "." in chunk.strip(".") else ""
 
     def _with_word(
@@ -154,13 +154,13 @@ def _cheapest(ways: Iterable[Progress]) -> list[Progress]:
 
 
 def _may_end_before(word: str, letters: str, rest: str) -> bool:
-    """A written word may be two words of G, but no lone letter may be split off it."""
+    """Returns whether a written word may be cut here. No lone letter may be split off it."""
     is_splinter = rest and any(map(is_a_mere_letter, (letters, rest)))
     return not is_splinter or rest == "s" or word.endswith("'")
 
 
 def _with_whole_word(progress: Progress, word: str, span: Span, joins: bool = False) -> Progress:
-    """`joins` says that the next word is written with no space before it."""
+    """Returns the progress after a word. With `joins`, the next word has no space before it."""
     found = progress.frontier.after(word)
     assert found
     frontier, cost = found

@@ -33,16 +33,16 @@ _MOST_FRONTIERS = 2**13
 _LAST = chr(sys.maxunicode)
 
 Arcs = list[tuple[int, float]]
-"""Each a target and a cost."""
+"""Each arc's target and cost."""
 
 
 def letters_of(word: str) -> str:
-    """Words are matched without their apostrophes, which no one can hear."""
+    """Returns the word without apostrophes, which cannot be heard and so are not matched."""
     return word.replace("'", "")
 
 
 def _starting_with(spellings: Sequence[tuple[str, str]], letters: str) -> range:
-    """`spellings` has each word's letters and the word, in order."""
+    """Returns the range of `spellings`, sorted (letters, word) pairs, that have this prefix."""
     return range(bisect_left(spellings, (letters,)), bisect_left(spellings, (letters + _LAST,)))
 
 
@@ -69,7 +69,7 @@ class Frontier:
         self.takes_any_word = any(arcs.any_word for arcs in self._arcs)
 
     def after(self, word: str) -> tuple[Frontier, float] | None:
-        """Where the word leads and at what cost, if it may come next."""
+        """Returns the next frontier and the word's cost, or None if the word cannot come next."""
         return self._graph.after(self, word)
 
     def reached_by(self, word: str) -> Iterator[tuple[int, float]]:
@@ -78,7 +78,7 @@ class Frontier:
                 yield target, before + cost
 
     def spelled(self, letters: str) -> tuple[list[str], bool]:
-        """The listed words with just these letters, and whether a longer one starts with them."""
+        """Returns the listed words with just these letters, and whether a longer one starts so."""
         return self._graph.spelled(self, letters)
 
     def lists(self, word: str) -> bool:
@@ -86,7 +86,7 @@ class Frontier:
 
     @cached_property
     def word_bits(self) -> int:
-        """A large G has hundreds of states in a frontier, too many to ask one by one."""
+        """Its listed words as a bit set: a large G has too many states to ask one by one."""
         return reduce(or_, (arcs.word_bits for arcs in self._arcs))
 
 
@@ -104,14 +104,14 @@ class WordGraph:
         listed = np.unique(
             graph.ilabel[~self._is_free_text[graph.source] & (graph.ilabel != EPSILON)]
         )
-        self.own_words = frozenset(words_of(network.symbols[n] for n in listed)) - WILDCARDS
-        """Those outside free text."""
-        self.spellings = sorted((letters_of(word), word) for word in self.own_words)
+        self.listed_words = frozenset(words_of(network.symbols[n] for n in listed)) - WILDCARDS
+        """The words that G has outside free text."""
+        self.spellings = sorted((letters_of(word), word) for word in self.listed_words)
         self._places = {word: n for n, (_, word) in enumerate(self.spellings)}
         self.start, _ = self._closed({START: 0.0})
 
     def costs_of(self, words: Sequence[str]) -> Iterator[float]:
-        """Of each word, and then of the end. They stop at an infinite one."""
+        """Yields the cost of each word, and then of the end. It stops after an infinite one."""
         frontier = self.start
         for word in words:
             if not (found := frontier.after(word)):
@@ -141,8 +141,8 @@ class WordGraph:
         places, words = _starting_with(self.spellings, letters), []
         bits = (frontier.word_bits >> places.start) & ((1 << len(places)) - 1)
         for n in places:
-            own, word = self.spellings[n]
-            if own != letters:
+            spelling, word = self.spellings[n]
+            if spelling != letters:
                 break
             words += [word] * (bits & 1)
             bits >>= 1
@@ -155,7 +155,7 @@ class WordGraph:
         return self._closed(costs) if costs else None
 
     def _closed(self, costs: dict[int, float]) -> tuple[Frontier, float]:
-        """With all that silent arcs lead to. Costs are rounded, so that frontiers recur."""
+        """Returns the epsilon closure and its least cost. Costs are rounded, so frontiers recur."""
         least, waiting = min(costs.values()), list(costs)
         while waiting:
             for target, cost in self.arcs_of(state := waiting.pop()).silent:
@@ -167,10 +167,10 @@ class WordGraph:
 
     def _arcs_of(self, state: int) -> _State:
         graph, symbols = self._network.graph, self._network.symbols
-        own, is_free = slice(*graph.first_arc[state : state + 2]), self._is_free_text[state]
+        arcs, is_free = slice(*graph.first_arc[state : state + 2]), self._is_free_text[state]
         words: defaultdict[str, Arcs] = defaultdict(list)
         any_word, silent = [], []
-        columns = (column[own].tolist() for column in (graph.target, graph.cost, graph.ilabel))
+        columns = (column[arcs].tolist() for column in (graph.target, graph.cost, graph.ilabel))
         for target, cost, ilabel in zip(*columns, strict=True):
             symbol = symbols[ilabel] if ilabel != EPSILON else None
             if not isinstance(symbol, LabelledWord):

@@ -21,21 +21,21 @@ from semdec.decode.whisper.transcript.openings import chunks_of
 class _Said(NamedTuple):
     word: str
     log_probability: float
-    """Of its chunk's tokens, without punctuation."""
+    """The sum over its chunk's tokens, without punctuation."""
     span: Span
-    """Of those tokens."""
+    """The depths in the token tree that its chunk covers."""
 
 
 class Departure(NamedTuple):
     differences: tuple[Difference, ...]
     worst_regret: float
-    """Outside the differences that are only of spelling."""
+    """The highest regret of a token, outside the differences that are only of spelling."""
     respelling: float
-    """The regret in those."""
+    """The total regret in the differences that are only of spelling."""
 
 
 class Transcript:
-    """Nodes run from the root to the last token."""
+    """The open transcript, to compare sentences with. Nodes run from root to last token."""
 
     def __init__(self, nodes: Sequence[Node], task: Task, loudness: NDArray[np.float64]) -> None:
         self._task, self._root, self.loudness = task, nodes[0].depth, loudness
@@ -45,7 +45,7 @@ class Transcript:
         self.log_probabilities = tuple(said.log_probability for said in self._heard)
 
     def departure(self, nodes: Sequence[Node], values: Sequence[tuple[str, Span]]) -> Departure:
-        """Compares another sentence. `values` has the slot and the tokens of each value's words."""
+        """Returns how a sentence of G differs. `values` has each value word's slot and tokens."""
         chosen, found, regrets = self._said(nodes), [], _regrets(nodes)
         words, respelling = [said.word for said in chosen], 0.0
         stretches = [
@@ -55,19 +55,19 @@ class Transcript:
         # Spellings come first, so that their regret is not put down to their neighbours. But they
         # must not hide that of a wrong word, which may follow them or share their chunk.
         is_excusable = np.ones(len(regrets), bool)
-        for sound, _, _, own, own_stop in stretches:
+        for sound, _, _, g_first, g_stop in stretches:
             if sound[0]:
-                is_excusable[self._own_rows(chosen, own, own_stop, nodes[-1].depth)] = False
-        for sound, first, stop, own, own_stop in sorted(stretches, key=lambda s: s[0][0] > 0):
-            heard, instead = tuple(self.words[first:stop]), tuple(words[own:own_stop])
+                is_excusable[self._word_rows(chosen, g_first, g_stop, nodes[-1].depth)] = False
+        for sound, first, stop, g_first, g_stop in sorted(stretches, key=lambda s: s[0][0] > 0):
+            heard, instead = tuple(self.words[first:stop]), tuple(words[g_first:g_stop])
             distance, heard_phones, chosen_phones = sound
-            rows = self._rows(chosen, own, own_stop, nodes[-1].depth)
+            rows = self._rows_around(chosen, g_first, g_stop, nodes[-1].depth)
             if not distance:
                 excused = regrets[rows] * is_excusable[rows]
                 respelling += float(excused.sum())
                 regrets[rows] -= excused
             # A word that is only added may belong to a value on either side.
-            beside = chosen[own:own_stop] or chosen[max(own - 1, 0) : own + 1]
+            beside = chosen[g_first:g_stop] or chosen[max(g_first - 1, 0) : g_first + 1]
             chunks = {said.span: said.log_probability for said in self._heard[first:stop]}
             slots = (n for n, (a, b) in values for s in beside if s.span[0] < b and a < s.span[1])
             difference = Difference(
@@ -78,8 +78,8 @@ class Transcript:
                 len(chosen_phones),
                 log_probability=sum(chunks.values()),
                 regret=float(regrets[rows].sum()) if distance else 0.0,
-                is_first=own == 0,
-                is_last=own_stop == len(chosen),
+                is_first=g_first == 0,
+                is_last=g_stop == len(chosen),
                 slot=next(slots, None),
                 has_number=not self._numbers.isdisjoint(heard),
                 loudness=self._loudness_of([*chunks]),
@@ -89,52 +89,52 @@ class Transcript:
         return Departure(tuple(found), float(regrets.max()), respelling)
 
     def _stretches(self, words: Sequence[str]) -> Iterator[tuple[int, int, int, int]]:
-        """Where the words differ: the first and the stop in the transcript, and then in these.
+        """Yields each range of words that differs: in the transcript, then in G's sentence.
 
-        A pair of homophones at the end of a stretch is one of its own.
+        A pair of homophones at either end of a range is yielded as a separate range.
         """
         sounds = self._task.sounds
 
-        def are_alike(heard: int, own: int) -> bool:
-            return not sounds.nearest([self.words[heard]], [words[own]])[0]
+        def are_alike(heard: int, chosen: int) -> bool:
+            return not sounds.nearest([self.words[heard]], [words[chosen]])[0]
 
         # A word that the lexicon redefines is not the transcript's, though it is spelled alike.
         keys = [None if sounds.is_redefined(word) else word for word in words]
         matcher = SequenceMatcher(None, self.words, keys, autojunk=False)
-        for kind, first, stop, own, own_stop in matcher.get_opcodes():
+        for kind, first, stop, g_first, g_stop in matcher.get_opcodes():
             if kind == "equal":
                 continue
-            while first < stop and own < own_stop and are_alike(first, own):
-                yield first, first + 1, own, own + 1
-                first, own = first + 1, own + 1
-            while first < stop and own < own_stop and are_alike(stop - 1, own_stop - 1):
-                yield stop - 1, stop, own_stop - 1, own_stop
-                stop, own_stop = stop - 1, own_stop - 1
-            if first < stop or own < own_stop:
-                yield first, stop, own, own_stop
+            while first < stop and g_first < g_stop and are_alike(first, g_first):
+                yield first, first + 1, g_first, g_first + 1
+                first, g_first = first + 1, g_first + 1
+            while first < stop and g_first < g_stop and are_alike(stop - 1, g_stop - 1):
+                yield stop - 1, stop, g_stop - 1, g_stop
+                stop, g_stop = stop - 1, g_stop - 1
+            if first < stop or g_first < g_stop:
+                yield first, stop, g_first, g_stop
 
-    def _rows(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
-        """Of the regrets of those words' tokens, and of the token after them."""
+    def _rows_around(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
+        """Returns the rows of regrets for these words' tokens, and for the token after them."""
         low = said[first - 1].span[1] if first else self._root
         high = said[stop].span[0] if stop < len(said) else end
         if first < stop:  # they may share a chunk with their neighbours
             low, high = min(low, said[first].span[0]), max(high, said[stop - 1].span[1] - 1)
         return slice(min(low, high) - self._root, max(low, high) - self._root + 1)
 
-    def _own_rows(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
-        """Of those words' tokens alone. If there are none, of the token that takes their place."""
+    def _word_rows(self, said: Sequence[_Said], first: int, stop: int, end: int) -> slice:
+        """Returns the rows of regrets for just these words or, if none, for the gap's tokens."""
         if first == stop:
-            return self._rows(said, first, stop, end)
+            return self._rows_around(said, first, stop, end)
         return slice(said[first].span[0] - self._root, said[stop - 1].span[1] - self._root)
 
     def _is_in_number(self, first: int, stop: int) -> bool:
-        """Whether these words of the transcript have only a part of a number in digits."""
+        """Returns whether these words of the transcript are only part of a number in digits."""
         inside = {said.span for said in self._heard[first:stop] if said.word in self._numbers}
         beside = (*self._heard[max(first - 1, 0) : first], *self._heard[stop : stop + 1])
         return any(said.span in inside and said.word in self._numbers for said in beside)
 
     def _loudness_of(self, spans: Sequence[Span]) -> float:
-        """Of the louder half of their frames, since a word has its quiet sounds too."""
+        """Returns the mean loudness of the spans' louder half, as words have quiet sounds too."""
         if not spans:
             return 0.0
         first, stop = (self._first_frames[n - self._root] for n in (spans[0][0], spans[-1][1]))
@@ -142,18 +142,19 @@ class Transcript:
         return float(levels[len(levels) // 2 :].mean()) if len(levels) else 0.0
 
     def _said(self, nodes: Sequence[Node]) -> list[_Said]:
-        """Without the words that are harmless anywhere."""
+        """Returns the words that the tokens spell, without those that are harmless anywhere."""
         language, vocabulary = self._task.language, self._task.vocabulary
         said, harmless, marks = [], language.small_words().anywhere, vocabulary.punctuation.tolist()
-        for text, own in chunks_of(nodes[1:], vocabulary, language):
-            log = sum(n.parent.logs.item(n.token) for n in own if n.parent and n.token not in marks)
+        for text, tokens in chunks_of(nodes[1:], vocabulary, language):
+            spoken = (node for node in tokens if node.token not in marks)
+            log = sum(node.parent.logs.item(node.token) for node in spoken if node.parent)
             words = (word for word in language.spoken_words(text) if word not in harmless)
-            said += [_Said(word, log, (own[0].depth - 1, own[-1].depth)) for word in words]
+            said += [_Said(word, log, (tokens[0].depth - 1, tokens[-1].depth)) for word in words]
         return said
 
 
 def _regrets(nodes: Sequence[Node]) -> NDArray[np.float64]:
-    """Of each token after the first node, and then of the end."""
+    """Returns how far each token, and then the end, falls below the best in log-probability."""
     tokens = [*(after.token for _, after in pairwise(nodes)), -1]
     pairs = zip(nodes, tokens, strict=True)
     return np.array([node.logs.item(node.best) - node.logs.item(token) for node, token in pairs])

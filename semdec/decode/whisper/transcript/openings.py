@@ -27,7 +27,7 @@ class Opening(NamedTuple):
 
 
 def starts_chunk(token: bytes, before: bytes, language: Language) -> bool:
-    """In a script without spaces, any whole character may start a word."""
+    """Returns whether a token starts a chunk. In a script without spaces, any character may."""
     if token.startswith(b" ") or language.has_spaces:
         return token.startswith(b" ")
     is_inside_character = 0x80 <= token[0] < 0xC0

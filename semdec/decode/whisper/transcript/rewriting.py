@@ -12,15 +12,15 @@ _LAST_MARKS = ".?!"
 
 
 def rewritten(words: Sequence[str], chunks: Sequence[str], language: Language) -> list[str]:
-    """The words, in the transcript's own `chunks` wherever it has them too.
+    """Returns texts of the words, which use the transcript's `chunks` wherever it has them too.
 
     The other words may be names, so they are given both in small letters and with capitals.
     """
     heard = [(n, word) for n, chunk in enumerate(chunks) for word in language.spoken_words(chunk)]
     matcher = SequenceMatcher(None, words, [word for _, word in heard], autojunk=False)
     chunk_of: list[int | None] = [None] * len(words)
-    for own, other, size in matcher.get_matching_blocks():
-        chunk_of[own : own + size] = [n for n, _ in heard[other : other + size]]
+    for first, other, size in matcher.get_matching_blocks():
+        chunk_of[first : first + size] = [n for n, _ in heard[other : other + size]]
     lengths = [len(language.spoken_words(chunk)) for chunk in chunks]
     owners = [n if n is not None and chunk_of.count(n) == lengths[n] else None for n in chunk_of]
     parts: list[tuple[str, str]] = []

@@ -48,30 +48,30 @@ def transcribe(
 
 
 def _rest_of(draft: str, written: str) -> str:
-    """The part of the draft that has yet to be written."""
+    """Returns the part of the draft that has yet to be written."""
     if not written:
         return draft
     if written[-1] in ".?!" and not written[-2:-1].isdigit():
         return ""
     plain = written.lower().replace("-", " ")
     blocks = SequenceMatcher(None, plain, draft.lower(), autojunk=False).get_matching_blocks()
-    own, other, size = next((b for b in reversed(blocks) if b.size >= 3), (0, 0, 0))
-    if unmatched := len(plain[own + size :].rstrip(",")):
-        place = draft.find(" ", other + size + max(unmatched - 2, 1))
+    in_written, in_draft, size = next((b for b in reversed(blocks) if b.size >= 3), (0, 0, 0))
+    if unmatched := len(plain[in_written + size :].rstrip(",")):
+        place = draft.find(" ", in_draft + size + max(unmatched - 2, 1))
         return draft[place:] if place >= 0 else draft[-1:]
-    rest = draft[other + size :]
+    rest = draft[in_draft + size :]
     return rest.lstrip() if written.endswith("-") else rest
 
 
 def _is_looping(tokens: Sequence[int]) -> bool:
-    """Whether the latest tokens have all been written before, in that order."""
+    """Returns whether the latest tokens have all been written before, in that order."""
     last = tokens[-_LOOP_TOKENS:]
     starts = range(len(tokens) - _LOOP_TOKENS)
     return any(tokens[n] == last[0] and tokens[n : n + _LOOP_TOKENS] == last for n in starts)
 
 
 def _without_repeats(tokens: Sequence[int]) -> int:
-    """Where to cut a transcript that never ended: after the first turn of any loop."""
+    """Returns where to cut a transcript that never ended: after the first turn of any loop."""
     for period in range(1, len(tokens) // 2 + 1):
         start = len(tokens) - period
         while start and tokens[start - 1] == tokens[start - 1 + period]:

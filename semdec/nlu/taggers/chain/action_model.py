@@ -24,7 +24,7 @@ _MOST_FEATURES = 150_000
 
 
 def train_action_model(sequences: Sequence[Observed]) -> LinearChain:
-    """Multinomial logistic regression, by AdaGrad."""
+    """Returns a multinomial logistic regression, trained by AdaGrad."""
     tags = tuple(sorted({OUTSIDE, *(tag for sequence in sequences for tag in sequence.tags)}))
     states = {tag: state for state, tag in enumerate(tags)}
     positions = [here for sequence in sequences for here in sequence.features]
@@ -77,9 +77,9 @@ def _adagrad(
         scores = np.zeros(count, np.float32)
         for entry in range(first, end):
             if is_kept[entry]:
-                own = weights[rows[entry]]
+                row_weights = weights[rows[entry]]
                 for tag in range(count):
-                    scores[tag] += own[tag]
+                    scores[tag] += row_weights[tag]
         gradient = np.exp(scores - scores.max())
         gradient /= gradient.sum()
         gradient[truth[event]] -= 1

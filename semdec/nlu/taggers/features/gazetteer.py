@@ -19,7 +19,7 @@ class Gazetteer:
     """How many times each phrase was given for each type. Being listed is once."""
 
     def matches(self, words: Words) -> Iterator[tuple[int, int, Mapping[str, int]]]:
-        """Start, end and types, ordered by start."""
+        """Yields the start, end and types of each listed value in the words, ordered by start."""
         for start in range(len(words)):
             for end in range(start + 1, len(words) + 1):
                 if (phrase := words[start:end]) not in self._beginnings:

@@ -19,7 +19,7 @@ class IntentChooser:
     classifier: IntentClassifier
 
     def choose(self, labelled: Sequence[LabelledWord]) -> str | None:
-        """None only if the corpus had no intents."""
+        """Returns the likeliest intent, or None if the corpus had no intents."""
         scores = self.classifier.scores(labelled)
         return max(scores, key=scores.__getitem__, default=None)
 

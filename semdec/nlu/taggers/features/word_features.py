@@ -23,25 +23,25 @@ class WordFeatures:
     first_guess: IntentChooser
 
     def of(self, words: Words, intent: str | None = None) -> list[list[str]]:
-        """An intent that is not given is guessed."""
+        """Returns each word's features. An intent that is not given is guessed."""
         return self._features(words, intent or self.first_guess.choose_from_words(words), {})
 
     def of_example(self, example: Example) -> list[list[str]]:
-        """Features for training, with the sentence's own values taken out of the gazetteer.
+        """Returns training features, with the sentence's values held out of the gazetteer.
 
         Otherwise every training value would match, and the tagger would learn to trust it blindly.
         """
-        own = Counter(
+        held_out = Counter(
             tuple(symbol.word for symbol in chunk)
             for chunk in chunks_of(example.labelled)
             if chunk[0].role is Role.VALUE
         )
-        return self._features(example.words, example.intent, own)
+        return self._features(example.words, example.intent, held_out)
 
     def _features(
-        self, words: Words, intent: str | None, own: Mapping[Words, int]
+        self, words: Words, intent: str | None, held_out: Mapping[Words, int]
     ) -> list[list[str]]:
-        marks, classes = self._known_values(words, own)
+        marks, classes = self._known_values(words, held_out)
         padded = ("<s>", "<s>", *words, "</s>", "</s>")
         classed = ("<s>", "<s>", *classes, "</s>", "</s>")
         features = []
@@ -75,13 +75,13 @@ class WordFeatures:
         return features
 
     def _known_values(
-        self, words: Words, own: Mapping[Words, int]
+        self, words: Words, held_out: Mapping[Words, int]
     ) -> tuple[list[list[str]], list[str]]:
-        """Each word's place in every match, and the word or its longest match's likeliest type."""
+        """Returns each word's places in matches, and its class: a match's type, or the word."""
         marks: list[list[str]] = [[] for _ in words]
         classes, longest = list(words), [0] * len(words)
         for start, end, counts in self.gazetteer.matches(words):
-            discount = own.get(words[start:end], 0)
+            discount = held_out.get(words[start:end], 0)
             types = [name for name, count in counts.items() if count > discount]
             for position in range(start, end) if types else ():
                 place = f"{'I' if position > start else 'B'}{'E' if position == end - 1 else ''}"
