@@ -20,7 +20,8 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs"
 SOURCES = ("yaml", "jsgf", "ini", "xml")
 # These install, take many minutes, wait for a microphone or a client, or need a cluster.
 NOT_RUN = re.compile(
-    r"(pip|make|dask|python -m \w+\.\w+|semdec serve) |semdec listen \S+ *(#|$)|.* --scheduler "
+    r"(pip|make|dask|semdec serve) |python -m (benchmarks|training)"
+    r"|semdec listen \S+ *(#|$)|.* --scheduler "
 )
 
 

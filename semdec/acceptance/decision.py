@@ -1,4 +1,4 @@
-"""Deciding once: from the ways to understand an utterance to its result.
+"""The decision: from the ways to understand an utterance to its result.
 
 The confidence of each is the probability that its words were heard right, times the probability
 that they mean its frame. The first that no veto refuses, and that is sure enough, is the result.
@@ -29,7 +29,7 @@ from semdec.options import SearchOptions
 from semdec.results import Command, Result, Slot
 
 _VETOED_PROBABILITY = 0.05
-"""The most that a vetoed frame has, when it is accepted since rejection is off."""
+"""The highest probability for a vetoed frame that is accepted because rejection is off."""
 _LEAST_POSTERIOR = 0.02
 """The threshold for an acoustic model that no term was fitted for."""
 
@@ -90,16 +90,16 @@ def judge(evidence: Evidence, acceptance: Acceptance, options: SearchOptions) ->
     if veto and not veto.is_absolute and options.leniency == math.inf:
         meant, veto = min(meant, _VETOED_PROBABILITY), veto_of(evidence, only_absolute=True)
 
-    def least(threshold: float) -> float:
+    def adjusted(threshold: float) -> float:
         if options.min_confidence is not None:
             return options.min_confidence
         return threshold and sigmoid(logit(threshold) - options.leniency)
 
     # A long transcript is unlikely to be right in every word, so with no intent it is spared.
     is_command = evidence.posterior is not None and evidence.clauses[0].frame.intent
-    of_whole = acceptance.terms[term].threshold if term else _LEAST_POSTERIOR * bool(is_command)
+    overall = acceptance.terms[term].threshold if term else _LEAST_POSTERIOR * bool(is_command)
     of_meaning = acceptance.terms[WORDING].threshold if WORDING in acceptance.terms else 0.0
-    is_sure = heard * meant >= least(of_whole) and meant >= least(of_meaning)
+    is_sure = heard * meant >= adjusted(overall) and meant >= adjusted(of_meaning)
     return Verdict(heard, meant, is_sure, veto)
 
 
@@ -123,7 +123,7 @@ def _probability_meant(clause: Clause, acceptance: Acceptance) -> float:
 
 
 def rival_probabilities(evidence: Evidence, heard: float) -> dict[Meaning, float]:
-    """Shares what `heard` leaves among the other meanings. None gets more than its odds allow."""
+    """Shares what `heard` leaves among the other meanings. No rival gets more than its odds."""
     odds = sum(evidence.rivals.values())
     scale = min(heard, (1 - heard) / odds) if odds else 0.0
     return {meaning: scale * rival_odds for meaning, rival_odds in evidence.rivals.items()}

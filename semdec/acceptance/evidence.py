@@ -14,7 +14,7 @@ from semdec.results import DecidedBy, Seconds
 
 
 class Stretch(NamedTuple):
-    """Some frames of a Viterbi path. Each sum is of how far a frame's best phone state leads."""
+    """Frames of a Viterbi path, with three sums of the lead of each frame's best phone state."""
 
     length: Seconds
     shortfall: float
@@ -52,7 +52,7 @@ class Difference(NamedTuple):
     heard_phones: int
     chosen_phones: int
     log_probability: float
-    """Whisper's, of the words heard."""
+    """Whisper's log-probability of the words heard."""
     regret: float
     """How far the log-probabilities of the chosen tokens lie below those of Whisper's own."""
     is_first: bool
@@ -144,6 +144,6 @@ class Evidence(NamedTuple):
 
     @property
     def has_free_text(self) -> bool:
-        """Whether nothing but a recogniser vouches for some of the words."""
+        """Whether some words are free text, or come from the open transcript."""
         is_open = bool(self.match and self.match.is_open)
         return is_open or any(clause.frame.has_free_text for clause in self.clauses)

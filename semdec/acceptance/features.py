@@ -91,7 +91,7 @@ OF_SOUND: dict[str, Feature[Evidence]] = {
     "a lone word": _of_sound(FOR, lambda f: len(f.words) == 1),
     "voice": _of_sound(FOR, lambda f: 3 * total(f.words).voice / max(total(f.words).spread, 1e-3)),
 }
-"""That the Viterbi search heard the right words."""
+"""Features for whether the Viterbi search heard the right words."""
 
 
 def _match(evidence: Evidence) -> TranscriptMatch:
@@ -154,7 +154,7 @@ OF_TRANSCRIPT: dict[str, Feature[Evidence]] = {
     "Viterbi posterior": Feature(FOR, lambda e: e.posterior or 0.0),
     "Viterbi result": Feature(FOR, lambda e: e.viterbi_agrees),
 }
-"""That the Whisper search heard the right words."""
+"""Features for whether the Whisper search heard the right words."""
 
 OF_PRESENCE: dict[str, Feature[Evidence]] = {
     "no speech": Feature(AGAINST, lambda e: max(_presence(e).no_speech, -6.0)),
@@ -164,7 +164,7 @@ OF_PRESENCE: dict[str, Feature[Evidence]] = {
     "length": Feature(AGAINST, lambda e: math.log1p(min(len(_presence(e).log_probabilities), 10))),
     "Viterbi result": Feature(FOR, lambda e: e.viterbi_accepts),
 }
-"""That Whisper's transcript is of speech, and not invented."""
+"""Features for whether Whisper's transcript is of speech, and not invented."""
 
 
 def _new_last_word(likeness: Likeness) -> float:
@@ -198,4 +198,4 @@ OF_WORDING: dict[str, Feature[Likeness]] = {
         FOR, lambda w: 5 * min(w.closeness.nearest - w.closeness.rival, 0.3)
     ),
 }
-"""That some words mean the intent that they were given."""
+"""Features for whether some words mean the intent that they were given."""

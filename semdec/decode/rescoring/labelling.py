@@ -226,7 +226,8 @@ class Labeller:
 
     def _excess_cost(self, path: Path, options: SearchOptions) -> float:
         """Returns G's cost above a bag of words', or -inf if other evidence judges the path."""
-        if self._wording or path.sound or (path.groups[0].times and not path.match):
+        is_viterbi_path = any(group.times for group in path.groups) and not path.match
+        if self._wording or is_viterbi_path:
             return -math.inf
         sizes = (
             len(self._vocabulary) if w in self._vocabulary else UNKNOWN_VOCABULARY

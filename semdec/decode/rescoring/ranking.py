@@ -29,8 +29,8 @@ def ranked(
 ) -> list[Path]:
     """Returns the paths with new costs, best first."""
     first, last = proposals[0], proposals[-1]
-    expected = [path.words for path in first.paths[:1] if first is not last]
-    heard = Counter(last.fallbacks[0].words)
+    viterbi_words = [path.words for path in first.paths[:1] if first is not last]
+    transcript_words = Counter(last.fallbacks[0].words)
 
     def extra_cost(path: Path) -> float:
         assert path.match
@@ -39,7 +39,7 @@ def ranked(
         posterior = (first.posteriors or {}).get(path.meaning, 0.0) * (not frame.has_free_text)
         cost = -COSTS["posterior"] * math.log(_LEAST_POSTERIOR + posterior)
         # "1200" does not show how it was said, and the Viterbi search heard that.
-        cost += COSTS["same words"] * (path.words in expected)
+        cost += COSTS["same words"] * (path.words in viterbi_words)
         if (frame.has_no_value or frame.missing) and COSTS["fault"]:
             cost += COSTS["fault"] + path.match.distance
         wording = interpreter.wording
@@ -51,7 +51,9 @@ def ranked(
             cost += COSTS["no carrier"] if likeness.lacks_carrier else 0.0
             # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
             is_respelled = any(d.heard and d.chosen for d in path.match.audible)
-            if is_respelled and not likeness.fillers.isdisjoint(Counter(path.words) - heard):
+            if is_respelled and not likeness.fillers.isdisjoint(
+                Counter(path.words) - transcript_words
+            ):
                 cost += COSTS["filler"]
         return cost
 

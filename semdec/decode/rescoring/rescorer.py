@@ -104,9 +104,8 @@ class Rescorer:
     ) -> Iterator[tuple[Parse, ...]]:
         """Yields the ways to take a path's words as commands."""
         # A path that gave up, or that took a rival such as "don't", stays as it is.
-        if any(map(rejects, source.symbols)) or (
-            not source.is_whole and is_heard and not source.match
-        ):
+        is_unfinished = is_heard and not (source.is_whole or source.match)
+        if is_unfinished or any(map(rejects, source.symbols)):
             yield (Parse.of(source),)
             return
         whole = self._labeller.parse(source, options)
@@ -116,7 +115,8 @@ class Rescorer:
         yield from self._clauses.readings(whole, options)
         # Typed text must be exactly a grammar's sentence, as the standards say.
         is_transcript = source.match and source.match.is_open
-        if source.is_whole if self._interpreter.wording else is_transcript:
+        may_drop_padding = source.is_whole if self._interpreter.wording else is_transcript
+        if may_drop_padding:
             texts = [" ".join(group.spoken) for group in source.groups]
             kept = [source.groups[n] for n in without_padding(texts, self._interpreter.language)]
             if len(kept) < len(texts):
@@ -126,8 +126,8 @@ class Rescorer:
 
 def _rivals(source: Path, paths: Sequence[Path], proposal: Proposal) -> dict[Meaning, float]:
     if posteriors := proposal.posteriors:
-        least = max(posteriors.get(source.meaning, 0.0), 1e-12)
-        odds = {meaning: posterior / least for meaning, posterior in posteriors.items()}
+        chosen = max(posteriors.get(source.meaning, 0.0), 1e-12)
+        odds = {meaning: posterior / chosen for meaning, posterior in posteriors.items()}
     elif source.match and not source.match.is_open:
         odds = {p.meaning: math.exp(min(source.cost - p.cost, 0.0)) for p in reversed(paths)}
     else:
