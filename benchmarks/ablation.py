@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import argparse
 import logging
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from unittest import mock
 
 from benchmarks.running.trials import Trial, text_decoder, trials_of
@@ -16,6 +18,7 @@ from benchmarks.tasks import app_tasks, people_tasks
 from semdec.acceptance.decision import hearing_term
 from semdec.acceptance.scorer import BIAS, FEATURES, SPEECH, WORDING, Acceptance, Term
 from semdec.acceptance.vetoes import VETOES
+from semdec.decode.decoder import Decoder
 from training import hearing, wording
 from training.regression import Row, regression
 
@@ -23,11 +26,16 @@ Groups = Mapping[str, Sequence[Trial]]
 
 
 def typed_groups() -> Groups:
-    groups: dict[str, list[Trial]] = {"apps": [], "added on": []}
+    groups: defaultdict[str, list[Trial]] = defaultdict(list)
     for app in app_tasks.FOR_FITTING + app_tasks.FOR_DEVELOPMENT:
         decoder = text_decoder((task := app_tasks.typed(app)).source)
         groups["apps"] += trials_of(task, decoder=decoder)
         groups["added on"] += trials_of(app_tasks.with_afterthoughts(app), decoder=decoder)
+        groups["off topic"] += trials_of(talk := people_tasks.off_topic(task), decoder=decoder)
+        # Format 1 has no examples, and nor has a corpus in which some sentence lacks an intent.
+        interpreter = replace(decoder.parts.interpreter, wording=None)
+        bare = Decoder(replace(decoder.parts, interpreter=interpreter))
+        groups["no examples"] += trials_of(talk, decoder=bare)
     return groups | {name: trials_of(task()) for name, task in people_tasks.FOR_DEVELOPMENT.items()}
 
 

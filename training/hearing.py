@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from semdec.acceptance.scorer import (
     Term,
     logit,
 )
+from semdec.decode.decoder import Decoder
 from training.regression import Row, is_first_right, regression
 
 Weights = dict[str, dict[str, float]]
@@ -66,8 +68,7 @@ def samples_of(
 ) -> list[Sample]:
     samples = []
     for name, make in tasks.items():
-        group, task = name.partition("-")[0], make()
-        decoder = text_decoder(task.source, task.language)
+        group, (task, decoder) = name.partition("-")[0], _made(make)
         parts = plain_and_degraded(task, share)
         if group == _NOISE:  # Whisper needs all of it, to learn what it invents
             parts = [task if setting in (BOTH, SECOND) else parts[0]]
@@ -76,6 +77,11 @@ def samples_of(
             weight = (len(task.cases) / 150) ** -0.5
             samples.append(Sample(group, bool(n), trials_of(part, setting, decoder), weight))
     return samples
+
+
+@cache
+def _made(make: Callable[[], Task]) -> tuple[Task, Decoder]:
+    return (task := make()), text_decoder(task.source, task.language)
 
 
 def default_searches() -> dict[str, list[Sample]]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from random import Random
@@ -111,6 +112,13 @@ def xsid(language: str) -> Task:
         return found
 
     return _task(f"xsid-{language}", requests("valid"), requests("test"), language)
+
+
+def off_topic(task: Task) -> Task:
+    """Returns the task with some of CLINC's requests that no assistant was made for."""
+    lines = (data_folder("clinc") / "banking" / "unrelated" / "seq.in").read_text().splitlines()
+    cases = [Case(None, None, "off topic", line) for line in Random(task.name).sample(lines, 40)]
+    return replace(task, name=f"{task.name}, off topic", cases=cases)
 
 
 FOR_DEVELOPMENT: dict[str, Callable[[], Task]] = {

@@ -73,7 +73,6 @@ def _of_sound(sign: Literal[1, -1], measure: Callable[[SoundFit], float]) -> Fea
 
 
 OF_SOUND: dict[str, Feature[Evidence]] = {
-    "posterior": Feature(FOR, lambda e: math.log(max(e.posterior or 0, 1e-3))),
     "certainty": Feature(FOR, lambda e: -math.log(max(1 - (e.posterior or 0), 1e-5)) / 5),
     "free text": Feature(AGAINST, lambda e: e.has_free_text),
     "shortfall": _of_sound(AGAINST, lambda f: _worst_shortfall([total(f.words)], f)),
@@ -86,7 +85,6 @@ OF_SOUND: dict[str, Feature[Evidence]] = {
     "speech elsewhere": _of_sound(AGAINST, lambda f: _speech_in(f.elsewhere, f)),
     "a word after": _of_sound(AGAINST, lambda f: min(max(_speech_in(f.after, f) - 1, 0), 1)),
     "length": _of_sound(FOR, lambda f: math.log(min(total(f.words).length, 5.0))),
-    "words": _of_sound(FOR, lambda f: math.log(min(len(f.words), 20))),
     # One word has few frames in which to beat the garbage, so its posterior is seldom near 1.
     "a lone word": _of_sound(FOR, lambda f: len(f.words) == 1),
     "voice": _of_sound(FOR, lambda f: 3 * total(f.words).voice / max(total(f.words).spread, 1e-3)),

@@ -20,12 +20,14 @@ def reason_for(evidence: Evidence, veto: Veto | None, is_sure: bool, meant: floa
     """Returns the veto's reason or, for a frame that is only unsure, where the doubt lies."""
     if not evidence.is_whole:
         return "out_of_scope"
+    if veto and not veto.reason:
+        return next(c.frame.refusal for c in evidence.clauses if c.frame.refusal)
     place = _place_of_differences(evidence.match) if evidence.match else None
     if place == "out_of_scope":
         is_plainly_negated = not any(difference.slot for difference in evidence.differences)
         return "negated" if veto and veto.reason == "negated" and is_plainly_negated else place
     # What a frame lacks is not worth asking for, unless the frame itself is sure.
-    if veto and (is_sure or veto.reason != "missing_slot"):
+    if veto and veto.reason and (is_sure or veto.reason != "missing_slot"):
         return veto.reason
     return place or ("out_of_scope" if meant < _NEAR_PROBABILITY else "low_confidence")
 

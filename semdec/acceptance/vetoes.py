@@ -21,9 +21,17 @@ from semdec.results import Reason
 
 Test = Callable[[Evidence], object]
 
+_CLEAR_PROBABILITY = 0.5
+"""Whisper's, for each of some words that it heard clearly."""
+_TELLING_PHONES, _FAR_PHONES, FAR_SHARE = 2.0, 5.0, 0.6
+"""Distances between two sounds: more than a mishearing, and far, also as a share of the length."""
+_LEAST_VOICE = {"gaussians": 120, "network": 180, "blend": 280}
+"""By kind of scores: how much better than silence a second of speech fits some phone."""
+
 
 class Veto(NamedTuple):
-    reason: Reason
+    reason: Reason | None
+    """None for the one that the path's own mark gives."""
     applies: Test
     is_absolute: bool = False
     """Whether it holds even with rejection off, since the frame could not be acted on."""
@@ -51,11 +59,7 @@ def _any_difference(test: Callable[[Difference, Language], object]) -> Test:
 
 
 def _is_clear(difference: Difference) -> bool:
-    return difference.log_probability >= len(difference.heard) * math.log(0.5)
-
-
-def _is_loud(difference: Difference) -> bool:
-    return difference.heard_phones >= 4 and difference.loudness >= 0.8
+    return difference.log_probability >= len(difference.heard) * math.log(_CLEAR_PROBABILITY)
 
 
 def _adds(difference: Difference, words: Collection[str]) -> bool:
@@ -63,51 +67,57 @@ def _adds(difference: Difference, words: Collection[str]) -> bool:
     return heard > chosen
 
 
-def _heard_negation(difference: Difference, language: Language) -> bool:
-    return _adds(difference, language.small_words().negations)
-
-
-def _heard_undoing(difference: Difference, language: Language) -> bool:
-    heard, chosen = (any(map(language.is_undone, side)) for side in difference[:2])
-    return difference.is_first and heard and not chosen
-
-
-def _heard_opposite(difference: Difference, language: Language) -> bool:
+def _heard_reversal(difference: Difference, language: Language) -> bool:
     pairs = product(difference.heard, difference.chosen)
-    return _is_clear(difference) and any(starmap(language.are_opposites, pairs))
+    has_opposite = any(starmap(language.are_opposites, pairs))
+    return has_opposite or _adds(difference, language.small_words().negations)
 
 
-def _heard_question(difference: Difference, language: Language) -> bool:
-    is_added = difference.heard_phones > difference.chosen_phones or _is_clear(difference)
-    return is_added and difference.is_first and _adds(difference, language.small_words().questions)
+def _heard_more(difference: Difference, language: Language) -> bool:
+    """Finds clear words around the command, or a question or a condition in place of its ends."""
+    small = language.small_words()
+    is_hedged = (difference.is_first and _adds(difference, small.questions)) or (
+        difference.is_last and _adds(difference, small.conditions)
+    )
+    return _is_clear(difference) and (difference.is_stray or is_hedged)
 
 
-def _heard_condition(difference: Difference, language: Language) -> bool:
-    is_added = difference.heard_phones > difference.chosen_phones or _is_clear(difference)
-    return is_added and difference.is_last and _adds(difference, language.small_words().conditions)
+def _heard_another_value(evidence: Evidence) -> bool:
+    """Finds a clear value of which the path has only a part, or which it has replaced."""
+    for difference in filter(_is_clear, evidence.match.differences if evidence.match else ()):
+        longer = difference.heard_phones - difference.chosen_phones
+        is_cut = longer >= _TELLING_PHONES and (difference.chosen or difference.has_number)
+        is_replaced = difference.heard and difference.chosen and not evidence.viterbi_agrees
+        is_telling = difference.slot and difference.distance >= _TELLING_PHONES
+        if difference.splits_number or (is_telling and (is_cut or is_replaced)):
+            return True
+    return False
 
 
-def _is_far(distance: float, phones: int) -> bool:
-    return distance >= max(5.0, 0.6 * phones)
+def _is_far_from_transcript(evidence: Evidence) -> bool:
+    """Finds a sentence or a value that sounds quite unlike it, and that only Whisper proposed."""
+    if not evidence.match or evidence.viterbi_agrees:
+        return False
+    values = [(d.distance, d.chosen_phones) for d in evidence.differences if d.slot]
+    return any(
+        distance >= max(_FAR_PHONES, FAR_SHARE * phones)
+        for distance, phones in [(evidence.match.distance, evidence.match.phones), *values]
+    )
 
 
-def _unconfirmed(test: Test) -> Test:
-    return lambda evidence: not evidence.viterbi_agrees and test(evidence)
-
-
-def _no_voice(evidence: Evidence) -> bool:
+def _has_no_voice(evidence: Evidence) -> bool:
+    """Finds words that fit a noise no better than silence does."""
     if not evidence.sound:
         return False
-    least = {"gaussians": 120, "network": 180, "blend": 280}.get(evidence.sound.kind, 0.0)
     words = total(evidence.sound.words)
-    return words.voice < least * words.length
+    return words.voice < _LEAST_VOICE.get(evidence.sound.kind, 0) * words.length
 
 
 # Tests of wording
 
 
 def _is_question(likeness: Likeness) -> bool:
-    """A question is fine for an intent that gives information, unless it asks what was done."""
+    """Finds a question about a command. An intent that informs may be asked, but not if it did."""
     outline, profile = likeness.outline, likeness.profile
     if outline.mood is not Mood.QUESTION:
         return False
@@ -141,6 +151,7 @@ def _has_another_verb(likeness: Likeness) -> bool:
 
 
 def _has_stray_number(likeness: Likeness) -> bool:
+    """Finds a number that no slot took, where the examples have none."""
     language, profile = likeness.outline.language, likeness.profile
     numbers = {word for group in language.number_word_groups()[:1] for word in group}
     numbers -= language.phrasing().function_words
@@ -148,69 +159,25 @@ def _has_stray_number(likeness: Likeness) -> bool:
     return is_new and (profile.is_all_orders or not profile.slots.isdisjoint(likeness.facts.closed))
 
 
+def _has_unlisted_value(evidence: Evidence) -> bool:
+    """In an open transcript, a new value of a slot that seldom gets one is likely a mishearing."""
+    is_guess = evidence.match and evidence.match.is_open
+    return any(
+        (likeness.unlisted and not likeness.has_template)
+        or (is_guess and likeness.has_unlikely_value)
+        for likeness in (clause.likeness for clause in evidence.clauses)
+        if likeness
+    )
+
+
 VETOES: dict[str, Veto] = {
     "counter-example": Veto("out_of_scope", _any_frame(lambda f: f.is_counter_example), True),
-    "gave up": Veto("out_of_scope", _any_frame(lambda f: f.refusal == "out_of_scope"), True),
-    "rival negation": Veto("negated", _any_frame(lambda f: f.refusal == "negated"), True),
-    "rival question": Veto("stray_words", _any_frame(lambda f: f.refusal == "stray_words"), True),
-    "rival value": Veto("unknown_value", _any_frame(lambda f: f.refusal == "unknown_value"), True),
-    "heard negation": Veto("negated", _any_difference(_heard_negation)),
-    "heard undoing": Veto("negated", _any_difference(_heard_undoing)),
-    "heard question": Veto("stray_words", _any_difference(_heard_question)),
-    "heard condition": Veto("stray_words", _any_difference(_heard_condition)),
-    "heard clear strays": Veto(
-        "stray_words", _any_difference(lambda d, _: d.is_stray and _is_clear(d))
-    ),
-    "heard loud strays": Veto(
-        "stray_words", _any_difference(lambda d, _: d.is_stray and _is_loud(d))
-    ),
-    "split number": Veto(
-        "unknown_value",
-        lambda e: e.match and any(d.splits_number and _is_clear(d) for d in e.match.differences),
-    ),
-    "heard opposite": Veto("negated", _any_difference(_heard_opposite)),
-    "dropped number": Veto(
-        "unknown_value",
-        _any_difference(lambda d, _: _is_clear(d) and d.has_number and d.slot and not d.chosen),
-    ),
-    "longer value": Veto(
-        "unknown_value",
-        _any_difference(
-            lambda d, _: (
-                _is_clear(d)
-                and d.slot
-                and d.chosen
-                and min(d.heard_phones - d.chosen_phones, d.distance) >= 2
-            )
-        ),
-    ),
-    "loud left out": Veto(
-        "stray_words",
-        _unconfirmed(
-            _any_difference(lambda d, _: _is_loud(d) and d.heard_phones - d.chosen_phones >= 5)
-        ),
-    ),
-    "another value": Veto(
-        "unknown_value",
-        _unconfirmed(
-            _any_difference(
-                lambda d, _: d.slot and d.chosen and d.heard and _is_clear(d) and d.distance >= 2.5
-            )
-        ),
-    ),
-    "far value": Veto(
-        "unknown_value",
-        _unconfirmed(
-            _any_difference(
-                lambda d, _: d.slot and d.chosen and _is_far(d.distance, d.chosen_phones)
-            )
-        ),
-    ),
-    "far sentence": Veto(
-        "out_of_scope",
-        _unconfirmed(lambda e: e.match and _is_far(e.match.distance, e.match.phones)),
-    ),
-    "no voice": Veto("low_confidence", _no_voice),
+    "rival path": Veto(None, _any_frame(lambda f: f.refusal), True),
+    "heard a reversal": Veto("negated", _any_difference(_heard_reversal)),
+    "heard more": Veto("stray_words", _any_difference(_heard_more)),
+    "heard another value": Veto("unknown_value", _heard_another_value),
+    "far from the transcript": Veto("unknown_value", _is_far_from_transcript),
+    "no voice": Veto("low_confidence", _has_no_voice),
     "bag of words": Veto("out_of_scope", lambda e: any(c.excess_cost >= 0 for c in e.clauses)),
     "no carrier": Veto("out_of_scope", _any_wording(lambda w: w.lacks_carrier)),
     "negation": Veto("negated", _any_wording(lambda w: w.is_negated)),
@@ -220,16 +187,8 @@ VETOES: dict[str, Veto] = {
     "new clause": Veto("stray_words", _any_wording(_has_new_clause)),
     "slot twice": Veto("stray_words", _any_wording(lambda w: w.repeats_a_slot)),
     "another verb": Veto("stray_words", _any_wording(_has_another_verb)),
-    "unlisted": Veto("unknown_value", _any_wording(lambda w: w.unlisted)),
+    "unlisted value": Veto("unknown_value", _has_unlisted_value),
     "stray number": Veto("unknown_value", _any_wording(_has_stray_number)),
-    "new value": Veto(
-        "unknown_value",
-        lambda e: (
-            e.match
-            and e.match.is_open
-            and any(c.likeness and c.likeness.has_unlikely_value for c in e.clauses)
-        ),
-    ),
     "no value": Veto("unknown_value", _any_frame(lambda f: f.has_no_value), True),
     "missing slot": Veto("missing_slot", _any_frame(lambda f: f.missing), True),
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from semdec.data_prep.corpus import OUT_OF_SCOPE
 from semdec.languages.entities import number_value
@@ -14,7 +14,7 @@ from semdec.nlu.meanings import NO_MEANING, Meaning, meaning_of, slot_claims
 from semdec.nlu.reading import Filling, Reading, read_path
 from semdec.nlu.taggers.slot_tagger import SlotTagger
 from semdec.nlu.wording.examples import Wording
-from semdec.results import Interval, Slot, Value, Word
+from semdec.results import Interval, Reason, Slot, Value, Word
 from semdec.symbols import NEEDS_CONTEXT, RESPONSE, Role, Symbol, rejects, words_of
 
 Intents = Collection[str] | None
@@ -61,7 +61,7 @@ class Frame:
     slots: tuple[Slot, ...]
     words: tuple[Word, ...]
     has_free_text: bool
-    refusal: str | None
+    refusal: Reason | None
     """The reason that a rival's or the garbage's mark on the path gives."""
     is_counter_example: bool
     is_off: bool
@@ -135,7 +135,7 @@ class Interpreter:
             slots=tuple(slots),
             words=tuple(words),
             has_free_text=reading.has_free_text,
-            refusal=next((mark[1] or "out_of_scope" for mark in path if rejects(mark)), None),
+            refusal=next((cast(Reason, m[1] or "out_of_scope") for m in path if rejects(m)), None),
             is_counter_example=bool(self.wording) and intent == OUT_OF_SCOPE,
             is_off=is_off(intent, intents),
             has_no_value=bool(reading.is_rejected or unreadable),

@@ -19,8 +19,11 @@ from semdec.files.stored.versions import Contents, Versions
 
 _THRESHOLD_OF_VERSION_1 = 0.08
 """Its release acted on far less sure paths than later ones do. This keeps what it understood."""
-_RETIRED = {"negation", "voice", "a negation", "lacking words in a short order"}
-"""Features that version 2 weighed, and that `benchmarks.ablation` shows to be worth nothing."""
+_RETIRED = {
+    *("negation", "voice", "posterior", "words"),
+    *("a negation", "lacking words in a short order"),
+}
+"""Features that version 2 weighed, and that a fit gives next to no weight."""
 
 
 def _to_version_2(contents: Contents) -> Contents:

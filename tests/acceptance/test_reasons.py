@@ -1,10 +1,14 @@
-import math
+"""The decision, on made-up differences from Whisper's transcript."""
 
 import pytest
 
-from semdec.acceptance.evidence import Difference, Findings, Presence
-from semdec.acceptance.reasons import reason_for
+from semdec import SearchOptions
+from semdec.acceptance.decision import decide
+from semdec.acceptance.evidence import Clause, Difference, Evidence, TranscriptMatch
+from semdec.acceptance.scorer import WHISPER_ALONE, Acceptance, Term
 from semdec.languages.registry import DEFAULT_LANGUAGE
+from semdec.nlu.semantic_frames import Interpreter, timed_groups
+from semdec.symbols import Action, LabelledWord, Mark
 
 UNCLEAR = Difference(
     heard=("blah",),
@@ -16,29 +20,31 @@ UNCLEAR = Difference(
     regret=2.0,
     is_first=False,
     is_last=False,
-    is_at_value=False,
+    slot=None,
     has_number=False,
-    adds_negation=False,
     loudness=0.9,
 )
 LEFT_OUT = {"chosen": (), "chosen_phones": 0, "heard_phones": 11, "distance": 9.8}
-MADE_UP = {"is_at_value": True, "heard_phones": 2, "chosen_phones": 11, "distance": 7.3}
-ANOTHER = {"is_at_value": True, "log_probability": -0.2, "distance": 3.0}
+MADE_UP = {"slot": "item", "heard_phones": 2, "chosen_phones": 11, "distance": 7.3}
+ANOTHER = {"slot": "item", "log_probability": -0.2, "distance": 3.0}
 UNLIKE = {"heard_phones": 30, "chosen_phones": 30, "distance": 25.0}
 
 
-def reason(changes, is_viterbi_result=False, leniency=0.0):
+def reason(changes, is_viterbi_result=False, sensitivity=0.5):
     """When the fitted weights are content."""
-    differences = (UNCLEAR._replace(**changes),)
-    presence = Presence(-9.0, -9.0, (-0.1,))
-    findings = Findings(presence, differences, 35, 2.0, 0.0, is_viterbi_result, 0.0, False)
-    return reason_for(findings, DEFAULT_LANGUAGE, None, False, leniency)
+    path, groups = [Mark(Action.INTENT, "go"), LabelledWord("word")], timed_groups(["word"], [])
+    evidence = Evidence(
+        (Clause(Interpreter(DEFAULT_LANGUAGE).frame(path, groups)),),
+        match=TranscriptMatch((UNCLEAR._replace(**changes),), 35, 2.0),
+        viterbi_agrees=is_viterbi_result,
+    )
+    content = Acceptance({WHISPER_ALONE: Term({"bias": 5.0}, 0.5)})
+    return decide("", [evidence], content, SearchOptions(sensitivity=sensitivity)).reason
 
 
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
-        (LEFT_OUT, "out_of_scope"),
         (MADE_UP, "unknown_value"),
         (ANOTHER, "unknown_value"),
         (UNLIKE, "out_of_scope"),
@@ -47,7 +53,7 @@ def reason(changes, is_viterbi_result=False, leniency=0.0):
 def test_a_sentence_far_from_the_transcript_needs_the_viterbi_search(changes, expected):
     assert reason(changes) == expected
     assert reason(changes, is_viterbi_result=True) is None
-    assert reason(changes, leniency=math.inf) is None
+    assert reason(changes, sensitivity=1) is None
 
 
 @pytest.mark.parametrize(
@@ -62,3 +68,16 @@ def test_a_sentence_far_from_the_transcript_needs_the_viterbi_search(changes, ex
 )
 def test_a_mishearing_is_left_to_the_weights(changes):
     assert reason(changes) is None
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"heard": ("don't",), "chosen": (), "is_first": True}, "negated"),
+        ({"heard": ("unlock",), "chosen": ("lock",)}, "negated"),
+        ({"heard": ("later",), "is_last": True, "log_probability": -0.2}, "stray_words"),
+        (ANOTHER | {"heard_phones": 7}, "unknown_value"),
+    ],
+)
+def test_some_words_refuse_even_what_both_searches_found(changes, expected):
+    assert reason(changes, is_viterbi_result=True) == expected

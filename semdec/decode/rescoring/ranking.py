@@ -13,15 +13,10 @@ from semdec.nlu.reading import read_path
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.nlu.wording.likeness import Likeness
 
-COSTS = {
-    "posterior": 0.5,
-    "same words": -1.0,
-    "fault": 5.0,
-    "slot twice": 5.0,
-    "no carrier": math.inf,
-    "filler": math.inf,
-}
-_LEAST_POSTERIOR = 0.01
+_POSTERIOR_WEIGHT, _LEAST_POSTERIOR = 0.5, 0.01
+_SAME_WORDS_REBATE = 1.0
+_FAULT_COST = 5.0
+"""Of a frame that the decision would refuse, so that a sound one that is near comes first."""
 
 
 def ranked(
@@ -37,24 +32,22 @@ def ranked(
         frame = interpreter.frame(path.symbols, path.groups)
         # In free text, the Viterbi search knows too few words to have a say.
         posterior = (first.posteriors or {}).get(path.meaning, 0.0) * (not frame.has_free_text)
-        cost = -COSTS["posterior"] * math.log(_LEAST_POSTERIOR + posterior)
+        cost = -_POSTERIOR_WEIGHT * math.log(_LEAST_POSTERIOR + posterior)
         # "1200" does not show how it was said, and the Viterbi search heard that.
-        cost += COSTS["same words"] * (path.words in viterbi_words)
-        if (frame.has_no_value or frame.missing) and COSTS["fault"]:
-            cost += COSTS["fault"] + path.match.distance
+        cost -= _SAME_WORDS_REBATE * (path.words in viterbi_words)
+        if frame.has_no_value or frame.missing:
+            cost += _FAULT_COST + path.match.distance
         wording = interpreter.wording
         if wording and frame.intent in wording.profiles:
             outline = wording.outline(read_path(path.symbols, frame.language).words)
             likeness = Likeness(outline, wording.profiles[frame.intent], wording.facts)
-            cost += COSTS["slot twice"] * likeness.repeats_a_slot
-            # Free text that stands alone would match any transcript, and crowd out the commands.
-            cost += COSTS["no carrier"] if likeness.lacks_carrier else 0.0
-            # A learned G can mimic any word with its own small ones, as "unmute" with "on mute".
+            cost += _FAULT_COST * likeness.repeats_a_slot
+            # A learned G can mimic any transcript: by free text that stands alone, or by its own
+            # small words, as "unmute" by "on mute".
             is_respelled = any(d.heard and d.chosen for d in path.match.audible)
-            if is_respelled and not likeness.fillers.isdisjoint(
-                Counter(path.words) - transcript_words
-            ):
-                cost += COSTS["filler"]
+            has_filler = not likeness.fillers.isdisjoint(Counter(path.words) - transcript_words)
+            if likeness.lacks_carrier or (is_respelled and has_filler):
+                return math.inf
         return cost
 
     rescored = (path._replace(cost=path.cost + extra_cost(path)) for path in paths)

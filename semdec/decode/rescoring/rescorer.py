@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from semdec.acceptance.vetoes import FAR_SHARE
 from semdec.decode.proposals import Path, Proposal
 from semdec.decode.rescoring.clauses import Clauses
 from semdec.decode.rescoring.labelling import Labeller, Parse
@@ -94,7 +95,7 @@ class Rescorer:
             return False
         lost = {c.slot for c in best[0].meaning.slots} - {c.slot for c in fallback.meaning.slots}
         is_misheard = any(
-            d.slot in lost and d.heard and d.distance < 0.6 * d.chosen_phones
+            d.slot in lost and d.heard and d.distance < FAR_SHARE * d.chosen_phones
             for d in best[0].match.audible
         )
         return not (is_misheard and fallback.meaning.intent == best[0].meaning.intent)
