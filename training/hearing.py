@@ -51,7 +51,7 @@ _VITERBI = [
 ]
 _MOST_OTHER_WORDS = 0.08
 """Any talk is full of near misses of a one-word command, so the default model is stricter there."""
-_WHISPER, _FOREIGN_WHISPER, _WHISPER_SHARE = Aim(0.02, 0.5), Aim(0.06, 0.5), 0.5
+_WHISPER, _FOREIGN_WHISPER, _WHISPER_SHARE = Aim(0.02, 0.5), Aim(0.03, 0.5), 0.5
 
 
 class Sample(NamedTuple):
