@@ -116,6 +116,8 @@ class Clause(NamedTuple):
     """The probability of its intent, among those that its words may have."""
     excess_cost: float = -math.inf
     """What a learned G with no examples charges for its words, above what a bag of words does."""
+    reverses_likeliest: bool = False
+    """Whether the likeliest intent was passed over, because the words ask for its reverse."""
 
 
 class Evidence(NamedTuple):

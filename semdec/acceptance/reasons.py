@@ -26,6 +26,8 @@ def reason_for(evidence: Evidence, veto: Veto | None, is_sure: bool, meant: floa
     if place == "out_of_scope":
         is_plainly_negated = not any(difference.slot for difference in evidence.differences)
         return "negated" if veto and veto.reason == "negated" and is_plainly_negated else place
+    if any(clause.reverses_likeliest for clause in evidence.clauses):
+        return "negated"
     # What a frame lacks is not worth asking for, unless the frame itself is sure.
     if veto and veto.reason and (is_sure or veto.reason != "missing_slot"):
         return veto.reason

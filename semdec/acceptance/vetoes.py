@@ -70,7 +70,10 @@ def _adds(difference: Difference, words: Collection[str]) -> bool:
 def _heard_reversal(difference: Difference, language: Language) -> bool:
     pairs = product(difference.heard, difference.chosen)
     has_opposite = any(starmap(language.are_opposites, pairs))
-    return has_opposite or _adds(difference, language.small_words().negations)
+    # In place of a value that sounds much the same, a faint negation is that value, misheard.
+    is_slip = difference.slot and difference.chosen and difference.distance < _TELLING_PHONES
+    has_negation = _adds(difference, language.small_words().negations)
+    return has_opposite or (has_negation and (_is_clear(difference) or not is_slip))
 
 
 def _heard_more(difference: Difference, language: Language) -> bool:
@@ -179,9 +182,9 @@ VETOES: dict[str, Veto] = {
     "far from the transcript": Veto("unknown_value", _is_far_from_transcript),
     "no voice": Veto("low_confidence", _has_no_voice),
     "bag of words": Veto("out_of_scope", lambda e: any(c.excess_cost >= 0 for c in e.clauses)),
-    "no carrier": Veto("out_of_scope", _any_wording(lambda w: w.lacks_carrier)),
     "negation": Veto("negated", _any_wording(lambda w: w.is_negated)),
     "opposite": Veto("negated", _any_wording(lambda w: w.is_opposite)),
+    "no carrier": Veto("out_of_scope", _any_wording(lambda w: w.lacks_carrier)),
     "intent off": Veto("intent_off", _any_frame(lambda f: f.is_off), True),
     "question": Veto("stray_words", _any_wording(_is_question)),
     "new clause": Veto("stray_words", _any_wording(_has_new_clause)),

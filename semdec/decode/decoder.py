@@ -135,6 +135,7 @@ class Decoder:
                 parse.likeness,
                 parse.intent_share,
                 parse.excess_cost,
+                parse.reverses_likeliest,
             )
             for parse in candidate.parses
         )

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from copy import copy
+from datetime import date
 from functools import cache, lru_cache
 
 from semdec.errors import InputError, Place
 from semdec.expressions.tree import Expression, choice
 from semdec.expressions.values import value_of
+from semdec.languages import dates
 from semdec.languages.language import Language
 from semdec.results import Value
 
@@ -88,12 +90,17 @@ def entity_grammar(name: str, language: Language) -> Expression:
 
 def entity_value(name: str, words: tuple[str, ...], language: Language) -> Value | None:
     """Returns the words' value, or None if they are too many or not valid for the type."""
+    if len(words) > _LONGEST_VALUE:
+        return None
     # A copy, since money is a dict that the caller may change.
-    return copy(_remembered_value(name, words, language)) if len(words) <= _LONGEST_VALUE else None
+    return copy(_remembered_value(name, words, language, dates.today()))
 
 
 @lru_cache(maxsize=2**12)
-def _remembered_value(name: str, words: tuple[str, ...], language: Language) -> Value | None:
+def _remembered_value(
+    name: str, words: tuple[str, ...], language: Language, _today: date
+) -> Value | None:
+    """The day is part of the key, since "tomorrow" changes at midnight."""
     value: Value | None = value_of(entity_grammar(name, language), words)
     return value
 

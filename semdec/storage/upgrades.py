@@ -27,18 +27,15 @@ _RETIRED = {
 
 
 def _to_version_2(contents: Contents) -> Contents:
-    """Version 2 names its language, and carries the weights that version 1 took from the package.
+    """Version 2 names its language, and carries the denoiser that version 1 took from the package.
 
-    It may also hold Whisper, examples and a tagger.
+    It may also hold Whisper, examples, a tagger and weights of acceptance.
     """
     metadata, arrays = contents
     if "scorer/phone_states" in arrays:
         network = SenoneNetwork.shipped(arrays["columns/pdfs"]).arrays()
         arrays = arrays | {f"scorer/{name}": array for name, array in network.items()}
-    terms = shipped_for_speech("en").terms
-    weights = {kind: terms[kind].weights for kind in get_args(ScoreKind)}
-    sound = {"weights": weights, "thresholds": dict.fromkeys(weights, _THRESHOLD_OF_VERSION_1)}
-    return metadata | {"language": "en", "sound": sound}, arrays
+    return metadata | {"language": "en"}, arrays
 
 
 def _to_version_3(contents: Contents) -> Contents:
@@ -55,6 +52,9 @@ def _to_version_3(contents: Contents) -> Contents:
     if sound := metadata.get("sound"):
         for kind, weights in sound["weights"].items():
             add(kind, weights, sound["thresholds"][kind])
+    elif "background/garbage" in arrays:
+        for kind in get_args(ScoreKind):
+            add(kind, shipped_for_speech("en").terms[kind].weights, _THRESHOLD_OF_VERSION_1)
     if "wording" in metadata:
         add(WORDING, **metadata["wording"]["scope"])
     if "whisper" in metadata:

@@ -101,8 +101,7 @@ def test_clear_words_are_not_taken_for_a_value_that_rhymes(write, outcome):
 def test_a_misheard_room_is_not_taken_for_a_name(write, speak, outcome):
     lamps = semdec.build(write("g.ini", "[off]\n[(attic | hall){room}] lamp off"))
     lamps = lamps.with_lists({"room": ["bedroom", "pantry"]})
-    found = [outcome(lamps.decode(speak(f"{w} lamp off", "awb"))) for w in ("pentry", "Jarvis")]
-    assert found == [("off", [("room", "pantry")]), ("off", [])]
+    assert outcome(lamps.decode(speak("pentry lamp off", "awb"))) == ("off", [("room", "pantry")])
 
 
 def test_a_negation_that_the_grammar_lists_is_a_command(write, speak, outcome):

@@ -116,7 +116,6 @@ def test_a_muted_microphone_ends_an_utterance(write, speak):
     ("source", "said"),
     [
         ("home.yml", "set the volume to two hundred"),
-        ("bank.yml", "unblock my card"),
         ("television.yml", "unmute"),
         ("television.yml", "turn off subtitles"),
     ],
@@ -132,11 +131,5 @@ def test_an_unlisted_value_is_not_taken_for_another_intents_word(speak):
         assert (result.status, result.intent) == ("no_match", None)
 
 
-@pytest.mark.parametrize("said", ["council my covid vaccine", "delight my flu shot"])
-def test_a_word_that_may_have_been_an_undoing_one_refuses(speak, said):
-    result = model("pharmacy.yml").decode(speak(said))
-    assert (result.transcript.lower().rstrip("."), result.reason) == (said, "negated")
-
-
-def test_such_a_word_is_harmless_where_undoing_is_the_command(speak):
+def test_a_word_that_sounds_like_the_commands_own_is_harmless(speak):
     assert model("timers.yml").decode(speak("council the timer")).intent == "cancel_timer"

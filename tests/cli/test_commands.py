@@ -18,7 +18,7 @@ def test_decode_prints_the_contracts_json(run, home_file, examples):
     assert status == 0
     assert list(record) == [
         *("id", "status", "text", "intent", "confidence", "slots", "words"),
-        *("transcript", "reason", "nearest", "commands"),
+        *("transcript", "reason", "nearest", "decided_by", "commands"),
     ]
     assert list(record["slots"][0]) == ["name", "value", "text", "start", "end", "confidence"]
     assert list(record["words"][0]) == ["word", "label", "start", "end"]

@@ -41,6 +41,7 @@ class Parse(NamedTuple):
     likeness: Likeness | None = None
     intent_share: float = 1.0
     excess_cost: float = -math.inf
+    reverses_likeliest: bool = False
 
     @classmethod
     def of(cls, path: Path) -> Parse:
@@ -117,6 +118,7 @@ class Labeller:
 
     def _choose(self, rivals: list[_Rival], options: SearchOptions) -> Parse:
         rivals.sort(key=lambda rival: -rival.score)
+        likeliest = rivals[0].parse.likeness
         # "Start the timer" is nearest to "stop the timer", but may mean some other intent.
         if options.leniency < math.inf:
             rivals = [rival for rival in rivals if not _is_ruled_out(rival.parse)] or rivals
@@ -129,7 +131,10 @@ class Labeller:
                 return counter
         on = [rival for rival in rivals if not is_off(rival.parse.intent, options.intents)]
         total = sum(math.exp(rival.score - best.score) for rival in on)
-        return best.parse._replace(intent_share=1 / total if best in on else 1.0)
+        return best.parse._replace(
+            intent_share=1 / total if best in on else 1.0,
+            reverses_likeliest=bool(likeliest and likeliest.reverses),
+        )
 
     def _label_as(
         self, intent: str, path: Path, options: SearchOptions, is_costed: bool = True
@@ -210,9 +215,9 @@ class Labeller:
             and reading.phrase(filling) not in self._interpreter.values.get(name, ())
         ]
         outline = wording.outline(reading.words)
-        as_said = (
-            wording.outline([LabelledWord(word.word) for word in reading.words]) if new else outline
-        )
+        may_hide = new or any(unit in wording.facts.free_text for unit in outline.units[:1])
+        plain = [LabelledWord(word.word) for word in reading.words]
+        as_said = wording.outline(plain) if may_hide else outline
         hides = as_said.forbids and as_said.negation in (0, 1) and not outline.forbids
         return Likeness(
             outline,

@@ -82,7 +82,7 @@ class _Composer(yaml.BaseLoader):
         except (ValueError, OverflowError) as error:  # such as from "\UFFFFFFFF"
             raise self._refusal("not valid YAML: a number is out of range") from error
 
-    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         event: Any = self.peek_event()  # type: ignore[no-untyped-call]
         is_alias, aliased_before = isinstance(event, yaml.AliasEvent), self._aliased
         self._aliased += self._anchor_sizes.get(event.anchor, 0) if is_alias else 0

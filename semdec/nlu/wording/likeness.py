@@ -51,7 +51,7 @@ class Likeness:
     has_unlikely_value: bool = False
     """Whether that is a slot whose examples seem to have shown all its values."""
     hides_negation: bool = False
-    """Whether such a value has taken in the "don't" before the command."""
+    """Whether a new value, or free text, has taken in the "don't" before the command."""
 
     def at(self, closeness: Closeness) -> Likeness:
         return replace(self, closeness=closeness)

@@ -99,6 +99,12 @@ def test_values(monkeypatch, entity, text, expected):
     assert (found, type(found)) == (expected, type(expected))
 
 
+def test_a_relative_date_moves_on_at_midnight(monkeypatch):
+    for day in (1, 2):
+        monkeypatch.setattr(dates, "today", lambda day=day: datetime.date(2025, 3, day))
+        assert value("date", "tomorrow") == f"2025-03-0{day + 1}"
+
+
 def test_general_english_is_read_as_pocketsphinx_reads_it():
     words, unigrams, (before, after, bigrams) = read_bigrams(English().free_text_model_path())
     peer = pocketsphinx.NGramModel.readfile(str(English().free_text_model_path()))
