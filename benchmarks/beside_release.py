@@ -19,6 +19,7 @@ _MOST_LOST = 1.0
 _APPS = app_tasks.FOR_DEVELOPMENT + app_tasks.HELD_OUT
 TASKS: dict[str, Callable[[], Task]] = {
     **stored_models.TASKS,
+    **trust_tasks.FOR_DEVELOPMENT,
     **trust_tasks.HELD_OUT,
     **trust_tasks.FOREIGN_HELD_OUT,
     **people_tasks.FOR_DEVELOPMENT,

@@ -13,7 +13,7 @@ from benchmarks.running.harness import Report, percent
 from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.languages.english.language import English, cmudict_path
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
-from semdec.lexicon.g2p.model import G2P
+from semdec.lexicon.g2p.model import G2P, aligned
 
 HELD_OUT_WORDS = 10_000
 
@@ -55,7 +55,7 @@ def main() -> None:
     )
     splits = split_by_word(dictionary)
 
-    g2p = G2P(splits["train"])
+    g2p = G2P(aligned(splits["train"]))
     phone_error, word_error = error_rates(g2p, splits[split])
     report.figure(f"{split} words: phone error, %", percent(phone_error), at_most=10)
     report.figure(f"{split} words: word error, %", percent(word_error))
@@ -68,11 +68,11 @@ def main() -> None:
     report.figure(f"guessing {len(unseen):,} words, seconds", seconds, at_most=10)
 
     started = time.perf_counter()
-    G2P(dictionary)
+    G2P(aligned(dictionary))
     report.figure("learning all of CMUdict, seconds", time.perf_counter() - started, at_most=3)
 
     tracemalloc.start()  # slow, hence a run of its own
-    G2P(dictionary)
+    G2P(aligned(dictionary))
     _, peak_bytes = tracemalloc.get_traced_memory()
     report.figure("learning all of CMUdict, peak MB allocated", peak_bytes / 2**20, at_most=300)
     report.exit()

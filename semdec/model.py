@@ -9,14 +9,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from semdec.audio.reading import SAMPLE_RATES, samples_from_array
-from semdec.building.lists import with_lists
 from semdec.data_prep.corpus import OUT_OF_SCOPE
-from semdec.data_prep.lists import Values
 from semdec.decode.batch import Batch, Decoding
 from semdec.decode.decoder import Decoder
 from semdec.decode.lattice.files import LATTICE_FORMATS, LatticeFolder
@@ -40,7 +38,13 @@ from semdec.storage.model_file import FORMAT_VERSION, read_model, write_model
 from semdec.storage.parts import ModelParts
 from semdec.symbols import Action, LabelledWord, intent_of, slot_of, words_of
 
+if TYPE_CHECKING:
+    from semdec.data_prep.lists import Values
+
 _SENTENCES_TO_TRY = 20
+_HOW_TO_TAKE_LISTS = (
+    "build it again with the default acoustic model, or with the list in its sources"
+)
 
 
 class Model:
@@ -125,7 +129,11 @@ class Model:
                 the value that results give, or from a value to a list of its synonyms; or the path
                 of a file with one value a line.
         """
-        return Model(with_lists(self._parts, lists)) if lists else self
+        if not lists:
+            return self
+        from semdec.building.lists import with_lists
+
+        return Model(with_lists(self._parts, lists))
 
     def parse(self, text: str, *, options: SearchOptions | None = None, id: str = "") -> Result:
         """Find the meaning of a typed sentence, with the network that speech is decoded with."""
@@ -236,7 +244,7 @@ class Model:
     @property
     def _why_no_viterbi(self) -> str:
         if "lists" in self._parts.description:
-            return "which cannot take a list at run time: build the model with the list in it"
+            return f"which cannot take a list at run time in this model: {_HOW_TO_TAKE_LISTS}"
         return "and this model has only Whisper"
 
     def _decoding(
@@ -250,13 +258,15 @@ class Model:
         parts = self._parts
         if not (parts.speech or parts.whisper) and "lists" in parts.description:
             raise UsageError(
-                "only Whisper can hear a list that is given at run time, and this model has none: "
-                "build it with Whisper, or with the list in its sources"
+                "only Whisper can hear a list that is given to this model at run time, and it has "
+                f"none: {_HOW_TO_TAKE_LISTS}"
             )
         if not (parts.speech or parts.whisper):
             raise UsageError("this model was built for text only, so it cannot decode speech")
         if options and options.fast and not parts.speech:
             raise UsageError(f"--fast needs the Viterbi search, {self._why_no_viterbi}")
+        if options and options.careful and not parts.whisper:
+            raise UsageError("--careful needs Whisper, and this model was built without it")
         return self._checked(options)
 
     def _checked(self, options: SearchOptions | None) -> SearchOptions:

@@ -42,8 +42,12 @@ class SearchOptions:
     """Below this, a result is ``no_match``. None for the model's own, moved by the sensitivity."""
     best_path: bool = False
     """Whether to give the search's own best path and labels: no Whisper, rescoring or refusal."""
+    careful: bool = False
+    """Whether to ask Whisper always, and not only when the Viterbi search leaves doubt."""
 
     def __post_init__(self) -> None:
+        if self.careful and (self.fast or self.best_path):
+            raise UsageError("careful always asks Whisper, so it cannot go with fast or best_path")
         if not 0 <= self.sensitivity <= 1:
             raise UsageError(f"sensitivity must be from 0 to 1, not {self.sensitivity}")
         if self.min_confidence is not None and not 0 <= self.min_confidence <= 1:

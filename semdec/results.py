@@ -93,7 +93,7 @@ class Result:
     nbest: tuple[Alternative, ...] | None = None
     """The best paths in order, if they were asked for."""
     transcript: str | None = None
-    """All that Whisper heard, stray words included. None without Whisper."""
+    """All that Whisper heard or, if it was not needed, the accepted words. None without Whisper."""
     reason: Reason | None = None
     """Why it is ``no_match``."""
     nearest: Nearest | None = None
@@ -123,12 +123,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        fields = asdict(replace(self, nbest=None, _paths=()))
+        fields = asdict(replace(self, words=(), nearest=None, nbest=None, _paths=()))
         del fields["nbest"], fields["_later_commands"], fields["_context"], fields["_paths"]
         fields["nearest"] = self.nearest and self.nearest.to_dict()
         fields["commands"] = [command.to_dict() for command in self.commands]
         fields["slots"] = list(fields["slots"])
-        fields["words"] = list(fields["words"])
+        fields["words"] = [vars(word).copy() for word in self.words]
         for name in ("error", "warning", "response"):
             if fields[name] is None:
                 del fields[name]

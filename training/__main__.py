@@ -15,7 +15,12 @@ from benchmarks.running.harness import ROOT
 from training import hearing, wording
 
 WEIGHTS = ROOT / "semdec" / "acceptance" / "weights.json"
-STEPS = {"wording": wording.fit, "viterbi": hearing.fit_viterbi, "whisper": hearing.fit_whisper}
+STEPS = {
+    "wording": wording.fit,
+    "viterbi": hearing.fit_viterbi,
+    "others": hearing.fit_other_models,
+    "whisper": hearing.fit_whisper,
+}
 
 
 def main() -> None:

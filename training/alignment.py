@@ -115,7 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path, help="the file to write")
     output, english = parser.parse_args().output, English()
-    model = SphinxModel(english.acoustic_model_path())
+    model = SphinxModel.read(english.acoustic_model_path())
     transcripts = [(file, said.split()) for file, said in recordings.speech()]
     vocabulary = {word for _, words in transcripts for word in words}
     lexicon = pronounce(vocabulary, built_in_dictionary(model.phones, english), english)

@@ -24,7 +24,7 @@ class Senones(NamedTuple):
 
 def senones_of(model: SphinxModel, spoken: np.ndarray) -> Senones:
     """Describes the model's senones. `spoken` has the senone of each frame of speech."""
-    definition, silence = model._definition, model.hmm_alone(model.silence).pdfs[0]
+    definition, silence = model.definition, model.hmm_alone(model.silence).pdfs[0]
     states = definition.base_state_of_senones()
     for filler in definition.fillers:
         states[list(model.hmm_alone(filler).pdfs)] = silence
@@ -33,8 +33,8 @@ def senones_of(model: SphinxModel, spoken: np.ndarray) -> Senones:
     for side in range(2):
         np.add.at(neighbours[:, side], (triphones, definition.contexts[:, 2 + side, None]), 1)
     neighbours = np.sqrt(neighbours / neighbours.sum(axis=2, keepdims=True).clip(min=1))
-    weights = model._weights / model._weights.sum(axis=2, keepdims=True)
-    means = np.einsum("nsg,nsgd->nsd", weights, model._means[definition.base_phone_of_senones()])
+    weights = model.weights / model.weights.sum(axis=2, keepdims=True)
+    means = np.einsum("nsg,nsgd->nsd", weights, model.means[definition.base_phone_of_senones()])
     means = (means - means.mean(axis=0)) / means.std(axis=0) / 3
     parts = (np.eye(PHONE_STATES)[states], neighbours, means)
     counts = np.bincount(spoken, minlength=len(states)) + 3.0

@@ -15,8 +15,8 @@ import semdec
 from benchmarks.interop import acoustic_models
 from benchmarks.running.harness import ROOT
 from benchmarks.tasks.cases import Case, Frame, Rates, Task, frame_of, rates
-from semdec.acceptance.decision import decide
-from semdec.acceptance.evidence import Evidence
+from semdec.acceptance.decision import decide, settled
+from semdec.acceptance.evidence import Evidence, Voicing
 from semdec.acceptance.scorer import Acceptance, shipped_for_speech
 from semdec.decode.decoder import Decoder
 from semdec.decode.proposals import Proposal
@@ -26,8 +26,8 @@ from semdec.model import decoder_of
 
 FOLDER = ROOT / "build" / "proposals"
 """What the searches proposed is kept here. Delete it after changing a search."""
-BOTH, FIRST, SECOND = "both", "first", "second"
-"""The default model's searches, or only what one of them proposed.
+BOTH, SECOND = "both", "second"
+"""The default model's searches, or only what Whisper proposed.
 
 Any other setting names an acoustic model of `benchmarks.interop`, to be searched without Whisper.
 """
@@ -39,10 +39,22 @@ class Trial(NamedTuple):
     candidates: list[Evidence]
     acceptance: Acceptance
     """The weights of the task's model."""
+    voicing: Voicing | None = None
+    before_whisper: list[Evidence] | None = None
+    """With two searches, the candidates of the first."""
+
+    def settled(self, other_terms: Acceptance | None = None) -> semdec.Result | None:
+        """Returns the result of the first search, if Whisper need not be asked."""
+        candidates = self.candidates if self.before_whisper is None else self.before_whisper
+        evidence, acceptance = next(iter(candidates), None), self._with(other_terms)
+        return settled("", evidence, self.voicing, acceptance, _OPTIONS)
 
     def result(self, other_terms: Acceptance | None = None) -> semdec.Result:
-        acceptance = self.acceptance | other_terms if other_terms else self.acceptance
-        return decide("", self.candidates, acceptance, _OPTIONS)
+        early = self.before_whisper is not None and self.settled(other_terms)
+        return early or decide("", self.candidates, self._with(other_terms), _OPTIONS)
+
+    def _with(self, other_terms: Acceptance | None) -> Acceptance:
+        return self.acceptance | other_terms if other_terms else self.acceptance
 
     def frame(self, other_terms: Acceptance | None = None) -> Frame | None:
         return frame_of(self.result(other_terms))
@@ -53,24 +65,27 @@ def rates_of(trials: Sequence[Trial], other_terms: Acceptance | None = None) -> 
 
 
 def trials_of(task: Task, setting: str = BOTH, decoder: Decoder | None = None) -> list[Trial]:
+    """`decoder` is a text decoder of the task's source, if the caller has one."""
     decoder = decoder or text_decoder(task.source, task.language)
+    acceptance = decoder.parts.acceptance | shipped_for_speech(task.language)
+    decoder = Decoder(replace(decoder.parts, acceptance=acceptance))
     if task.is_typed:
         proposals = [[decoder.typed.propose(case.said, _OPTIONS)] for case in task.cases]
-    elif setting in (FIRST, SECOND):
-        proposals = [p[:1] if setting == FIRST else p[-1:] for p in proposals_of(task, BOTH)]
+    elif setting == SECOND:
+        proposals = [proposed[-1:] for proposed in proposals_of(task, BOTH)]
     else:
         proposals = proposals_of(task, setting)
-    return [
-        Trial(case, list(decoder.candidates(proposed, _OPTIONS)), decoder.parts.acceptance)
-        for case, proposed in zip(task.cases, proposals, strict=True)
-    ]
+
+    def trial(case: Case, proposed: list[Proposal]) -> Trial:
+        first = list(decoder.candidates(proposed[:1], _OPTIONS)) if len(proposed) > 1 else None
+        candidates = list(decoder.candidates(proposed, _OPTIONS))
+        return Trial(case, candidates, acceptance, proposed[0].voicing, first)
+
+    return list(map(trial, task.cases, proposals))
 
 
 def text_decoder(source: Path, language: str = "en", **build_options: str | None) -> Decoder:
-    """Returns a decoder that lacks only the searches of speech, with the package's weights."""
-    model = semdec.build(source, language=language, text_only=True, **build_options)
-    parts = decoder_of(model).parts
-    return Decoder(replace(parts, acceptance=parts.acceptance | shipped_for_speech(language)))
+    return decoder_of(semdec.build(source, language=language, text_only=True, **build_options))
 
 
 def proposals_of(task: Task, setting: str) -> list[list[Proposal]]:
@@ -93,7 +108,7 @@ def _speech_decoder(source: Path, language: str, setting: str) -> Decoder:
         return decoder_of(semdec.build(source, language=language))
     with tempfile.TemporaryDirectory() as folder:
         options = acoustic_models(Path(folder))[setting]
-        return decoder_of(semdec.build(source, whisper="none", **options))
+        return decoder_of(semdec.build(source, whisper="none", sentence_encoder="none", **options))
 
 
 def _searched(file: Path, decoder: Decoder) -> list[Proposal]:

@@ -41,6 +41,20 @@ def raised_in_pitch(file: Path, output: Path, semitones: int = 5) -> Path:
     return _sox(file, output, "pitch", 100 * semitones) or output
 
 
+def in_a_room(file: Path, output: Path, random: np.random.Generator) -> Path:
+    """As by a quicker or slower speaker, some way from a microphone that colours the sound."""
+    speech = np.pad(read_audio(file, RATE), RATE // 2)
+    soundfile.write(plain := output.with_suffix(".flac"), 0.2 * speech / abs(speech).max(), RATE)
+    tempo, echo, size = random.uniform(0.95, 1.3), *random.integers(10, 60, size=2)
+    bass, treble, wet = *random.uniform(-9, 6, size=2), random.uniform(-8, 0)
+    room = "reverb", echo, 50, size, 0, 0, wet
+    _sox(plain, output, "tempo", "-s", tempo, *room, "bass", bass, "treble", treble)
+    if random.random() < 0.5:
+        mix = mixed(soundfile.read(output)[0], _real_noise(random), random.uniform(15, 35), random)
+        soundfile.write(output, mix, RATE)
+    return output
+
+
 def _sox(*arguments: object) -> None:
     if not shutil.which("sox"):
         sys.exit("this benchmark needs sox")
@@ -73,10 +87,20 @@ def degraded_at_random(file: Path, output: Path, random: np.random.Generator) ->
     if choice < 0.4:
         noise, snr = reading_babble(), random.uniform(6, 18)
     else:
-        files = noise_files()[1::2]  # the denoiser was trained on the rest
-        long = [file for file in files if file.parent.name != "esc10"]
-        pair = (read_audio(group[random.integers(len(group))], RATE) for group in (files, long))
-        noise = sum(np.resize(x, 40 * RATE) / x.std() * random.random() for x in pair)
+        noise = _real_noise(random)
         snr = random.uniform(3, 18)
     soundfile.write(output, mixed(speech, noise, snr, random), RATE)
     return output
+
+
+def _real_noise(random: np.random.Generator) -> np.ndarray:
+    files = noise_files()[1::2]  # the denoiser was trained on the rest
+    long = [file for file in files if file.parent.name != "esc10"]
+    pair = (_noise(group[random.integers(len(group))]) for group in (files, long))
+    return sum(noise * random.random() for noise in pair)
+
+
+@cache
+def _noise(file: Path) -> np.ndarray:
+    samples = read_audio(file, RATE)
+    return np.resize(samples, 40 * RATE) / samples.std()

@@ -22,7 +22,7 @@ from benchmarks.barista import clean_recordings
 from benchmarks.entities import expected_value
 from benchmarks.running.harness import data_folder
 from benchmarks.sound import espeak, piper
-from benchmarks.sound.degrading import RATE, degraded_at_random, noise_files
+from benchmarks.sound.degrading import RATE, degraded_at_random, in_a_room, noise_files
 from benchmarks.tasks.cases import FOLDER, Case, Frame, Task, frame_of, written
 from semdec.audio.reading import read_audio
 from semdec.languages.registry import language_named
@@ -43,6 +43,7 @@ def _case(audio: Path, frame: Frame | None, said: str, near_miss: str = "unliste
 
 # Human speech
 
+_VALUES_OF_A_SLOT = 12
 _OFF_THE_MENU = "iced mocha|house coffee|americano|sixteen ounce|soy milk|brown sugar"
 
 
@@ -124,6 +125,28 @@ def _read_aloud(name: str, readings: list[tuple[Path, str]], language: str = "en
     return Task(name, source, cases, True, language)
 
 
+def with_values(task: Task, turn: int) -> Task:
+    """Makes a slot of one word in each sentence that is read aloud, with other words as its values.
+
+    Every other sentence is a command. The rest lack their word in the slot's list, or lack the
+    slot. Each `turn` gives a recording another part.
+    """
+    rng, sentences = random.Random(turn), dict.fromkeys(case.said for case in task.cases)
+    words = sorted({word for said in sentences for word in said.split() if len(word) > 3})
+    lines = []
+    for n, parts in enumerate(map(str.split, sentences)):
+        place = max(range(len(parts)), key=lambda n: len(parts[n]) + 4 * rng.random())
+        values = {*rng.sample(words, _VALUES_OF_A_SLOT)} - {parts[place]}
+        role = ("listed", "unlisted", "listed", "unlisted", "listed", "no slot")[(n + turn) % 6]
+        values |= {parts[place]} if role == "listed" else set()
+        parts[place] = f"({' | '.join(sorted(values))}){{value}}" * (role != "no slot")
+        lines += [f"[s{n}]\n{' '.join(parts)}\n"] * any(parts)
+    source = written(f"{task.source.stem}-values-{turn}.ini", "".join(lines))
+    parse = semdec.build(source, language=task.language, text_only=True).parse
+    cases = [_case(case.audio, frame_of(parse(case.said)), case.said) for case in task.cases]
+    return replace(task, name=f"{task.name}, values {turn}", source=source, cases=cases)
+
+
 def speechocean() -> Task:
     folder = data_folder("speechocean")
     rows = [line.split("\t") for line in (folder / "text.tsv").read_text().splitlines()]
@@ -144,17 +167,40 @@ def common_voice(code: str) -> Task:
     return _read_aloud(f"common-voice-{code}", readings, code)
 
 
-def heidelberg(code: str, half: int) -> Task:
-    """The digits up to six are listed. Each speaker is in one half."""
-    source, frame = listing(f"heidelberg-{code}", [*map(str, range(7))], code)
+def common_voice_values(code: str) -> Task:
+    return with_values(common_voice(code), 1)
+
+
+def _heidelberg_files(code: str, half: int) -> list[Path]:
+    """Each speaker is in one half."""
     files = sorted((data_folder("heidelberg") / {"en": "english", "de": "german"}[code]).iterdir())
     speakers = sorted({file.name.split("_")[1] for file in files})[half::2]
-    cases = [
-        _case(file, frame(file.name[0]), file.name[0])
-        for file in files
-        if file.name.split("_")[1] in speakers
-    ]
-    return Task(f"Heidelberg {code} {'AB'[half]}", source, cases, True, code)
+    return [file for file in files if file.name.split("_")[1] in speakers]
+
+
+def heidelberg(code: str, half: int, digits: int = 7) -> Task:
+    """The first few digits are listed."""
+    name = f"heidelberg-{code}" + f"-{digits}" * (digits != 7)
+    source, frame = listing(name, [*map(str, range(digits))], code)
+    cases = [_case(f, frame(f.name[0]), f.name[0]) for f in _heidelberg_files(code, half)]
+    return Task(f"Heidelberg {code} {'AB'[half]}, {digits} digits", source, cases, True, code)
+
+
+def digit_strings(code: str, half: int, count: int = 120) -> Task:
+    """Eight of one speaker's digits, joined end to end. A third have five alike in a row."""
+    source = written(f"digit-strings-{code}.ini", "[code]\n($semdec/digits){value}\n")
+    rng, files, cases = random.Random(f"{code}{half}"), _heidelberg_files(code, half), []
+    for n in range(count):
+        digits, speaker = rng.choices("0123456789", k=8), rng.choice(files).name.split("_")[1]
+        if n % 3 == 0:
+            first = rng.randrange(4)
+            digits[first : first + 5] = digits[first] * 5
+        said = "".join(digits)
+        takes = [rng.choice([f for f in files if f.match(f"{d}_{speaker}_*")]) for d in said]
+        if not (file := FOLDER / f"digits-{code}-{half}-{n}.wav").exists():
+            soundfile.write(file, np.concatenate([read_audio(take, RATE) for take in takes]), RATE)
+        cases.append(_case(file, ("code", (("value", said),)), said))
+    return Task(f"digit strings {code} {'AB'[half]}", source, cases, True, code)
 
 
 # Synthetic speech
@@ -278,44 +324,69 @@ def noises(half: int) -> Task:
     return Task(f"noise {'AB'[half]}", source, cases, False)
 
 
-def degraded(task: Task) -> Task:
-    copies = []
+def talk() -> Task:
+    """Readings too long to be commands, heard by a grammar of a house."""
+    folder, source = data_folder("librispeech"), _narrow_and_wide("house")[0]
+    rows = (line.lower().split(maxsplit=1) for line in (folder / "text").read_text().splitlines())
+    long = [(id, said) for id, said in rows if len(said.split()) > 30][::20]
+    cases = [Case(folder / f"{id}.opus", None, "other speech", said) for id, said in long]
+    return Task("talk", source, cases, True)
+
+
+Degrading = Callable[[Path, Path, np.random.Generator], Path]
+
+
+def degraded(task: Task, degrade: Degrading = degraded_at_random) -> Task:
+    copies, how = [], "room" if degrade is in_a_room else "degraded"
     for case in task.cases:
-        name = f"degraded-{case.audio.parent.name}-{case.audio.stem}.wav"
+        name = f"{how}-{case.audio.parent.name}-{case.audio.stem}.wav"
         if not (file := FOLDER / name).exists():
-            degraded_at_random(case.audio, file, np.random.default_rng([*name.encode()]))
+            degrade(case.audio, file, np.random.default_rng([*name.encode()]))
         copies.append(replace(case, audio=file))
-    return replace(task, name=f"{task.name}, degraded", cases=copies)
+    return replace(task, name=f"{task.name}, {how}", cases=copies)
 
 
-def plain_and_degraded(task: Task, share: float) -> tuple[Task, Task]:
-    """Returns a share of the cases as they are, and as many degraded: other ones, if it can."""
+def in_each_condition(task: Task, share: float) -> tuple[Task, Task, Task]:
+    """Returns a share of the cases as they are, as many in a room, and as many degraded."""
     cases = random.Random(0).sample(task.cases, len(task.cases))
     count = round(share * len(cases))
-    return replace(task, cases=cases[:count]), degraded(replace(task, cases=cases[-count:]))
+    starts = (n * len(cases) // 3 for n in range(3))
+    plain, roomy, hard = (replace(task, cases=(2 * cases)[first:][:count]) for first in starts)
+    return plain, degraded(roomy, in_a_room), degraded(hard)
 
 
 # The shipped weights may come only from data whose licence allows that.
 FOR_FITTING: dict[str, Callable[[], Task]] = {
     "words-a": partial(speech_commands, 0),
     "speechocean": speechocean,
+    "speechocean-values": lambda: with_values(speechocean(), 0),
+    "speechocean-other-values": lambda: with_values(speechocean(), 1),
     "librispeech": librispeech,
+    "librispeech-values": lambda: with_values(librispeech(), 0),
+    "librispeech-other-values": lambda: with_values(librispeech(), 1),
+    "digits-a": partial(digit_strings, "en", 0, 60),
     "sandwich": partial(synthetic, "sandwich"),
     "sandwich-corpus": partial(synthetic, "sandwich", as_corpus=True),
     "house": partial(synthetic, "house"),
     "phone": partial(synthetic, "phone"),
     "notes": partial(synthetic, "notes"),
+    "codes": partial(synthetic, "codes"),
     "noise-a": partial(noises, 0),
+    "talk": talk,
 }
 FOREIGN: dict[str, Callable[[], Task]] = {
     **{code: partial(foreign, code) for code in ("de", "fr", "es", "it", "nl", "pt")},
     **{f"{code}-voices": partial(common_voice, code) for code in ("es", "it", "nl")},
+    **{f"{code}-values": partial(common_voice_values, code) for code in ("es", "it", "nl")},
     "de-digits-a": partial(heidelberg, "de", 0),
 }
 """For fitting Whisper alone."""
-HELD_OUT: dict[str, Callable[[], Task]] = {
+FOR_DEVELOPMENT: dict[str, Callable[[], Task]] = {
     "menu": partial(barista, "barista.jsgf", is_cut=True),
     "menu-corpus": partial(barista, "train-432.yml", is_cut=True),
+}
+"""Left out of the fit, but the fit's aims and the search's settings were chosen with them."""
+HELD_OUT: dict[str, Callable[[], Task]] = {
     "words-b": partial(speech_commands, 1),
     "fsdd": partial(fsdd, 10),
     "fsdd-cut": partial(fsdd, 6),

@@ -2,6 +2,7 @@
 
 The confidence of each is the probability that its words were heard right, times the probability
 that they mean its frame. The first that no veto refuses, and that is sure enough, is the result.
+`settled` decides after the Viterbi search if that leaves no doubt, and `decide` after all searches.
 """
 
 from __future__ import annotations
@@ -11,9 +12,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from semdec.acceptance.evidence import Clause, Evidence
+from semdec.acceptance.evidence import Clause, Evidence, Voicing
 from semdec.acceptance.reasons import nearest_command, reason_for
 from semdec.acceptance.scorer import (
+    COMMAND,
     SPEECH,
     WHISPER,
     WHISPER_ALONE,
@@ -46,6 +48,27 @@ class Verdict(NamedTuple):
     @property
     def accepts(self) -> bool:
         return self.is_sure and self.veto is None
+
+
+def settled(
+    id: str,
+    evidence: Evidence | None,
+    voicing: Voicing | None,
+    acceptance: Acceptance,
+    options: SearchOptions,
+) -> Result | None:
+    """Returns the result of the Viterbi search's first candidate, or None if it is in doubt."""
+    if evidence and (verdict := judge(evidence, acceptance, options)).accepts:
+        # The Viterbi search knows too few words to be sure of free text.
+        term = None if evidence.has_free_text else hearing_term(evidence)
+        is_sure = term and verdict.heard * verdict.meant > acceptance.terms[term].point_of_doubt
+        return _accepted(id, evidence, verdict) if is_sure else None
+    if not (voicing and COMMAND in acceptance.terms):
+        return None
+    least = sigmoid(logit(acceptance.terms[COMMAND].threshold) - options.leniency)
+    if acceptance.probability(COMMAND, voicing) >= least:
+        return None
+    return decide(id, [evidence] if evidence and voicing.voice >= 1 else [], acceptance, options)
 
 
 def decide(

@@ -42,6 +42,15 @@ class SoundFit(NamedTuple):
     elsewhere: Stretch
 
 
+class Voicing(NamedTuple):
+    """What the Viterbi search found of speech in a recording, whatever its words were."""
+
+    voice: float
+    """How much better than silence phones ever fit. Speech reaches 1, and clatter does not."""
+    talk: Seconds = 0.0
+    """The speech that it could match only with garbage."""
+
+
 class Difference(NamedTuple):
     """A stretch in which Whisper's open transcript has other words than a path."""
 
@@ -134,8 +143,8 @@ class Evidence(NamedTuple):
     """Of the path's meaning, in the Viterbi search."""
     rivals: Mapping[Meaning, float] = {}
     """The odds of each other meaning against the path's."""
-    viterbi_accepts: bool = False
-    """Whether the Viterbi search alone would give ``ok``."""
+    viterbi_confidence: float = 0.0
+    """Of the result that the Viterbi search alone would give, if that is ``ok``."""
     viterbi_agrees: bool = False
     """Whether it would give ``ok`` with this very frame."""
 

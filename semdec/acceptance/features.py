@@ -17,6 +17,7 @@ from semdec.acceptance.evidence import (
     SoundFit,
     Stretch,
     TranscriptMatch,
+    Voicing,
     total,
 )
 from semdec.nlu.wording.likeness import Likeness
@@ -72,9 +73,17 @@ def _of_sound(sign: Literal[1, -1], measure: Callable[[SoundFit], float]) -> Fea
     return Feature(sign, lambda evidence: measure(_sound(evidence)))
 
 
+def _alike_letters(evidence: Evidence) -> float:
+    """Counts the spelled letters that differ from another in one faint sound, as a logarithm."""
+    frames = [clause.frame for clause in evidence.clauses]
+    letters = frames[0].language.small_words().alike_letters
+    return math.log1p(sum(w.word in letters for frame in frames for w in frame.words if w.label))
+
+
 OF_SOUND: dict[str, Feature[Evidence]] = {
     "certainty": Feature(FOR, lambda e: -math.log(max(1 - (e.posterior or 0), 1e-5)) / 5),
     "free text": Feature(AGAINST, lambda e: e.has_free_text),
+    "letters that sound alike": Feature(AGAINST, _alike_letters),
     "shortfall": _of_sound(AGAINST, lambda f: _worst_shortfall([total(f.words)], f)),
     "worst word": _of_sound(AGAINST, lambda f: _worst_shortfall(f.words, f, 0.1)),
     "worst key word": _of_sound(AGAINST, lambda f: _worst_shortfall(f.key_words, f, 0.03)),
@@ -90,6 +99,12 @@ OF_SOUND: dict[str, Feature[Evidence]] = {
     "voice": _of_sound(FOR, lambda f: 3 * total(f.words).voice / max(total(f.words).spread, 1e-3)),
 }
 """Features for whether the Viterbi search heard the right words."""
+
+OF_VOICING: dict[str, Feature[Voicing]] = {
+    "voice": Feature(FOR, lambda v: min(max(v.voice, -1.0), 2.0)),
+    "talk": Feature(AGAINST, lambda v: max(v.talk - 2.0, 0.0)),
+}
+"""Features for whether a sound that the Viterbi search refuses may still be a command."""
 
 
 def _match(evidence: Evidence) -> TranscriptMatch:
@@ -151,6 +166,10 @@ OF_TRANSCRIPT: dict[str, Feature[Evidence]] = {
     "describes a sound": Feature(AGAINST, lambda e: math.exp(_presence(e).description)),
     "Viterbi posterior": Feature(FOR, lambda e: e.posterior or 0.0),
     "Viterbi result": Feature(FOR, lambda e: e.viterbi_agrees),
+    "another Viterbi result": Feature(
+        AGAINST, lambda e: e.viterbi_confidence * (not e.viterbi_agrees)
+    ),
+    "letters that sound alike": Feature(AGAINST, _alike_letters),
 }
 """Features for whether the Whisper search heard the right words."""
 
@@ -160,7 +179,7 @@ OF_PRESENCE: dict[str, Feature[Evidence]] = {
     "doubt": Feature(AGAINST, lambda e: _doubt(_presence(e).log_probabilities)),
     # Whisper grows sure of an invention as it goes on, so the mean doubt of a long one is low.
     "length": Feature(AGAINST, lambda e: math.log1p(min(len(_presence(e).log_probabilities), 10))),
-    "Viterbi result": Feature(FOR, lambda e: e.viterbi_accepts),
+    "Viterbi result": Feature(FOR, lambda e: e.viterbi_confidence > 0),
 }
 """Features for whether Whisper's transcript is of speech, and not invented."""
 

@@ -13,6 +13,7 @@ from semdec.acceptance.features import (
     OF_PRESENCE,
     OF_SOUND,
     OF_TRANSCRIPT,
+    OF_VOICING,
     OF_WORDING,
     Features,
 )
@@ -21,9 +22,11 @@ from semdec.files.stored.stored_values import checked_record
 from semdec.nlu.wording.likeness import Likeness
 
 BIAS = "bias"
-WORDING, SPEECH, WHISPER, WHISPER_ALONE = "wording", "speech", "whisper", "whisper alone"
+WORDING, COMMAND, SPEECH = "wording", "command", "speech"
+WHISPER, WHISPER_ALONE = "whisper", "whisper alone"
 FEATURES: dict[str, Features] = {
     WORDING: OF_WORDING,
+    COMMAND: OF_VOICING,
     SPEECH: OF_PRESENCE,
     WHISPER: OF_TRANSCRIPT,
     WHISPER_ALONE: OF_TRANSCRIPT,
@@ -38,6 +41,8 @@ class Term:
     """By feature, and the bias."""
     threshold: float
     """The least probability that is accepted, at the default sensitivity."""
+    point_of_doubt: float = 1.0
+    """Of a term of the Viterbi search: above this confidence, Whisper is not asked."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ class Acceptance:
         for name, term in terms.items():
             if unknown := term.weights.keys() - {BIAS, *FEATURES[name]}:
                 raise ValueError(f"it weighs {min(unknown)!r}, which this semdec does not know")
-            if not 0 < term.threshold < 1:
+            if not (0 < term.threshold < 1 and 0 < term.point_of_doubt <= 1):
                 raise ValueError("its threshold is not a probability")
         return cls(terms)
 
@@ -86,7 +91,7 @@ def shipped_for_text(has_encoder: bool) -> Acceptance:
 def shipped_for_speech(language: str) -> Acceptance:
     """Returns the package's terms for both searches. Whisper spells English far the best."""
     alone = WHISPER_ALONE if language == "en" else f"{WHISPER_ALONE}, not English"
-    return _shipped(*get_args(ScoreKind), SPEECH, WHISPER, alone)
+    return _shipped(*get_args(ScoreKind), COMMAND, SPEECH, WHISPER, alone)
 
 
 def _shipped(*names: str) -> Acceptance:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+from semdec.building.speech import with_new_hclg
 from semdec.data_prep.lists import Values, read_list
 from semdec.errors import UsageError
 from semdec.graphs.g.splicing import with_list
@@ -13,7 +14,7 @@ from semdec.symbols import Action, Mark, slot_of
 
 
 def with_lists(parts: ModelParts, lists: Mapping[str, Values]) -> ModelParts:
-    """Returns the parts with these slots' values, less HCLG, which has the old ones compiled in."""
+    """Returns the parts with these slots' values spliced into G, and HCLG made again from that."""
     network, interpreter = parts.network, parts.interpreter
     slots = set(filter(None, map(slot_of, network.symbols)))
     rules = {s.name for s in network.symbols if isinstance(s, Mark) and s[0] is Action.RULE}
@@ -34,6 +35,5 @@ def with_lists(parts: ModelParts, lists: Mapping[str, Values]) -> ModelParts:
         interpreter = replace(interpreter, wording=wording, tagger=tagger)
     replaced = sorted({*parts.description.get("lists", ()), *lists})
     description = parts.description | {"lists": replaced}
-    return replace(
-        parts, description=description, network=network, interpreter=interpreter, speech=None
-    )
+    parts = replace(parts, description=description, network=network, interpreter=interpreter)
+    return with_new_hclg(parts)

@@ -8,14 +8,13 @@ from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.am_interface.loading import acoustic_model_for
 from semdec.building.options import BuildOptions
 from semdec.errors import UsageError
-from semdec.graphs.pynini_check import HOW_TO_GET_PYNINI, has_pynini, require_pynini
 from semdec.languages.language import Language
 from semdec.languages.registry import DEFAULT_LANGUAGE
 
 log = logging.getLogger(__name__)
 
 _VITERBI_BENEFITS = (
-    "slots while the speaker talks, exact word times, --fast, lattices, exports, and a little "
+    "speed, slots while the speaker talks, exact word times, --fast, lattices, exports, and "
     "accuracy in noise"
 )
 
@@ -24,11 +23,6 @@ def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | 
     """Returns the acoustic model for the Viterbi search, or None if the model will not have one."""
     if options.text_only:
         return None
-    # A house's HCLG would take minutes to compose, so it is made only if it is asked for.
-    if options.home_assistant and not (options.am or options.whisper == "none"):
-        return None
-    if options.am:
-        require_pynini("building for an acoustic model")
     if options.am or not (obstacle := _obstacle(language)):
         return acoustic_model_for(language, options.am, options.blank)
     if options.whisper == "none":
@@ -48,8 +42,6 @@ def viterbi_model(options: BuildOptions, language: Language) -> AcousticModel | 
 def _obstacle(language: Language) -> str | None:
     if language != DEFAULT_LANGUAGE:
         return f"{language.code!r} has no built-in acoustic model: give one with --am"
-    if not has_pynini():
-        return f"pynini is not installed. {HOW_TO_GET_PYNINI}"
     if not language.has_acoustic_model:
         return "the package pocketsphinx, which has its acoustic model, is not installed"
     return None

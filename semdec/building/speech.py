@@ -16,8 +16,10 @@ from semdec.building.rivals import NO_RIVALS, rivals_of, with_asides_as_garbage
 from semdec.graphs.formats.imported import ImportedHclg
 from semdec.graphs.g.garbage import with_rejection, words_to_reject
 from semdec.graphs.g.output_symbols import with_output_symbols
-from semdec.graphs.hclg.compose import compose_hclg
-from semdec.graphs.network import START, NetworkBuilder
+from semdec.graphs.hclg.expand import expand_hclg
+from semdec.graphs.network import START, Network, NetworkBuilder
+from semdec.graphs.pynini_check import has_pynini
+from semdec.graphs.search_graph import SearchGraph
 from semdec.graphs.symbol_names import named_symbols
 from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary, read_dictionary
@@ -25,10 +27,13 @@ from semdec.lexicon.phone_sets import built_in_dictionary
 from semdec.lexicon.pronounce import pronounce
 from semdec.nlu.semantic_frames import Interpreter
 from semdec.storage.parts import BackgroundColumns, ModelParts, SpeechParts, StoredLexicon
+from semdec.storage.speech_sources import SpeechSources
+from semdec.symbols import slot_of
 
 log = logging.getLogger(__name__)
 
 Progress = Callable[[str], object]
+HclgMaker = Callable[[Network, Dictionary, AcousticModel], tuple[SearchGraph, list[int]]]
 
 _GENERAL_DICTIONARY_SIZE = 1000
 _OTHER_LENIENCY = 2.0
@@ -45,21 +50,62 @@ def with_speech(
     progress: Progress,
 ) -> ModelParts:
     progress("pronouncing")
-    language = parts.interpreter.language
-    transcribes = parts.description["kind"] in ("arpa", "network")
-    vocabulary = parts.network.vocabulary | words_to_reject(parts.network, language)
-    words, known = _pronunciations(vocabulary, initialisms, language, model, options)
+    language, file = parts.interpreter.language, options.lexicon
+    lexicon = read_dictionary(Path(file), model.phones, language) if file else {}
+    words, known = _pronunciations(_vocabulary(parts), initialisms, language, model, lexicon)
     guessed = tuple(sorted((words.keys() & parts.network.vocabulary) - known.keys()))
-    network, words = with_output_symbols(parts.network, words, renames=transcribes)
+    network, words = with_output_symbols(parts.network, words, renames=_transcribes(parts))
     parts = replace(parts, network=network)
+    progress("composing")
+    make_hclg: HclgMaker = expand_hclg
+    # OpenFst would take minutes over a house.
+    if has_pynini() and "house" not in parts.description:
+        from semdec.graphs.hclg.compose import compose_hclg as make_hclg
+    if any(map(slot_of, network.symbols)):
+        parts = replace(parts, sources=SpeechSources.of(model, lexicon, language))
+    return _with_hclg(parts, words, guessed, known, model, make_hclg)
+
+
+def with_new_hclg(parts: ModelParts) -> ModelParts:
+    """Returns the parts with HCLG made again for their G, or without it if they cannot do that.
+
+    This needs only what the model carries, and not pynini.
+    """
+    if not (parts.sources and parts.lexicon):
+        return replace(parts, speech=None)
+    sources, old, vocabulary = parts.sources, parts.lexicon, _vocabulary(parts)
+    known, new = sources.dictionary, vocabulary - old.words.keys()
+    words = pronounce(new, known, parts.interpreter.language, lambda _: sources.g2p)
+    guessed = tuple(sorted({*old.guessed} & vocabulary | words.keys() - known.keys()))
+    words |= {word: ways for word, ways in old.words.items() if word in vocabulary}
+    return _with_hclg(parts, words, guessed, known, sources.acoustic_model, expand_hclg)
+
+
+def _vocabulary(parts: ModelParts) -> frozenset[str]:
+    return parts.network.vocabulary | words_to_reject(parts.network, parts.interpreter.language)
+
+
+def _transcribes(parts: ModelParts) -> bool:
+    return parts.description["kind"] in ("arpa", "network")
+
+
+def _with_hclg(
+    parts: ModelParts,
+    words: Dictionary,
+    guessed: tuple[str, ...],
+    known: Dictionary,
+    model: AcousticModel,
+    make_hclg: HclgMaker,
+) -> ModelParts:
+    """`words` has the pronunciations of G's words, and `known` those of any others."""
+    network, language, transcribes = parts.network, parts.interpreter.language, _transcribes(parts)
     is_grammar = parts.description["kind"] == "grammar"
-    has_rivals = not (transcribes or options.closed_vocabulary)
+    has_rivals = not (transcribes or parts.description.get("closed_vocabulary"))
     rivals = rivals_of(network, is_grammar, language, model, known) if has_rivals else NO_RIVALS
     guarded = with_rejection(
         network, language, transcribes, is_grammar, rivals.asides, rivals.substitutes
     )
-    progress("composing")
-    hclg, pdfs = compose_hclg(guarded, rivals.pronunciations | words, model)
+    hclg, pdfs = make_hclg(guarded, rivals.pronunciations | words, model)
     hclg, symbols = with_asides_as_garbage(hclg, guarded.symbols)
     scorer = model.scorer(pdfs)
 
@@ -104,15 +150,14 @@ def _pronunciations(
     initialisms: set[str],
     language: Language,
     model: AcousticModel,
-    options: BuildOptions,
+    lexicon: Dictionary,
 ) -> tuple[Dictionary, Dictionary]:
     """Returns the words' pronunciations, and the union of the dictionaries that were read.
 
     The user's lexicon comes first, then the acoustic model's. Other words are spelled with the
     model's letters if it has them, and otherwise come from the language's dictionary or G2P.
     """
-    lexicon = options.lexicon
-    known = read_dictionary(Path(lexicon), model.phones, language) if lexicon else {}
+    known = lexicon
     _warn_of_split_entries(known.keys() - words, words, language)
     to_spell = initialisms.intersection(words) - known.keys()
     if model.dictionary and not known.keys() >= set(words):

@@ -13,6 +13,7 @@ from semdec.building.language_choice import check_language
 from semdec.building.learning import entities_for, learned_parts
 from semdec.building.options import BuildOptions
 from semdec.building.searches import viterbi_model
+from semdec.building.speech import imported_parts, with_speech
 from semdec.building.tagger import PathFinder
 from semdec.building.whisper import whisper_parts
 from semdec.data_prep.corpora.formats import is_recognised, is_text_file, parse_corpus, read_corpus
@@ -67,8 +68,6 @@ def build_parts(
     if graph and options.closed_vocabulary:
         raise UsageError(_ONLY_A_CORPUS_CLOSES)
     if isinstance(graph, ImportedHclg) and acoustic_model:
-        from semdec.building.speech import imported_parts
-
         if options.whisper not in (None, "none"):
             raise UsageError("Whisper searches G, which an HCLG does not show: build from G.fst")
         return imported_parts(graph, acoustic_model, language)
@@ -89,8 +88,6 @@ def build_parts(
         parts = replace(parts, acceptance=parts.acceptance | shipped_for_speech(language.code))
     if not acoustic_model:
         return parts
-    from semdec.building.speech import with_speech  # late, since it needs pynini
-
     return with_speech(parts, _initialisms(sources), acoustic_model, options, progress)
 
 

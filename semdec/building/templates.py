@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import asdict, replace
 
+from semdec.building.speech import with_new_hclg
 from semdec.data_prep.templates.house import House
 from semdec.data_prep.templates.reading import Templates, for_house
 from semdec.errors import InputError
@@ -39,10 +40,11 @@ def house_parts(house: House, locale: str, custom: Templates, language: Language
 
 
 def for_changed_house(parts: ModelParts, house: House) -> ModelParts:
-    """Returns the model rebuilt for the house. It keeps its Whisper, so nothing is downloaded."""
+    """Returns the model rebuilt for the house. It has all that it needs, so nothing is fetched."""
     recipe, language = parts.description["house"], parts.interpreter.language
     new = house_parts(house, recipe["locale"], Templates(recipe["custom"]), language)
-    return replace(new, whisper=parts.whisper)
+    changed = {name: getattr(new, name) for name in ("description", "network", "interpreter")}
+    return with_new_hclg(replace(parts, **changed))
 
 
 def house_digest(house: House) -> str:

@@ -282,6 +282,7 @@ def _add_best_path_flag(command: ArgumentParser) -> None:
 def _add_search_flags(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--fast", action="store_true", help="skip Whisper: faster, but far easier to fool")
+    add("--careful", action="store_true", help="always ask Whisper too, not only in doubt")
     group = command.add_argument_group("search")
     for name, summary in [
         ("engine", "numba kernels, or the slower reference"),

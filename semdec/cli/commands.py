@@ -45,7 +45,11 @@ def build(arguments: Namespace) -> int:
 def decode(arguments: Namespace) -> int:
     _check_format(arguments)
     options = _options_from(semdec.SearchOptions, arguments)
-    model = semdec.load(arguments.model).with_lists(arguments.lists)
+    from semdec.storage.model_file import read_model
+
+    # One recording is soon done, and may well need no Whisper.
+    is_brief = len(arguments.inputs) == 1 and not arguments.inputs[0].is_dir()
+    model = semdec.Model(read_model(arguments.model, is_brief)).with_lists(arguments.lists)
     batch = model.decode_all(
         arguments.inputs,
         options=options,

@@ -21,7 +21,7 @@ def compile_the_rest(model_file: Path) -> None:
         for text in ("hello", *(sample.text for sample in model.samples(3))):
             model.parse(text)
         if hears(facts):
-            model.decode(*noise_burst(model))
+            model.decode(*noise_burst(model), options=SearchOptions(careful=bool(facts["whisper"])))
             warm_up_stream(model, SearchOptions())
         if facts["acoustic_model"]:
             model.decode(*noise_burst(model), options=SearchOptions(fast=True, nbest=2))

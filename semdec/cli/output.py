@@ -8,9 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TypeVar
-
-from tqdm import tqdm
+from typing import Any, TextIO, TypeVar
 
 from semdec.results import Command, Result, Slot, Value
 
@@ -64,15 +62,19 @@ def readable_value(value: Value) -> str:
 
 def with_bar(items: Iterable[T], count: int, unit: str) -> Iterable[T]:
     """Returns the items, with a progress bar if standard error is a terminal."""
-    bar: Iterable[T] = tqdm(
-        items, total=count, unit=unit, leave=False, disable=None if count > 1 else True
-    )
+    if count <= 1 or not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    bar: Iterable[T] = tqdm(items, total=count, unit=unit, leave=False)
     return bar
 
 
 @contextmanager
 def step_bar(total: int) -> Iterator[Callable[[str], None]]:
     """Shows a progress bar, and yields a function to call as each step starts."""
+    from tqdm import tqdm
+
     layout = "{desc:12} {bar:24} {n}/{total} {elapsed}"
     with tqdm(total=total, leave=False, disable=None, bar_format=layout, mininterval=0) as bar:
 
@@ -128,11 +130,11 @@ def each_message_once() -> Iterator[None]:
 class _AboveBarHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        tqdm.write(inert(f"semdec: {level}{record.getMessage()}"), file=sys.stderr)
+        _write(f"semdec: {level}{record.getMessage()}", sys.stderr)
 
 
 def _print(text: str) -> None:
-    tqdm.write(inert(text), file=sys.stdout)
+    _write(text, sys.stdout)
     sys.stdout.flush()
 
 
@@ -190,3 +192,11 @@ def _cell(value: object, floats: str) -> str:
             f"{name.replace('_', ' ')} {_cell(part, floats)}" for name, part in value.items()
         )
     return str(value)
+
+
+def _write(text: str, file: TextIO) -> None:
+    """Writes a line, above the progress bar if there may be one."""
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(inert(text), file=file)
+    else:
+        print(inert(text), file=file)

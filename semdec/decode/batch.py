@@ -39,7 +39,7 @@ class Decoding:
         """Returns the result, and the text of its lattice, which is empty if none was asked for."""
         decoder = self.decoder()
         try:
-            recording = read_recording(utterance, self.scorer, bool(decoder.whisper(self.options)))
+            recording = read_recording(utterance, self.scorer, decoder.has_whisper(self.options))
         except InputError as error:
             return Result(utterance.id, "error", error=str(error)), ""
         files = LatticeFiles(self.lattice_format) if self.lattice_format else None
@@ -51,8 +51,8 @@ class Decoding:
 
         Workers that are forked after this share all that it loads.
         """
-        if whisper := self.decoder().whisper(self.options):
-            whisper.loaded()
+        if self.decoder().has_whisper(self.options):
+            self.decoder().whisper.loaded()
         if not (viterbi := self.decoder().viterbi):
             return
         rate = viterbi.scorer.sample_rate

@@ -9,9 +9,11 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from semdec.acceptance.decision import decide
+from semdec.acceptance.decision import decide, settled
 from semdec.acceptance.evidence import Clause, Evidence
+from semdec.audio.samples import Audio
 from semdec.decode.alternatives import alternatives
 from semdec.decode.lattice.files import LatticeFiles
 from semdec.decode.proposals import Hint, Path, Proposal
@@ -19,12 +21,13 @@ from semdec.decode.recordings import Recording
 from semdec.decode.rescoring.rescorer import Candidate, Rescorer
 from semdec.decode.text.typed import TypedSearch
 from semdec.decode.viterbi.search import ViterbiSearch
-from semdec.decode.whisper.search import WhisperSearch
-from semdec.decode.whisper.window import Audio
 from semdec.nlu.meanings import NO_MEANING, Meaning, meaning_of
 from semdec.options import SearchOptions
 from semdec.results import DecidedBy, Result, Seconds
 from semdec.storage.parts import ModelParts
+
+if TYPE_CHECKING:
+    from semdec.decode.whisper.search import WhisperSearch
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +48,16 @@ class Decoder:
         return self.parts.speech and ViterbiSearch(self.parts.speech, self.parts.interpreter)
 
     @cached_property
-    def _whisper(self) -> WhisperSearch | None:
-        return self.parts.whisper and WhisperSearch(self.parts, self.typed)
+    def whisper(self) -> WhisperSearch:
+        """Only of a model that has it. A result that is sure needs none of its code."""
+        from semdec.decode.whisper.search import WhisperSearch
 
-    def whisper(self, options: SearchOptions) -> WhisperSearch | None:
-        """Returns the Whisper search, unless the model lacks it or the options skip it."""
+        return WhisperSearch(self.parts, self.typed)
+
+    def has_whisper(self, options: SearchOptions) -> bool:
+        """Returns whether the model has the Whisper search, and the options do not skip it."""
         is_skipped = options.fast or (options.best_path and self.parts.speech)
-        return None if is_skipped else self._whisper
+        return bool(self.parts.whisper and not is_skipped)
 
     def parse(self, id: str, text: str, options: SearchOptions) -> Result:
         if len(text) > LONGEST_SENTENCE:
@@ -83,16 +89,20 @@ class Decoder:
         self, id: str, first: Proposal | None, audio: Audio | None, options: SearchOptions
     ) -> Result:
         """Returns the result of some speech. `first` is the Viterbi search's proposal, if any."""
+        if first and audio and self.has_whisper(options) and not options.careful:
+            evidence = next(self.candidates([first], options), None)
+            if result := settled(id, evidence, first.voicing, self.parts.acceptance, options):
+                transcript = result.text if result.status == "ok" else ""
+                return self._with_n_best(replace(result, transcript=transcript), [first], options)
         return self.conclude(id, self.proposals(id, first, audio, options), options)
 
     def proposals(
         self, id: str, first: Proposal | None, audio: Audio | None, options: SearchOptions
     ) -> list[Proposal]:
         """Returns `first`, followed by Whisper's proposal if Whisper can hear the audio."""
-        whisper = self.whisper(options)
-        if not (whisper and audio):
+        if not (audio and self.has_whisper(options)):
             return [first or Proposal()]
-        second = whisper.propose(audio, options, _hint_from(first) if first else Hint())
+        second = self.whisper.propose(audio, options, _hint_from(first) if first else Hint())
         if first and second.warning:
             log.warning("%s: %s, so it was not checked", id, second.warning)
         return [second] if not first else [first, second] if second.presence else [first]
@@ -103,6 +113,11 @@ class Decoder:
         result = decide(id, self.candidates(proposals, options), acceptance, options)
         transcript = last.transcript and ("" if result.status == "no_speech" else last.transcript)
         result = replace(result, transcript=transcript, warning=last.warning)
+        return self._with_n_best(result, proposals, options)
+
+    def _with_n_best(
+        self, result: Result, proposals: Sequence[Proposal], options: SearchOptions
+    ) -> Result:
         if not options.nbest:
             return result
         n_best = self._rescorer.listed(proposals, options)
@@ -151,7 +166,7 @@ class Decoder:
             last.presence,
             None if first.posteriors is None else first.posteriors.get(source.meaning, 0.0),
             candidate.rivals,
-            viterbi_accepts=bool(commands),
+            viterbi_confidence=(earlier and earlier.confidence) or 0.0,
             viterbi_agrees=meanings == [meaning_of(c.intent, c.slots) for c in commands],
         )
 

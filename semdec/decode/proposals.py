@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from semdec.acceptance.evidence import Presence, SoundFit, TranscriptMatch
+from semdec.acceptance.evidence import Presence, SoundFit, TranscriptMatch, Voicing
 from semdec.nlu.meanings import NO_MEANING, Meaning
 from semdec.nlu.semantic_frames import WordGroup
 from semdec.results import Interval
@@ -49,6 +49,7 @@ class Proposal(NamedTuple):
     """The posterior of each meaning, from a search that sums over all its paths."""
     interval: Interval | None = None
     """The part of the recording that it took for speech."""
+    voicing: Voicing | None = None
     line: str | None = None
     """The text, if it was typed."""
     transcript: str | None = None

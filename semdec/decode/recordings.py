@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from semdec.am_interface.acoustic_model import FeatureMatrix, Features, Scorer
 from semdec.am_interface.whisper.features import SAMPLE_RATE
-from semdec.decode.whisper.window import Audio
+from semdec.audio.samples import Audio
 from semdec.errors import InputError, SemdecError
 from semdec.inputs.utterances import Utterance
 

@@ -11,13 +11,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 from semdec.jit.plain_vectors import CACHE_LINE, LANES, WIDE_LANES
 
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
 _FAST = ("fast",)
+PANEL_LANES = 32 if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else 16
+"""As many as let six vectors of sums stay in this processor's registers."""
 
 
 class _Vector(types.Type):  # type: ignore[misc]
@@ -153,7 +156,7 @@ def tag(_: Any, number: Any, mask: Any) -> Any:
     return types.int32(types.float32, types.int32), generate
 
 
-load, load_wide = _loader(LANES), _loader(WIDE_LANES)
+load, load_wide, load_panel = _loader(LANES), _loader(WIDE_LANES), _loader(PANEL_LANES)
 larger = _lanewise(_larger)
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")

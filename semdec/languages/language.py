@@ -78,6 +78,8 @@ class SmallWords:
     """The usual ways to forbid the command that follows, for a search that knows few words."""
     askings: Phrases = frozenset()
     """The usual ways to ask about the command that follows, for the same search."""
+    alike_letters: frozenset[str] = frozenset()
+    """The letters whose names are easily taken for each other."""
 
 
 @dataclass(frozen=True)

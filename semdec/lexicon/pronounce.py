@@ -8,20 +8,23 @@ from itertools import accumulate
 
 from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary
-from semdec.lexicon.unknown_words import UnknownWords
+from semdec.lexicon.g2p.model import g2p_for
+from semdec.lexicon.unknown_words import G2PSource, UnknownWords
 
 log = logging.getLogger(__name__)
 
 _MOST_LISTED = 50
 
 
-def pronounce(words: Iterable[str], dictionary: Dictionary, language: Language) -> Dictionary:
+def pronounce(
+    words: Iterable[str], dictionary: Dictionary, language: Language, g2p: G2PSource = g2p_for
+) -> Dictionary:
     """Returns the words' pronunciations, with warnings of those guessed or left out."""
     vocabulary = sorted(set(words))
     unknown = [word for word in vocabulary if word not in dictionary]
     # A word that is only a pause has no phones to learn from.
-    spoken = {word: ways for word, ways in dictionary.items() if all(ways)}
-    pronunciations = UnknownWords(spoken, language).pronunciations
+    spoken = {word: ways for word, ways in dictionary.items() if all(ways)} if unknown else {}
+    pronunciations = UnknownWords(spoken, language, g2p).pronunciations
     guessed = {word: found for word in unknown if (found := pronunciations(word))}
     if guessed:
         _list_guesses(guessed)

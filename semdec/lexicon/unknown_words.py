@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 from itertools import chain, islice, product
 
 from semdec.languages.language import Language
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
 from semdec.lexicon.g2p.model import G2P, LONGEST_WORD, g2p_for
+
+G2PSource = Callable[[Dictionary], G2P]
+"""Gives the G2P of a dictionary. It is asked only if some word must be guessed."""
 
 _MOST_COMBINATIONS = 4
 _LONGEST_INITIALISM = 3
@@ -19,8 +23,10 @@ _COMPOUND_PART = re.compile(r"[^-_.]+")
 
 
 class UnknownWords:
-    def __init__(self, dictionary: Dictionary, language: Language) -> None:
-        self._dictionary, self._language = dictionary, language
+    def __init__(
+        self, dictionary: Dictionary, language: Language, g2p: G2PSource = g2p_for
+    ) -> None:
+        self._dictionary, self._language, self._g2p_for = dictionary, language, g2p
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
         """Returns the word's pronunciations, or none if it cannot be said."""
@@ -64,7 +70,7 @@ class UnknownWords:
 
     @cached_property
     def _g2p(self) -> G2P:
-        return g2p_for(self._dictionary)
+        return self._g2p_for(self._dictionary)
 
     @cached_property
     def _letters(self) -> set[str]:

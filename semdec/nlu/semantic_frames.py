@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import NamedTuple, cast
 
 from semdec.data_prep.corpus import OUT_OF_SCOPE
@@ -38,6 +39,8 @@ class WordGroup(NamedTuple):
     """The start and end of each word, in speech."""
     span: tuple[int, int] = (0, 0)
     """The first character and the stop, in typed text."""
+    numeral: int | None = None
+    """If it was written in digits, a number that tells that numeral from the input's others."""
 
 
 def timed_groups(words: Sequence[str], times: Sequence[Interval]) -> tuple[WordGroup, ...]:
@@ -45,8 +48,11 @@ def timed_groups(words: Sequence[str], times: Sequence[Interval]) -> tuple[WordG
     return tuple(WordGroup((word,), tuple(times[n : n + 1])) for n, word in enumerate(words))
 
 
-def typed_groups(words: Iterable[WrittenWord]) -> tuple[WordGroup, ...]:
-    return tuple(WordGroup(word.spoken, span=(word.start, word.end)) for word in words)
+def typed_groups(words: Iterable[WrittenWord], line: str) -> tuple[WordGroup, ...]:
+    return tuple(
+        WordGroup(w.spoken, (), (w.start, w.end), w.start if line[w.start].isdigit() else None)
+        for w in words
+    )
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ class Frame:
     has_no_value: bool
     """Whether some words that should be a value are none, like the thirtieth of February."""
     unreadable: tuple[str, ...]
-    """The slots of a learned model that have such words."""
+    """The slots that are known to have such words."""
     missing: tuple[str, ...]
     """The required slots that it lacks."""
     response: str | None
@@ -126,6 +132,7 @@ class Interpreter:
         intent = reading.intent or self._likeliest_intent(reading, intents)
         required, filled = self.required_slots.get(intent or "", ()), {slot.name for slot in slots}
         unreadable = self._unreadable_slots(reading) if self.is_learned else ()
+        unreadable += self._slots_that_join_numerals(reading, groups)
         return Frame(
             tuple(path),
             self.language,
@@ -218,6 +225,27 @@ class Interpreter:
             or is_refused(name, filling)
             or self._cuts_a_number(reading, filling)
         )
+
+    def _slots_that_join_numerals(
+        self, reading: Reading, groups: Sequence[WordGroup]
+    ) -> tuple[str, ...]:
+        """Returns the slots that make one number of two written ones, as 25 of "20, 5".
+
+        Numerals that only need their gap closed are one number: "1 35", and "2 000".
+        """
+        placed = [(word, group.numeral) for group in groups for word in group.spoken]
+        scales, found = self.language.scale_words(), []
+        for name, (first, stop, value) in reading.slots:
+            runs = groupby(placed[first:stop], key=lambda pair: pair[1])
+            numerals = [(key, tuple(word for word, _ in run)) for key, run in runs]
+            for (key, left), (next_key, right) in pairwise(numerals):
+                if None in (key, next_key) or isinstance(value, str | dict) or right[0] in scales:
+                    continue
+                whole, *parts = (
+                    number_value(w, self.language) for w in (left + right, left, right)
+                )
+                found += [name] * (whole is not None and str(whole) != "".join(map(str, parts)))
+        return tuple(found)
 
     def _cuts_a_number(self, reading: Reading, filling: Filling) -> bool:
         """Returns whether a number beyond its slot's range was made to fit, by dropping a word.

@@ -35,9 +35,10 @@ class _Follower:
     def __init__(self, file: Path, house: str) -> None:
         self._file, self._house = file, house
         parts = read_model(file)
-        if not isinstance(recipe := parts.description.get("house"), dict) or parts.speech:
+        is_fixed = parts.speech and not parts.sources
+        if not isinstance(recipe := parts.description.get("house"), dict) or is_fixed:
             raise UsageError(
-                "to follow a house, build with --home-assistant and the default search"
+                "to follow a house, build with --home-assistant and the default acoustic model"
             )
         self._digest = recipe.get("digest")
 

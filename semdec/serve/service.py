@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -78,8 +78,12 @@ class Service:
 
     def stream(self, sample_rate: int, vad_sensitivity: str = "default") -> Stream:
         patience = self.patience * _PATIENCE_FACTORS.get(vad_sensitivity, 1.0)
+        options = self.options
+        # Talk that is plainly no command would otherwise not reach Whisper, and have no transcript.
+        if self.replies.open_transcript and self._facts["whisper"]:
+            options = replace(options, careful=not (options.fast or options.best_path))
         return self.model.stream(
-            sample_rate, options=self.options, stream_options=StreamOptions(patience=patience)
+            sample_rate, options=options, stream_options=StreamOptions(patience=patience)
         )
 
     def recognise(self, text: str, context: dict[str, Any] | None) -> Intent | NotRecognized:

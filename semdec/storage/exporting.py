@@ -31,7 +31,7 @@ def _files(parts: ModelParts, format: str) -> Mapping[str, str | bytes]:
     if not (parts.lexicon and parts.speech):
         raise UsageError(
             f"{format} needs pronunciations, which this model lacks: it was built with no acoustic "
-            "model or from an HCLG, or its lists have been replaced"
+            "model or from an HCLG, or it lost the Viterbi search when its lists were replaced"
         )
     words, silence, pause, phone_symbols, _ = parts.lexicon
     if format == "slf":

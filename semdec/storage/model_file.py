@@ -35,6 +35,7 @@ from semdec.storage.parts import (
     StoredLexicon,
     WhisperParts,
 )
+from semdec.storage.speech_sources import SpeechSources
 from semdec.storage.stored_wording import restored_wording, stored_wording
 from semdec.storage.upgrades import VERSIONS
 from semdec.symbols import Action, LabelledWord, Mark, Role, Symbol, intent_of
@@ -94,6 +95,8 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
             "columns": {"pdfs": pdfs},
             "background": background._asdict() if background else {},
         }
+    if parts.sources:
+        metadata["sources"], groups["sources"] = parts.sources.settings, parts.sources.arrays
     if parts.whisper:
         whisper, sound_table = parts.whisper
         metadata["whisper"] = whisper.metadata
@@ -102,8 +105,9 @@ def _stored(parts: ModelParts) -> tuple[dict[str, Any], Arrays]:
     return metadata, arrays
 
 
-def read_model(path: Path) -> ModelParts:
-    metadata, arrays = read_archive(path)
+def read_model(path: Path, maps_large: bool = False) -> ModelParts:
+    """`maps_large` is as in `read_archive`."""
+    metadata, arrays = read_archive(path, maps_large)
     if not isinstance(metadata, dict) or metadata.get("format") != "semdec":
         raise InputError(Place(path), "not a semdec model")
     try:
@@ -164,8 +168,11 @@ def _parts(metadata: dict[str, Any], arrays: Arrays, language: Language) -> Mode
     needed += get_args(ScoreKind) if speech and speech.background else ()
     if lacking := set(needed) - acceptance.terms.keys():
         raise ValueError(f"it has no weights for {min(lacking)!r}")
+    sources = None
+    if "sources" in metadata:
+        sources = SpeechSources(field("sources", dict), _group(arrays, "sources"))
     return ModelParts(
-        description, network, interpreter, speech, lexicon, whisper, examples, acceptance
+        description, network, interpreter, speech, lexicon, whisper, examples, acceptance, sources
     )
 
 

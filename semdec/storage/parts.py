@@ -16,6 +16,7 @@ from semdec.graphs.search_graph import SearchGraph
 from semdec.graphs.symbol_costs import leniency_costs, switched_off_costs
 from semdec.lexicon.dictionary import Dictionary
 from semdec.nlu.semantic_frames import Intents, Interpreter
+from semdec.storage.speech_sources import SpeechSources
 from semdec.symbols import Symbol
 
 
@@ -88,3 +89,5 @@ class ModelParts:
     examples: tuple[Example, ...] = ()
     """For samples and cross-validation. Decoding does not use them."""
     acceptance: Acceptance = field(default_factory=lambda: Acceptance({}))
+    sources: SpeechSources | None = None
+    """Only if it has slots, and a Sphinx acoustic model."""

@@ -33,7 +33,7 @@ def _to_version_2(contents: Contents) -> Contents:
     """
     metadata, arrays = contents
     if "scorer/phone_states" in arrays:
-        network = SenoneNetwork.shipped(arrays["columns/pdfs"]).arrays()
+        network = SenoneNetwork.shipped().of_senones(arrays["columns/pdfs"]).arrays()
         arrays = arrays | {f"scorer/{name}": array for name, array in network.items()}
     return metadata | {"language": "en"}, arrays
 

@@ -9,9 +9,12 @@ import sys
 import numba
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numba.core.caching import Cache
 
 from semdec.jit import kernels, llvm_vectors, plain_vectors
+from semdec.jit.products import Affine
 
 
 def doubled(number):
@@ -103,3 +106,18 @@ def test_commands_give_the_same_results_with_no_compiler(write, speak):
     results, model = outputs(disable_jit="1")
     assert [result["intent"] for result in results] == ["go", "stop", "go"]
     assert (results, model) == outputs(disable_jit="0")
+
+
+@given(
+    count=st.integers(0, 130),
+    size=st.integers(1, 40),
+    width=st.integers(1, 70),
+    least=st.sampled_from([-np.inf, 0.0]),
+)
+def test_an_affine_map_equals_numpys(count, size, width, least):
+    random = np.random.default_rng([count, size, width])
+    rows, matrix = (
+        random.standard_normal(s, np.float32) for s in ((count, size), (size + 1, width))
+    )
+    expected = np.maximum(rows @ matrix[:-1] + matrix[-1], least)
+    assert Affine(matrix)(rows, least) == pytest.approx(expected, abs=1e-4)

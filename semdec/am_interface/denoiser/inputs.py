@@ -37,9 +37,11 @@ def network_inputs(bands: Frames, history: Frames, steps_seen: int) -> Frames:
     for step in range(len(inputs)):
         share = _F(1 / min(steps_seen + step + 1, MEMORY_STEPS))
         first, second = bands[STEP * step], bands[STEP * step + 1]
+        total = _F(0)  # `mean.mean()` would make every run import SciPy
         for b in range(BANDS):
             mean[b] += share * (_F(0.5) * (first[b] + second[b]) - mean[b])
-        gain = _F(1) / (mean.mean() + _F(1e-20))
+            total += mean[b]
+        gain = _F(1) / (total / _F(BANDS) + _F(1e-20))
         for frame in range(STEP):
             energies = bands[STEP * step + frame]
             before, now = history[frame], history[STEP + frame]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,8 @@ from semdec.am_interface.denoiser.inputs import (
     network_inputs,
 )
 from semdec.files.stored.stored_values import checked_numbers
-from semdec.jit.kernels import kernel, lean_kernel
+from semdec.jit.kernels import kernel
+from semdec.jit.products import Affine
 
 CHANNELS, FFT_SIZE = 25, 512
 PATCH_BANDS = 8
@@ -37,6 +39,15 @@ MOST_CUT = 9.0
 """The greatest attenuation of a channel, in nats."""
 
 _F = np.float32
+
+
+class _Layers(NamedTuple):
+    up: list[Affine]
+    down: list[Affine]
+    patch: Affine
+    first: Affine
+    adaptation: Affine
+    last: Affine
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +83,11 @@ class Weights:
     def vector_size(self) -> int:
         return int(self.last.shape[1]) - STEP * CHANNELS
 
+    @cached_property
+    def layers(self) -> _Layers:
+        ends = (Affine(m) for m in (self.patch, self.first, self.adaptation, self.last))
+        return _Layers([*map(Affine, self.up)], [*map(Affine, self.down)], *ends)
+
 
 class Estimate(NamedTuple):
     gains: Frames
@@ -102,47 +118,22 @@ class Denoiser:
     def _outputs(self, bands: Frames, is_last: bool) -> Frames:
         weights, inputs = self._weights, network_inputs(bands, self._history, self._steps_read)
         self._steps_read += len(inputs)
-        patches = _rectified(_patches(inputs), weights.patch)
-        steps = _affine(patches.reshape(len(inputs), len(weights.first) - 1), weights.first)
-        blocks = zip(weights.taps, weights.up, weights.down, strict=True)
-        for n, (taps, up, down) in enumerate(blocks):
+        layers = weights.layers
+        patches = layers.patch(_patches(inputs), least=0)
+        steps = layers.first(patches.reshape(len(inputs), len(weights.first) - 1))
+        for n, (taps, up, down) in enumerate(
+            zip(weights.taps, layers.up, layers.down, strict=True)
+        ):
             if n == ADAPTED_BLOCK:
                 means = _running_means(steps, self._mean, self._steps_adapted)
                 self._steps_adapted += len(steps)
-                steps += _affine(means, weights.adaptation)
+                steps += layers.adaptation(means)
             end = np.zeros((TAPS_AHEAD * is_last, steps.shape[1]), _F)
             steps = np.concatenate([self._tails[n], steps, end])
             filtered = _filtered(steps, taps)
             self._tails[n], steps = steps[len(filtered) :], steps[TAPS_BACK:][: len(filtered)]
-            _add(added := _rectified(filtered, up) @ down[:-1], down[-1], steps)
-            steps = added
-        return _affine(steps, weights.last)
-
-
-def _affine(rows: Frames, matrix: Frames) -> Frames:
-    product: Frames = rows @ matrix[:-1]
-    product += matrix[-1]
-    return product
-
-
-def _rectified(rows: Frames, matrix: Frames) -> Frames:
-    _rectify(product := rows @ matrix[:-1], matrix[-1])
-    return np.asarray(product)
-
-
-@lean_kernel
-def _rectify(rows: Frames, bias: Frames) -> None:
-    for n in range(len(rows)):
-        for c in range(len(bias)):
-            value = rows[n, c] + bias[c]
-            rows[n, c] = value if value > 0 else _F(0)
-
-
-@lean_kernel
-def _add(rows: Frames, bias: Frames, residual: Frames) -> None:
-    for n in range(len(rows)):
-        for c in range(len(bias)):
-            rows[n, c] += bias[c] + residual[n, c]
+            steps = steps + down(up(filtered, least=0))
+        return layers.last(steps)
 
 
 @kernel

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from semdec.am_interface.acoustic_model import Frames
 from semdec.am_interface.denoiser.network import Weights
 from semdec.files.stored.stored_values import checked_numbers
+from semdec.jit.products import Affine
 
 PHONE_STATES = 126
 """The default model's first senones have no context. Each stands for a whole phone state."""
@@ -30,10 +31,13 @@ class SenoneNetwork:
     silence: Frames
 
     @classmethod
-    def shipped(cls, senones: Sequence[int] | NDArray[np.int32]) -> SenoneNetwork:
-        """Returns the packaged network, for these senones of the default model."""
+    def shipped(cls) -> SenoneNetwork:
+        """Returns the packaged network, for every senone of the default model."""
         weights, rows = _shipped()
-        return cls(weights, rows[np.asarray(senones)], rows[_SILENCE])
+        return cls(weights, rows, rows[_SILENCE])
+
+    def of_senones(self, senones: NDArray[Any]) -> SenoneNetwork:
+        return replace(self, rows=self.rows[senones])
 
     @classmethod
     def restore(cls, stored: Mapping[str, NDArray[Any]]) -> SenoneNetwork | None:
@@ -46,16 +50,19 @@ class SenoneNetwork:
         return cls(weights, rows, checked_numbers(arrays["silence"], np.float32, "silence", size))
 
     def arrays(self) -> dict[str, NDArray[np.float16]]:
-        arrays = vars(self.weights) | {"rows": self.rows, "silence": self.silence}
+        arrays = {field.name: getattr(self.weights, field.name) for field in fields(Weights)}
+        arrays |= {"rows": self.rows, "silence": self.silence}
         return {_PREFIX + name: array.astype(np.float16) for name, array in arrays.items()}
 
     def scores(self, vectors: Frames, weight: float) -> Frames:
         """Returns the senones' scores times `weight`. A repeated vector is scored only once."""
-        is_new = np.append(True, (vectors[1:] != vectors[:-1]).any(axis=1))
-        extended = np.full((is_new.sum(), self.rows.shape[1]), weight, np.float32)
-        extended[:, :-1] *= vectors[is_new]
-        scores = extended @ self.rows.T
-        return np.asarray(scores.take(is_new.cumsum() - 1, axis=0))
+        is_new = np.append(True, (vectors[1:] != vectors[:-1]).any(axis=1))[: len(vectors)]
+        scores = self._product(weight)(vectors[is_new])
+        return scores[is_new.cumsum() - 1]
+
+    @cached_property
+    def _product(self) -> Callable[[float], Affine]:
+        return cache(lambda weight: Affine(np.float32(weight) * self.rows.T))
 
 
 @cache

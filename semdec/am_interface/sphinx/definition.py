@@ -31,6 +31,16 @@ class ModelDefinition:
     """Each model's senone for each state."""
     matrices: NDArray[np.int64]
 
+    @property
+    def is_in_range(self) -> bool:
+        count = len(self.phones)
+        return bool(
+            0 < count <= min(_MOST_PHONES, len(self.senones))
+            and (self.contexts < (len(_POSITIONS), count, count, count)).all()
+            and 0 <= self.senones.min() <= self.senones.max() < _MOST_SENONES
+            and self.matrices.min() >= 0
+        )
+
     def triphone_table(self) -> NDArray[np.int32]:
         """The model for each [position, base, left, right], or -1."""
         table = np.full((len(_POSITIONS), *[len(self.phones)] * 3), -1, np.int32)
@@ -54,14 +64,7 @@ def read_model_definition(path: Path) -> ModelDefinition:
     reader = BinaryReader(path)
     is_binary = reader.data[:4] in (b"BMDF", b"FDMB")
     found = _binary(reader) if is_binary else _text(decode_text(reader.data, str(path)), path)
-    count = len(found.phones)
-    reader.require(
-        0 < count <= min(_MOST_PHONES, len(found.senones))
-        and (found.contexts < (len(_POSITIONS), count, count, count)).all()
-        and 0 <= found.senones.min() <= found.senones.max() < _MOST_SENONES
-        and found.matrices.min() >= 0,
-        "a phone or senone number is out of range",
-    )
+    reader.require(found.is_in_range, "a phone or senone number is out of range")
     return found
 
 

@@ -29,7 +29,7 @@ from semdec.files.stored.stored_values import checked_numbers, checked_record
 # The weights of the network's scores alone, and of the two kinds in a blend.
 _ALONE = 1.2
 _GAUSSIANS, _NETWORK = 0.65, 0.7
-_BLOCK_FRAMES = 256
+_BLOCK_FRAMES = 60
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,7 +75,7 @@ class TiedMixtures:
             and codebooks.ndim == 1
             and codebooks.dtype == np.int32
             and weights.shape == (self._streams, densities, *codebooks.shape)
-            and np.array_equal(np.unique(codebooks), np.arange(codebook_count))
+            and set(codebooks.tolist()) == set(range(codebook_count))
             and all(
                 a.dtype == np.float32 and np.isfinite(a).all() for a in (means, variances, weights)
             )

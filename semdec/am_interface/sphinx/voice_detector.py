@@ -13,7 +13,7 @@ from semdec.audio.voice_activity import SpeechDetector
 from semdec.results import Seconds
 
 # The default model's framing, with the network's own bands.
-_FRONT_END = FrontEnd(
+FRONT_END = FrontEnd(
     sample_rate=16_000,
     window=410,
     hop=160,
@@ -33,7 +33,7 @@ _FRONT_END = FrontEnd(
     scales_variance=False,
     deltas="1s_c_d_dd",
 )
-FRAME_SHIFT = _FRONT_END.frame_shift
+FRAME_SHIFT = FRONT_END.frame_shift
 # A frame is voiced if most of the latest ones are likelier speech than silence.
 _LATEST, _MOST = 10, 7
 
@@ -42,7 +42,7 @@ class VoiceDetector(SpeechDetector):
     """Tells a voice from other sounds in 16 kHz audio, about 0.15 s late."""
 
     def __init__(self) -> None:
-        network = SenoneNetwork.shipped(np.zeros(0, np.int32))
+        network = SenoneNetwork.shipped()
         self._denoiser, self._silence = Denoiser(network.weights), network.silence
         self._unread, self._before = np.empty(0, np.float32), 0.0
         self._latest = np.zeros(_LATEST - 1, bool)
@@ -50,8 +50,8 @@ class VoiceDetector(SpeechDetector):
 
     def hear(self, samples: Samples) -> list[Seconds]:
         samples = np.concatenate([self._unread, samples.clip(-1e3, 1e3)])
-        bands = _FRONT_END.mel_energies(samples, self._before)
-        if done := len(bands) * _FRONT_END.hop:
+        bands = FRONT_END.mel_energies(samples, self._before)
+        if done := len(bands) * FRONT_END.hop:
             self._before = samples[done - 1]
         self._unread = samples[done:]
         vectors = self._denoiser.estimate(bands).vectors

@@ -16,9 +16,10 @@ from semdec.decode.lattice.distinctions import Distinction, by_meaning
 from semdec.decode.search.layout import Layout
 from semdec.decode.search.viterbi import Arcs, Scores
 from semdec.graphs.search_graph import SearchGraph
+from semdec.languages.entities import FREE_TEXT
 from semdec.nlu.meanings import Claim, Meaning
 from semdec.nlu.semantic_frames import Interpreter
-from semdec.symbols import Symbol, intent_of
+from semdec.symbols import Action, Mark, Symbol, intent_of
 
 # Finding a history's meaning is slow, so only the likeliest are interpreted: none below this
 # probability, and one for each so many of max_active. The rest count against every meaning.
@@ -41,6 +42,10 @@ class Semantics:
     @cached_property
     def symbol_kinds(self) -> NDArray[np.uint8]:
         return symbol_kinds(self.symbols, keeps_all_words=not self._names_intents)
+
+    @cached_property
+    def has_free_text(self) -> bool:
+        return Mark(Action.EVALUATE, FREE_TEXT) in self.symbols
 
     @cached_property
     def distinction(self) -> Distinction:

@@ -8,8 +8,7 @@ import numpy as np
 import soxr
 
 from semdec.am_interface.whisper.features import SAMPLE_RATE
-from semdec.audio.samples import Samples
-from semdec.decode.whisper.window import Audio
+from semdec.audio.samples import Audio, Samples
 from semdec.results import Seconds
 
 _MEMORY: Seconds = 35.0

@@ -6,7 +6,7 @@ from functools import partial
 
 from semdec.am_interface.acoustic_model import Features
 from semdec.am_interface.online_features import LiveFeatures
-from semdec.audio.samples import Samples
+from semdec.audio.samples import Audio, Samples
 from semdec.audio.voice_activity import ONSET_TICKS, OnsetDetector
 from semdec.decode.decoder import Decoder
 from semdec.decode.online.endpoint import has_ended
@@ -15,7 +15,6 @@ from semdec.decode.online.spotting import Spotter
 from semdec.decode.online.stream import Stream
 from semdec.decode.search.viterbi import Span
 from semdec.decode.viterbi.one_pass import Lead, OnePass
-from semdec.decode.whisper.window import Audio
 from semdec.graphs.search_graph import Boundary
 from semdec.options import SearchOptions, StreamOptions
 from semdec.results import Event, Result, Seconds
@@ -48,12 +47,12 @@ class ViterbiStream(Stream):
         self._spotter = Spotter(stream_options)
         self._features: LiveFeatures | None = None
         self._pass: OnePass | None = None
-        self._whisper = decoder.whisper(options)
+        self._has_whisper = decoder.has_whisper(options)
         self._audio = RecentAudio(self._scorer.sample_rate)
         self._verdict: tuple[int, Result] | None = None
         """Whisper's latest, after the number of frames that it had heard."""
-        if self._whisper:
-            self._whisper.loaded()  # now, so that the first final does not wait for it
+        if self._has_whisper:
+            decoder.whisper.loaded()  # now, so that the first final in doubt does not wait for it
         self._text = ""
         self._free_since: Seconds = 0.0
 
@@ -120,12 +119,12 @@ class ViterbiStream(Stream):
         return self._decoder.hear(id, one_pass.proposal(id), audio, self._options)
 
     def _whisper_accepts(self, one_pass: OnePass) -> bool:
-        return self._whisper is not None and self._result(one_pass).status == "ok"
+        return self._has_whisper and self._result(one_pass).status == "ok"
 
     def _result(self, one_pass: OnePass) -> Result:
         """Returns the result if the utterance ends here. Whisper is asked once in each pause."""
         sounds = _sounds(one_pass)
-        if self._whisper is None or not (sounds and one_pass.voice >= _VOICE_TO_ASK_WHISPER):
+        if not (self._has_whisper and sounds and one_pass.voice >= _VOICE_TO_ASK_WHISPER):
             return self._heard(one_pass, None)
         if self._verdict is None or sounds[-1].stop > self._verdict[0]:
             since = max(self._free_since, one_pass.clock.start - _LEAD_IN)
@@ -141,7 +140,7 @@ class ViterbiStream(Stream):
         if result.status == "ok" and self._features:
             self._prior = self._features.next_prior
         is_speech = length >= _SHORTEST_UTTERANCE and one_pass.voice >= 1
-        is_speech &= result.transcript != ""  # unless Whisper heard none
+        is_speech &= (result.status, result.transcript) != ("no_speech", "")  # by Whisper
         if result.status == "ok" or self._spotter.announced or is_speech:
             self._final_count += 1
             events = self._spotter.conclude(self._ticks.time, result)

@@ -45,8 +45,8 @@ class WhisperStream(Stream):
         self._voiced_frames = 0
         self._start = self._end = self._free_since = 0.0
         self._verdict: _Verdict | None = None
-        if whisper := decoder.whisper(options):
-            whisper.loaded()  # now, so that the first final does not wait for it
+        if decoder.has_whisper(options):
+            decoder.whisper.loaded()  # now, so that the first final does not wait for it
 
     def _hear(self, samples: Samples) -> list[Event]:
         self._audio.add(samples)

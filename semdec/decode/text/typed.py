@@ -27,7 +27,9 @@ class TypedSearch:
     def propose(self, line: str, options: SearchOptions) -> Proposal:
         """Returns the path of the best way to split a line into words. The rest are fallbacks."""
         paths = [
-            self.path(typed_groups(way), options, line=line) for way in self._splits(line) if way
+            self.path(typed_groups(way, line), options, line=line)
+            for way in self._splits(line)
+            if way
         ]
         if not self._interpreter.is_learned and len(paths) > 1:
             # A grammar's free text takes any words, so the way that needs the least of it is first.

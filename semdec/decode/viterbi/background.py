@@ -11,7 +11,7 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from semdec.acceptance.evidence import SoundFit, Stretch, total
+from semdec.acceptance.evidence import SoundFit, Stretch, Voicing, total
 from semdec.am_interface.acoustic_model import Features, Frames
 from semdec.decode.search.viterbi import Span
 from semdec.graphs.search_graph import Boundary
@@ -42,6 +42,15 @@ class Background:
         best, filler, _ = self._frames().T
         sums = np.convolve(best - filler, np.ones(_SYLLABLE_FRAMES))
         return float(sums.max() / (least * _SYLLABLE_FRAMES))
+
+    def voicing(self, spans: Sequence[Span]) -> Voicing | None:
+        """Returns what there is of speech. Only the denoiser tells that from other sounds."""
+        if (kind := self._clock.score_kind) not in ("network", "blend"):
+            return None
+        best, filler, _ = self._frames()[1:].T
+        is_voiced = best - filler > _VOICE_OF_A_SYLLABLE[kind]
+        talk = sum(is_voiced[s.first : s.stop].sum() for s in spans if s.kind is Boundary.GARBAGE)
+        return Voicing(self.voice, float(talk * self._clock.frame_shift))
 
     def fit(self, spans: Sequence[Span], is_value: Sequence[bool]) -> SoundFit:
         """Returns how well a whole path fits. `is_value` tells which of its words are in slots."""

@@ -78,6 +78,9 @@ class OnePass:
             listed=[self._path(found) for found in self._n_best(id, lattice)],
             posteriors=self.posteriors.at_end(),
             interval=(time_of(sounds[0].first), time_of(sounds[-1].stop)) if sounds else None,
+            # Free text may be as long as it likes, and match nothing but garbage.
+            voicing=self._background
+            and self._background.voicing(() if self._semantics.has_free_text else best.spans),
         )
 
     def lattice(self, sentences: int = 0) -> Lattice:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+from semdec.acceptance.evidence import Voicing
 from semdec.am_interface.acoustic_model import Features
 from semdec.decode.confidence.forward_pass import probabilities_of
 from semdec.decode.confidence.posteriors import Posteriors, Semantics
@@ -31,7 +32,9 @@ class ViterbiSearch:
     ) -> Proposal:
         """Searches a whole recording. Its lattice goes to `files`, if they are given."""
         if not len(features.frames):
-            return Proposal(posteriors={})
+            return Proposal(
+                posteriors={}, voicing=None if features.score_kind == "gaussians" else Voicing(0.0)
+            )
         one_pass = self.start(features, options, keeps_lattice=files is not None)
         one_pass.advance(features.frames)
         if files is None:

@@ -17,7 +17,7 @@ from semdec.decode.whisper.timing import attended_times, merged_times
 from semdec.decode.whisper.transcript.differences import Transcript
 from semdec.decode.whisper.transcript.openings import chunks_of
 from semdec.nlu.reading import read_path
-from semdec.nlu.semantic_frames import WordGroup, timed_groups
+from semdec.nlu.semantic_frames import WordGroup
 from semdec.options import SearchOptions
 from semdec.results import Interval
 from semdec.symbols import Role
@@ -46,7 +46,9 @@ class PathMaker:
         if sentence.cost == math.inf:
             return None
         nodes = sentence.last.since(self.root)
-        path = task.typed.path(timed_groups(words, self._times(nodes, words, spans)), self.options)
+        placed = zip(words, self._times(nodes, words, spans), spans, strict=True)
+        groups = [WordGroup((w,), (t,), numeral=self._numeral(nodes, s)) for w, t, s in placed]
+        path = task.typed.path(groups, self.options)
         reading, is_learned = read_path(path.symbols, task.language), task.interpreter.is_learned
         in_values = [word.role is Role.VALUE for word in reading.words]
         # The beam search took a word that G lacks for free text, so these labels must too.
@@ -80,13 +82,20 @@ class PathMaker:
         task, spoken, spans = self.task, [], []
         for text, tokens in chunks_of(nodes[1:], task.vocabulary, task.language)[first_chunk:]:
             for written in task.typed.written_words(text):
-                spoken.append(written.spoken)
+                spoken.append(
+                    (written.spoken, len(spoken) if text[written.start].isdigit() else None)
+                )
                 spans += [(tokens[0].depth - 1, tokens[-1].depth)] * len(written.spoken)
-        words = [word for group in spoken for word in group]
+        words = [word for group, _ in spoken for word in group]
         times = iter(self._times(nodes, words, spans) if words else ())
-        groups = [WordGroup(group, tuple(islice(times, len(group)))) for group in spoken]
+        groups = [WordGroup(g, tuple(islice(times, len(g))), numeral=n) for g, n in spoken]
         match = TranscriptMatch((), len(task.sounds.phones(words)), is_open=True)
         return task.typed.path(groups, self.options)._replace(match=match)
+
+    def _numeral(self, nodes: Sequence[Node], span: Span) -> int | None:
+        """Returns the first token's depth, if these tokens start with a digit."""
+        tokens = (node.token for node in nodes if span[0] < node.depth <= span[1])
+        return span[0] if self.task.vocabulary.text(tokens).lstrip()[:1].isdigit() else None
 
     def _times(
         self, nodes: Sequence[Node], words: Sequence[str], spans: Sequence[Span]

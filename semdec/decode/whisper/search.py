@@ -1,6 +1,6 @@
 """The Whisper search, from its cheapest step to its dearest.
 
-1. Write the open transcript. If it is the sentence that the caller expected, stop.
+1. Write the open transcript, and count its repeated words. If it is as expected, stop.
 2. Score the expected sentence. If it is nearly the transcript, stop.
 3. Search G.
 """
@@ -15,17 +15,19 @@ from itertools import pairwise
 from semdec.acceptance.evidence import Presence
 from semdec.am_interface.whisper.network import FRAME_SHIFT, LONGEST_INPUT
 from semdec.am_interface.whisper.token_tree import Node, TokenTree
+from semdec.audio.samples import Audio
 from semdec.decode.proposals import Hint, Path, Proposal, unlabelled
 from semdec.decode.text.typed import TypedSearch
 from semdec.decode.whisper.beam.search import BeamSearch, Sentence, Start
 from semdec.decode.whisper.beam.spelling import PADDING_COST, Speller
 from semdec.decode.whisper.paths import PathMaker
 from semdec.decode.whisper.task import Task
+from semdec.decode.whisper.transcript.counting import with_runs_counted
 from semdec.decode.whisper.transcript.differences import Transcript
 from semdec.decode.whisper.transcript.openings import chunks_of, openings
 from semdec.decode.whisper.transcript.rewriting import rewritten
 from semdec.decode.whisper.transcript.writing import transcribe
-from semdec.decode.whisper.window import Audio, TooLong, Window, speech_window
+from semdec.decode.whisper.window import TooLong, Window, speech_window
 from semdec.nlu.reading import read_path
 from semdec.options import SearchOptions
 from semdec.storage.parts import ModelParts
@@ -81,7 +83,8 @@ class _Utterance:
         self._most_tokens = min(most, task.whisper.most_tokens)
         fewest = round(_FEWEST_TOKENS_A_SECOND * FRAME_SHIFT * loudness.sum())
         draft = f"{rewritten(hint.words, [], language)[0]}." if hint.words else ""
-        self._written = transcribe(tree, vocabulary, draft, self._most_tokens, fewest).since(root)
+        written = transcribe(tree, vocabulary, draft, self._most_tokens, fewest).since(root)
+        self._written = with_runs_counted(written, tree, task, window.samples, hint.words)
         chunks = chunks_of(self._written[1:], vocabulary, language)
         self._chunks = [chunk.text for chunk in chunks]
         self._openings = {

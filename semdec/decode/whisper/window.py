@@ -11,7 +11,7 @@ from semdec.am_interface.sphinx.voice_detector import VoiceDetector
 from semdec.am_interface.whisper.features import HOP, SAMPLE_RATE, mel_energies
 from semdec.am_interface.whisper.network import FRAME_SHIFT, LONGEST_INPUT
 from semdec.audio.reading import INT16_SCALE
-from semdec.audio.samples import Samples
+from semdec.audio.samples import Audio, Samples
 from semdec.audio.voice_activity import find_speech, levelled
 from semdec.results import Interval, Seconds
 
@@ -23,15 +23,10 @@ _QUIET_AND_LOUD = (10, 95)
 _DEEPEST_QUIET = 1e-4
 
 
-class Audio(NamedTuple):
-    samples: Samples
-    """At Whisper's rate."""
-    start: Seconds = 0.0
-
-
 class Window(NamedTuple):
     energies: NDArray[np.float32]
     interval: Interval
+    samples: Samples
 
     def loudness(self) -> NDArray[np.float64]:
         """Returns each encoder frame's loudness: 0 for the background, 1 for the loudest sounds."""
@@ -75,11 +70,12 @@ def speech_window(audio: Audio, sounds: Interval | None, bands: int) -> Window |
             first = max(min(first, round((sounds[0] - _MARGIN - start) / _SHIFT)), 0)
             stop = max(stop, round((sounds[1] + _MARGIN - start) / _SHIFT))
     energies, start = energies[first:stop], start + first * _SHIFT
+    samples = samples[first * HOP :][: len(energies) * HOP]
     # Whisper mishears a word that starts with the very first frame.
     lead = int(speech.is_speech.argmax()) - first if speech else 0
     if (pad := round(_LEAD / _SHIFT) - lead) > 0:
         energies, start = np.pad(energies, ((pad, 0), (0, 0))), start - pad * _SHIFT
-    return Window(energies, (start, start + len(energies) * _SHIFT))
+    return Window(energies, (start, start + len(energies) * _SHIFT), samples)
 
 
 def _voiced_interval(audio: Audio) -> Interval | None:

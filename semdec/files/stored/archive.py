@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import math
+import mmap
 import re
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ _NPY_START = re.compile(rb"\x93NUMPY(?:\x01\x00(..)|[\x02\x03]\x00(....))", re.D
 _NPY_TYPE = re.compile(rb"'descr' *: *'([<>|=]?(?:[iu][1248]|f[248]|b1))'")
 _NPY_SHAPE = re.compile(rb"'shape' *: *\(([0-9L, ]{0,200})\)")
 _NPY_FORTRAN = re.compile(rb"'fortran_order' *: *True")
+_SMALLEST_MAPPED = 2**17
 _LONGEST_EMPTY_AXIS = 2**18
 
 
@@ -41,7 +44,12 @@ def write_archive(path: Path, metadata: dict[str, Any], arrays: Arrays) -> None:
         raise InputError(Place(path), f"cannot write the model: {os_cause(error)}") from error
 
 
-def read_archive(path: Path) -> tuple[Any, Arrays]:
+def read_archive(path: Path, maps_large: bool = False) -> tuple[Any, Arrays]:
+    """Returns the metadata and the arrays.
+
+    With `maps_large`, large arrays of bytes take memory only once they are used. The file must not
+    be written over in place while they live, so this is only for a command that soon ends.
+    """
     try:
         file = path.open("rb")
     except OSError as error:
@@ -53,22 +61,31 @@ def read_archive(path: Path) -> tuple[Any, Arrays]:
             claimed = sum(max(member.file_size, member.compress_size) for member in members)
             if claimed > path.stat().st_size or any(member.compress_type for member in members):
                 raise ValueError("its parts are not stored plainly")
-            metadata = json.loads(archive.read(_METADATA))
-            return metadata, {
-                member.filename.removesuffix(".npy"): plain_array(archive.read(member))
-                for member in members
-                if member.filename.endswith(".npy")
-            }
+            metadata, arrays, whole = json.loads(archive.read(_METADATA)), {}, None
+            if maps_large:
+                with suppress(OSError):  # some file systems cannot
+                    whole = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+            for member in (member for member in members if member.filename.endswith(".npy")):
+                name = member.filename.removesuffix(".npy")
+                if whole is None or member.file_size < _SMALLEST_MAPPED:
+                    arrays[name] = plain_array(archive.read(member))
+                    continue
+                with archive.open(member) as content:  # reading it through checks its CRC
+                    first = file.tell()
+                    while content.read(_SMALLEST_MAPPED):
+                        pass
+                arrays[name] = plain_array(whole[first:][: member.file_size])
+            return metadata, arrays
     except (*ZIP_ERRORS, KeyError) as error:
         raise InputError(Place(path), f"not a semdec model, or a damaged one ({error})") from error
 
 
-def plain_array(data: bytes) -> NDArray[Any]:
+def plain_array(data: bytes | memoryview) -> NDArray[Any]:
     """Parses a .npy file. Unlike `np.load`, it allocates for the bytes, not the shape claimed."""
-    if not (start := _NPY_START.match(data)):
+    if not (start := _NPY_START.match(bytes(data[:16]))):
         raise ValueError("an array has no .npy header")
     end = start.end() + int.from_bytes(start[1] or start[2], "little")
-    header = data[start.end() : end]
+    header = bytes(data[start.end() : end])
     kind, sizes = _NPY_TYPE.search(header), _NPY_SHAPE.search(header)
     if not (kind and sizes):
         raise ValueError("an array does not hold plain numbers")
@@ -78,4 +95,6 @@ def plain_array(data: bytes) -> NDArray[Any]:
         raise ValueError(f"an array of {len(data) - end} bytes cannot be shaped {shape}")
     array = np.frombuffer(data, dtype, offset=end)
     array = array.reshape(shape, order="F" if _NPY_FORTRAN.search(header) else "C")
-    return array.astype(dtype.newbyteorder("="), order="C")
+    # A member may start at any byte, so wider numbers are copied to align them.
+    stays_mapped = isinstance(data, memoryview) and dtype.itemsize == 1
+    return array.astype(dtype.newbyteorder("="), order="C", copy=not stays_mapped)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 
 import pynini
 
@@ -15,6 +14,7 @@ from semdec.graphs.hclg.context_fst import context_fst
 from semdec.graphs.hclg.flatten import flatten
 from semdec.graphs.hclg.hmm_fst import hmm_fst
 from semdec.graphs.hclg.lexicon_fst import grammar_fst, lexicon_fst
+from semdec.graphs.hclg.units import NOTHING_TO_SAY, context_break
 from semdec.graphs.network import Network
 from semdec.graphs.search_graph import SearchGraph
 from semdec.lexicon.dictionary import Dictionary
@@ -22,20 +22,12 @@ from semdec.symbols import LabelledWord, words_in_aside
 
 log = logging.getLogger(__name__)
 
-# Cross-word context copies a back-off state for every pair of phones that can meet there. So in a
-# network larger than this, words across a costly epsilon arc take silence as their context.
-_MOST_ARCS_WITH_EXACT_CONTEXT = 30_000
-_UNLIKELY_ARC = 1.0
-
 
 def compose_hclg(
     network: Network, dictionary: Dictionary, model: AcousticModel
 ) -> tuple[SearchGraph, list[int]]:
     """Returns HCLG, and the acoustic model's pdf for each of its ilabels."""
-    is_large = network.graph.arc_count > _MOST_ARCS_WITH_EXACT_CONTEXT
-    G, grammar_disambiguators = grammar_fst(
-        network, dictionary, _UNLIKELY_ARC if is_large else math.inf
-    )
+    G, grammar_disambiguators = grammar_fst(network, dictionary, context_break(network))
     L = lexicon_fst(network, dictionary, model, grammar_disambiguators)
     written = (network.symbols[label - 1] for label in set(fst_to_arrays(G).arcs["olabel"]) - {0})
     if not any(
@@ -44,7 +36,7 @@ def compose_hclg(
         and not words_in_aside(symbol)
         for symbol in written
     ):
-        raise SemdecError("no sentence can be pronounced; give the words' phones with --lexicon")
+        raise SemdecError(NOTHING_TO_SAY)
     C = context_fst(L, model)
     H = hmm_fst(C, L.disambiguators, model.graph_costs.transition_scale)
 

@@ -5,24 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import pynini
 
-from semdec.am_interface.acoustic_model import AcousticModel, Hmm
+from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
-from semdec.graphs.hclg.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst, WordPhone
-from semdec.graphs.search_graph import Boundary
+from semdec.graphs.hclg.lexicon_fst import FIRST_CONTEXT_BREAK, LexiconFst
+from semdec.graphs.hclg.units import PhoneModel
 
 _START, _INSIDE_WORD = 0, 1
-
-
-class PhoneModel(NamedTuple):
-    """An ilabel of C. Triphones share one if they have the same phone, boundary and HMM."""
-
-    phone: str
-    boundary: Boundary
-    hmm: Hmm
 
 
 @dataclass(frozen=True)
@@ -38,35 +29,27 @@ def context_fst(lexicon: LexiconFst, model: AcousticModel) -> ContextFst:
     The usual C waits for the right-hand phone instead. That would put a word's last HMM behind
     the back-off arcs and homophone marks, and so copy it for each of them.
     """
-
-    def as_context(phone: WordPhone) -> str:
-        is_context = phone.kind is Boundary.WORD and model.context_width > 1
-        return phone.phone if is_context else model.silence
-
     edge = model.edge_context
-    lasts = sorted({model.silence, *(as_context(p) for p in lexicon.phones if p.right is None)})
-    word_starts = (as_context(p) for p in lexicon.phones if p.left is None)
+    lasts = sorted(
+        {model.silence, *(p.as_context(model) for p in lexicon.phones if p.right is None)}
+    )
+    word_starts = (p.as_context(model) for p in lexicon.phones if p.left is None)
     firsts = sorted({edge, model.silence, *word_starts})
     between = {pair: state for state, pair in enumerate(product(lasts, firsts), start=2)}
     models: dict[PhoneModel, int] = {}
     rows: list[ArcRow] = []
     for phone, label in lexicon.phones.items():
-        context = as_context(phone)
+        context = phone.as_context(model)
         if phone.left is None:
-            boundary = phone.kind
             sources = [(last, between[last, context]) for last in lasts] + [(edge, _START)]
         else:
-            boundary, sources = Boundary.NONE, [(phone.left, _INSIDE_WORD)]
+            sources = [(phone.left, _INSIDE_WORD)]
         if phone.right is None:
             targets = [(first, between[context, first]) for first in firsts]
         else:
             targets = [(phone.right, _INSIDE_WORD)]
         for (left, source), (right, target) in product(sources, targets):
-            if phone.kind in (Boundary.WORD, Boundary.ASIDE):
-                hmm = model.hmm(left, phone.phone, right, phone.position)
-            else:
-                hmm = model.hmm_alone(phone.phone)
-            found = PhoneModel(phone.phone, boundary, hmm)
+            found = phone.between(left, right, model)
             rows.append((source, target, models.setdefault(found, len(models) + 1), label, 0.0))
     before_silence = [_START, *(between[last, model.silence] for last in lasts)]
     for label in lexicon.disambiguators:

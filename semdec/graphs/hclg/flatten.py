@@ -1,4 +1,4 @@
-"""From an optimised HCLG to search arrays: drop the disambiguators, add the self-loops."""
+"""From HCLG to search arrays: drop the disambiguators, add the self-loops."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.graphs.formats.fst_file import FstArrays
-from semdec.graphs.hclg.hmm_fst import StateVisit
-from semdec.graphs.hclg.lexicon_fst import FIRST_DISAMBIGUATOR
+from semdec.graphs.hclg.units import FIRST_DISAMBIGUATOR, StateVisit
 from semdec.graphs.search_graph import EPSILON, Boundary, SearchGraph
 from semdec.jit.ranges import concatenated_ranges
 

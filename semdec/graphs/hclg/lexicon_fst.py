@@ -6,20 +6,25 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 import pynini
 
-from semdec.am_interface.acoustic_model import AcousticModel, Position
+from semdec.am_interface.acoustic_model import AcousticModel
 from semdec.graphs.fst_arrays import ArcRow, fst_from_rows
+from semdec.graphs.hclg.units import (
+    FIRST_DISAMBIGUATOR,
+    WordPhone,
+    fillers,
+    garbage_phones,
+    may_pause_after,
+    word_phones,
+)
 from semdec.graphs.network import Network
-from semdec.graphs.search_graph import EPSILON, Boundary
+from semdec.graphs.search_graph import EPSILON
 from semdec.lexicon.dictionary import Dictionary, Pronunciation, pronunciation_cost
-from semdec.symbols import GARBAGE, LabelledWord, words_in_aside
+from semdec.symbols import GARBAGE, LabelledWord
 
-FIRST_DISAMBIGUATOR = 1 << 23
-"""On the input side of G, L, C and H alike, labels from here up are disambiguation symbols."""
 _FIRST_HOMOPHONE_MARK = FIRST_DISAMBIGUATOR + (1 << 21)
 FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
 """Across these, the words on either side take silence as their context."""
@@ -27,21 +32,6 @@ FIRST_CONTEXT_BREAK = FIRST_DISAMBIGUATOR + (1 << 22)
 # Fillers may follow a word, but not a silent arc of G. Otherwise one pause would have a path
 # before, between and after the back-off arcs.
 _AFTER_WORD, _AFTER_SILENT_ARC = 0, 1
-
-
-class WordPhone(NamedTuple):
-    """A phone with its neighbours in the same word. C supplies those in other words."""
-
-    left: str | None
-    phone: str
-    right: str | None
-    kind: Boundary = Boundary.WORD
-
-    @property
-    def position(self) -> Position:
-        if self.left is None:
-            return Position.SINGLE if self.right is None else Position.BEGIN
-        return Position.END if self.right is None else Position.INTERNAL
 
 
 @dataclass(frozen=True)
@@ -114,11 +104,8 @@ def lexicon_fst(
         return phone_labels.setdefault(phone, len(phone_labels) + 1)
 
     for olabel, symbol, phones in entries:
-        names = model.phones_in_word(phones)
-        neighbours = zip((None, *names), names, (*names[1:], None), strict=False)
-        kind = Boundary.ASIDE if words_in_aside(symbol) else Boundary.WORD
-        end = _AFTER_SILENT_ARC if kind is Boundary.ASIDE and symbol.continues else _AFTER_WORD
-        labels = [label_of(WordPhone(*triple, kind)) for triple in neighbours]
+        end = _AFTER_WORD if may_pause_after(symbol) else _AFTER_SILENT_ARC
+        labels = list(map(label_of, word_phones(symbol, phones, model)))
         # A word's last phone is marked as such, so being a prefix needs no disambiguator.
         if sharers[phones] > 1:
             labels.append(_FIRST_HOMOPHONE_MARK + marks[phones])
@@ -129,19 +116,13 @@ def lexicon_fst(
             cost = costs.word + pronunciation_cost(phones)
             rows.append((source, states[0], labels[0], olabel, cost))
         rows += [(states[i - 1], states[i], labels[i], 0, 0.0) for i in range(1, len(labels))]
-    fillers = {model.silence: costs.silence} | dict.fromkeys(model.noises, costs.noise)
-    garbage_phones = [phone for phone in model.phones if phone not in fillers]
-    for phone, cost in fillers.items():
-        if cost == math.inf:
-            continue
-        label = label_of(WordPhone(None, phone, None, Boundary.FILLER))
-        is_last = phone == model.silence and not costs.repeats_silence
-        rows.append((_AFTER_WORD, _AFTER_SILENT_ARC if is_last else _AFTER_WORD, label, 0, cost))
+    for phone, cost, may_go_on in fillers(model):
+        end = _AFTER_WORD if may_go_on else _AFTER_SILENT_ARC
+        rows.append((_AFTER_WORD, end, label_of(phone), 0, cost))
     if GARBAGE in network.symbols:
         olabel = network.symbols.index(GARBAGE) + 1
-        for phone, source in product(garbage_phones, (_AFTER_WORD, _AFTER_SILENT_ARC)):
-            label = label_of(WordPhone(None, phone, None, Boundary.GARBAGE))
-            rows.append((source, _AFTER_WORD, label, olabel, 0.0))
+        for phone, source in product(garbage_phones(model), (_AFTER_WORD, _AFTER_SILENT_ARC)):
+            rows.append((source, _AFTER_WORD, label_of(phone), olabel, 0.0))
     for label in grammar_disambiguators:
         for source in (_AFTER_WORD, _AFTER_SILENT_ARC):
             rows.append((source, _AFTER_SILENT_ARC, label, label, 0.0))

@@ -67,6 +67,7 @@ SMALL_WORDS = SmallWords(
         "did you, did i, did he, did she, have you, do you, do i, should i, should we, shall i,"
         "how do i, how do you, how to, why did you, why would you, when did you, if you, if i"
     ),
+    alike_letters=words_in("b c d e g p t v z f s m n"),
 )
 
 _OPPOSITES = phrases_in(

@@ -19,6 +19,7 @@ _LETTER = rf"[^\W\d_ºª{UNSPACED}]"
 # Only these are taken to be elided with no word after them. Others stand before a closing quote.
 _ELIDED = r"(?:[cdjlmnstv]|un|quest|mezz|\w*(?:qu|ll))'"
 _IS_UNSPACED = re.compile(f"[{UNSPACED}]")
+_LISTED_DIGITS = re.compile(r"[0-9](?:[.,][0-9]){2,}[.,]?")
 _MOST_READINGS = 64
 # Unless it is round or grouped, a longer number is a code such as a phone number.
 _LONGEST_BARE_CARDINAL, _LONGEST_CARDINAL = 9, 12
@@ -64,6 +65,8 @@ class Normaliser:
         pieces = self._piece.finditer("".join(map(_shape, text)))
         choices = [dict.fromkeys(self._ways(piece, text)) for piece in pieces]
         found = [tuple(chain(*way)) for way in islice(product(*choices), _MOST_READINGS)]
+        if _LISTED_DIGITS.fullmatch(text):
+            found.insert(0, self._numbers.singly(re.sub(r"\D", "", text)))
         # Alone, "3." does not show whether a sentence ends there.
         if re.fullmatch(r"[1-9]\d?\.", text) and re.match(self._pack.ordinal, ". a"):
             found += self._numbers.words.ordinals(int(text[:-1]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from semdec.lexicon.dictionary import Dictionary, Pronunciation
-from semdec.lexicon.g2p.alignment import align
+from semdec.lexicon.g2p.alignment import Alignment, align
 from semdec.lexicon.g2p.graphone_ngram import estimate_ngram
 from semdec.lexicon.g2p.graphone_search import best_graphones
 
@@ -16,14 +16,8 @@ _BEAM_WIDTH = 16
 class G2P:
     """Guesses pronunciations. It reads backwards, since endings decide stress and vowels."""
 
-    def __init__(self, dictionary: Dictionary) -> None:
-        entries = [
-            (word[::-1], phones[::-1])
-            for word, pronunciations in dictionary.items()
-            if len(word) <= LONGEST_WORD
-            for phones in pronunciations
-        ]
-        self._graphones, sequence, lengths = align(entries)
+    def __init__(self, alignment: Alignment) -> None:
+        self._graphones, sequence, lengths = alignment
         self._model = estimate_ngram(sequence, lengths, _ORDER)
         self._choices: dict[str, range] = {}
         for graphone, (letter, _) in enumerate(self._graphones):
@@ -40,6 +34,18 @@ class G2P:
         return tuple(phone for sound in sounds for phone in sound)[::-1]
 
 
+def aligned(dictionary: Dictionary) -> Alignment:
+    """Returns what a G2P is estimated from. This is most of the work of training one."""
+    return align(
+        [
+            (word[::-1], phones[::-1])
+            for word, pronunciations in dictionary.items()
+            if len(word) <= LONGEST_WORD
+            for phones in pronunciations
+        ]
+    )
+
+
 _latest: list[tuple[Dictionary, G2P]] = []
 
 
@@ -48,6 +54,6 @@ def g2p_for(dictionary: Dictionary) -> G2P:
     for known, g2p in _latest:
         if known == dictionary:
             return g2p
-    g2p = G2P(dictionary)
+    g2p = G2P(aligned(dictionary))
     _latest[:] = [(dict(dictionary), g2p)]
     return g2p

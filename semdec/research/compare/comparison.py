@@ -129,7 +129,9 @@ class Comparison:
         if whisper_passes:
             # On a large corpus, a list takes this search many times as long as its best sentence.
             needs_list = any(s.first_pass == WHISPER_SEARCH and s.chooser for s in systems)
-            searched, transcripts = decoded(options if needs_list else replace(options, nbest=1))
+            searched, transcripts = decoded(
+                replace(options, nbest=options.nbest if needs_list else 1, careful=True)
+            )
             lists.setdefault(WHISPER_SEARCH, searched)
             if PLAIN_WHISPER in whisper_passes:
                 speller = Respeller(stages.task_ngram, options.nbest)

@@ -117,7 +117,7 @@ def test_a_cut_file_is_named(tmp_path, name):
     folder = shutil.copytree(English().acoustic_model_path(), tmp_path / "model")
     (folder / name).write_bytes((folder / name).read_bytes()[:1500])
     with pytest.raises(InputError, match=f"{name}: the file is cut short"):
-        SphinxModel(folder)
+        SphinxModel.read(folder)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import semdec
 from semdec import SearchOptions
 from semdec.acceptance.evidence import Difference
 from semdec.am_interface.whisper.network import Whisper
-from semdec.decode.whisper.window import Audio
+from semdec.audio.samples import Audio
 from semdec.model import decoder_of
 from semdec.nlu.semantic_frames import timed_groups
 from tests.acceptance.test_acts import ACTS, model

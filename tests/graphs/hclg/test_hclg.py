@@ -21,11 +21,12 @@ from semdec.am_interface.acoustic_model import (
 )
 from semdec.decode.search.engines import find_best_path
 from semdec.decode.search.viterbi import Arcs
-from semdec.graphs.hclg import flatten
+from semdec.graphs.hclg import flatten, units
 from semdec.graphs.hclg.compose import compose_hclg
+from semdec.graphs.hclg.expand import expand_hclg
 from semdec.graphs.network import NetworkBuilder
 from semdec.graphs.search_graph import Boundary
-from semdec.symbols import LabelledWord, Role
+from semdec.symbols import GARBAGE, LabelledWord, Role, aside
 
 PDFS = 40
 COSTS = GraphCosts(silence=0.3, transition_scale=0.5)
@@ -134,17 +135,21 @@ def brute_force(model, sentences, scores):
                     yield cost + sentence_cost + COSTS.silence * sum(pauses), symbols, times
 
 
+both_ways = pytest.mark.parametrize("make_hclg", [compose_hclg, expand_hclg])
+
+
+@both_ways
 @pytest.mark.parametrize(("context_width", "most_extra_arcs"), [(3, 64), (3, 0), (1, 64)])
 @settings(max_examples=25)
 @given(seed=st.integers(0, 2**32))
 @example(seed=254865)  # two alignments tie
 def test_cost_labels_and_word_times_equal_brute_force(
-    monkeypatch, context_width, most_extra_arcs, seed
+    monkeypatch, make_hclg, context_width, most_extra_arcs, seed
 ):
     monkeypatch.setattr(flatten, "_MOST_EXTRA_ARCS", most_extra_arcs)
     network, sentences = random_network(random.Random(seed))
     model = ToyModel(context_width)
-    graph, pdfs = compose_hclg(network, DICTIONARY, model)
+    graph, pdfs = make_hclg(network, DICTIONARY, model)
     assert graph.fault(len(pdfs), len(network.symbols)) is None
 
     scores = -4 * np.random.default_rng(seed).random((6, PDFS), np.float32)
@@ -160,9 +165,33 @@ def test_cost_labels_and_word_times_equal_brute_force(
         assert found in [reading[1:] for reading in readings if reading[0] < best + 2e-3]
 
 
-def test_a_network_with_nothing_to_say_is_refused():
+@pytest.mark.parametrize("most_with_exact_context", [0, 1000])
+@given(seed=st.integers(0, 2**32))
+def test_expanding_gives_openfsts_costs_with_loops_and_garbage(
+    monkeypatch, most_with_exact_context, seed
+):
+    monkeypatch.setattr(units, "_MOST_ARCS_WITH_EXACT_CONTEXT", most_with_exact_context)
+    rng, builder = random.Random(seed), NetworkBuilder()
+    for source in range(4):
+        builder.add_arc(source, builder.add_state(), 2 * rng.random(), rng.choice(SYMBOLS[:6]))
+        builder.add_arc(source, rng.randint(source + 1, 4), 2 * rng.random())
+        beside = [*SYMBOLS, GARBAGE, aside(["ab"]), aside(["ab"], leads_in=True)]
+        builder.add_arc(source, rng.randrange(5), 2 * rng.random(), rng.choice(beside))
+    builder.set_final(4)
+    network, dictionary = builder.finish(), DICTIONARY | {aside(["ab"]).word: [("a", "b")]}
+    scores = -4 * np.random.default_rng(seed).random((14, PDFS), np.float32)
+    costs = []
+    for make_hclg in (compose_hclg, expand_hclg):
+        graph, pdfs = make_hclg(network, dictionary, ToyModel(3))
+        arcs = Arcs(graph, SearchOptions(beam=math.inf, acoustic_scale=1))
+        costs.append(find_best_path(arcs, [scores[:, pdfs]]).cost)
+    assert costs[1] == pytest.approx(costs[0], abs=5e-3)
+
+
+@both_ways
+def test_a_network_with_nothing_to_say_is_refused(make_hclg):
     builder = NetworkBuilder()
     builder.add_arc(0, builder.add_state(), 0.0, LabelledWord("unspeakable"))
     builder.set_final(1)
     with pytest.raises(SemdecError, match="no sentence can be pronounced"):
-        compose_hclg(builder.finish(), DICTIONARY, ToyModel(3))
+        make_hclg(builder.finish(), DICTIONARY, ToyModel(3))

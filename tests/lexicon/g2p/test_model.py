@@ -3,13 +3,15 @@ from itertools import product
 
 import jiwer
 
-from semdec.lexicon.g2p.model import G2P, LONGEST_WORD
+from semdec.lexicon.g2p.model import G2P, LONGEST_WORD, aligned
 
 
 def held_out(dictionary, count):
     """A G2P, and the entries that it has not seen."""
     unseen = {word: dictionary[word] for word in random.Random(1).sample(sorted(dictionary), count)}
-    return G2P({word: dictionary[word] for word in dictionary if word not in unseen}), unseen
+    return G2P(
+        aligned({word: dictionary[word] for word in dictionary if word not in unseen})
+    ), unseen
 
 
 def test_phone_error_on_unseen_english_words(cmudict):
@@ -38,8 +40,8 @@ def test_a_script_of_syllables_is_learnt():
 
 
 def test_what_cannot_be_guessed_has_no_phones():
-    g2p = G2P({"ab": [("A", "B")], "w": [tuple("DABLYU")], "c" * 5000: [("C",) * 5000]})
+    g2p = G2P(aligned({"ab": [("A", "B")], "w": [tuple("DABLYU")], "c" * 5000: [("C",) * 5000]}))
     assert g2p.guess("a" * LONGEST_WORD)
     for word in ["", "z", "aw", "c", "a" * (LONGEST_WORD + 1)]:
         assert g2p.guess(word) == ()
-    assert G2P({}).guess("a") == G2P({}).guess("") == ()
+    assert G2P(aligned({})).guess("a") == G2P(aligned({})).guess("") == ()

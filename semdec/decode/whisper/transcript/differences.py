@@ -148,7 +148,8 @@ class Transcript:
         for text, tokens in chunks_of(nodes[1:], vocabulary, language):
             spoken = (node for node in tokens if node.token not in marks)
             log = sum(node.parent.logs.item(node.token) for node in spoken if node.parent)
-            words = (word for word in language.spoken_words(text) if word not in harmless)
+            usual, *_ = language.readings(text) or [()]
+            words = (word for word in usual if word not in harmless)
             said += [_Said(word, log, (tokens[0].depth - 1, tokens[-1].depth)) for word in words]
         return said
 
