@@ -17,14 +17,14 @@ from semdec.languages.english.language import English
 
 # Each system's source, kind, and target for strict accuracy with the Viterbi search alone.
 SYSTEMS = {
-    "SSLM, 432 sentences": ("train-432.yml", "sslm", 97),
+    "SSLM, 432 sentences": ("train-432.yml", "sslm", 97.5),
     "SSLM, 50 sentences": ("train-50.yml", "sslm", 94),
     "grammar": ("barista.jsgf", "sslm", 95),
     "annotated, 432 sentences": ("train-432.yml", "annotated", 94),
 }
 _STRICT_TARGET = 98
 # How many times as fast as each peer we mean to be. Alone, that depends on the noise.
-_SPEED_TARGETS = {"PocketSphinx": 2, "faster-whisper": 6}
+_SPEED_TARGETS = {"PocketSphinx": 5, "faster-whisper": 6}
 _FAST_TARGETS = {None: {"PocketSphinx": 18}, 12: {"PocketSphinx": 10}}
 
 
@@ -78,6 +78,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--snr", type=float, help="add kitchen noise at this level, in dB")
     parser.add_argument("--peers", nargs="*", choices=_SPEED_TARGETS, default=[*_SPEED_TARGETS])
+    parser.add_argument("--systems", type=int, metavar="N", help="only the first N models")
     parser.add_argument("--fast", action="store_true", help="leave out the runs with Whisper")
     arguments, barista, report = parser.parse_args(), data_folder("barista"), Report()
     snr, labels = arguments.snr, barista / "data" / "label" / "label.json"
@@ -90,7 +91,7 @@ def main() -> None:
         report.figure("audio, seconds", sum(soundfile.info(file).duration for file in files))
         peers = {peer: run_peer(peer, files, folder, report) for peer in arguments.peers}
 
-        for system, (source, kind, fast_target) in SYSTEMS.items():
+        for system, (source, kind, fast_target) in [*SYSTEMS.items()][: arguments.systems]:
             build = run_module(
                 "semdec", "build", barista / "text" / source, "--kind", kind, "-o", model
             )

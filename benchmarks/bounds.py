@@ -1,7 +1,7 @@
 """The slowest of many spoken codes and numbers, beside the median. The speech is synthetic.
 
 Letters and digits can be written and read in very many ways, so they make the most work for the
-Whisper search. Half of the recordings go down a telephone line, which makes it less sure.
+Whisper search, which is always asked. Half of the recordings go down a telephone line.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ _GRAMMAR = """public <code> = [code] (<semdec.letters> | <semdec.digits>)+;
 public <amount> = pay <semdec.money> | number <semdec.cardinal> | at <semdec.time>;
 """
 _MOST_TIMES_THE_MEDIAN = 20
+_CAREFUL = semdec.SearchOptions(careful=True)
 
 
 def sentences(rng: Random) -> Iterator[str]:
@@ -51,13 +52,15 @@ def main() -> None:
         (grammar := (folder := Path(name)) / "codes.jsgf").write_text(_GRAMMAR)
         for source in (_CLINIC, grammar):
             model, costs = semdec.build(source), {}
-            model.decode(ROOT / "examples" / "dim.wav")  # loads the kernels and Whisper
+            model.decode(
+                ROOT / "examples" / "dim.wav", options=_CAREFUL
+            )  # loads the kernels and Whisper
             for number in range(arguments.count):
                 file = speak(text := next(said), number, folder)
                 if number // 4 % 2:
                     file = by_telephone(file, folder / "telephone.wav")
                 started = time.process_time()
-                assert model.decode(file).status != "error"
+                assert model.decode(file, options=_CAREFUL).status != "error"
                 costs[number, text] = (time.process_time() - started) / soundfile.info(
                     file
                 ).duration

@@ -126,7 +126,7 @@ def _delay(model: semdec.Model, file: Any) -> float | None:
         started = time.process_time()
         events = stream.feed(samples[first : first + size])
         clock = max(clock, (first + size) / rate) + time.process_time() - started
-        if events:
+        if events and events[-1].result:
             return clock - end if events[-1].result.status == "ok" else None
     return None
 

@@ -1,4 +1,7 @@
-"""Commands in other languages, with the Whisper search alone. All the speech is synthetic."""
+"""Rhasspy's commands in other languages, with the Whisper search alone. The speech is synthetic.
+
+`beside_release` has people's voices.
+"""
 
 from __future__ import annotations
 

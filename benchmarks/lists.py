@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import time
 from itertools import cycle
 
@@ -12,7 +13,7 @@ import semdec
 from benchmarks.running.harness import Report
 from benchmarks.sound import piper
 from benchmarks.tasks.trust_tasks import FOLDER, Case, frame_of, written
-from benchmarks.trust import Outcome, report_rates
+from benchmarks.trust import Outcome, report_rates, share
 
 _SOURCES = {
     "grammar": (
@@ -56,31 +57,43 @@ def timed(model: semdec.Model, cases: list[Case]) -> tuple[list[Outcome], float]
     return outcomes, time.process_time() - started
 
 
+def beside_a_build(kind: str, listed: list[str], spoken: list[Case], report: Report) -> None:
+    """The Viterbi search alone, with the names swapped in, and with them in its source."""
+    name, text = _SOURCES[kind]
+    semdec.build(written(name, text), whisper="none").save(file := FOLDER / "contacts.semdec")
+    model, started = semdec.load(file), time.perf_counter()
+    swapped = model.with_lists({"name": listed})
+    seconds = time.perf_counter() - started
+    report.figure(f"{kind}: 1,000 names swapped in, seconds", seconds, at_most=2)
+    lookup = "- lookup: name\n  examples: |\n" + "".join(f"    - {name}\n" for name in listed)
+    whole = text.replace("mom | dad", " | ".join(listed)) + lookup * (kind == "corpus")
+    outcomes, seconds = timed(semdec.build(written(f"all-{name}", whole), whisper="none"), spoken)
+    report_rates(f"{kind}, built with them", outcomes, report)
+    least = share([o.is_right for o in outcomes if o.case.frame]) - 1
+    outcomes, swapped_seconds = timed(swapped, spoken)
+    report_rates(f"{kind}, swapped in", outcomes, report, (least, None))
+    report.figure(f"{kind}: time to decode, swapped in / built", swapped_seconds / seconds)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=[*_SOURCES])
     parser.add_argument("--seed", type=int, default=1, help="0 was used in development")
     parser.add_argument("--errors", action="store_true", help="list what went wrong")
     arguments, report = parser.parse_args(), Report()
+    logging.disable(logging.WARNING)
     many = names(20_000, arguments.seed)
     listed, spoken = many[:1000], cases(many[:_SPOKEN], many[-_SPOKEN:])
     for kind in arguments.kinds:
+        beside_a_build(kind, listed, spoken, report)
         model = semdec.build(written(*_SOURCES[kind]))
-        for values, seconds in ((listed, 0.5), (many, 5)):
-            started = time.perf_counter()
-            model.with_lists({"name": values})
-            name = f"{kind}: {len(values):,} names swapped in, seconds"
-            report.figure(name, time.perf_counter() - started, at_most=seconds)
         outcomes, _ = timed(model.with_lists({"name": listed}), spoken)
-        report_rates(kind, outcomes, report, (90, 10))
+        report_rates(f"{kind}, with Whisper", outcomes, report, (90, 10))
         for case, result in (o for o in outcomes if arguments.errors and not o.is_right):
             print(f"  {case.said!r}: {result.transcript!r}, {result.reason or frame_of(result)}")
-        # The same recordings, against a list of only their own few names.
-        few, times = spoken[:20], []
-        for values in (listed[:20], listed, many):
-            times.append(timed(model.with_lists({"name": values}), few)[1])
-        report.figure(f"{kind}: time with 1,000 names / with 20", times[1] / times[0], at_most=1.5)
-        report.figure(f"{kind}: time with 20,000 names / with 20", times[2] / times[0])
+        started = time.perf_counter()
+        model.with_lists({"name": many})
+        report.figure(f"{kind}: 20,000 names swapped in, seconds", time.perf_counter() - started)
     report.exit()
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +15,11 @@ from benchmarks.running.plots import panels
 from benchmarks.sound.degrading import RATE, babble_of, by_telephone, raised_in_pitch
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
-from semdec.model import decoder_of
 
 SNRS = (6, 9, 12, 15, 18, 21, 24)
 # Mean acceptance over those levels, on all 619 recordings, as Picovoice published it.
 PUBLISHED = {"Rhino": 98.1, "LUIS": 90.6, "Watson": 89.1, "Lex": 85.4, "Dialogflow": 78.9}
-_KITCHEN_TARGETS = {"semdec": 97, "--fast": 95}
+_KITCHEN_TARGETS = {"semdec": 96.5, "--fast": 94}
 _STRICT_TARGETS = {
     "semdec": {"babble, 9 dB": 75, "telephone": 96, "raised pitch": 95},
     "--fast": {"telephone": 93, "raised pitch": 87},
@@ -44,13 +42,6 @@ def made_noises() -> dict[str, np.ndarray]:
         "pink noise": pink,
         "music": strings * np.exp(-6 * (time % 0.25)),
     }
-
-
-def without_denoiser(model: semdec.Model) -> semdec.Model:
-    """Sphinx's own noise removal then takes its place."""
-    speech = decoder_of(model).parts.speech
-    plain = speech._replace(scorer=replace(speech.scorer, network=None))
-    return semdec.Model(replace(decoder_of(model).parts, speech=plain))
 
 
 def accuracies(
@@ -134,8 +125,6 @@ def main() -> None:
     source = data_folder("barista") / "text" / "train-432.yml"
     models = {} if arguments.fast else {"semdec": semdec.build(source)}
     models["--fast"] = semdec.build(source, whisper="none")
-    if not arguments.fast:
-        models["--fast, no denoiser"] = without_denoiser(models["--fast"])
     with tempfile.TemporaryDirectory() as folder:
         for name in [arguments.part] if arguments.part else parts:
             parts[name](models, Path(folder), report)

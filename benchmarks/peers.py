@@ -15,7 +15,7 @@ import soundfile
 
 import semdec
 from benchmarks.running.harness import Report, run_module
-from benchmarks.tasks.trust_tasks import HELD_OUT, Task
+from benchmarks.tasks.trust_tasks import FOR_DEVELOPMENT, HELD_OUT, Task
 from benchmarks.trust import Outcome, decoded, report_rates
 from semdec.audio.reading import read_audio
 from semdec.graphs.network import START, Network
@@ -69,7 +69,7 @@ def main() -> None:
     print("Figures are percentages.")
     with tempfile.TemporaryDirectory() as folder:
         for name in _TASKS:
-            task = HELD_OUT[name]()
+            task = (FOR_DEVELOPMENT | HELD_OUT)[name]()
             task = replace(task, cases=task.cases[:: arguments.every])
             for system in arguments.systems:
                 if system in ("semdec", "fast"):

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from statistics import median
 from timeit import repeat
@@ -41,7 +42,8 @@ def stages(model: semdec.Model, files: list[Path]) -> tuple[Counter[str], Counte
     spectrum = 2.5 * size * math.log2(size) + 4 * size
     gaussians = 4 * means.size + 2 * LANES * means.shape[1] * scorer.column_count
     weights = scorer.network.weights
-    products = sum(w.size for w in vars(weights).values()) + (PATCHES - 1) * weights.patch.size
+    products = sum(getattr(weights, field.name).size for field in fields(weights))
+    products += (PATCHES - 1) * weights.patch.size
     network, senones = 2 * products / STEP, 2 * scorer.network.rows.size
     seconds, flops = Counter(), Counter()
 

@@ -13,7 +13,15 @@ import numpy as np
 import semdec
 from benchmarks.running.harness import Report, percent
 from benchmarks.running.plots import panels
-from benchmarks.tasks.trust_tasks import FOR_FITTING, HELD_OUT, Case, Task, degraded, frame_of
+from benchmarks.tasks.trust_tasks import (
+    FOR_DEVELOPMENT,
+    FOR_FITTING,
+    HELD_OUT,
+    Case,
+    Task,
+    degraded,
+    frame_of,
+)
 from semdec.languages.registry import DEFAULT_LANGUAGE
 
 # The least share of commands to understand, and the most near misses to accept, in percent.
@@ -107,9 +115,12 @@ def plot(groups: dict[str, list[Outcome]]) -> None:
 
 
 def main() -> None:
-    tasks = FOR_FITTING | HELD_OUT
+    left_out = FOR_DEVELOPMENT | HELD_OUT
+    tasks = FOR_FITTING | left_out
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tasks", nargs="*", help=f"default: those held out, of {', '.join(tasks)}")
+    parser.add_argument(
+        "tasks", nargs="*", help=f"default: those not fitted on, of {', '.join(tasks)}"
+    )
     parser.add_argument("--fast", action="store_true", help="the Viterbi search alone")
     parser.add_argument("--plain", action="store_true", help="leave out the degraded copies")
     parser.add_argument("--errors", action="store_true", help="list what went wrong")
@@ -118,7 +129,7 @@ def main() -> None:
     options = semdec.SearchOptions(fast=arguments.fast)
     groups: dict[str, list[Outcome]] = {"as recorded": [], "degraded": []}
     print("Figures are percentages.")
-    for name in arguments.tasks or HELD_OUT:
+    for name in arguments.tasks or left_out:
         task = tasks[name]()
         outcomes = decoded(task, options, arguments.jobs)
         targets = _TARGETS.get(name, _GRAMMAR_TARGETS)

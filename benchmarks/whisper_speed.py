@@ -1,4 +1,4 @@
-"""Where the time of decoding barista with Whisper goes, beside the arithmetic's floor."""
+"""Where the time of decoding barista with ``--careful`` goes, beside the arithmetic's floor."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from semdec.decode.whisper.beam.search import BeamSearch
 from semdec.model import decoder_of
 
 _SIDE = 1024
+_CAREFUL = semdec.SearchOptions(careful=True)
 
 
 def peak_integer_rate() -> float:
@@ -86,7 +87,7 @@ def report_stages(model: semdec.Model, files: list[Path], what: str, report: Rep
         patch.object(BeamSearch, "run", autospec=True, side_effect=BeamSearch.run) as searches,
     ):
         for file in files:
-            model.decode(file)
+            model.decode(file, options=_CAREFUL)
             passes.append(counts.pop("decoder", 0))
             counts["searches"] += searches.call_count
             searches.reset_mock()
@@ -104,7 +105,7 @@ def report_stages(model: semdec.Model, files: list[Path], what: str, report: Rep
 
 def main() -> None:
     report, model = Report(), semdec.build(data_folder("barista") / "text" / "train-432.yml")
-    model.decode(clean_recordings()[0])  # loads the kernels and Whisper
+    model.decode(clean_recordings()[0], options=_CAREFUL)  # loads the kernels and Whisper
     with tempfile.TemporaryDirectory() as name:
         noisy = noisy_recordings(clean_recordings(), 12, Path(name))
         for what, files in {"clean": clean_recordings(), "12 dB": noisy}.items():

@@ -1,13 +1,18 @@
 """Lists that are given at run time."""
 
 import pickle
+import subprocess
+import sys
 
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semdec
 from semdec.cli.main import main
+from semdec.files.stored.archive import read_archive, write_archive
+from tests.am_interface import tiny_models as tiny
 
 CORPUS = """
 nlu:
@@ -120,11 +125,46 @@ def test_whisper_hears_the_new_values_and_not_the_old(home, examples, speak, mea
     assert meaning(model.decode(audio)) == ("dim", slots)
     assert model.decode(examples / "dim.wav").status == "no_match"
     assert home.decode(examples / "dim.wav").slots[0].value == "living room"
-    with pytest.raises(semdec.SemdecError, match="cannot take a list at run time"):
-        model.decode(audio, options=semdec.SearchOptions(fast=True))
+    assert meaning(model.decode(audio, options=semdec.SearchOptions(fast=True))) == ("dim", slots)
 
 
-def test_the_viterbi_search_alone_refuses(write, examples):
-    model = semdec.build(write("a.ini", SOURCES["rhasspy"][0]), whisper="none")
+@pytest.mark.parametrize("kind", ["rhasspy", "srgs", "sslm", "annotated"])
+def test_the_viterbi_search_alone_takes_a_list(write, speak, meaning, tmp_path, kind):
+    """No dictionary has "Brindlewick"."""
+    source, options = write("source", SOURCES[kind][0]), SOURCES[kind][1]
+    semdec.build(source, whisper="none", **options).save(file := tmp_path / "model")
+    first = semdec.load(file).with_lists({"name": ["Zed"]})
+    first.with_lists({"name": {"Susan Brindlewick": 7, "Peter": 8}}).save(file)
+    model, said = semdec.load(file), speak("call susan brindlewick at work")
+    assert meaning(model.decode(said)) == ("call", [("name", 7), ("place", "work")])
+    assert list(model.info()["guessed_pronunciations"]) == ["brindlewick"]
+    assert model.decode(speak("call uncle bob at work")).status == "no_match"
+    stream = model.stream(16_000)
+    assert 7 in [e.slot.value for e in stream.feed(soundfile.read(said)[0]) if e.event == "slot"]
+
+
+def test_a_list_needs_neither_pynini_nor_pocketsphinx(write, speak, tmp_path):
+    lexicon = write("lexicon", "xq P IY T ER\n")
+    source = write("a.ini", SOURCES["rhasspy"][0])
+    semdec.build(source, whisper="none", lexicon=lexicon).save(model := tmp_path / "model")
+    script = (
+        "import sys; sys.modules.update(pynini=None, pywrapfst=None, pocketsphinx=None)\n"
+        "import semdec; model = semdec.load(sys.argv[1]).with_lists({'name': ['xq', 'Zorblat']})\n"
+        "print(model.decode(sys.argv[2]).slots[0].value)"
+    )
+    command = [sys.executable, "-c", script, model, speak("call peter")]
+    assert subprocess.check_output(command, text=True) == "xq\n"
+
+
+def test_a_damaged_dictionary_is_an_error(home_file, tmp_path):
+    metadata, arrays = read_archive(home_file)
+    arrays["sources/alignment"][0] = 60_000
+    write_archive(tmp_path / "model", metadata, arrays)
+    with pytest.raises(semdec.SemdecError, match="dictionary or acoustic model is damaged"):
+        semdec.load(tmp_path / "model").with_lists({"room": ["brindlewick"]})
+
+
+def test_another_toolkits_viterbi_search_alone_refuses(tmp_path):
+    model = tiny.build_each(tmp_path)["htk"]
     with pytest.raises(semdec.SemdecError, match="only Whisper can hear a list"):
-        model.with_lists({"name": ["Ann"]}).decode(examples / "dim.wav")
+        model.with_lists({"word": ["ab"]}).decode(tiny.burst(), 16_000)

@@ -86,11 +86,11 @@ def test_the_wheel_works_without_pynini_or_a_place_to_write(run, source, home_fi
     assert "compiling kernels" in decoded.stderr
     build = clean / "bin" / "semdec", "build", examples / "home.yml", "-o", "m"
     built = run(*build, env=(with_caches := os.environ | {"PYTHONPATH": ""}))
-    assert (built.returncode, "Whisper search alone, since pynini" in built.stderr) == (0, True)
-    decoded = run(clean / "bin" / "semdec", "decode", "m", examples / "dim.wav", env=with_caches)
-    assert "50%" in decoded.stdout
-    refused = run(*build, "--whisper", "none", env=env)
-    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+    assert built.returncode == 0
+    decode = clean / "bin" / "semdec", "decode", "m", examples / "dim.wav", "--fast"
+    assert "50%" in run(*decode, env=with_caches).stdout
+    refused = run(clean / "bin" / "semdec", "export", "m", "--format", "kaldi", "-o", "k", env=env)
+    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
     assert "pynini" in refused.stderr
 
 

@@ -20,6 +20,7 @@ STEPS = {
     "viterbi": hearing.fit_viterbi,
     "others": hearing.fit_other_models,
     "whisper": hearing.fit_whisper,
+    "doubt": hearing.fit_doubt,
 }
 
 

@@ -1,12 +1,10 @@
-"""Train the denoiser on speech and noise that are mixed afresh as it goes."""
+"""Train the denoiser on speech and noise that are mixed afresh for each batch."""
 
 from __future__ import annotations
 
 import argparse
 import pickle
 import time
-from collections import deque
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -36,10 +34,6 @@ from training.senones import Senones, senones_of
 _FILTERS, _WIDTH, _HIDDEN, _BLOCKS, _EMBEDDING = 32, 160, 320, 6, 96
 # Neighbouring steps teach much the same, and a softmax over all senones is dear.
 _STEPS_A_SENONE = 3
-_ABSENT_SENONES = 384
-"""The softmax has a batch's own senones, and this many drawn to stand for all the others."""
-_USES_OF_A_BATCH, _BATCHES_KEPT = 3, 600
-"""Mixing takes as long as learning, so a batch is used again, some hundreds of steps later."""
 
 
 class Block(nn.Module):
@@ -76,7 +70,7 @@ class Network(nn.Module):
     def forward(self, inputs: Tensor) -> Tensor:
         size = PATCH_BANDS * VIEWS
         patches = inputs.flatten(2).unfold(2, size, size // 2)
-        steps = self.first(self.patch(patches).relu_().flatten(2)).float()
+        steps = self.first(self.patch(patches).relu_().flatten(2))
         for n, block in enumerate(self.blocks):
             if n == ADAPTED_BLOCK:
                 so_far = steps.relu().cumsum(1) / torch.arange(1, steps.shape[1] + 1)[:, None]
@@ -84,41 +78,32 @@ class Network(nn.Module):
             steps = block(steps)
         return self.last(steps)
 
-    def senone_rows(self, senones: Tensor | slice = slice(None)) -> Tensor:
-        return self.shared(self.traits[senones]) + self.residuals[senones]
+    def senone_rows(self) -> Tensor:
+        return self.shared(self.traits) + self.residuals
 
 
 def losses(network: Network, batch: Batch, senones: Senones) -> Tensor:
     """Returns the losses of the log energies, the phone states and the senones."""
     inputs, noisy, clean, labels = map(torch.from_numpy, batch)
-    cuts, embeddings = network(inputs).float().split([STEP * CHANNELS, _EMBEDDING], dim=2)
+    cuts, embeddings = network(inputs).split([STEP * CHANNELS, _EMBEDDING], dim=2)
     floor = 2e-3 * clean.mean(dim=1, keepdim=True) + 3e-4 * noisy.mean(dim=1, keepdim=True) + 1e-9
     gains = torch.exp(-MOST_CUT * cuts.sigmoid()).reshape(noisy.shape)
     error = ((noisy * gains + floor) / (clean + floor)).log().square().mean(dim=2)
     weight = 0.3 + (labels != SILENCE).repeat_interleave(STEP, dim=1)
     labels = torch.where(labels == SILENCE, senones.silence, labels).flatten()
-    embeddings = embeddings.flatten(0, 1)
-    state_scores = network.states(embeddings) + torch.from_numpy(senones.state_log_priors)
+    embeddings, rows = embeddings.flatten(0, 1), network.senone_rows()
     some = torch.randperm(len(labels))[: len(labels) // _STEPS_A_SENONE]
-    present, places = labels[some].unique(return_inverse=True)
-    rivals, log_priors = _with_absent(present, torch.from_numpy(senones.log_priors))
-    rows = network.senone_rows(rivals)
-    senone_scores = embeddings[some] @ rows[:, :-1].T + (rows[:, -1] + log_priors)
+    state_scores = network.states(embeddings) + torch.from_numpy(senones.state_log_priors)
+    biases = rows[:, -1] + torch.from_numpy(senones.log_priors)
     return torch.stack(
         [
             0.4 * (weight * error).mean(),
             _self_normalised(state_scores, torch.from_numpy(senones.states)[labels]),
-            _self_normalised(senone_scores, places),
+            _self_normalised(
+                functional.linear(embeddings[some], rows[:, :-1], biases), labels[some]
+            ),
         ]
     )
-
-
-def _with_absent(present: Tensor, log_priors: Tensor) -> tuple[Tensor, Tensor]:
-    """Returns the present senones and a sample of the rest, which share the rest's prior."""
-    priors = log_priors.exp().index_fill(0, present, 0.0)
-    drawn = torch.multinomial(priors, _ABSENT_SENONES, replacement=True)
-    share = (priors.sum() / _ABSENT_SENONES).log().expand(_ABSENT_SENONES)
-    return torch.cat([present, drawn]), torch.cat([log_priors[present], share])
 
 
 def _self_normalised(scores: Tensor, labels: Tensor) -> Tensor:
@@ -168,21 +153,12 @@ def load(network: Network, file: Path) -> None:
     network.residuals.copy_(rows - traits @ shared)
 
 
-def batches(mixer: Mixer, random: np.random.Generator) -> Iterator[Batch]:
-    kept: deque[Batch] = deque(maxlen=_BATCHES_KEPT)
-    while True:
-        kept.append(mixer.batch())
-        yield kept[-1]
-        yield from (kept[n] for n in random.integers(len(kept), size=_USES_OF_A_BATCH - 1))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("alignments", type=Path, help="what training.alignment wrote")
     parser.add_argument("output", type=Path, help="the .npz file to write")
-    parser.add_argument("--steps", type=int, default=16_000)
+    parser.add_argument("--steps", type=int, default=7000)
     parser.add_argument("--resume", type=int, default=0, help="the step that output was saved at")
-    parser.add_argument("--float32", action="store_true", help="if the processor lacks bfloat16")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
@@ -190,9 +166,7 @@ def main() -> None:
     speech = [Aligned(*fields) for fields in pickle.loads(arguments.alignments.read_bytes())]
     model = SphinxModel.read(English().acoustic_model_path())
     senones = senones_of(model, np.concatenate([s.senones[s.words != PAUSE] for s in speech]))
-    random = np.random.default_rng(arguments.resume)
-    mixes = batches(Mixer(speech, model.scorer([0]).front_end, random), random)
-    in_low_precision = torch.autocast("cpu", enabled=not arguments.float32, cache_enabled=False)
+    mixer = Mixer(speech, model.scorer([0]).front_end, np.random.default_rng(arguments.resume))
     network = Network(senones)
     if arguments.resume:
         load(network, arguments.output)
@@ -203,8 +177,8 @@ def main() -> None:
     special = [*matrices, network.residuals]
     others = [p for p in network.parameters() if all(p is not s for s in special)]
     optimisers = [
-        Muon(matrices, 2.5e-3, weight_decay=0.07),
-        torch.optim.AdamW(others, 2.5e-3, fused=True),
+        Muon(matrices, 3e-3, weight_decay=0.1),
+        torch.optim.AdamW(others, 3e-3, fused=True),
         torch.optim.AdamW([network.residuals], 5e-4, eps=1e-5, weight_decay=0.5, fused=True),
     ]
 
@@ -214,14 +188,12 @@ def main() -> None:
     schedules = [torch.optim.lr_scheduler.LambdaLR(optimiser, rate) for optimiser in optimisers]
     recent, started = [], time.perf_counter()
     for step in range(arguments.resume + 1, arguments.steps + 1):
-        with in_low_precision:
-            parts = losses(network, next(mixes), senones)
+        parts = losses(network, mixer.batch(), senones)
         network.zero_grad()
         parts.sum().backward()
         nn.utils.clip_grad_norm_(network.parameters(), 2.0)
-        with in_low_precision:
-            for stepper in (*optimisers, *schedules):
-                stepper.step()
+        for stepper in (*optimisers, *schedules):
+            stepper.step()
         averaged.update_parameters(network)
         recent.append(parts.tolist())  # small tensors that are kept would fragment the heap
         if step % 200 == 0 or step == arguments.steps:

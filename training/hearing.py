@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -26,6 +27,7 @@ from semdec.acceptance.scorer import (
     Acceptance,
     Term,
     logit,
+    shipped_for_speech,
 )
 from semdec.decode.decoder import Decoder
 from training.regression import Row, is_first_right, regression
@@ -49,15 +51,18 @@ class Aim(NamedTuple):
 
 _VITERBI = [
     # Each acoustic model, with the share of the recordings that it hears in each condition.
-    ({"default": 1.0}, Aim(0.12, 0.2)),
+    ({"default": 1.0}, Aim(0.2, 0.25)),
     # These hear less well, so the same aim would cost too many commands.
     ({"sphinx": 0.12, "kaldi-minilibrispeech": 0.12}, Aim(0.25, 0.2)),
     ({"hama": 0.1, "wav2vec2": 0.03}, Aim(0.15, 0.2)),
 ]
 _MOST_OTHER_WORDS = 0.08
 """Any talk is full of near misses of a one-word command, so the default model is stricter there."""
-_MOST_WRONG_AND_SURE = 0.005
-"""The share of all inputs that may be acted on wrongly without asking Whisper."""
+_MOST_ADDED_WRONG_ACTS = 0.005
+"""The share of all inputs that may be acted on wrongly because Whisper was not asked.
+
+Half of those inputs are near misses, which is far more than in use.
+"""
 _MOST_COMMANDS_UNHEARD = 0.002
 """The share of commands that may be taken for plainly none, and so be kept from Whisper."""
 _WHISPER, _FOREIGN_WHISPER = Aim(0.03, 0.4), Aim(0.04, 0.3)
@@ -77,6 +82,7 @@ def samples_of(
     setting: str, share: float, tasks: Mapping[str, Callable[[], Task]] = FOR_FITTING
 ) -> list[Sample]:
     samples, has_whisper = [], setting in (BOTH, SECOND)
+    sizes = Counter(name.partition("-")[0] for name in tasks)
     for name, make in tasks.items():
         if (group := name.partition("-")[0]) == _TALK and setting != "default":
             continue
@@ -84,8 +90,9 @@ def samples_of(
         parts: Sequence[Task] = in_each_condition(task, share)
         if group == _NOISE:  # Whisper needs all of it, to learn what it invents
             parts = [task if has_whisper else parts[_PLAIN]]
-        # A large task counts for more than a small one, but not in proportion.
-        weight = (len(task.cases) / 150) ** -0.5
+        # A large task counts for more than a small one, but not in proportion. Tasks that share
+        # their speech share their weight.
+        weight = (len(task.cases) / 150) ** -0.5 / sizes[group]
         for condition, part in enumerate(parts):
             samples.append(Sample(group, condition, trials_of(part, setting, decoder), weight))
     return samples
@@ -113,8 +120,7 @@ def fit_viterbi() -> dict[str, Term]:
     stricter = _threshold(samples, Aim(_MOST_OTHER_WORDS, threshold), _LONE_WORDS)
     for term in weights.values():
         term["a lone word"] = round(term["a lone word"] + logit(threshold) - logit(stricter), 3)
-    terms = _terms(weights, threshold, _point_of_doubt(samples, threshold)).terms
-    return {**terms, COMMAND: _command_term(samples)}
+    return {**_terms(weights, threshold).terms, COMMAND: _command_term(samples)}
 
 
 def fit_other_models() -> dict[str, Term]:
@@ -244,20 +250,29 @@ def _threshold(
     return threshold
 
 
-def _point_of_doubt(samples: Sequence[Sample], threshold: float) -> float:
-    """Returns the confidence above which the Viterbi search is seldom wrong, in any condition."""
-    left_out = _left_out(samples)
+def fit_doubt() -> dict[str, Term]:
+    """Returns the default model's terms, with the confidence above which Whisper adds little."""
+    samples, shipped = samples_of(BOTH, _WHISPER_SHARE), shipped_for_speech("en").terms
+    left_out = _left_out(samples_of("default", _VITERBI[0][0]["default"]))
 
-    def settled(group: str, point: float) -> tuple[float, float]:
+    def outcome(group: str, point: float) -> tuple[float, float]:
+        """Returns the percent of commands settled, and of inputs that go wrong by being settled."""
         trials = [trial for sample in samples if sample.group == group for trial in sample.trials]
-        results = (trial.settled(_terms(left_out[group], threshold, point)) for trial in trials)
-        return rates([t.case for t in trials], [result and frame_of(result) for result in results])
+        terms = _terms(left_out[group], shipped["network"].threshold, point)
+        frames = [(result := trial.settled(terms)) and frame_of(result) for trial in trials]
+        added = [
+            bool(frame) and not trial.case.allows(frame) and frame != frame_of(trial.careful())
+            for trial, frame in zip(trials, frames, strict=True)
+        ]
+        return rates([trial.case for trial in trials], frames).understood, 100 * fmean(added)
 
     def meets_aim(point: float) -> bool:
-        return fmean(settled(group, point)[1] for group in left_out) <= 100 * _MOST_WRONG_AND_SURE
+        sizes = [sum(len(s.trials) for s in samples if s.group == group) for group in left_out]
+        added = fmean([outcome(group, point)[1] for group in left_out], sizes)
+        return added <= 100 * _MOST_ADDED_WRONG_ACTS
 
-    point = _lowest(threshold, meets_aim)
-    print(f"  left out, sure above {point}: % of commands settled, and wrong acts")
+    point = _lowest(0.5, meets_aim)
+    print(f"Left out, sure above {point}: % of commands settled, and wrong acts added")
     for group in left_out:
-        print(f"  {group:16}", *(f"{figure:6.1f}" for figure in settled(group, point)))
-    return point
+        print(f"  {group:16}", *(f"{figure:6.1f}" for figure in outcome(group, point)))
+    return {kind: replace(shipped[kind], point_of_doubt=point) for kind in ("network", "blend")}

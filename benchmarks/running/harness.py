@@ -37,8 +37,10 @@ class Usage:
     peak_megabytes: float
 
 
-def run_module(module: str, *arguments: object, output: Path = Path(os.devnull)) -> Usage:
-    """Run ``python -m module`` on one core, from start to exit."""
+def run_module(
+    module: str, *arguments: object, output: Path = Path(os.devnull), root: Path = ROOT
+) -> Usage:
+    """Run ``python -m module`` on one core, from start to exit, in the source tree `root`."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
     core = max(os.sched_getaffinity(0))
     started = time.perf_counter()
@@ -47,8 +49,9 @@ def run_module(module: str, *arguments: object, output: Path = Path(os.devnull))
             command,
             stdout=file,
             stderr=errors,
-            cwd=ROOT,
-            env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},  # an installed copy has bytecode
+            cwd=root,
+            # An installed copy has bytecode.
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": str(root)},
             preexec_fn=lambda: os.sched_setaffinity(0, {core}),
         )
         _, status, usage = os.wait4(process.pid, 0)

@@ -45,7 +45,9 @@ def release_model(commit: str, task: Task) -> Path:
 def release_frames(commit: str, task: Task, flags: Sequence[str] = ()) -> list[Frame | None]:
     """Returns what a release makes of each case, with a model that it built."""
     tree = release_tree(commit)
-    if not (kept := tree.root / _file_name(task.name, *flags, "jsonl")).exists():
+    if not (
+        kept := tree.root / _file_name(task.name, *flags, "typed" if task.is_typed else "", "jsonl")
+    ).exists():
         kept.write_bytes(output_of(tree, release_model(commit, task), task, flags))
     return frames_in(kept.read_bytes())
 
@@ -62,4 +64,4 @@ def frames_in(output: bytes) -> list[Frame | None]:
 
 
 def _file_name(*parts: str) -> str:
-    return ".".join(re.sub(r"\W+", "-", part).strip("-") for part in parts)
+    return ".".join(re.sub(r"\W+", "-", part).strip("-") for part in parts if part)

@@ -51,7 +51,10 @@ class Trial(NamedTuple):
 
     def result(self, other_terms: Acceptance | None = None) -> semdec.Result:
         early = self.before_whisper is not None and self.settled(other_terms)
-        return early or decide("", self.candidates, self._with(other_terms), _OPTIONS)
+        return early or self.careful(other_terms)
+
+    def careful(self, other_terms: Acceptance | None = None) -> semdec.Result:
+        return decide("", self.candidates, self._with(other_terms), _OPTIONS)
 
     def _with(self, other_terms: Acceptance | None) -> Acceptance:
         return self.acceptance | other_terms if other_terms else self.acceptance

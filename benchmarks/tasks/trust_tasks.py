@@ -21,7 +21,7 @@ import semdec
 from benchmarks.barista import clean_recordings
 from benchmarks.entities import expected_value
 from benchmarks.running.harness import data_folder
-from benchmarks.sound import espeak, piper
+from benchmarks.sound import piper
 from benchmarks.sound.degrading import RATE, degraded_at_random, in_a_room, noise_files
 from benchmarks.tasks.cases import FOLDER, Case, Frame, Task, frame_of, written
 from semdec.audio.reading import read_audio
@@ -160,11 +160,13 @@ def librispeech() -> Task:
     return _read_aloud("LibriSpeech", short)
 
 
-def common_voice(code: str) -> Task:
+def common_voice(code: str, turn: int = 0) -> Task:
+    """The sentences that are commands in one `turn` are near misses in the other."""
     folder, spoken = data_folder("common-voice") / code, language_named(code).spoken_words
     rows = (line.split("\t") for line in (folder / "sentences.tsv").read_text().splitlines())
     readings = [(folder / file, " ".join(spoken(text))) for file, text in rows]
-    return _read_aloud(f"common-voice-{code}", readings, code)
+    readings = readings[2 * turn :] + readings[: 2 * turn]
+    return _read_aloud(f"common-voice-{code}" + "-again" * turn, readings, code)
 
 
 def common_voice_values(code: str) -> Task:
@@ -186,7 +188,7 @@ def heidelberg(code: str, half: int, digits: int = 7) -> Task:
     return Task(f"Heidelberg {code} {'AB'[half]}, {digits} digits", source, cases, True, code)
 
 
-def digit_strings(code: str, half: int, count: int = 120) -> Task:
+def digit_strings(code: str, half: int, count: int = 150) -> Task:
     """Eight of one speaker's digits, joined end to end. A third have five alike in a row."""
     source = written(f"digit-strings-{code}.ini", "[code]\n($semdec/digits){value}\n")
     rng, files, cases = random.Random(f"{code}{half}"), _heidelberg_files(code, half), []
@@ -266,21 +268,6 @@ def synthetic(name: str, as_corpus: bool = False) -> Task:
     if as_corpus:
         return Task(f"{name} corpus", _as_corpus(name, model), cases, False)
     return Task(name, source, cases, False)
-
-
-def foreign(code: str) -> Task:
-    """The grammar's first line has the ways to reverse a command."""
-    (source, wide), rng = _narrow_and_wide(code), random.Random(code)
-    model, wider = (semdec.build(file, language=code, text_only=True) for file in (source, wide))
-    commands = [sample.text for sample in model.samples(32)]
-    unlisted = [s.text for s in wider.samples(200) if model.parse(s.text).status != "ok"]
-    forms = source.read_text().partition("\n")[0].removeprefix("# ").split("|")
-    reversed_ = [form.format(rng.choice(commands)) for form in forms * 2]
-    cases = [
-        _case(espeak.speak(said, code, FOLDER), frame_of(model.parse(said)), said)
-        for said in (*commands, *rng.sample(unlisted, 18), *reversed_)
-    ]
-    return Task(code, source, cases, False, code)
 
 
 def _narrow_and_wide(name: str) -> tuple[Path, Path]:
@@ -375,7 +362,6 @@ FOR_FITTING: dict[str, Callable[[], Task]] = {
     "talk": talk,
 }
 FOREIGN: dict[str, Callable[[], Task]] = {
-    **{code: partial(foreign, code) for code in ("de", "fr", "es", "it", "nl", "pt")},
     **{f"{code}-voices": partial(common_voice, code) for code in ("es", "it", "nl")},
     **{f"{code}-values": partial(common_voice_values, code) for code in ("es", "it", "nl")},
     "de-digits-a": partial(heidelberg, "de", 0),
@@ -392,11 +378,14 @@ HELD_OUT: dict[str, Callable[[], Task]] = {
     "fsdd-cut": partial(fsdd, 6),
     "an4": an4,
     "heidelberg": partial(heidelberg, "en", 1),
+    "digit-strings": partial(digit_strings, "en", 1),
     "robot": partial(synthetic, "robot"),
     "bank": partial(synthetic, "bank"),
     "noise-b": partial(noises, 1),
 }
-FOREIGN_HELD_OUT: dict[str, Callable[[], Task]] = {
-    **{f"{code}-voices": partial(common_voice, code) for code in ("de", "fr", "pt")},
-    "de-digits-b": partial(heidelberg, "de", 1),
+FOREIGN_HELD_OUT: dict[str, list[Callable[[], Task]]] = {
+    "voices": [partial(common_voice, code, turn) for code in ("de", "fr", "pt") for turn in (0, 1)],
+    "de-digits": [partial(heidelberg, "de", 1, digits) for digits in (7, 10)],
+    "de-digit-strings": [partial(digit_strings, "de", 1)],
 }
+"""In sets, since each task is small."""

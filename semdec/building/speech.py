@@ -36,8 +36,8 @@ Progress = Callable[[str], object]
 HclgMaker = Callable[[Network, Dictionary, AcousticModel], tuple[SearchGraph, list[int]]]
 
 _GENERAL_DICTIONARY_SIZE = 1000
-_OTHER_LENIENCY = 2.0
-"""The garbage paths' costs were set on the default acoustic model. Most others fit less closely."""
+_DEFAULT_LENIENCY, _OTHER_LENIENCY = 3.0, 2.0
+"""Dearer garbage leaves a doubtful word in the path, where the decision can weigh it."""
 _TRANSCRIPTION_LENIENCY = 40.0
 """High, so that plain transcription with a user's model matches its toolkit's output."""
 
@@ -119,13 +119,16 @@ def _with_hclg(
     )
     # A chain model's scores are neither likelihoods nor posteriors, so no weights were fitted.
     is_fitted = scorer.gives_likelihoods or scorer.kind == "ctc"
+    leniency = _DEFAULT_LENIENCY if model.is_calibrated else _OTHER_LENIENCY
+    if transcribes:
+        leniency = 0.0 if model.is_calibrated else _TRANSCRIPTION_LENIENCY
     speech = SpeechParts(
         hclg,
         symbols,
         scorer,
         np.array(pdfs, np.int32),
         background if is_fitted and (model.is_calibrated or not transcribes) else None,
-        0.0 if model.is_calibrated else _TRANSCRIPTION_LENIENCY if transcribes else _OTHER_LENIENCY,
+        leniency,
         model.min_active,
     )
     pause = "sp" if "sp" in model.phones else None

@@ -29,7 +29,7 @@ class Affine:
     def __call__(self, rows: Floats, least: float = -np.inf) -> Floats:
         """Returns the products, none under `least`."""
         if not IS_COMPILING:
-            return np.maximum(rows @ self._matrix[:-1] + self._matrix[-1], np.float32(least))
+            return np.asarray(np.maximum(rows @ self._matrix[:-1] + self._matrix[-1], least))
         if rows.shape[1] != len(self._matrix) - 1:  # the kernel checks no bounds
             raise ValueError(f"{rows.shape[1]} columns do not fit {len(self._matrix) - 1} rows")
         out = np.empty((len(rows), len(self._panels) * PANEL_LANES), np.float32)

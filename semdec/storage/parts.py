@@ -41,7 +41,7 @@ class SpeechParts(NamedTuple):
     background: BackgroundColumns | None
     """The ilabels of the background model that verifies words, or None to skip verification."""
     leniency: float = 0.0
-    """Makes the garbage paths dearer, for models that their costs were not tuned on."""
+    """Makes the garbage paths dearer, by as much as suits the acoustic model."""
     min_active: int = 0
 
     def symbol_costs(self, leniency: float = 0.0, intents: Intents = None) -> NDArray[np.float64]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, get_args
 
+import numpy as np
+
 from semdec.acceptance.scorer import (
     BIAS,
     FEATURES,
@@ -14,7 +16,7 @@ from semdec.acceptance.scorer import (
     shipped_for_speech,
 )
 from semdec.am_interface.acoustic_model import ScoreKind
-from semdec.am_interface.denoiser.senones import SenoneNetwork
+from semdec.am_interface.denoiser.senones import FIRST_MIX, SenoneNetwork
 from semdec.files.stored.versions import Contents, Versions
 
 _THRESHOLD_OF_VERSION_1 = 0.08
@@ -39,8 +41,13 @@ def _to_version_2(contents: Contents) -> Contents:
 
 
 def _to_version_3(contents: Contents) -> Contents:
-    """Version 3 has all the weights of acceptance in one field, each term in the same form."""
+    """Version 3 has all the weights of acceptance in one field, each term in the same form.
+
+    It also says how the denoiser's scores are weighted.
+    """
     metadata, arrays = contents
+    if "scorer/denoiser/rows" in arrays:
+        arrays = {"scorer/denoiser/mix": np.array(FIRST_MIX, np.float16)} | arrays
     terms: dict[str, Any] = {}
 
     def add(name: str, weights: dict[str, float], threshold: float) -> None:

@@ -113,7 +113,9 @@ class SphinxModel(AcousticModel):
         return cls(
             definition,
             checked_record(FrontEnd, settings["front_end"]),
-            *(arrays[name] for name in ("projection", "means", "variances")),
+            arrays["projection"],
+            arrays["means"],
+            arrays["variances"],
             np.exp(np.minimum(arrays["log_weights"], 0), dtype=np.float32),
             arrays["matrices"],
             network=SenoneNetwork.restore(arrays),

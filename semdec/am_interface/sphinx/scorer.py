@@ -26,9 +26,6 @@ from semdec.am_interface.sphinx.front_end import FrontEnd
 from semdec.am_interface.sphinx.tied_mixtures import TiedMixtures
 from semdec.files.stored.stored_values import checked_numbers, checked_record
 
-# The weights of the network's scores alone, and of the two kinds in a blend.
-_ALONE = 1.2
-_GAUSSIANS, _NETWORK = 0.65, 0.7
 _BLOCK_FRAMES = 60
 
 
@@ -88,12 +85,12 @@ class SphinxScorer:
             yield from self.mixtures.scores(frames @ self.projection)
         elif frames.shape[1] == network.weights.vector_size:
             for first in range(0, len(frames), _BLOCK_FRAMES):
-                yield network.scores(frames[first : first + _BLOCK_FRAMES], _ALONE)
+                yield network.scores(frames[first : first + _BLOCK_FRAMES], network.mix.alone)
         else:
             vectors = frames[:, count:]
             for block in self.mixtures.scores(frames[:, :count] @ self.projection):
-                block *= _GAUSSIANS
-                block += network.scores(vectors[: len(block)], _NETWORK)
+                block *= network.mix.gaussians
+                block += network.scores(vectors[: len(block)], network.mix.network)
                 vectors = vectors[len(block) :]
                 yield block
 

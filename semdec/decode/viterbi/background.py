@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semdec.acceptance.evidence import SoundFit, Stretch, Voicing, total
-from semdec.am_interface.acoustic_model import Features, Frames
+from semdec.am_interface.acoustic_model import Features, Frames, Scorer
+from semdec.am_interface.sphinx.scorer import SphinxScorer
 from semdec.decode.search.viterbi import Span
 from semdec.graphs.search_graph import Boundary
 from semdec.jit.kernels import kernel
@@ -27,12 +28,14 @@ _PARTING_PAUSE: Seconds = 0.4
 
 
 class Background:
-    def __init__(self, columns: BackgroundColumns, clock: Features) -> None:
+    def __init__(self, columns: BackgroundColumns, clock: Features, scorer: Scorer) -> None:
         self._columns, self._clock = columns, clock
+        network = scorer.network if isinstance(scorer, SphinxScorer) else None
+        self._scale = network.scale_of(clock.score_kind) if network else 1.0
         self._blocks = [np.zeros((1, 3))]
 
     def note(self, scores: Frames) -> None:
-        self._blocks.append(_summaries(scores, *self._columns))
+        self._blocks.append(_summaries(scores, *self._columns) / self._scale)
 
     @property
     def voice(self) -> float:
@@ -59,7 +62,8 @@ class Background:
         def stretch(place: int) -> Stretch:
             _, first, stop, score = spans[place]
             best, filler, mean = (sums[stop] - sums[first]).tolist()
-            return Stretch((stop - first) * shift, best - score, best - filler, best - mean)
+            path = score / self._scale
+            return Stretch((stop - first) * shift, best - path, best - filler, best - mean)
 
         def is_no_pause(place: int) -> bool:
             kind, first, stop, _ = spans[place]

@@ -53,7 +53,7 @@ class OnePass:
         """`clock` turns frames into times."""
         self._speech, self._semantics, self._options = speech, semantics, arcs.options
         self._search, self._interpreter = start_search(arcs), semantics.interpreter
-        self._background = speech.background and Background(speech.background, clock)
+        self._background = speech.background and Background(speech.background, clock, speech.scorer)
         self._trellis = Trellis(self._search, arcs.options.lattice_beam) if keeps_lattice else None
         self.posteriors, self.clock = posteriors, clock
 
@@ -73,14 +73,14 @@ class OnePass:
         sounds = [span for span in best.spans if span.kind is not Boundary.FILLER]
         time_of = self.clock.time_of
         has_sound = any(isinstance(self._speech.symbols[n], LabelledWord) for n in best.olabels)
+        # Free text may be as long as it likes, and match nothing but garbage.
+        unexplained = () if self._semantics.has_free_text else best.spans
         return Proposal(
             [self._path(best)] if has_sound or not best.is_final else [],
             listed=[self._path(found) for found in self._n_best(id, lattice)],
             posteriors=self.posteriors.at_end(),
             interval=(time_of(sounds[0].first), time_of(sounds[-1].stop)) if sounds else None,
-            # Free text may be as long as it likes, and match nothing but garbage.
-            voicing=self._background
-            and self._background.voicing(() if self._semantics.has_free_text else best.spans),
+            voicing=self._background.voicing(unexplained) if self._background else None,
         )
 
     def lattice(self, sentences: int = 0) -> Lattice:

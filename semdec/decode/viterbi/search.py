@@ -50,11 +50,12 @@ class ViterbiSearch:
         `first` only supplies the start time, frame shift and the like. The caller must still pass
         its frames to `advance`.
         """
-        arcs, probabilities = self._weighted(options)
+        arcs, probabilities = self._weighted(options, first.score_kind == "blend")
         posteriors = Posteriors(self._semantics, arcs, probabilities)
         keeps_lattice |= options.nbest > 0
         return OnePass(self.speech, self._semantics, arcs, posteriors, first, keeps_lattice)
 
-    def _with_options(self, options: SearchOptions) -> tuple[Arcs, Layout]:
-        arcs = speech_arcs(self.speech, options)
+    def _with_options(self, options: SearchOptions, is_noisy: bool) -> tuple[Arcs, Layout]:
+        # In noise, garbage must stay cheap, or it would be words that take up the clatter.
+        arcs = speech_arcs(self.speech._replace(leniency=0.0) if is_noisy else self.speech, options)
         return arcs, probabilities_of(arcs, self._semantics.symbol_kinds)

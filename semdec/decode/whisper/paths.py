@@ -79,7 +79,8 @@ class PathMaker:
 
     def open_transcript(self, nodes: Sequence[Node], first_chunk: int) -> Path:
         """Returns G's best path for the transcript's own words, as if they had been typed."""
-        task, spoken, spans = self.task, [], []
+        task, spans = self.task, []
+        spoken: list[tuple[tuple[str, ...], int | None]] = []
         for text, tokens in chunks_of(nodes[1:], task.vocabulary, task.language)[first_chunk:]:
             for written in task.typed.written_words(text):
                 spoken.append(

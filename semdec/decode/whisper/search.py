@@ -2,7 +2,7 @@
 
 1. Write the open transcript, and count its repeated words. If it is as expected, stop.
 2. Score the expected sentence. If it is nearly the transcript, stop.
-3. Search G.
+3. Search G. If that finds nothing like the transcript, score the sentence that sounds most like it.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from semdec.decode.whisper.paths import PathMaker
 from semdec.decode.whisper.task import Task
 from semdec.decode.whisper.transcript.counting import with_runs_counted
 from semdec.decode.whisper.transcript.differences import Transcript
+from semdec.decode.whisper.transcript.nearest import nearest_sentence
 from semdec.decode.whisper.transcript.openings import chunks_of, openings
 from semdec.decode.whisper.transcript.rewriting import rewritten
 from semdec.decode.whisper.transcript.writing import transcribe
@@ -40,6 +41,7 @@ _FEWEST_TOKENS_A_SECOND = 2
 # A search hardly ever finds a better sentence than an expected one that has at least this
 # probability, at most this distance from the transcript in phones, and at most this regret.
 _SETTLED = (0.5, 1.5, 4.0), (0.95, 5.0, 6.0)
+_NEAR_SHARE = 0.3
 _TOO_LONG = f"the speech is longer than Whisper's {LONGEST_INPUT:g} s (`semdec listen` cuts it up)"
 
 
@@ -101,6 +103,8 @@ class _Utterance:
             self._add(self._score([self._hint.words]))
         if not (self._is_as_expected() or self._is_the_transcript()):
             self._add(self._run_search(_WIDTH, _BEAM)[:_MOST_PATHS])
+            if self._may_have_lost_the_way():
+                self._add(self._score([nearest_sentence(self._transcript.words, self._task)]))
         paths = self._ranked()
         if (count := self._options.nbest) > 1:  # only now, so that a list cannot change the result
             wider = self._run_search(_WIDTH + count, _BEAM + self._options.lattice_beam)
@@ -144,6 +148,12 @@ class _Utterance:
             self._task.interpreter.is_learned and best.meaning.intent != self._hint.meaning.intent
         )
         return not (is_loose and read_path(best.symbols, self._task.language).has_free_text)
+
+    def _may_have_lost_the_way(self) -> bool:
+        """Returns whether a grammar's best sentence so far sounds quite unlike the transcript."""
+        matches = [path.match for path in self._ranked()[:1] if path.match]
+        is_near = any(match.distance <= _NEAR_SHARE * match.phones for match in matches)
+        return not (is_near or self._task.interpreter.is_learned)
 
     def _is_command_word(self, word: str) -> bool:
         """Returns whether G lists the word, or it sounds like the hint's first word."""

@@ -193,5 +193,7 @@ def _with_hmms(clg: _Clg, scale: float) -> tuple[FstArrays, dict[StateVisit, int
     arcs = np.empty(len(table), ARC)
     arcs["target"], arcs["ilabel"], arcs["olabel"], arcs["cost"] = table[:, 1:].T
     arcs["olabel"] += 1  # OpenFst's numbering, in which 0 is epsilon
-    final_cost = np.pad(np.float32(clg.final_cost), (0, sizes.sum()), constant_values=np.inf)
+    final_cost = np.pad(
+        np.array(clg.final_cost, np.float32), (0, sizes.sum()), constant_values=np.inf
+    )
     return FstArrays(0, final_cost, table[:, 0].astype(np.intp), arcs), visits

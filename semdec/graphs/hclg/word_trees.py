@@ -45,7 +45,8 @@ class WordTrees:
         self._symbols, self._dictionary, self._model = network.symbols, dictionary, model
         self._ways, self._tail = cache(self._ways_to_say), cache(self._new_tail)
         self.nodes: list[list[Branch]] = []
-        graph, leaving = network.graph, defaultdict(list)
+        graph = network.graph
+        leaving: defaultdict[int, list[_Word]] = defaultdict(list)
         is_word = graph.ilabel != EPSILON
         columns = graph.source, graph.target, graph.olabel, graph.cost
         rows = zip(*(column[is_word].tolist() for column in columns), strict=True)

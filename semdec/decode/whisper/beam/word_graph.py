@@ -6,7 +6,7 @@ import math
 import sys
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -80,6 +80,15 @@ class Frontier:
     def spelled(self, letters: str) -> tuple[list[str], bool]:
         """Returns the listed words with just these letters, and whether a longer one starts so."""
         return self._graph.spelled(self, letters)
+
+    @property
+    def may_end(self) -> bool:
+        return self.end_cost < math.inf
+
+    @property
+    def words(self) -> Iterable[str]:
+        """The listed words that can come next."""
+        return dict.fromkeys(word for arcs in self._arcs for word in arcs.words)
 
     def lists(self, word: str) -> bool:
         return any(word in arcs.words for arcs in self._arcs)
