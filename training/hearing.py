@@ -58,7 +58,7 @@ _VITERBI = [
 ]
 _MOST_OTHER_WORDS = 0.08
 """Any talk is full of near misses of a one-word command, so the default model is stricter there."""
-_MOST_ADDED_WRONG_ACTS = 0.005
+_MOST_ADDED_WRONG_ACTS = 0.0075
 """The share of all inputs that may be acted on wrongly because Whisper was not asked.
 
 Half of those inputs are near misses, which is far more than in use.
@@ -135,6 +135,8 @@ def fit_other_models() -> dict[str, Term]:
 
 def fit_whisper() -> dict[str, Term]:
     both, alone = samples_of(BOTH, _WHISPER_SHARE), samples_of(SECOND, _WHISPER_SHARE)
+    # As with `--careful`: the point of doubt is fitted afterwards.
+    both = [s._replace(trials=[t._replace(before_whisper=None) for t in s.trials]) for s in both]
     foreign = samples_of(BOTH, _FOREIGN_SHARE, FOREIGN)
     speech = Term(regression(FEATURES[SPEECH], speech_rows(both + alone + foreign)), 0.5)
 

@@ -166,8 +166,9 @@ OF_TRANSCRIPT: dict[str, Feature[Evidence]] = {
     "describes a sound": Feature(AGAINST, lambda e: math.exp(_presence(e).description)),
     "Viterbi posterior": Feature(FOR, lambda e: e.posterior or 0.0),
     "Viterbi result": Feature(FOR, lambda e: e.viterbi_agrees),
-    "another Viterbi result": Feature(
-        AGAINST, lambda e: e.viterbi_confidence * (not e.viterbi_agrees)
+    "Viterbi confidence": Feature(FOR, lambda e: e.viterbi_confidence * e.viterbi_agrees),
+    "letters heard otherwise": Feature(
+        AGAINST, lambda e: _alike_letters(e) * (e.posterior is not None and not e.viterbi_agrees)
     ),
     "letters that sound alike": Feature(AGAINST, _alike_letters),
 }

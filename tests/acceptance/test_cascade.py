@@ -68,9 +68,10 @@ def test_free_text_is_always_in_doubt(write, speak, asked):
 
 
 def test_clatter_and_long_talk_do_not_reach_whisper(home, data, asked):
-    time = np.arange(32_000) / 16_000
-    knocks = np.random.default_rng(0).normal(0, 1e-3 + 0.3 * np.exp(-60 * (time % 0.7)))
-    assert home.decode(knocks, 16_000).status == "no_speech"
+    noises = sorted((data / "noise" / "esc10").rglob("*.opus"))[::10]
+    assert "ok" not in {home.decode(file).status for file in noises}
+    assert asked.call_count < 0.8 * len(noises)
+    asked.reset_mock()
     readings = sorted((data / "librispeech").glob("*.opus"))[:2]
     talk = np.concatenate([soundfile.read(file)[0] for file in readings])[: 25 * 16_000]
     result = home.decode(talk, 16_000)

@@ -19,7 +19,7 @@ SAID = {
     "dim the lounge lights to ten percent": "dim",
 }
 VOICES, NOISE_LEVELS = ("awb", "kal16", "rms", "slt"), (0.0, 0.03, 0.06)
-UNDERSTOOD_BY_ITS_RELEASE = {1: 0, 2: 0}
+UNDERSTOOD_BY_ITS_RELEASE = {1: 24, 2: 24}
 """Of the 24 recordings, as commits 3c3b5c1 and 047c733 decoded them with these very files."""
 
 
@@ -34,5 +34,8 @@ def test_clean_and_in_noise(version, speak, tmp_path):
     with zipfile.ZipFile(STORED / str(version) / "files.zip") as archive:
         model = semdec.load(archive.extract("default.semdec", tmp_path))
     results = [(model.decode(audio, rate), *rest) for audio, rate, *rest in recordings(speak)]
-    understood = sum((r.intent, r.text) == (intent, said) for r, said, intent in results)
+    understood = sum(
+        (r.intent, r.text.replace("per cent", "percent")) == (intent, said)
+        for r, said, intent in results
+    )
     assert understood >= UNDERSTOOD_BY_ITS_RELEASE[version]

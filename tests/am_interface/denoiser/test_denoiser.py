@@ -1,5 +1,6 @@
 """Decoding through noise. The speech is synthetic, except in the tests that take `data`."""
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from hypothesis import strategies as st
 
 import semdec
 from benchmarks.barista import clean_recordings, kitchen_noise, noisy_recordings
-from benchmarks.noise import without_denoiser
 from benchmarks.running.harness import measured
 from benchmarks.sound.degrading import by_telephone, raised_in_pitch
 from semdec.am_interface.denoiser import senones
@@ -23,8 +23,16 @@ from semdec.am_interface.sphinx.model import default_acoustic_model
 from semdec.audio.reading import read_audio
 from semdec.evaluate.references import read_annotations
 from semdec.languages.english.language import English
+from semdec.model import decoder_of
 
 DIM = ("dim", [("room", "living room"), ("device", "lights"), ("level", "50%")])
+
+
+def without_denoiser(model):
+    """Sphinx's own noise removal then takes its place."""
+    parts = decoder_of(model).parts
+    plain = parts.speech._replace(scorer=replace(parts.speech.scorer, network=None))
+    return semdec.Model(replace(parts, speech=plain))
 
 
 @pytest.fixture(scope="module")
@@ -162,10 +170,7 @@ def test_real_orders_in_a_loud_kitchen(data, tmp_path):
     files = noisy_recordings(clean_recordings()[:30], 6, tmp_path)
     labels = read_annotations(data / "barista" / "data" / "label" / "label.json", English())
     labels = {file.stem: labels[file.stem] for file in files}
-    ours, plain = (
-        measured(m.decode_all(files), labels).frame_accuracy
-        for m in (model, without_denoiser(model))
-    )
+    ours, plain = (measured(m.decode_all(files), labels).frame_accuracy for m in (model(model)))
     assert ours >= max(0.75, plain + 0.1)
 
 
