@@ -65,7 +65,7 @@ Half of those inputs are near misses, which is far more than in use.
 """
 _MOST_COMMANDS_UNHEARD = 0.002
 """The share of commands that may be taken for plainly none, and so be kept from Whisper."""
-_WHISPER, _FOREIGN_WHISPER = Aim(0.03, 0.4), Aim(0.04, 0.3)
+_WHISPER, _FOREIGN_WHISPER = Aim(0.03, 0.5), Aim(0.04, 0.3)
 _WHISPER_SHARE, _FOREIGN_SHARE = 0.3, 0.5
 
 
