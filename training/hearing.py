@@ -53,8 +53,8 @@ _VITERBI = [
     # Each acoustic model, with the share of the recordings that it hears in each condition.
     ({"default": 1.0}, Aim(0.2, 0.25)),
     # These hear less well, so the same aim would cost too many commands.
-    ({"sphinx": 0.12, "kaldi-minilibrispeech": 0.12}, Aim(0.25, 0.2)),
-    ({"hama": 0.1, "wav2vec2": 0.03}, Aim(0.15, 0.2)),
+    ({"sphinx": 0.25, "kaldi-minilibrispeech": 0.12}, Aim(0.25, 0.2)),
+    ({"hama": 0.2, "wav2vec2": 0.03}, Aim(0.2, 0.2)),
 ]
 _MOST_OTHER_WORDS = 0.08
 """Any talk is full of near misses of a one-word command, so the default model is stricter there."""
@@ -63,9 +63,11 @@ _MOST_ADDED_WRONG_ACTS = 0.0075
 
 Half of those inputs are near misses, which is far more than in use.
 """
-_MOST_COMMANDS_UNHEARD = 0.002
+_MOST_COMMANDS_UNHEARD = 0.005
 """The share of commands that may be taken for plainly none, and so be kept from Whisper."""
-_WHISPER, _FOREIGN_WHISPER = Aim(0.03, 0.5), Aim(0.04, 0.3)
+_WHISPER, _FOREIGN_WHISPER = Aim(0.02, 0.5), Aim(0.04, 0.3)
+_LEAST_WITH_BOTH = 0.63
+"""Two searches often agree on a rhyme of a value, and the tasks have few such near misses."""
 _WHISPER_SHARE, _FOREIGN_SHARE = 0.3, 0.5
 
 
@@ -81,6 +83,10 @@ class Sample(NamedTuple):
 def samples_of(
     setting: str, share: float, tasks: Mapping[str, Callable[[], Task]] = FOR_FITTING
 ) -> list[Sample]:
+    # These are mostly strong accents, whose values only the default Viterbi search has a fair
+    # chance with. They would teach any other term that a value which sounds wrong is right.
+    if setting != "default" and tasks is FOR_FITTING:
+        tasks = {name: make for name, make in tasks.items() if not name.endswith("-values")}
     samples, has_whisper = [], setting in (BOTH, SECOND)
     sizes = Counter(name.partition("-")[0] for name in tasks)
     for name, make in tasks.items():
@@ -151,7 +157,7 @@ def fit_whisper() -> dict[str, Term]:
     return {
         SPEECH: speech,
         **fitted("Whisper alone, in English", alone, _WHISPER),
-        **fitted("Both searches", both, _WHISPER),
+        **fitted("Both searches", both, _WHISPER._replace(lowest_threshold=_LEAST_WITH_BOTH)),
         f"{WHISPER_ALONE}, not English": others[WHISPER_ALONE],
     }
 

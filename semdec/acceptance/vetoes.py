@@ -62,6 +62,11 @@ def _is_clear(difference: Difference) -> bool:
     return difference.log_probability >= len(difference.heard) * math.log(_CLEAR_PROBABILITY)
 
 
+def _is_vouched_for(evidence: Evidence) -> bool:
+    """Returns whether the Viterbi search alone finds this frame likelier right than wrong."""
+    return evidence.viterbi_agrees and evidence.viterbi_confidence >= 0.5
+
+
 def _adds(difference: Difference, words: Collection[str]) -> bool:
     heard, chosen = (sum(word in words for word in side) for side in difference[:2])
     return heard > chosen
@@ -69,9 +74,10 @@ def _adds(difference: Difference, words: Collection[str]) -> bool:
 
 def _heard_reversal(difference: Difference, language: Language) -> bool:
     pairs = product(difference.heard, difference.chosen)
-    has_opposite = any(starmap(language.are_opposites, pairs))
-    # In place of a value that sounds much the same, a faint negation is that value, misheard.
-    is_slip = difference.slot and difference.chosen and difference.distance < _TELLING_PHONES
+    heard, chosen = (any(map(language.is_undone, side)) for side in difference[:2])
+    has_opposite = any(starmap(language.are_opposites, pairs)) or heard > chosen
+    # In place of words that sound much the same, a faint negation is those words, misheard.
+    is_slip = difference.chosen and difference.distance < _TELLING_PHONES
     has_negation = _adds(difference, language.small_words().negations)
     return has_opposite or (has_negation and (_is_clear(difference) or not is_slip))
 
@@ -86,11 +92,14 @@ def _heard_more(difference: Difference, language: Language) -> bool:
 
 
 def _heard_another_value(evidence: Evidence) -> bool:
-    """Finds a clear value of which the path has only a part, or which it has replaced."""
+    """Finds a clear value of which the path has only a part, or which it has replaced.
+
+    That the Viterbi search agrees is no excuse: it takes any rhyme for the value.
+    """
     for difference in filter(_is_clear, evidence.match.differences if evidence.match else ()):
         longer = difference.heard_phones - difference.chosen_phones
         is_cut = longer >= _TELLING_PHONES and (difference.chosen or difference.has_number)
-        is_replaced = difference.heard and difference.chosen and not evidence.viterbi_agrees
+        is_replaced = difference.heard and difference.chosen
         is_telling = difference.slot and difference.distance >= _TELLING_PHONES
         if difference.splits_number or (is_telling and (is_cut or is_replaced)):
             return True
@@ -99,7 +108,7 @@ def _heard_another_value(evidence: Evidence) -> bool:
 
 def _is_far_from_transcript(evidence: Evidence) -> bool:
     """Finds a sentence or a value that sounds quite unlike it, and that only Whisper proposed."""
-    if not evidence.match or evidence.viterbi_agrees:
+    if not evidence.match or _is_vouched_for(evidence):
         return False
     values = [(d.distance, d.chosen_phones) for d in evidence.differences if d.slot]
     return any(

@@ -36,6 +36,7 @@ def reason(changes, is_viterbi_result=False, sensitivity=0.5):
     evidence = Evidence(
         (Clause(Interpreter(DEFAULT_LANGUAGE).frame(path, groups)),),
         match=TranscriptMatch((UNCLEAR._replace(**changes),), 35, 2.0),
+        viterbi_confidence=0.8 * is_viterbi_result,
         viterbi_agrees=is_viterbi_result,
     )
     content = Acceptance({WHISPER_ALONE: Term({"bias": 5.0}, 0.5)})
@@ -46,7 +47,6 @@ def reason(changes, is_viterbi_result=False, sensitivity=0.5):
     ("changes", "expected"),
     [
         (MADE_UP, "unknown_value"),
-        (ANOTHER, "unknown_value"),
         (UNLIKE, "out_of_scope"),
     ],
 )
@@ -54,6 +54,11 @@ def test_a_sentence_far_from_the_transcript_needs_the_viterbi_search(changes, ex
     assert reason(changes) == expected
     assert reason(changes, is_viterbi_result=True) is None
     assert reason(changes, sensitivity=1) is None
+
+
+def test_another_clear_value_is_refused_whatever_the_viterbi_search_says():
+    assert reason(ANOTHER) == reason(ANOTHER, is_viterbi_result=True) == "unknown_value"
+    assert reason(ANOTHER, sensitivity=1) is None
 
 
 @pytest.mark.parametrize(

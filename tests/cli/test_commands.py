@@ -125,14 +125,16 @@ print(*sys.modules)
     assert "semdec.research" not in printed
 
 
-def test_without_pynini_decode_works_and_build_says_how_to_get_it(home_file, examples, tmp_path):
+def test_without_pocketsphinx_decode_works_and_build_says_what_it_lacks(
+    home_file, examples, tmp_path
+):
     code = (
         "sys.modules.update(pynini=None, pywrapfst=None, pocketsphinx=None)\nimport semdec.__main__"
     )
     assert "fifty percent" in python(code, "decode", home_file, examples / "dim.wav").stdout
     build = python(code, "build", examples / "home.yml", "-o", tmp_path / "m")
     assert build.returncode == 0
-    assert "conda install -c conda-forge pynini" in build.stderr
+    assert "the package pocketsphinx, which has its acoustic model" in build.stderr
     assert semdec.load(tmp_path / "m").info()["hclg"] is None
 
 

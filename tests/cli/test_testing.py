@@ -89,7 +89,7 @@ def test_each_failure_has_its_line_and_its_reason(check):
         "a.jsonl:2: wrong act", "expected no match, got switch",
         "a.jsonl:3: refused", "it negates a command",
         'expected room="hall", got "living room"', "expected n=1, got none",
-        'did not expect device="lights"', "the lounge lights to 50%.'",
+        'did not expect device="lights"', "the lounge lights to fifty percent'",
         "the model has no intent 'Switch'", "a.jsonl:6: error", "a.jsonl:7: wrong act",
         "1 of 8 cases passed; wrong act: 5; refused: 1; error: 1",
     ]:  # fmt: skip

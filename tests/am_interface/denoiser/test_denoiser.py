@@ -170,7 +170,10 @@ def test_real_orders_in_a_loud_kitchen(data, tmp_path):
     files = noisy_recordings(clean_recordings()[:30], 6, tmp_path)
     labels = read_annotations(data / "barista" / "data" / "label" / "label.json", English())
     labels = {file.stem: labels[file.stem] for file in files}
-    ours, plain = (measured(m.decode_all(files), labels).frame_accuracy for m in (model(model)))
+    ours, plain = (
+        measured(m.decode_all(files), labels).frame_accuracy
+        for m in (model, without_denoiser(model))
+    )
     assert ours >= max(0.75, plain + 0.1)
 
 

@@ -45,7 +45,10 @@ def passes(monkeypatch):
 
 def test_agreement_needs_no_search_and_keeps_the_viterbi_times(home, speak, passes):
     file = speak("turn on the kitchen lights")
-    both, alone = home.decode(file), home.decode(file, options=FAST)
+    both, alone = (
+        home.decode(file, options=SearchOptions(careful=True)),
+        home.decode(file, options=FAST),
+    )
     assert passes == {"encode": 1, "decode": 1}
     assert (both.transcript, alone.transcript) == ("Turn on the kitchen lights.", None)
     assert both.words == alone.words
@@ -123,7 +126,9 @@ def test_a_stream_announces_early_and_whisper_takes_it_back():
 def test_a_final_that_only_whisper_finds_does_not_wait(speak, meaning, passes):
     audio, rate = soundfile.read(speak("number one thirty five"))
     hiss = np.random.default_rng(0).normal(0, 1e-4, 3 * rate)
-    (final,) = (e for e in events_of(model("number.ini"), np.append(audio, hiss), rate) if e.result)
+    careful = SearchOptions(careful=True)
+    events = events_of(model("number.ini"), np.append(audio, hiss), rate, options=careful)
+    (final,) = (event for event in events if event.result)
     assert (meaning(final.result), passes["encode"]) == (("Num", [("n", 135)]), 1)
     assert final.time - final.result.words[-1].end < 0.9
 
