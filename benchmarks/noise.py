@@ -51,7 +51,7 @@ def accuracies(
     labels = read_annotations(data_folder("barista") / "data" / "label" / "label.json", English())
     figures = []
     for name, model in models.items():
-        results = list(model.decode_all(files, jobs=2))
+        results = list(model.decode_all(files))
         measures = measured(results, labels)
         strict, accepted = percent(measures.frame_accuracy), percent(measures.frame_acceptance)
         target = _STRICT_TARGETS.get(name, {}).get(what)
@@ -79,7 +79,7 @@ def kitchen(models: Models, folder: Path, report: Report) -> None:
         report.figure(f"kitchen, mean, {name}: accepted, %", accepted, _KITCHEN_TARGETS.get(name))
     other_speech = noisy_recordings(an4_recordings(), 12, folder)
     for name, model in models.items():
-        accepted = share_ok(list(model.decode_all(other_speech, jobs=2)))
+        accepted = share_ok(list(model.decode_all(other_speech)))
         report.figure(f"kitchen, 12 dB, {name}: AN4 accepted, %", accepted)
     if "semdec" in models:
         plot(models, figures)

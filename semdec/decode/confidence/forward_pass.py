@@ -22,8 +22,6 @@ from semdec.jit.kernels import inlined, lean_kernel
 # The garbage loop's cost is tuned for Viterbi, which counts only its best phone sequence. Summing
 # over all sequences would favour garbage, so each of its phones costs this much more here.
 _GARBAGE_SURCHARGE = 2.0
-# The search must keep a path that may yet win. A sum needs only those that would add to it.
-_SHARE_OF_BEAM = 0.8
 _LEAST_COST = -80.0
 _MOST_ALPHAS = 2**17
 # Likelihoods are relative to each frame's best, and must not vanish in float32.
@@ -61,10 +59,12 @@ class _Buffers(NamedTuple):
 
 
 class ForwardPass:
-    def __init__(self, arcs: Arcs, probabilities: Layout, histories: Histories) -> None:
+    def __init__(
+        self, arcs: Arcs, probabilities: Layout, histories: Histories, beam_share: float = 1.0
+    ) -> None:
         self.histories = histories
         self._probabilities, self._scale = probabilities, arcs.acoustic_scale
-        self._least_ratio = math.exp(-_SHARE_OF_BEAM * arcs.options.beam)
+        self._least_ratio = math.exp(-beam_share * arcs.options.beam)
         self._most = most = int(min(arcs.options.max_active, _MOST_ALPHAS))
         size = 1 << (8 * most + 64).bit_length()
         self._alphas = Alphas(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))

@@ -66,10 +66,12 @@ class Semantics:
 
 
 class Posteriors:
-    def __init__(self, semantics: Semantics, arcs: Arcs, probabilities: Layout) -> None:
+    def __init__(
+        self, semantics: Semantics, arcs: Arcs, probabilities: Layout, beam_share: float = 1.0
+    ) -> None:
         self._semantics = semantics
         histories = Histories.for_symbols(semantics.symbol_kinds)
-        self.forward_pass = ForwardPass(arcs, probabilities, histories)
+        self.forward_pass = ForwardPass(arcs, probabilities, histories, beam_share)
         self._most_to_read = 1 + int(min(arcs.options.max_active, 2**31)) // _ACTIVE_FOR_EACH_READ
         self._meanings_so_far: dict[int, Meaning] = {}
 

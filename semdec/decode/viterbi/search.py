@@ -18,6 +18,9 @@ from semdec.nlu.semantic_frames import Interpreter
 from semdec.options import SearchOptions
 from semdec.storage.parts import SpeechParts
 
+_FORWARD_SHARE_OF_BEAM = 0.8
+"""A sum needs fewer paths than a search, unless the scores come in spikes, as a CTC model's do."""
+
 
 class ViterbiSearch:
     """What all of a model's utterances share."""
@@ -51,7 +54,8 @@ class ViterbiSearch:
         its frames to `advance`.
         """
         arcs, probabilities = self._weighted(options, first.score_kind == "blend")
-        posteriors = Posteriors(self._semantics, arcs, probabilities)
+        share = _FORWARD_SHARE_OF_BEAM if self.scorer.gives_likelihoods else 1.0
+        posteriors = Posteriors(self._semantics, arcs, probabilities, share)
         keeps_lattice |= options.nbest > 0
         return OnePass(self.speech, self._semantics, arcs, posteriors, first, keeps_lattice)
 
