@@ -53,16 +53,19 @@ def test_a_platform_is_asked_only_for_its_wheels(examples, python, platform, mac
     ]
 
 
+def link(package, site):
+    for name in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
+        if not (site / name).exists():
+            (site / name).symlink_to(package.locate_file(name))
+
+
 def link_requirements(package, site):
     """What it declares, except two, from the tests' own environment. Nothing is downloaded."""
     for needed in map(Requirement, package.requires or ()):
         if needed.name not in LACKING and (
             not needed.marker or needed.marker.evaluate({"extra": ""})
         ):
-            found = distribution(needed.name)
-            for name in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
-                if not (site / name).exists():
-                    (site / name).symlink_to(found.locate_file(name))
+            link(found := distribution(needed.name), site)
             link_requirements(found, site)
 
 
@@ -86,9 +89,16 @@ def test_the_wheel_works_without_pynini_or_a_place_to_write(run, source, home_fi
     assert "compiling kernels" in decoded.stderr
     build = clean / "bin" / "semdec", "build", examples / "home.yml", "-o", "m"
     built = run(*build, env=(with_caches := os.environ | {"PYTHONPATH": ""}))
-    assert built.returncode == 0
-    decode = clean / "bin" / "semdec", "decode", "m", examples / "dim.wav", "--fast"
+    assert (built.returncode, "Whisper search alone, since" in built.stderr) == (0, True)
+    decode = clean / "bin" / "semdec", "decode", "m", examples / "dim.wav"
     assert "50%" in run(*decode, env=with_caches).stdout
+    refused = run(*build, "--whisper", "none", env=env)
+    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+    assert "pocketsphinx" in refused.stderr
+
+    link(distribution("pocketsphinx"), site)
+    assert run(*build, env=with_caches).returncode == 0
+    assert "50%" in run(*decode, "--fast", env=with_caches).stdout
     refused = run(clean / "bin" / "semdec", "export", "m", "--format", "kaldi", "-o", "k", env=env)
     assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
     assert "pynini" in refused.stderr
