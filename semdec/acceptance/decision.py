@@ -121,6 +121,9 @@ def judge(evidence: Evidence, acceptance: Acceptance, options: SearchOptions) ->
     # A long transcript is unlikely to be right in every word, so with no intent it is spared.
     is_command = evidence.posterior is not None and evidence.clauses[0].frame.intent
     overall = acceptance.terms[term].threshold if term else _LEAST_POSTERIOR * bool(is_command)
+    if evidence.is_noisy and "blend" in acceptance.terms:
+        # Noise garbles the transcript, so that right frames differ from it more.
+        overall = min(overall, acceptance.terms["blend"].threshold)
     of_meaning = acceptance.terms[WORDING].threshold if WORDING in acceptance.terms else 0.0
     is_sure = heard * meant >= adjusted(overall) and meant >= adjusted(of_meaning)
     return Verdict(heard, meant, is_sure, veto)

@@ -147,6 +147,8 @@ class Evidence(NamedTuple):
     """Of the result that the Viterbi search alone would give, if that is ``ok``."""
     viterbi_agrees: bool = False
     """Whether it would give ``ok`` with this very frame."""
+    is_noisy: bool = False
+    """Whether the Viterbi search scored the speech as noisy."""
 
     @property
     def differences(self) -> list[Difference]:

@@ -168,6 +168,7 @@ class Decoder:
             candidate.rivals,
             viterbi_confidence=(earlier and earlier.confidence) or 0.0,
             viterbi_agrees=meanings == [meaning_of(c.intent, c.slots) for c in commands],
+            is_noisy=any(path.sound and path.sound.kind == "blend" for path in first.paths[:1]),
         )
 
 
