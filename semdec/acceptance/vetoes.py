@@ -94,12 +94,14 @@ def _heard_more(difference: Difference, language: Language) -> bool:
 def _heard_another_value(evidence: Evidence) -> bool:
     """Finds a clear value of which the path has only a part, or which it has replaced.
 
-    In clean speech the Viterbi search's agreement is no excuse: it takes any rhyme for the value.
+    The Viterbi search takes any rhyme for the value, so its agreement is an excuse only where
+    Whisper often mishears: in noise, and when the value is all that was said.
     """
-    is_excused = evidence.is_noisy and evidence.viterbi_agrees
     for difference in filter(_is_clear, evidence.match.differences if evidence.match else ()):
         longer = difference.heard_phones - difference.chosen_phones
         is_cut = longer >= _TELLING_PHONES and (difference.chosen or difference.has_number)
+        is_hard_to_hear = evidence.is_noisy or (difference.is_first and difference.is_last)
+        is_excused = is_hard_to_hear and evidence.viterbi_agrees
         is_replaced = difference.heard and difference.chosen and not is_excused
         is_telling = difference.slot and difference.distance >= _TELLING_PHONES
         if difference.splits_number or (is_telling and (is_cut or is_replaced)):
