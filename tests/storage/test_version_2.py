@@ -1,7 +1,6 @@
 """Files of format version 2. Every later version must open them, and understand them alike."""
 
 import json
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,6 @@ from semdec.model import decoder_of
 from tests.am_interface import tiny_models as tiny
 
 STORED = Path(__file__).parent.parent / "stored" / "2"
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    with zipfile.ZipFile(STORED / "files.zip") as archive:
-        archive.extractall(folder := tmp_path_factory.mktemp("stored"))
-    return folder
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """Files of format version 3. Every later version must open them, and understand them alike."""
 
 import json
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -10,13 +9,6 @@ import semdec
 from tests.am_interface import tiny_models as tiny
 
 STORED = Path(__file__).parent.parent / "stored" / "3"
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    with zipfile.ZipFile(STORED / "files.zip") as archive:
-        archive.extractall(folder := tmp_path_factory.mktemp("stored"))
-    return folder
 
 
 def test_a_sure_result_does_not_ask_its_whisper_of_random_weights(folder, examples):
